@@ -1,0 +1,27 @@
+/** The text of a file as editors save it: UTF-8 or UTF-16 of either byte order, with or without a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (buffer[0] === 0xef && buffer[1] === 0xbb && buffer[2] === 0xbf) return buffer.toString('utf8', 3);
+  if (buffer.length % 2 === 0) {
+    if (buffer[0] === 0xff && buffer[1] === 0xfe) return buffer.toString('utf16le', 2);
+    if (buffer[0] === 0xfe && buffer[1] === 0xff) return Buffer.from(buffer).swap16().toString('utf16le', 2);
+    if (startsAsWideAscii(buffer, 1)) return buffer.toString('utf16le');
+    if (startsAsWideAscii(buffer, 0)) return Buffer.from(buffer).swap16().toString('utf16le');
+  }
+  return buffer.toString('utf8');
+}
+
+/** UTF-16 without a mark gives itself away: every other byte of its first characters is zero. */
+function startsAsWideAscii(buffer: Buffer, zeroAt: 0 | 1): boolean {
+  const head = buffer.subarray(0, 8);
+  return head.length >= 4 && head.every((byte, i) => (i % 2 === zeroAt ? byte === 0 : byte >= 9 && byte < 127));
+}
+
+/** Makes text from a script or a server safe to print on one line of a terminal. */
+export const printable = (text: string): string =>
+  text.replace(/\p{Cc}/gu, (character) => {
+    const escaped = JSON.stringify(character).slice(1, -1);
+    return escaped === character ? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}` : escaped;
+  });
+
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
