@@ -1,0 +1,84 @@
+import type { MetricType } from './definitions.ts';
+import { Histogram } from './histogram.ts';
+
+/** All that is kept of some samples of one metric. Merging two gives what adding all their samples to one would. */
+export class Aggregate {
+  count = 0;
+  /** A rate's samples are 0 or 1, so for a rate this is the number of true ones. */
+  sum = 0;
+  min = Number.POSITIVE_INFINITY;
+  max = Number.NEGATIVE_INFINITY;
+  /** The newest sample and its time: the value of a gauge. */
+  last = 0;
+  lastAt = Number.NEGATIVE_INFINITY;
+  private readonly histogram: Histogram | null;
+
+  constructor(type: MetricType) {
+    this.histogram = type === 'trend' ? new Histogram() : null;
+  }
+
+  add(value: number, time: number): void {
+    this.count++;
+    this.sum += value;
+    if (value < this.min) this.min = value;
+    if (value > this.max) this.max = value;
+    if (this.histogram !== null) this.histogram.add(value);
+    else {
+      this.last = value;
+      this.lastAt = time;
+    }
+  }
+
+  merge(other: Aggregate): void {
+    this.count += other.count;
+    this.sum += other.sum;
+    this.min = Math.min(this.min, other.min);
+    this.max = Math.max(this.max, other.max);
+    if (other.lastAt >= this.lastAt) {
+      this.last = other.last;
+      this.lastAt = other.lastAt;
+    }
+    if (other.histogram !== null) this.histogram?.merge(other.histogram);
+  }
+
+  get mean(): number {
+    // The clamp undoes rounding in the sum: the mean of equal values is that value.
+    return this.count === 0 ? 0 : this.clamp(this.sum / this.count);
+  }
+
+  /** As in k6: interpolated linearly at position (count - 1) * percent / 100 of the sorted values. */
+  percentile(percent: number): number {
+    if (this.count === 0 || this.histogram === null) return 0;
+    const position = (this.count - 1) * (percent / 100);
+    const [lowAt, highAt] = [Math.floor(position), Math.ceil(position)];
+    const [lowBucket, highBucket] = this.histogram.valuesAt(lowAt, highAt);
+    const low = this.refine(lowBucket, lowAt);
+    return low + (this.refine(highBucket, highAt) - low) * (position - lowAt);
+  }
+
+  encode(out: number[]): void {
+    out.push(this.count, this.sum, this.min, this.max, this.last, this.lastAt);
+    this.histogram?.encode(out);
+  }
+
+  /** Fills an empty aggregate from what `encode` wrote at `start`, and returns where that ends. */
+  decode(data: Float64Array, start: number): number {
+    this.count = data[start]!;
+    this.sum = data[start + 1]!;
+    this.min = data[start + 2]!;
+    this.max = data[start + 3]!;
+    this.last = data[start + 4]!;
+    this.lastAt = data[start + 5]!;
+    return this.histogram?.decode(data, start + 6) ?? start + 6;
+  }
+
+  /** The extremes are known exactly, which a bucket's value must not contradict. */
+  private refine(value: number, position: number): number {
+    if (position === 0) return this.min;
+    return position === this.count - 1 ? this.max : this.clamp(value);
+  }
+
+  private clamp(value: number): number {
+    return Math.min(this.max, Math.max(this.min, value));
+  }
+}

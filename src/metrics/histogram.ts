@@ -1,0 +1,117 @@
+/** Up to this many values are kept as they are, which makes the percentiles of a small series exact. */
+export const EXACT_LIMIT = 4096;
+
+const PAGE_BITS = 9;
+const PAGE_SIZE = 1 << PAGE_BITS;
+
+const float = new Float64Array(1);
+const words = new Int32Array(float.buffer);
+const HIGH = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 1 : 0;
+const LARGEST_KEY = 0x7fefffff >>> 11;
+
+/**
+ * A bucket is the value rounded to nine bits of mantissa, so it is off by at most 2^-10 (0.098%) and whole numbers up
+ * to 1024 are exact. Keys sort as their values do.
+ */
+function keyOf(value: number): number {
+  float[0] = value;
+  const key = Math.min(((words[HIGH]! & 0x7fffffff) + 0x400) >>> 11, LARGEST_KEY);
+  return value < 0 ? -key : key;
+}
+
+function bucketValue(key: number): number {
+  words[HIGH] = Math.abs(key) << 11;
+  words[1 - HIGH] = 0;
+  return key < 0 ? -float[0]! : float[0]!;
+}
+
+/** The distribution of a trend. Its size depends on the range of the values, not on their number. */
+export class Histogram {
+  /** The values themselves, until there are too many. */
+  private exact: number[] | null = [];
+  /** Counts by key, a page for each power of two in use. */
+  private pages: Map<number, Float64Array> | null = null;
+  private recentPage: Float64Array | null = null;
+  private recentIndex = 0;
+
+  add(value: number): void {
+    if (this.exact === null) this.count(keyOf(value), 1);
+    else if (this.exact.push(value) > EXACT_LIMIT) this.spill();
+  }
+
+  merge(other: Histogram): void {
+    if (other.exact !== null) {
+      for (const value of other.exact) this.add(value);
+      return;
+    }
+    this.spill();
+    other.eachBucket((key, count) => this.count(key, count));
+  }
+
+  /** The values at two neighbouring positions in sorted order, counted from 0. */
+  valuesAt(low: number, high: number): [number, number] {
+    if (this.exact !== null) {
+      const sorted = Float64Array.from(this.exact).sort();
+      return [sorted[low]!, sorted[high]!];
+    }
+    const found: [number, number] = [0, 0];
+    let seen = 0;
+    this.eachBucket((key, count) => {
+      if (seen <= low) found[0] = bucketValue(key);
+      if (seen <= high) found[1] = bucketValue(key);
+      seen += count;
+    });
+    return found;
+  }
+
+  /** Appends the number of exact values and those, or minus the number of buckets and their keys and counts. */
+  encode(out: number[]): void {
+    if (this.exact !== null) {
+      out.push(this.exact.length);
+      for (const value of this.exact) out.push(value);
+      return;
+    }
+    const lengthAt = out.push(0) - 1;
+    this.eachBucket((key, count) => out.push(key, count));
+    out[lengthAt] = -(out.length - lengthAt - 1) / 2;
+  }
+
+  /** Adds what `encode` wrote at `start`, and returns where that ends. */
+  decode(data: Float64Array, start: number): number {
+    const length = data[start]!;
+    let at = start + 1;
+    if (length < 0) this.spill();
+    for (let i = 0; i < length; i++) this.add(data[at++]!);
+    for (let i = 0; i > length; i--) this.count(data[at++]!, data[at++]!);
+    return at;
+  }
+
+  private spill(): void {
+    const values = this.exact;
+    if (values === null) return;
+    this.exact = null;
+    this.pages = new Map();
+    for (const value of values) this.count(keyOf(value), 1);
+  }
+
+  private count(key: number, count: number): void {
+    const index = key >> PAGE_BITS;
+    let page = this.recentPage;
+    if (page === null || index !== this.recentIndex) {
+      page = this.pages!.get(index) ?? null;
+      if (page === null) {
+        page = new Float64Array(PAGE_SIZE);
+        this.pages!.set(index, page);
+      }
+      this.recentPage = page;
+      this.recentIndex = index;
+    }
+    page[key & (PAGE_SIZE - 1)]! += count;
+  }
+
+  private eachBucket(visit: (key: number, count: number) => void): void {
+    for (const [index, page] of [...this.pages!].sort((a, b) => a[0] - b[0])) {
+      for (let i = 0; i < PAGE_SIZE; i++) if (page[i] !== 0) visit(index * PAGE_SIZE + i, page[i]!);
+    }
+  }
+}
