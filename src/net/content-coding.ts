@@ -1,0 +1,45 @@
+import zlib from 'node:zlib';
+import { messageOf } from '../base/failure.ts';
+import { ErrorCode, NetworkError } from './errors.ts';
+import { BODY_TOO_LARGE, MAX_BODY_BYTES } from './response-body.ts';
+
+const LIMIT = { maxOutputLength: MAX_BODY_BYTES };
+
+/** `deflate` should have a zlib header, but many servers send the bare stream. */
+const inflate = (data: Buffer): Buffer =>
+  data.length >= 2 && (data[0]! & 0x0f) === 8 && data.readUInt16BE(0) % 31 === 0
+    ? zlib.inflateSync(data, LIMIT)
+    : zlib.inflateRawSync(data, LIMIT);
+
+const DECODERS = new Map<string, (data: Buffer) => Buffer>([
+  ['gzip', (data) => zlib.gunzipSync(data, LIMIT)],
+  ['x-gzip', (data) => zlib.gunzipSync(data, LIMIT)],
+  ['deflate', inflate],
+  ['br', (data) => zlib.brotliDecompressSync(data, LIMIT)],
+  [
+    'zstd',
+    () => {
+      throw new Error('zstd is not supported yet; leave it out of the Accept-Encoding header');
+    },
+  ],
+]);
+
+export const ENCODERS = new Map<string, (data: string | Uint8Array) => Buffer>([
+  ['gzip', (data) => zlib.gzipSync(data)],
+  ['deflate', (data) => zlib.deflateSync(data)],
+  // The default quality of 11 is far too slow for a load generator.
+  ['br', (data) => zlib.brotliCompressSync(data, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 5 } })],
+]);
+
+/** Undoes a Content-Encoding. Codings that are not compressions, such as `identity`, are passed over. */
+export function decodeContent(body: Buffer, codings: string): Buffer | NetworkError {
+  if (body.length === 0 || codings === '') return body;
+  try {
+    return codings.split(',').reduceRight((data, coding) => DECODERS.get(coding.trim())?.(data) ?? data, body);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') {
+      return new NetworkError(ErrorCode.decompression, `decompressed ${BODY_TOO_LARGE.message}`);
+    }
+    return new NetworkError(ErrorCode.decompression, `error decompressing response body (${messageOf(error)})`);
+  }
+}

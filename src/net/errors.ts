@@ -1,0 +1,77 @@
+/** k6's numbers for the `error_code` tag. */
+export const ErrorCode = {
+  other: 1000,
+  invalidUrl: 1020,
+  timeout: 1050,
+  dns: 1100,
+  noSuchHost: 1101,
+  blacklistedIp: 1110,
+  blockedHostname: 1111,
+  tcp: 1200,
+  brokenPipe: 1201,
+  dial: 1210,
+  dialTimeout: 1211,
+  refused: 1212,
+  reset: 1220,
+  tls: 1300,
+  unknownAuthority: 1310,
+  wrongHostname: 1311,
+  decompression: 1701,
+} as const;
+
+/** Why a request failed. The message becomes a tag, so it names nothing that changes from one request to the next. */
+export class NetworkError {
+  readonly code: number;
+  readonly message: string;
+
+  constructor(code: number, message: string) {
+    this.code = code;
+    this.message = message;
+  }
+}
+
+export const TIMEOUT = new NetworkError(ErrorCode.timeout, 'request timeout');
+export const DIAL_TIMEOUT = new NetworkError(ErrorCode.dialTimeout, 'dial: i/o timeout');
+export const CLOSED = new NetworkError(ErrorCode.other, 'EOF');
+export const TRUNCATED = new NetworkError(ErrorCode.other, 'unexpected EOF');
+export const NO_SUCH_HOST = new NetworkError(ErrorCode.noSuchHost, 'lookup: no such host');
+
+const UNKNOWN_AUTHORITY = new NetworkError(ErrorCode.unknownAuthority, 'x509: certificate signed by unknown authority');
+const TOO_MANY_FILES = new NetworkError(ErrorCode.dial, 'dial: too many open files (raise the limit with ulimit -n)');
+
+const KNOWN: Record<string, NetworkError> = {
+  ECONNREFUSED: new NetworkError(ErrorCode.refused, 'dial: connection refused'),
+  ECONNRESET: new NetworkError(ErrorCode.reset, 'read: connection reset by peer'),
+  EPIPE: new NetworkError(ErrorCode.brokenPipe, 'write: broken pipe'),
+  EMFILE: TOO_MANY_FILES,
+  ENFILE: TOO_MANY_FILES,
+  EADDRNOTAVAIL: new NetworkError(ErrorCode.dial, 'dial: cannot assign requested address (no local port is free)'),
+  ENOTFOUND: NO_SUCH_HOST,
+  ENODATA: NO_SUCH_HOST,
+  DEPTH_ZERO_SELF_SIGNED_CERT: UNKNOWN_AUTHORITY,
+  SELF_SIGNED_CERT_IN_CHAIN: UNKNOWN_AUTHORITY,
+  UNABLE_TO_GET_ISSUER_CERT: UNKNOWN_AUTHORITY,
+  UNABLE_TO_GET_ISSUER_CERT_LOCALLY: UNKNOWN_AUTHORITY,
+  UNABLE_TO_VERIFY_LEAF_SIGNATURE: UNKNOWN_AUTHORITY,
+  ERR_TLS_CERT_ALTNAME_INVALID: new NetworkError(ErrorCode.wrongHostname, "x509: certificate doesn't match hostname"),
+};
+
+export type Step = 'lookup' | 'dial' | 'handshake' | 'transfer';
+
+/** Translates an error of Node's, given what the connection was doing. */
+export function classify(error: unknown, step: Step): NetworkError {
+  if (error instanceof NetworkError) return error;
+  const { code = '', reason, message } = error as { code?: string; reason?: string; message: string };
+  const known = KNOWN[code];
+  if (known) return known;
+  if (step === 'lookup') return new NetworkError(ErrorCode.dns, `lookup: ${code || message}`);
+  if (step === 'dial')
+    return code === 'ETIMEDOUT' ? DIAL_TIMEOUT : new NetworkError(ErrorCode.dial, `dial: ${code || message}`);
+  if (step === 'handshake' || code.startsWith('ERR_SSL')) {
+    return new NetworkError(
+      ErrorCode.tls,
+      `tls: ${reason ?? /:SSL routines:[^:]*:([^:]+)/.exec(message)?.[1] ?? message}`,
+    );
+  }
+  return new NetworkError(ErrorCode.tcp, `read: ${code || message}`);
+}

@@ -1,0 +1,36 @@
+import type { SecureVersion } from 'node:tls';
+import type { AddressRange } from './addresses.ts';
+
+export interface DnsSettings {
+  ttl: number;
+  select: 'first' | 'random' | 'roundRobin';
+  policy: 'preferIPv4' | 'preferIPv6' | 'onlyIPv4' | 'onlyIPv6' | 'any';
+}
+
+export interface HostOverride {
+  address: string;
+  port: number | undefined;
+}
+
+export interface TlsVersions {
+  min: SecureVersion;
+  max: SecureVersion;
+}
+
+export interface ClientCertificate {
+  cert: string;
+  key: string;
+  password: string | undefined;
+  domains: string[];
+}
+
+/** The options that decide where a connection goes and how it is made. */
+export interface NetworkSettings {
+  dns: DnsSettings;
+  hosts: Record<string, HostOverride>;
+  blacklistIPs: AddressRange[];
+  blockHostnames: string[];
+  insecureSkipTLSVerify: boolean;
+  tlsAuth: ClientCertificate[];
+  tlsVersion: TlsVersions;
+}

@@ -1,0 +1,99 @@
+import { ErrorCode, NetworkError } from './errors.ts';
+
+export interface Origin {
+  /** Equal for origins that can share a connection. */
+  readonly key: string;
+  readonly secure: boolean;
+  /** A name in lower case, or an address without brackets. */
+  readonly host: string;
+  readonly port: number;
+  /** The value of the Host header. */
+  readonly authority: string;
+  /** `user:password`, if the URL had them. */
+  readonly credentials: string | undefined;
+}
+
+export interface Target {
+  readonly origin: Origin;
+  /** Path and query, ready for the request line. */
+  readonly path: string;
+  readonly href: string;
+  /** The URL for tags and logs, with credentials masked. */
+  readonly shown: string;
+}
+
+/** Scripts ask for the same URLs again and again. One that never repeats itself only empties the cache. */
+const CACHE_SIZE = 512;
+const origins = new Map<string, Origin>();
+const targets = new Map<string, Target>();
+
+function remember<T>(cache: Map<string, T>, key: string, value: T): T {
+  if (cache.size >= CACHE_SIZE) cache.clear();
+  cache.set(key, value);
+  return value;
+}
+
+const invalidUrl = (reason: string): NetworkError => new NetworkError(ErrorCode.invalidUrl, `invalid URL: ${reason}`);
+
+function percentDecode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function parseOrigin(text: string): Origin | undefined {
+  let url: URL;
+  try {
+    url = new URL(text);
+  } catch {
+    return undefined;
+  }
+  if (url.pathname !== '/') return undefined;
+  const secure = url.protocol === 'https:';
+  const hasCredentials = url.username !== '' || url.password !== '';
+  return remember(origins, text, {
+    key: url.origin,
+    secure,
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port: url.port === '' ? (secure ? 443 : 80) : Number(url.port),
+    authority: url.host,
+    credentials: hasCredentials ? `${percentDecode(url.username)}:${percentDecode(url.password)}` : undefined,
+  });
+}
+
+const percentEncode = (text: string): string => Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
+
+/** The path goes out as written, dots and escapes included, apart from what may not stand in a request line. */
+function encodePath(raw: string): string {
+  if (!/[^!#-;=?-[\]_a-z~]/.test(raw)) return raw;
+  const queryAt = raw.includes('?') ? raw.indexOf('?') : raw.length;
+  return (
+    raw.slice(0, queryAt).replace(/[^!#-;=?-[\]_a-z~]+/g, percentEncode) +
+    raw.slice(queryAt).replace(/[^!-~]+/g, percentEncode)
+  );
+}
+
+export const maskCredentials = (url: string): string => url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1****:****@');
+
+export function parseTarget(href: string): Target | NetworkError {
+  const cached = targets.get(href);
+  if (cached !== undefined) return cached;
+  const match = /^(https?:\/\/[^/?#]*)([^#]*)/i.exec(href);
+  if (!match) return invalidUrl('it must start with http:// or https://');
+  if (/\p{Cc}/u.test(href)) return invalidUrl('it contains a control character, such as a line break');
+  const origin = origins.get(match[1]!) ?? parseOrigin(match[1]!);
+  if (origin === undefined) return invalidUrl('the host or the port is not valid');
+  const path = encodePath(match[2]!.startsWith('/') ? match[2]! : `/${match[2]}`);
+  return remember(targets, href, { origin, path, href, shown: origin.credentials ? maskCredentials(href) : href });
+}
+
+/** Where a Location header leads. */
+export function resolveTarget(reference: string, base: Target): Target | NetworkError {
+  try {
+    return parseTarget(new URL(reference, base.href).href);
+  } catch {
+    return invalidUrl('the Location header of a redirect is not valid');
+  }
+}
