@@ -1,0 +1,111 @@
+import { readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { fileProblem, invalid } from '../base/failure.ts';
+import { parseJson } from '../base/json.ts';
+import { nearest } from '../base/suggest.ts';
+import { decodeText } from '../base/text.ts';
+import { child, expected, isRecord, OptionError } from './readers.ts';
+import { OPTION_SPECS, OPTIONS, type OptionKey, type OptionSpec, type OptionValues } from './table.ts';
+
+/** The options that one source sets. */
+export interface Layer {
+  values: Partial<OptionValues>;
+  /** Names an option, or a path that starts with one, as this source spells it. */
+  locate(path: string): string;
+  warnings: string[];
+}
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+function guarded<T>(prefix: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof OptionError ? invalid(prefix + error.message) : error;
+  }
+}
+
+function readLayer(raw: [OptionKey, unknown][], locate: Layer['locate'], warnings: string[] = []): Layer {
+  const values: Record<string, unknown> = {};
+  for (const [key, value] of raw) {
+    const spec: OptionSpec = OPTIONS[key];
+    const read = guarded('', () => spec.read(value, locate(key)));
+    // An empty list of stages or scenarios is how generated options say "none".
+    if ((key === 'stages' || key === 'scenarios') && Object.keys(read as object).length === 0) continue;
+    values[key] = read;
+    if (spec.unsupported && read !== false && read !== '' && read !== 'none') {
+      warnings.push(`${locate(key)} is not supported yet and has no effect.`);
+    }
+  }
+  return { values, locate, warnings };
+}
+
+const specAt = (path: string): OptionSpec => OPTIONS[/^\w+/.exec(path)![0] as OptionKey];
+
+export const flagLayer = (flags: ReadonlyMap<OptionKey, unknown>): Layer =>
+  readLayer([...flags], (path) => `--${specAt(path).flag}`);
+
+export function environmentLayer(env: Environment): Layer {
+  const raw = OPTION_SPECS.flatMap(([key, spec]): [OptionKey, string][] => {
+    const value = spec.env === undefined ? undefined : env[spec.env];
+    // A pipeline leaves variables empty when it means "not set". An empty user agent is a choice.
+    return value === undefined || (value === '' && key !== 'userAgent') ? [] : [[key, value]];
+  });
+  return readLayer(raw, (path) => specAt(path).env!);
+}
+
+function objectLayer(value: unknown, file: string, root: string, allowed: readonly OptionKey[]): Layer {
+  const object = guarded(`${file}: `, () => {
+    if (value === undefined || value === null) return {};
+    if (isRecord(value)) return value;
+    throw expected(root || 'the file', 'an object', value);
+  });
+  const raw: [OptionKey, unknown][] = [];
+  const warnings: string[] = [];
+  for (const [name, each] of Object.entries(object)) {
+    if (each === null) continue;
+    // k6 matches these keys in any case, and scripts lean on that: `VUs`, `insecureSkipTlsVerify`.
+    const key = allowed.find((known) => known.toLowerCase() === name.toLowerCase());
+    if (key !== undefined) {
+      raw.push([key, each]);
+      continue;
+    }
+    const flag = Object.hasOwn(OPTIONS, name) ? specAt(name).flag : undefined;
+    const near = nearest(name, allowed);
+    const fix = flag ? ` Pass --${flag} instead.` : near ? ` Did you mean "${near}"?` : '';
+    warnings.push(`${file}: ${child(root, name)} is not an option and is ignored.${fix}`);
+  }
+  return readLayer(raw, (path) => `${file}: ${root}${root && '.'}${path}`, warnings);
+}
+
+export function scriptLayer(options: unknown, file: string): Layer {
+  const keys = OPTION_SPECS.filter(([, spec]) => !spec.outsideScript).map(([key]) => key);
+  return objectLayer(options, file, 'options', keys);
+}
+
+function defaultConfigPaths(env: Environment): string[] {
+  let folder = env.XDG_CONFIG_HOME || join(homedir(), '.config');
+  if (process.platform === 'darwin') folder = join(homedir(), 'Library', 'Application Support');
+  if (process.platform === 'win32') folder = env.APPDATA ?? folder;
+  return [join(folder, 'k6', 'config.json'), join(folder, 'loadimpact', 'k6', 'config.json')];
+}
+
+/** Reads the given config file, or else k6's default one if there is any. */
+export function configLayer(given: string | undefined, env: Environment): Layer {
+  const keys = OPTION_SPECS.map(([key]) => key).filter((key) => key !== 'config' && key !== 'env');
+  for (const path of given === undefined ? defaultConfigPaths(env) : [given]) {
+    let source: string;
+    try {
+      source = decodeText(readFileSync(path));
+    } catch (error) {
+      if (given === undefined) continue;
+      throw invalid(`Cannot read the config file ${path}: ${fileProblem(error)}.`);
+    }
+    const value = source.trim() === '' ? {} : parseJson(source, path);
+    // `k6 login` keeps its tokens here.
+    if (isRecord(value)) delete value.collectors;
+    return objectLayer(value, path, '', keys);
+  }
+  return readLayer([], (path) => path);
+}

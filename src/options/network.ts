@@ -1,0 +1,72 @@
+import { isIP } from 'node:net';
+import { createSecureContext, type SecureVersion } from 'node:tls';
+import { messageOf } from '../base/failure.ts';
+import { parseAddressRange, splitHostPort } from '../net/addresses.ts';
+import type { ClientCertificate, DnsSettings, HostOverride, TlsVersions } from '../net/settings.ts';
+import {
+  dictionary,
+  duration,
+  expected,
+  list,
+  OptionError,
+  oneOf,
+  orPairs,
+  parsed,
+  type Reader,
+  record,
+  text,
+} from './readers.ts';
+
+export const dns: Reader<DnsSettings> = orPairs(
+  '=',
+  record<DnsSettings>({
+    ttl: [(value, path) => (value === 'inf' ? Number.POSITIVE_INFINITY : duration(value, path)), 300_000],
+    select: [oneOf(['first', 'random', 'roundRobin']), 'random'],
+    policy: [oneOf(['preferIPv4', 'preferIPv6', 'onlyIPv4', 'onlyIPv6', 'any']), 'preferIPv4'],
+  }),
+);
+
+export const hosts = dictionary((value, path): HostOverride => {
+  const { host, port } = splitHostPort(text(value, path));
+  if (isIP(host) === 0 || Number.isNaN(port)) throw expected(path, 'an IP address, with or without a port', value);
+  return { address: host, port };
+});
+
+export const hostPatterns = list((value, path) => {
+  const pattern = text(value, path).toLowerCase();
+  if (pattern.includes('*', 1)) throw expected(path, 'a host name with at most one *, at its start', value);
+  return pattern;
+});
+
+export const addressRanges = list(parsed(parseAddressRange));
+
+const VERSIONS = { 'tls1.0': 'TLSv1', 'tls1.1': 'TLSv1.1', 'tls1.2': 'TLSv1.2', 'tls1.3': 'TLSv1.3' } as const;
+const version: Reader<SecureVersion> = (value, path) =>
+  VERSIONS[oneOf(Object.keys(VERSIONS) as (keyof typeof VERSIONS)[])(value, path)];
+
+export const tlsVersion: Reader<TlsVersions> = (value, path) =>
+  typeof value === 'string'
+    ? { min: version(value, path), max: version(value, path) }
+    : record<TlsVersions>({ min: [version, 'TLSv1.2'], max: [version, 'TLSv1.3'] })(value, path);
+
+/** Unlike `text`, it does not repeat a wrong value in its error: this may be a key. */
+const secret: Reader<string> = (value, path) => {
+  if (typeof value === 'string') return value;
+  throw new OptionError(path, 'expected a string.');
+};
+
+export const tlsAuth = list((value, path) => {
+  if (typeof value !== 'object') throw new OptionError(path, 'expected an object with cert and key.');
+  const certificate = record<ClientCertificate>({
+    cert: [secret],
+    key: [secret],
+    password: [secret, undefined],
+    domains: [hostPatterns, []],
+  })(value, path);
+  try {
+    createSecureContext({ cert: certificate.cert, key: certificate.key, passphrase: certificate.password });
+  } catch (error) {
+    throw new OptionError(path, `cannot use this certificate and key, which must be PEM text: ${messageOf(error)}.`);
+  }
+  return certificate;
+});

@@ -1,0 +1,143 @@
+import {
+  anything,
+  child,
+  dictionary,
+  duration,
+  expected,
+  type Fields,
+  integer,
+  isRecord,
+  list,
+  OptionError,
+  oneOf,
+  positiveDuration,
+  type Reader,
+  record,
+  scalar,
+  text,
+} from './readers.ts';
+
+export const MAX_VUS = 10_000_000;
+
+/** Times are milliseconds throughout. */
+export interface Stage {
+  duration: number;
+  target: number;
+}
+
+interface Common {
+  startTime: number;
+  gracefulStop: number;
+  exec: string;
+  env: Record<string, string>;
+  tags: Record<string, string>;
+  options: unknown;
+}
+
+interface Iterations {
+  vus: number;
+  iterations: number;
+  maxDuration: number;
+}
+
+interface Arrivals {
+  timeUnit: number;
+  preAllocatedVUs: number;
+  maxVUs: number;
+}
+
+interface Executors {
+  'shared-iterations': Iterations;
+  'per-vu-iterations': Iterations;
+  'constant-vus': { vus: number; duration: number };
+  'ramping-vus': { startVUs: number; stages: Stage[]; gracefulRampDown: number };
+  'constant-arrival-rate': Arrivals & { rate: number; duration: number };
+  'ramping-arrival-rate': Arrivals & { startRate: number; stages: Stage[] };
+}
+
+export type Scenario<E extends keyof Executors = keyof Executors> = {
+  [K in E]: { executor: K } & Common & Executors[K];
+}[E];
+export type ArrivalScenario = Scenario<'constant-arrival-rate' | 'ramping-arrival-rate'>;
+
+export const vuCount = integer(0, MAX_VUS);
+
+function stages(target: Reader<number>): Reader<Stage[]> {
+  const fields = record<Stage>({ duration: [duration], target: [target] });
+  return list((value, path) => {
+    if (typeof value !== 'string') return fields(value, path);
+    const parts = value.split(':');
+    if (parts.length !== 2) throw expected(path, 'duration:target, such as 30s:10', value);
+    return fields({ duration: parts[0], target: parts[1] }, path);
+  });
+}
+
+export const vuStages = stages(vuCount);
+
+const lasting =
+  (reader: Reader<Stage[]>): Reader<Stage[]> =>
+  (value, path) => {
+    const all = reader(value, path);
+    if (!all.some((stage) => stage.duration > 0)) throw expected(path, 'at least one stage that takes time', value);
+    return all;
+  };
+
+const COMMON: Fields<Common & { executor: string }> = {
+  executor: [text],
+  startTime: [duration, 0],
+  gracefulStop: [duration, 30_000],
+  exec: [text, 'default'],
+  env: [dictionary(scalar), {}],
+  tags: [dictionary(scalar), {}],
+  options: [anything, undefined],
+};
+
+const ITERATIONS: Fields<Iterations> = {
+  vus: [integer(1, MAX_VUS), 1],
+  iterations: [integer(1), 1],
+  maxDuration: [positiveDuration, 600_000],
+};
+
+/** Stands for a `maxVUs` that was not given. */
+const UNSET = -1;
+const ARRIVALS: Fields<Arrivals> = {
+  timeUnit: [positiveDuration, 1000],
+  preAllocatedVUs: [vuCount],
+  maxVUs: [vuCount, UNSET],
+};
+
+const EXECUTORS: { [E in keyof Executors]: Fields<Executors[E]> } = {
+  'shared-iterations': ITERATIONS,
+  'per-vu-iterations': ITERATIONS,
+  'constant-vus': { vus: [integer(1, MAX_VUS), 1], duration: [positiveDuration] },
+  'ramping-vus': { startVUs: [vuCount, 1], stages: [lasting(vuStages)], gracefulRampDown: [duration, 30_000] },
+  'constant-arrival-rate': { ...ARRIVALS, rate: [integer(1)], duration: [positiveDuration] },
+  'ramping-arrival-rate': { ...ARRIVALS, startRate: [integer(0), 0], stages: [lasting(stages(integer(0)))] },
+};
+const EXECUTOR_NAMES = Object.keys(EXECUTORS) as (keyof Executors)[];
+
+export const isArrivalRate = (scenario: Scenario): scenario is ArrivalScenario => 'preAllocatedVUs' in scenario;
+
+export const readScenario: Reader<Scenario> = (value, path) => {
+  if (!isRecord(value)) throw expected(path, 'an object with an executor', value);
+  const executorPath = child(path, 'executor');
+  if (value.executor === undefined) {
+    throw new OptionError(executorPath, `this option is required. Choose from: ${EXECUTOR_NAMES.join(', ')}.`);
+  }
+  const fields = { ...COMMON, ...EXECUTORS[oneOf(EXECUTOR_NAMES)(value.executor, executorPath)] };
+  const scenario = record<object>(fields)(value, path) as Scenario;
+  if (isArrivalRate(scenario)) {
+    if (scenario.maxVUs === UNSET) scenario.maxVUs = scenario.preAllocatedVUs;
+    const least = Math.max(1, scenario.preAllocatedVUs);
+    if (scenario.maxVUs < least) {
+      throw expected(child(path, 'maxVUs'), `at least 1 and at least preAllocatedVUs (${least})`, scenario.maxVUs);
+    }
+  }
+  return scenario;
+};
+
+/** How long a scenario may start iterations. */
+export function regularDuration(scenario: Scenario): number {
+  if ('stages' in scenario) return scenario.stages.reduce((sum, stage) => sum + stage.duration, 0);
+  return 'duration' in scenario ? scenario.duration : scenario.maxDuration;
+}

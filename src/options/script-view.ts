@@ -1,0 +1,44 @@
+import { formatDuration } from '../base/duration.ts';
+import type { ThresholdGroup } from '../metrics/thresholds.ts';
+import type { Resolved } from './resolve.ts';
+import { OPTION_SPECS } from './table.ts';
+
+const TIMES = /^(duration|startTime|gracefulStop|gracefulRampDown|timeUnit|ttl|delayAbortEval)$|(Duration|Timeout)$/;
+/** Their keys are the user's, and their values never times. */
+const FREE_FORM = new Set(['env', 'tags', 'options', 'cloud', 'ext']);
+
+function spell(value: unknown, key: string): unknown {
+  if (typeof value === 'number' && TIMES.test(key)) return Number.isFinite(value) ? formatDuration(value) : 'inf';
+  if (typeof value !== 'object' || value === null || FREE_FORM.has(key)) return value ?? null;
+  if (Array.isArray(value)) return value.map((each) => spell(each, ''));
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, spell(each, name)]));
+}
+
+const spellThresholds = ({ thresholds }: ThresholdGroup): unknown[] =>
+  thresholds.map(({ source, abortOnFail, delayAbortEval }) =>
+    abortOnFail ? spell({ threshold: source, abortOnFail, delayAbortEval }, '') : source,
+  );
+
+const mapValues = <T>(object: Record<string, T>, change: (value: T) => unknown): object =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+
+/** What a script sees as `exec.test.options`: the merged options in a script's own notation, null where unset. */
+export function scriptView({ options, given }: Resolved): Record<string, unknown> {
+  const tls = (version: string): string => (version === 'TLSv1' ? 'tls1.0' : version.replace('TLSv', 'tls'));
+  const special: Record<string, unknown> = {
+    scenarios: mapValues(options.scenarios, (scenario) => spell(scenario, '')),
+    thresholds: Object.fromEntries(options.thresholds.map((group) => [group.key, spellThresholds(group)])),
+    hosts: mapValues(options.hosts, ({ address, port }) =>
+      port === undefined ? address : `${address.includes(':') ? `[${address}]` : address}:${port}`,
+    ),
+    blacklistIPs: options.blacklistIPs.map(({ address, prefix }) => `${address}/${prefix}`),
+    tlsVersion: { min: tls(options.tlsVersion.min), max: tls(options.tlsVersion.max) },
+  };
+  const keys = OPTION_SPECS.filter(([, spec]) => !spec.outsideScript).map(([key]) => key);
+  return Object.fromEntries(
+    keys.map((key) => [
+      key,
+      key === 'scenarios' || given.includes(key) ? (special[key] ?? spell(options[key], key)) : null,
+    ]),
+  );
+}
