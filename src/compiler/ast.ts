@@ -1,0 +1,61 @@
+import type {
+  AnonymousFunctionDeclaration,
+  AnyNode,
+  ArrowFunctionExpression,
+  FunctionDeclaration,
+  FunctionExpression,
+} from 'acorn';
+
+export type Node = AnyNode;
+export type NodeOf<T extends Node['type']> = Extract<Node, { type: T }>;
+export type FunctionNode =
+  FunctionDeclaration | AnonymousFunctionDeclaration | FunctionExpression | ArrowFunctionExpression;
+
+export const isFunction = (node: Node): node is FunctionNode =>
+  node.type === 'FunctionDeclaration' || node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression';
+
+const isNode = (value: unknown): value is Node => typeof (value as Node | null | undefined)?.type === 'string';
+
+/** In source order. Of a shorthand property, only the value. */
+export function childrenOf(node: Node): Node[] {
+  if (node.type === 'Identifier' || node.type === 'Literal') return [];
+  if (node.type === 'Property' && node.shorthand) return [node.value];
+  const children: Node[] = [];
+  for (const value of Object.values(node)) {
+    if (Array.isArray(value)) {
+      for (const item of value) if (item !== null) children.push(item);
+    } else if (isNode(value)) children.push(value);
+  }
+  return children.sort((a, b) => a.start - b.start);
+}
+
+/** The name of a member or a property, if it does not depend on a variable. */
+export function staticName(node: Node): string | undefined {
+  if (!('computed' in node)) return undefined;
+  const key = node.type === 'MemberExpression' ? node.property : node.key;
+  if (key.type === 'Literal') return String(key.value);
+  if (key.type === 'PrivateIdentifier') return `#${key.name}`;
+  return key.type === 'Identifier' && !node.computed ? key.name : undefined;
+}
+
+/** The name in an import or export specifier. */
+export const specifierName = (node: NodeOf<'Identifier' | 'Literal'>): string =>
+  node.type === 'Identifier' ? node.name : String(node.value);
+
+export type CallNode = NodeOf<'CallExpression' | 'NewExpression' | 'TaggedTemplateExpression'>;
+
+export const isCall = (node: Node): node is CallNode =>
+  node.type === 'CallExpression' || node.type === 'NewExpression' || node.type === 'TaggedTemplateExpression';
+
+export const calleeOf = (call: CallNode): Node => (call.type === 'TaggedTemplateExpression' ? call.tag : call.callee);
+
+export const argumentsOf = (call: CallNode): Node[] => (call.type === 'TaggedTemplateExpression' ? [] : call.arguments);
+
+export type LoopNode = NodeOf<'ForStatement' | 'ForOfStatement' | 'WhileStatement' | 'DoWhileStatement'>;
+
+/** `for...in` is left out: it always ends. */
+export const isLoop = (node: Node): node is LoopNode =>
+  node.type === 'ForStatement' ||
+  node.type === 'ForOfStatement' ||
+  node.type === 'WhileStatement' ||
+  node.type === 'DoWhileStatement';

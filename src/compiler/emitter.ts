@@ -1,0 +1,130 @@
+import type { Analysis } from './analysis.ts';
+import { childrenOf, type Node } from './ast.ts';
+import { Printer } from './printer.ts';
+import type { Body, Scopes } from './scopes.ts';
+
+/** A piece of output: text, a node to compile, or several of these. */
+export type Piece = string | number | Node | (() => void) | readonly Piece[];
+
+/** Writes a node in another form and returns true, or returns false to have it copied. */
+export type Rewrite = (node: Node, emitter: Emitter) => boolean;
+
+/**
+ * How a body is compiled.
+ * - `plain`: as written.
+ * - `tail`: it waits only in calls whose result it returns, so it needs no wrapper.
+ * - `blocking`, `async`: moved into an async arrow.
+ * - `refusing`: it cannot wait, so a call in it that has to is an error.
+ */
+export type Mode = 'plain' | 'tail' | 'blocking' | 'async' | 'refusing';
+
+/** The variables that compiled code adds, none of which the bundle uses. */
+function namesFor(source: string) {
+  let prefix = '$lw';
+  while (source.includes(prefix)) prefix += '_';
+  return {
+    stack: prefix,
+    helpers: `${prefix}h`,
+    globals: `${prefix}g`,
+    exports: `${prefix}x`,
+    frame: `${prefix}f`,
+    temp: `${prefix}t`,
+    result: `${prefix}r`,
+    outcome: `${prefix}o`,
+    error: `${prefix}e`,
+    param: `${prefix}p`,
+  };
+}
+
+/** Walks the tree and prints it, copying whatever no rewrite claims. */
+export class Emitter {
+  readonly printer: Printer;
+  readonly names: ReturnType<typeof namesFor>;
+  readonly source: string;
+  readonly scopes: Scopes;
+  readonly analysis: Analysis;
+  /** The user's file from which the top-level statement being written came. */
+  file = '';
+  private readonly rewrites: readonly Rewrite[];
+  private readonly modes = new Map<Body, Mode>();
+
+  constructor(source: string, scopes: Scopes, analysis: Analysis, rewrites: readonly Rewrite[]) {
+    this.source = source;
+    this.scopes = scopes;
+    this.analysis = analysis;
+    this.rewrites = rewrites;
+    this.printer = new Printer(source);
+    this.names = namesFor(source);
+  }
+
+  emit(node: Node): void {
+    for (const rewrite of this.rewrites) if (rewrite(node, this)) return;
+    this.copy(node);
+  }
+
+  /** Writes a node as it stands from `start` on, compiling its children. */
+  copy(node: Node, start = node.start, emit = (child: Node): void => this.emit(child)): void {
+    let at = start;
+    for (const child of childrenOf(node)) {
+      this.printer.copy(at, child.start);
+      emit(child);
+      at = child.end;
+    }
+    this.printer.copy(at, node.end);
+  }
+
+  /** A template tag that writes code on behalf of `position`, or hidden from stack traces without one. */
+  at(position?: number): (texts: TemplateStringsArray, ...pieces: Piece[]) => void {
+    const write = (piece: Piece): void => {
+      if (typeof piece === 'string' || typeof piece === 'number') this.printer.write(String(piece), position);
+      else if (typeof piece === 'function') piece();
+      else if ('type' in piece) this.emit(piece);
+      else piece.forEach(write);
+    };
+    return (texts, ...pieces) => write(texts.flatMap((text, index) => [text, pieces[index] ?? '']));
+  }
+
+  /** The mode of the body in which a node stands. */
+  modeAt(node: Node): Mode {
+    return this.modeOf(this.scopes.owners.get(node)!);
+  }
+
+  modeOf(body: Body): Mode {
+    const mode = this.modes.get(body) ?? this.chooseMode(body);
+    this.modes.set(body, mode);
+    return mode;
+  }
+
+  private chooseMode(body: Body): Mode {
+    const { node } = body;
+    if (!this.analysis.canWait(body)) return 'refusing';
+    if (node.type === 'Program' ? this.hasTopLevelAwait(body) : 'async' in node && node.async) return 'async';
+    const sites = this.analysis.sitesOf(body);
+    if (sites.length === 0) return 'plain';
+    return !this.analysis.mayBeConstructed(body) && sites.every((site) => this.isTail(site, node))
+      ? 'tail'
+      : 'blocking';
+  }
+
+  private hasTopLevelAwait(program: Body): boolean {
+    for (const [node, owner] of this.scopes.owners)
+      if (owner === program && node.type === 'AwaitExpression') return true;
+    return false;
+  }
+
+  /** Whether nothing is left for `owner` to do once `node` has its value. */
+  private isTail(node: Node, owner: Node): boolean {
+    let parent = this.scopes.parents.get(node)!;
+    if (parent === owner) return owner.type === 'ArrowFunctionExpression' && owner.body === node;
+    if (parent.type === 'ConditionalExpression') return parent.test !== node && this.isTail(parent, owner);
+    if (parent.type === 'LogicalExpression') return parent.right === node && this.isTail(parent, owner);
+    if (parent.type !== 'ReturnStatement') return false;
+    for (; parent !== owner; parent = this.scopes.parents.get(parent)!) {
+      if (parent.type === 'TryStatement' || parent.type === 'ForOfStatement') return false;
+    }
+    return true;
+  }
+}
+
+export const separated = (pieces: readonly Piece[], separator = ', '): Piece[] =>
+  pieces.flatMap((piece, index) => (index === 0 ? [piece] : [separator, piece]));

@@ -1,0 +1,36 @@
+/** A script and its imports, compiled. It is plain data, so it can be sent to a worker. */
+export interface Program {
+  /** The main file's absolute path. */
+  entry: string;
+  /** The main file as messages name it. */
+  name: string;
+  /** An expression: `(stack, helpers) => (globals, exports) => { the script's top-level code }`. */
+  code: string;
+  /** The same script before the transform. Positions in `segments`, `functions` and `code` are offsets in this. */
+  bundle: string;
+  /** From `bundle` to the user's files, as JSON. */
+  sourceMap: string;
+  /** Triples in order of their first number: an offset in `code`, a position, and the kind of text that starts there. */
+  segments: Int32Array;
+  functions: { start: number; end: number; name: string }[];
+}
+
+/** Copied from the bundle, so that the position moves along with the offset. */
+export const COPIED = 0;
+/** Written by the transform on behalf of the code at the position. */
+export const GENERATED = 1;
+/** A wrapper, which stack traces leave out. */
+export const HIDDEN = 2;
+
+/** Ends the source text of a compiled async function, which is otherwise an ordinary function. */
+export const ASYNC_MARK = '/*async*/}';
+
+/** What the compiler must know of a module that the runtime supplies. */
+export interface ModuleFacts {
+  /** The exports that wait. */
+  blocking?: readonly string[];
+  /** Exports that wait only if script functions do: the argument at `position`, or the values of that argument. */
+  calling?: Readonly<Record<string, { position: number; values?: true }>>;
+}
+
+export type ModuleCatalog = Readonly<Record<string, ModuleFacts>>;

@@ -1,0 +1,45 @@
+import { calleeOf, isCall, type Node, staticName } from '../ast.ts';
+import { type Emitter, type Rewrite, separated } from '../emitter.ts';
+
+const LONGEST_CALLEE_TEXT = 80;
+
+/** Where V8 reports a call or a read: at the name of the member, if there is one. */
+function positionOf(node: Node): number {
+  const target = isCall(node) && node.type !== 'NewExpression' ? calleeOf(node) : node;
+  return target.type === 'MemberExpression' ? target.property.start : node.start;
+}
+
+/** Writes a call or a read, with a built-in swapped for its twin where the callback may wait. */
+function writeAccess(node: Node, emitter: Emitter): void {
+  const { helpers } = emitter.names;
+  const write = emitter.at(positionOf(node));
+  if (!emitter.analysis.needsTwin(node)) emitter.copy(node);
+  else if (node.type !== 'CallExpression') write`(${helpers}.twin(${() => emitter.copy(node)}))`;
+  else if (node.callee.type === 'MemberExpression' && node.callee.object.type !== 'Super') {
+    const name = staticName(node.callee)!;
+    const text = emitter.source.slice(node.callee.start, node.callee.end);
+    const names = [name, text.length > LONGEST_CALLEE_TEXT ? name : text].map((each) => JSON.stringify(each));
+    write`(${helpers}.call((${node.callee.object}), ${separated([...names, ...node.arguments.map(parenthesised)])}))`;
+  } else write`(${helpers}.twin(${node.callee}).call(this, ${separated(node.arguments.map(parenthesised))}))`;
+}
+
+const parenthesised = (node: Node) => (node.type === 'SpreadElement' ? node : ['(', node, ')']);
+
+/** Makes a caller wait for a call, or for a getter, that has suspended. */
+export const rewriteCall: Rewrite = (node, emitter) => {
+  if (!isCall(node) && node.type !== 'MemberExpression') return false;
+  const access = (): void => writeAccess(node, emitter);
+  if (!emitter.analysis.mayWait(node)) {
+    access();
+    return true;
+  }
+  const { stack, temp } = emitter.names;
+  const position = positionOf(node);
+  const write = emitter.at(position);
+  const mode = emitter.modeAt(node);
+  if (mode === 'tail') write`(${stack}.pass(${access}, ${position}))`;
+  else if (mode === 'refusing') write`(${stack}.refuse(${access}, ${position}))`;
+  else
+    write`(${temp} = ${access}, ${stack}.parked === null ? ${temp} : (await ${stack}.wait(${temp}, ${position}), ${stack}.take()))`;
+  return true;
+};

@@ -1,0 +1,78 @@
+import { resolve } from 'node:path';
+import { type Node, type NodeOf, specifierName } from '../ast.ts';
+import type { Bundle } from '../bundle.ts';
+import type { Emitter, Piece, Rewrite } from '../emitter.ts';
+import { movedStatements, wrapBody } from './functions.ts';
+
+const quote = JSON.stringify;
+
+const usesOpen = ({ source }: Emitter): boolean => /\bopen\b/.test(source);
+
+/** The constructs that need to know which of the user's files they came from. */
+export const rewriteModuleContext: Rewrite = (node, emitter) => {
+  const { helpers } = emitter.names;
+  if (node.type === 'MetaProperty' && node.meta.name === 'import') {
+    emitter.at(node.start)`(${helpers}.importMeta(${quote(emitter.file)}))`;
+    return true;
+  }
+  // esbuild wraps a module that `require` loads in one of these.
+  const wraps =
+    node.type === 'CallExpression' && node.callee.type === 'Identifier' && /^__(commonJS|esm)$/.test(node.callee.name);
+  if (!wraps || !usesOpen(emitter)) return false;
+  emitter.at()`${helpers}.lazyModule(${quote(emitter.file)}, ${() => emitter.copy(node)})`;
+  return true;
+};
+
+function writeImport(node: NodeOf<'ImportDeclaration'>, emitter: Emitter): void {
+  const module = `${emitter.names.helpers}.require(${quote(node.source.value)})`;
+  for (const specifier of node.specifiers) {
+    let member = '';
+    if (specifier.type === 'ImportDefaultSpecifier') member = '.default';
+    else if (specifier.type === 'ImportSpecifier') member = `[${quote(specifierName(specifier.imported))}]`;
+    emitter.at(node.start)`const ${specifier.local.name} = ${module}${member};`;
+  }
+}
+
+function writeStatement(node: Node, emitter: Emitter, commonJs: boolean): void {
+  const { exports } = emitter.names;
+  const write = emitter.at(node.start);
+  if (node.type === 'ExportNamedDeclaration') {
+    for (const { local, exported } of node.specifiers) write`${exports}[${quote(specifierName(exported))}] = ${local};`;
+  } else if (node.type === 'ExportDefaultDeclaration') {
+    // `module.exports` is either the object of exports or the default function, which may carry the others.
+    const assign = `((x) => Object.assign(${exports}, typeof x === "function" && { default: x }, x))`;
+    if (commonJs) write`${assign}(${node.declaration});`;
+    else write`${exports}.default = ${node.declaration};`;
+  } else if (node.type !== 'ExportAllDeclaration') emitter.emit(node);
+}
+
+/** Writes the bundle as a function that each VU calls to get module state of its own. */
+export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundle: Bundle, entry: string): void {
+  const { stack, helpers, globals, exports } = emitter.names;
+  const tracksFile = usesOpen(emitter);
+  const { hoisted, rest } = movedStatements(emitter, program.body);
+  const kept = new Set(rest);
+
+  const statements = (): void => {
+    for (const node of program.body) if (node.type === 'ImportDeclaration') writeImport(node, emitter);
+    emitter.file = entry;
+    emitter.at()`${hoisted}`;
+    let previousEnd = 0;
+    for (const node of program.body) {
+      // esbuild starts each file's code with a comment that names it.
+      const name = [...emitter.source.slice(previousEnd, node.start).matchAll(/^\/\/ (.+)$/gm)].at(-1)?.[1];
+      previousEnd = node.end;
+      if (name !== undefined) {
+        emitter.file = resolve(bundle.root, name);
+        if (tracksFile) emitter.at()`${helpers}.enterModule(${quote(emitter.file)});`;
+      }
+      if (node.type !== 'ImportDeclaration' && kept.has(node)) writeStatement(node, emitter, bundle.commonJs);
+      emitter.printer.write('\n');
+    }
+  };
+
+  const body = emitter.scopes.bodies.get(program)!;
+  const block: Piece =
+    emitter.modeOf(body) === 'plain' ? ['{', statements, '}'] : () => wrapBody(emitter, body, [], statements);
+  emitter.at()`(function (${stack}, ${helpers}) { "use strict"; return function (${globals}, ${exports}) ${block}; })`;
+}

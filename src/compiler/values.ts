@@ -1,0 +1,86 @@
+import { LANGUAGE_GLOBALS, RUNTIME_GLOBALS } from '../runtime/global-names.ts';
+import { type FunctionNode, isFunction, type Node, staticName } from './ast.ts';
+import type { Binding, Scopes } from './scopes.ts';
+
+/** What an expression is certain to be. */
+export type Value =
+  | { kind: 'function'; node: FunctionNode }
+  | { kind: 'module'; module: string }
+  | { kind: 'export'; module: string; name: string }
+  /** A global of the language or the runtime. */
+  | { kind: 'global'; name: string }
+  /** Calling it cannot block: a number, an array, a class without a parent. */
+  | { kind: 'inert' }
+  | { kind: 'unknown' };
+
+const INERT: Value = { kind: 'inert' };
+const UNKNOWN: Value = { kind: 'unknown' };
+const LONGEST_ALIAS_CHAIN = 20;
+
+export const isStable = (binding: Binding | undefined): boolean =>
+  binding !== undefined && binding.declarations === 1 && !binding.reassigned;
+
+/** Follows names to their values, as far as that takes no guessing. */
+export class Values {
+  /** Globals that the script assigns to, by name or through `globalThis`. */
+  readonly assignedGlobals = new Set<string>();
+  private readonly scopes: Scopes;
+
+  constructor(scopes: Scopes) {
+    this.scopes = scopes;
+    for (const [node, binding] of scopes.references) {
+      if (binding !== undefined || node.type !== 'Identifier') continue;
+      const parent = scopes.parents.get(node)!;
+      if (scopes.isWritten(node)) this.assignedGlobals.add(node.name);
+      else if (/^global(This)?$/.test(node.name) && parent.type === 'MemberExpression' && scopes.isWritten(parent)) {
+        this.assignedGlobals.add(staticName(parent) ?? '');
+      }
+    }
+  }
+
+  of(node: Node, depth = 0): Value {
+    if (isFunction(node)) return { kind: 'function', node };
+    if (depth > LONGEST_ALIAS_CHAIN) return UNKNOWN;
+    switch (node.type) {
+      case 'Identifier': {
+        const binding = this.scopes.references.get(node);
+        if (binding === undefined) {
+          const provided = LANGUAGE_GLOBALS.has(node.name) || RUNTIME_GLOBALS.has(node.name);
+          return provided && !this.assignedGlobals.has(node.name) ? { kind: 'global', name: node.name } : UNKNOWN;
+        }
+        if (binding.imported) {
+          const { module, name } = binding.imported;
+          return name === undefined ? { kind: 'module', module } : { kind: 'export', module, name };
+        }
+        return binding.init && isStable(binding) ? this.of(binding.init, depth + 1) : UNKNOWN;
+      }
+      case 'MemberExpression': {
+        const object = this.of(node.object, depth + 1);
+        const name = staticName(node);
+        if (object.kind !== 'module' || name === undefined) return UNKNOWN;
+        return name === 'default' ? object : { kind: 'export', module: object.module, name };
+      }
+      case 'CallExpression': {
+        // This is how esbuild spells a `require` that it has not bundled.
+        const [specifier] = node.arguments;
+        const requires = node.callee.type === 'Identifier' && node.callee.name === '__require';
+        return requires && specifier?.type === 'Literal'
+          ? { kind: 'module', module: String(specifier.value) }
+          : UNKNOWN;
+      }
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+        return node.superClass ? UNKNOWN : INERT;
+      case 'Literal':
+      case 'TemplateLiteral':
+      case 'ObjectExpression':
+      case 'ArrayExpression':
+      case 'UnaryExpression':
+      case 'BinaryExpression':
+      case 'UpdateExpression':
+        return INERT;
+      default:
+        return UNKNOWN;
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import { cellOf, ScriptPromise, toPromise } from './promise.ts';
+import { Cell, type Reaction } from './promise-cell.ts';
+import { overflowed, RETURNED, stack, THREW } from './suspension.ts';
+
+/**
+ * One call of a script's async function. Its body waits in two ways: at a blocking call its caller waits too, and at an
+ * `await` its caller goes on with the promise.
+ */
+export class AsyncFrame implements Reaction {
+  readonly strand = stack.strand;
+  private readonly cell = new Cell();
+  private readonly promise = new ScriptPromise(this.cell);
+  private awaited: Cell | null = null;
+  private continueBody: ((value?: unknown) => void) | null = null;
+  private continueCaller: ((value?: unknown) => void) | null = null;
+  private begun = false;
+
+  /** Ends the wrapper. */
+  leave(body: Promise<unknown>): unknown {
+    if (stack.unwinding) {
+      stack.unwinding = false;
+      return this.parkCaller();
+    }
+    if (!this.begun) throw overflowed(body);
+    return this.promise;
+  }
+
+  await(value: unknown): Promise<unknown> {
+    this.strand.assertMayAct();
+    this.awaited = cellOf(toPromise(value))!;
+    this.awaited.subscribe(this);
+    this.releaseCaller();
+    return new Promise((resolve) => {
+      this.continueBody = resolve;
+    });
+  }
+
+  finish(value: unknown, outcome: number): void {
+    stack.give(value, outcome);
+    try {
+      this.cell.resolve(stack.take());
+    } catch (error) {
+      this.cell.reject(error);
+    }
+    this.releaseCaller();
+  }
+
+  /** The job that continues the body after an `await`. */
+  run(): unknown {
+    const { state, value } = this.awaited!;
+    stack.give(value, state === 'fulfilled' ? RETURNED : THREW);
+    this.continueBody!();
+    return this.parkCaller();
+  }
+
+  private parkCaller(): unknown {
+    return stack.park(
+      new Promise((resolve) => {
+        this.continueCaller = resolve;
+      }),
+    );
+  }
+
+  private releaseCaller(): void {
+    this.begun = true;
+    if (this.continueCaller === null) return;
+    stack.give(this.promise, RETURNED);
+    this.continueCaller();
+    this.continueCaller = null;
+  }
+}

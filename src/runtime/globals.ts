@@ -1,0 +1,94 @@
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { createConsole } from './console.ts';
+import { LANGUAGE_GLOBALS, NODE_GLOBALS } from './global-names.ts';
+import type { Host } from './host.ts';
+import { ScriptPromise } from './promise.ts';
+import { timers } from './timers.ts';
+import { currentVU, initVU, type VU } from './vu.ts';
+
+/** While a SharedArray is being built, the files it opens are not worth keeping. */
+export const opening = { keep: true };
+
+function open(path: unknown, mode?: unknown): string | ArrayBuffer {
+  const vu = initVU('open()');
+  const text = path instanceof URL ? path.href : path;
+  if (typeof text !== 'string' || text === '')
+    throw new TypeError(`open() needs a path, but got ${JSON.stringify(path)}.`);
+  const file = text.startsWith('file://') ? fileURLToPath(text) : resolve(dirname(vu.loading), text);
+  return vu.host.readFile(file, mode === 'b', opening.keep);
+}
+
+/** A VU has one instance of each module, so that a patch to `http.get` stays its own. */
+export function requireModule(name: string): object {
+  const vu = currentVU('require()');
+  vu.modules ??= {};
+  vu.modules[name] ??= vu.host.load(name);
+  return vu.modules[name];
+}
+
+function queueMicrotask(callback: () => unknown): void {
+  currentVU('queueMicrotask()').queueJob({ run: () => callback() });
+}
+
+/** Returns a maker of `globalThis` objects. Each holds only what its VU assigns, and inherits the rest. */
+export function globalsFactory(host: Host): (vu: VU) => object {
+  class Globals {
+    readonly #vu: VU;
+
+    constructor(vu: VU) {
+      this.#vu = vu;
+    }
+
+    get __VU(): number {
+      return this.#vu.id;
+    }
+
+    get __ITER(): number | undefined {
+      return this.#vu.phase === 'iteration' ? this.#vu.iteration : undefined;
+    }
+
+    get __ENV(): Record<string, string> {
+      return this.#vu.env;
+    }
+
+    set __ENV(env: Record<string, string>) {
+      this.#vu.env = env;
+    }
+  }
+
+  const shared = Globals.prototype;
+  const inherit = (name: string, get: (this: object) => unknown): void => {
+    const set = function (this: object, value: unknown): void {
+      Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+    };
+    Object.defineProperty(shared, name, { get, set, configurable: true });
+  };
+  for (const name of ['globalThis', 'global']) {
+    inherit(name, function () {
+      return this;
+    });
+  }
+  // Some of these load a module when they are first read.
+  for (const name of [...LANGUAGE_GLOBALS, ...NODE_GLOBALS]) inherit(name, () => Reflect.get(globalThis, name));
+
+  const console = createConsole(host.log);
+  // A copy for the VU that reads it, so that one VU's replacement for `console.log` does not wrap another's.
+  inherit('console', function () {
+    return Object.defineProperty(this as { console?: object }, 'console', {
+      value: { ...console },
+      writable: true,
+      configurable: true,
+    }).console;
+  });
+  for (const [name, value] of Object.entries({
+    Promise: ScriptPromise,
+    open,
+    require: requireModule,
+    queueMicrotask,
+    ...timers,
+  })) {
+    Object.defineProperty(shared, name, { value, writable: true, configurable: true });
+  }
+  return (vu) => new Globals(vu);
+}

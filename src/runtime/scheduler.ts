@@ -1,0 +1,44 @@
+import { ringDueAlarms } from '../base/alarm.ts';
+import { now } from '../base/clock.ts';
+import { Queue } from '../base/queue.ts';
+
+export interface Task {
+  /** Does the work. True asks to be called again one microtask later, with no other task in between. */
+  step(): boolean;
+}
+
+/**
+ * Milliseconds for which tasks run before the sockets are polled again. A response that arrives meanwhile is stamped
+ * late by up to this much, so it bounds what other VUs' scripts can add to a request's timings.
+ */
+const SLICE = 0.5;
+
+const ready = new Queue<Task>();
+const settled = Promise.resolve();
+let draining = false;
+let sliceEnd = 0;
+
+/** Queues a task. It runs after the event loop has read, and so stamped, every socket that is ready. */
+export function schedule(task: Task): void {
+  ready.push(task);
+  if (draining) return;
+  draining = true;
+  setImmediate(drain);
+}
+
+export const sliceIsOver = (time: number): boolean => time >= sliceEnd;
+
+async function drain(): Promise<void> {
+  const start = now();
+  sliceEnd = start + SLICE;
+  try {
+    ringDueAlarms(start);
+    for (let task = ready.shift(); task !== undefined; task = ready.shift()) {
+      while (task.step()) await settled;
+      if (now() >= sliceEnd) break;
+    }
+  } finally {
+    draining = ready.size > 0;
+    if (draining) setImmediate(drain);
+  }
+}

@@ -1,0 +1,314 @@
+import { now } from '../base/clock.ts';
+import { Queue } from '../base/queue.ts';
+import { schedule, sliceIsOver, type Task } from './scheduler.ts';
+import { NO_OUTCOME, placeOnThrow, RETURNED, stack, THREW } from './suspension.ts';
+
+export interface Cancellable {
+  cancel(): void;
+}
+
+/** A call into the script from an empty stack. */
+export interface Job {
+  run(): unknown;
+  /** Takes the result. Without this, an exception ends the activity. */
+  done?(value: unknown, threw: boolean): void;
+}
+
+export type Outcome = 'returned' | 'threw' | 'interrupted';
+
+/** An iteration, or a stage such as init or setup. It lasts until its call and all its asynchronous work have ended. */
+export interface Activity {
+  run(): unknown;
+  /** Asked now and then by a loop that does not end, since no timer can fire meanwhile. */
+  overdue(time: number): boolean;
+  end(outcome: Outcome, value: unknown): void;
+}
+
+/** A rejected promise, which is an error unless it has a handler by the time the VU runs out of promise jobs. */
+export interface Rejection {
+  readonly handled: boolean;
+  readonly value: unknown;
+}
+
+/** A blocking call was reached through a caller that cannot wait for it. */
+export class EscapeError extends Error {
+  /** In the bundle, or -1. */
+  readonly position = stack.position;
+
+  constructor() {
+    super(
+      'This call has to wait, but it was reached through something that cannot: a constructor, a generator, a setter, ' +
+        'toJSON, a Proxy trap or the like. Make the call in an ordinary function first, and pass its result in.',
+    );
+  }
+}
+
+const IDLE = 0;
+const RUNNING = 1;
+const BLOCKED = 2;
+const WOKEN = 3;
+
+/** Loop rounds between two looks at the clock. It adapts, so that the looks are about this many ms apart. */
+const LEAST_FUEL = 8;
+const MOST_FUEL = 4096;
+const FUEL_PERIOD = 0.1;
+let ration = LEAST_FUEL;
+let fuelledAt = 0;
+
+/** Far more microtasks than the deepest stack needs to unwind. */
+const MOST_MICROTASKS = 1_000_000;
+
+let captured: () => void;
+const capture = (resolve: (value?: unknown) => void): void => {
+  captured = resolve;
+};
+
+/**
+ * A coroutine with an event loop of its own. While its stack is blocked, its promise jobs and its events wait in their
+ * queues, as they would behind a call that really blocks a thread.
+ */
+export class Strand implements Task {
+  private state = IDLE;
+  private queued = false;
+  private microtasks = 0;
+  private activity: Activity | null = null;
+  private started = false;
+  private result: unknown;
+  private job: Job | null = null;
+  /** How the activity must end, once the exception that says so has unwound the stack. */
+  private halted: { outcome: Outcome; error: Error } | null = null;
+
+  private blocker: Cancellable | null = null;
+  private resume: (() => void) | null = null;
+  private wakeValue: unknown;
+  private wakeOutcome = RETURNED;
+
+  // Made on first use: most VUs never touch a promise or a timer.
+  private jobs: Queue<Job> | null = null;
+  private events: Queue<Job> | null = null;
+  private held: Set<Cancellable> | null = null;
+  private rejections: Rejection[] | null = null;
+
+  start(activity: Activity): void {
+    this.activity = activity;
+    this.started = false;
+    this.enqueue();
+  }
+
+  /** Ends the activity from outside. Its stack is dropped, so none of its `finally` blocks run. */
+  interrupt(): void {
+    if (this.activity !== null) this.end('interrupted', undefined);
+  }
+
+  /** Ends the activity from inside. The script can catch what this throws, but can do nothing more. */
+  halt(outcome: Outcome, error: Error): never {
+    this.halted ??= { outcome, error };
+    stack.fuel = 0;
+    throw this.halted.error;
+  }
+
+  /** Whatever has an effect outside the script calls this first, so that no wrong value gets out. */
+  assertMayAct(): void {
+    if (stack.parked !== null) this.escaped();
+    if (this.halted !== null) throw this.halted.error;
+  }
+
+  escaped(): never {
+    this.blocker?.cancel();
+    this.blocker = null;
+    stack.parked = null;
+    if (this !== outside) this.state = RUNNING;
+    return this.halt('threw', new EscapeError());
+  }
+
+  /** Suspends the script until `wake`. The caller must return the result of this call. */
+  block(blocker: Cancellable | null): unknown {
+    this.state = BLOCKED;
+    this.blocker = blocker;
+    const promise = new Promise(capture);
+    this.resume = captured;
+    stack.position = -1;
+    return stack.park(promise);
+  }
+
+  /** Makes the blocking call return `value`, or throw it. */
+  wake(value: unknown, threw: boolean): void {
+    this.state = WOKEN;
+    this.blocker = null;
+    this.wakeValue = value;
+    this.wakeOutcome = threw ? THREW : RETURNED;
+    this.enqueue();
+  }
+
+  /** Keeps the activity from ending until `release`. */
+  hold(work: Cancellable): void {
+    this.held ??= new Set();
+    this.held.add(work);
+  }
+
+  /** False if the work was cancelled meanwhile. */
+  release(work: Cancellable): boolean {
+    return this.held?.delete(work) ?? false;
+  }
+
+  queueJob(job: Job): void {
+    this.jobs ??= new Queue();
+    this.jobs.push(job);
+    this.attend();
+  }
+
+  /** Unlike a job, an event waits until all promise jobs have run. */
+  queueEvent(event: Job): void {
+    this.events ??= new Queue();
+    this.events.push(event);
+    this.attend();
+  }
+
+  noteRejection(rejection: Rejection): void {
+    this.rejections ??= [];
+    this.rejections.push(rejection);
+  }
+
+  /** A loop has run out of fuel. Returns the time. */
+  refuel(): number {
+    const time = now();
+    if (this.halted !== null) throw this.halted.error;
+    if (this.activity?.overdue(time)) this.halt('interrupted', new Error('The iteration was interrupted.'));
+    ration = time - fuelledAt < FUEL_PERIOD ? Math.min(ration * 2, MOST_FUEL) : Math.max(ration >> 2, 1);
+    fuelledAt = time;
+    stack.fuel = ration;
+    return time;
+  }
+
+  /** The same for a loop that can wait. True means that it must, to give the other VUs a turn. */
+  yieldIfLate(): boolean {
+    if (!sliceIsOver(this.refuel()) || stack.parked !== null || this === outside) return false;
+    this.block(null);
+    this.wake(undefined, false);
+    return true;
+  }
+
+  step(): boolean {
+    if (this.microtasks === 0) {
+      this.queued = false;
+      stack.strand = this;
+      stack.unwinding = false;
+      stack.outcome = NO_OUTCOME;
+      stack.fuel = ration = LEAST_FUEL;
+      if (this.state === WOKEN) this.continueStack();
+    }
+    while (this.state === IDLE && !this.queued && this.startNext()) this.microtasks = 0;
+    // A promise still parked here belongs to a frame that has ended without waiting; its caller is about to notice.
+    if (this.state === RUNNING || stack.parked !== null) {
+      if (++this.microtasks < MOST_MICROTASKS) return true;
+      stack.parked = null;
+      this.end('threw', new RangeError('Maximum call stack size exceeded'));
+    }
+    this.microtasks = 0;
+    stack.strand = outside;
+    return false;
+  }
+
+  private attend(): void {
+    if (this.state === IDLE && (stack.strand !== this || this === outside)) this.enqueue();
+  }
+
+  private enqueue(): void {
+    if (this.queued) return;
+    this.queued = true;
+    schedule(this);
+  }
+
+  private continueStack(): void {
+    this.state = RUNNING;
+    if (this.wakeOutcome === THREW) placeOnThrow(this.wakeValue);
+    stack.give(this.wakeValue, this.wakeOutcome);
+    this.wakeValue = undefined;
+    this.resume!();
+    this.resume = null;
+  }
+
+  /** Starts whatever comes next on an empty stack. False ends the turn. */
+  private startNext(): boolean {
+    if (this.activity !== null && !this.started) {
+      this.started = true;
+      this.call(null);
+      return true;
+    }
+    if (this.jobs !== null && this.jobs.size > 0) {
+      // An endless chain of promises is a loop too.
+      if (--stack.fuel < 0 && sliceIsOver(now())) {
+        this.enqueue();
+        return false;
+      }
+      this.call(this.jobs.shift()!);
+      return true;
+    }
+    const unhandled = this.rejections?.find((rejection) => !rejection.handled);
+    this.rejections = null;
+    if (unhandled !== undefined) this.end('threw', unhandled.value);
+    else if (this.events !== null && this.events.size > 0) {
+      this.call(this.events.shift()!);
+      return true;
+    } else if (this.activity !== null && (this.held === null || this.held.size === 0))
+      this.end('returned', this.result);
+    return false;
+  }
+
+  /** Calls a job, or the activity itself. */
+  private call(job: Job | null): void {
+    this.state = RUNNING;
+    this.job = job;
+    try {
+      const result = (job ?? this.activity!).run();
+      if (stack.parked !== null) {
+        stack.claim(result).then(Strand.collect);
+        return;
+      }
+      stack.give(result, RETURNED);
+    } catch (error) {
+      stack.give(error, THREW);
+    }
+    Strand.collect();
+  }
+
+  /** The stack is empty again. */
+  private static collect(): void {
+    let value: unknown;
+    let threw = false;
+    try {
+      value = stack.take();
+    } catch (error) {
+      value = error;
+      threw = true;
+    }
+    const { strand } = stack;
+    const { job, halted } = strand;
+    strand.state = IDLE;
+    strand.job = null;
+    if (halted !== null) strand.end(halted.outcome, halted.error);
+    else if (job?.done !== undefined) job.done(value, threw);
+    else if (threw) strand.end('threw', value);
+    else if (job === null) strand.result = value;
+  }
+
+  private end(outcome: Outcome, value: unknown): void {
+    const { activity, blocker, held } = this;
+    this.state = IDLE;
+    this.activity = this.halted = this.blocker = this.resume = this.job = null;
+    this.jobs = this.events = this.held = this.rejections = null;
+    this.result = this.wakeValue = undefined;
+    blocker?.cancel();
+    if (held !== null) for (const work of held) work.cancel();
+    if (activity !== null) activity.end(outcome, value);
+    else if (outcome === 'threw') process.nextTick(rethrow, value);
+  }
+}
+
+function rethrow(error: unknown): never {
+  throw error;
+}
+
+/** Stands in when script code is called by something other than a VU, such as a callback from a Node module. */
+const outside = new Strand();
+stack.strand = outside;

@@ -1,0 +1,67 @@
+import { Alarm } from '../base/alarm.ts';
+import { now } from '../base/clock.ts';
+import type { Cancellable, Job } from './strand.ts';
+import { currentVU, type VU } from './vu.ts';
+
+let lastId = 0;
+
+export class Timer extends Alarm implements Cancellable, Job {
+  readonly id = ++lastId;
+  private readonly vu: VU;
+  private readonly callback: () => unknown;
+  private readonly interval: number | undefined;
+
+  constructor(vu: VU, callback: () => unknown, delay: number, repeats: boolean) {
+    super(() => vu.queueEvent(this));
+    this.vu = vu;
+    this.callback = callback;
+    this.interval = repeats ? Math.max(delay, 1) : undefined;
+    vu.timers ??= new Map();
+    vu.timers.set(this.id, this);
+    vu.hold(this);
+    this.set(now() + delay);
+  }
+
+  run(): unknown {
+    // It may have been cleared between falling due and getting its turn.
+    if (!this.vu.timers!.has(this.id)) return undefined;
+    if (this.interval === undefined) this.cancel();
+    else this.set(now() + this.interval);
+    return this.callback();
+  }
+
+  cancel(): void {
+    this.clear();
+    this.vu.timers!.delete(this.id);
+    this.vu.release(this);
+  }
+}
+
+const starter =
+  (name: string, repeats: boolean) =>
+  (callback: unknown, delay?: unknown, ...args: unknown[]): number => {
+    const vu = currentVU(`${name}()`);
+    if (typeof callback !== 'function') throw new TypeError(`${name}() needs a function as its first argument.`);
+    return new Timer(vu, () => callback(...args), Math.max(Number(delay) || 0, 0), repeats).id;
+  };
+
+const clear = (id: unknown): void => currentVU('clearTimeout()').timers?.get(Number(id))?.cancel();
+
+export const timers = {
+  setTimeout: starter('setTimeout', false),
+  setInterval: starter('setInterval', true),
+  clearTimeout: clear,
+  clearInterval: clear,
+};
+
+/** Blocks a VU for a while. */
+export class Sleep extends Alarm implements Cancellable {
+  constructor(vu: VU, ms: number) {
+    super(() => vu.wake(undefined, false));
+    this.set(now() + ms);
+  }
+
+  cancel(): void {
+    this.clear();
+  }
+}
