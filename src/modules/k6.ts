@@ -1,0 +1,104 @@
+import { elapsed, now } from '../base/clock.ts';
+import { ASYNC_MARK } from '../compiler/program.ts';
+import { builtIn } from '../metrics/definitions.ts';
+import { cellOf } from '../runtime/promise.ts';
+import { drive, type Steps, stack } from '../runtime/suspension.ts';
+import { Sleep } from '../runtime/timers.ts';
+import { currentVU, runningVU, VU } from '../runtime/vu.ts';
+
+export function sleep(seconds: unknown): unknown {
+  const vu = currentVU('sleep()');
+  const ms = Number(seconds) * 1000;
+  if (ms > 0) return vu.block(new Sleep(vu, ms));
+  if (Number.isNaN(ms) && seconds !== undefined) {
+    vu.host.warnOnce(`sleep() takes a number of seconds, but got "${String(seconds)}", so it does not wait.`);
+  }
+  return undefined;
+}
+
+export function fail(message?: unknown): never {
+  throw new Error(message === undefined ? '' : String(message));
+}
+
+export function check(value: unknown, sets: unknown, tags?: unknown): boolean {
+  const vu = runningVU('check()');
+  if (typeof sets !== 'object' || sets === null) {
+    throw new TypeError(
+      "check() needs an object of checks as its second argument, such as { 'is ok': (r) => r.status === 200 }.",
+    );
+  }
+  return drive(runChecks(vu, value, sets as Record<string, unknown>, tags));
+}
+
+function* runChecks(vu: VU, value: unknown, sets: Record<string, unknown>, extraTags: unknown): Steps<boolean> {
+  const tags = vu.tagsWith(extraTags);
+  const time = now();
+  let allPassed = true;
+  for (const name of Object.keys(sets)) {
+    const test = sets[name];
+    let passed = false;
+    try {
+      const result = typeof test === 'function' ? yield test(value) : test;
+      // A promise is truthy, so it would pass whatever it came to.
+      if (cellOf(result) !== undefined) {
+        throw new TypeError(`The check "${name}" is asynchronous, which check() cannot judge. Await the value first.`);
+      }
+      passed = Boolean(result);
+    } finally {
+      // A check that throws has failed, and then the exception goes on.
+      vu.assertMayAct();
+      vu.record(builtIn.checks, vu.host.systemTags.check ? tags.with('check', name) : tags, passed ? 1 : 0, time);
+    }
+    allPassed &&= passed;
+  }
+  return allPassed;
+}
+
+const sourceOf = Function.prototype.toString;
+
+export function group(name: unknown, body: unknown): unknown {
+  const vu = runningVU('group()');
+  if (typeof body !== 'function') throw new TypeError('group() needs a function as its second argument.');
+  if (sourceOf.call(body).endsWith(ASYNC_MARK)) {
+    throw new TypeError(
+      'group() does not support async functions. Use blocking calls in it, or tag the requests instead.',
+    );
+  }
+  return drive(runGroup(vu, String(name), body as () => unknown));
+}
+
+function* runGroup(vu: VU, name: string, body: () => unknown): Steps {
+  const outer = vu.group;
+  vu.setGroup(`${outer}::${name}`);
+  const start = now();
+  try {
+    return yield body();
+  } finally {
+    vu.assertMayAct();
+    const end = now();
+    vu.record(builtIn.group_duration, vu.tags, elapsed(start, end), end);
+    vu.setGroup(outer);
+  }
+}
+
+const unseeded = Math.random;
+
+function random(): number {
+  const { strand } = stack;
+  return strand instanceof VU && strand.random !== null ? strand.random() : unseeded();
+}
+
+/** Seeds `Math.random` for this VU alone. */
+export function randomSeed(seed: unknown): void {
+  const whole = Math.trunc(Number(seed)) || 0;
+  let state = (whole ^ Math.floor(whole / 2 ** 32)) | 0;
+  // A Weyl sequence through MurmurHash3's final mix.
+  const next = (): number => {
+    state = (state + 0x9e3779b9) | 0;
+    let bits = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return (bits ^ (bits >>> 16)) >>> 0;
+  };
+  currentVU('randomSeed()').random = () => ((next() >>> 5) * 2 ** 26 + (next() >>> 6)) / 2 ** 53;
+  Math.random = random;
+}
