@@ -1,0 +1,83 @@
+import type { Plan } from './plan.ts';
+
+/** A whole number that all threads see. Every operation on it is atomic. */
+export class Counter {
+  private readonly cells: BigInt64Array;
+  private readonly index: number;
+
+  constructor(cells: BigInt64Array, index: number) {
+    this.cells = cells;
+    this.index = index;
+  }
+
+  get value(): number {
+    return Number(Atomics.load(this.cells, this.index));
+  }
+
+  /** Each of these returns the value from before. */
+  increment(): number {
+    return Number(Atomics.add(this.cells, this.index, 1n));
+  }
+
+  decrement(): number {
+    return Number(Atomics.sub(this.cells, this.index, 1n));
+  }
+
+  set(value: number): number {
+    return Number(Atomics.exchange(this.cells, this.index, BigInt(value)));
+  }
+
+  /** Fails if another thread has changed the value since it was read as `from`. */
+  change(from: number, to: number): boolean {
+    const expected = BigInt(from);
+    return Atomics.compareExchange(this.cells, this.index, expected, BigInt(to)) === expected;
+  }
+
+  raiseTo(value: number): void {
+    for (let old = this.value; old < value && !this.change(old, value); ) old = this.value;
+  }
+}
+
+const RUN_COUNTERS = ['initializedVUs', 'lastVUId', 'activeVUs', 'peakVUs', 'nextRequestMicros'] as const;
+
+const SCENARIO_COUNTERS = [
+  ...['started', 'completed', 'threw', 'interrupted', 'activeVUs'],
+  // Iterations or arrivals that some worker has taken on, or has counted as dropped.
+  'claimed',
+  // For arrival rates: VUs that are idle, VUs in all, and whether one is being added.
+  ...['idleVUs', 'allocatedVUs', 'growing'],
+  'finishedWorkers',
+] as const;
+
+export type ScenarioCounters = Record<(typeof SCENARIO_COUNTERS)[number], Counter>;
+
+/** The counts that must be exact across workers. They live in shared memory, so no worker waits for a message. */
+export class Board {
+  readonly memory: SharedArrayBuffer;
+  readonly run: Record<(typeof RUN_COUNTERS)[number], Counter>;
+  readonly scenarios: ScenarioCounters[];
+
+  /** Without `memory`, makes a new board for the coordinator. */
+  constructor(plan: Plan, memory?: SharedArrayBuffer) {
+    const size = RUN_COUNTERS.length + plan.scenarios.length * SCENARIO_COUNTERS.length;
+    this.memory = memory ?? new SharedArrayBuffer(size * BigInt64Array.BYTES_PER_ELEMENT);
+    const cells = new BigInt64Array(this.memory);
+    let next = 0;
+    const counters = <Name extends string>(names: readonly Name[]) =>
+      Object.fromEntries(names.map((name) => [name, new Counter(cells, next++)])) as Record<Name, Counter>;
+    this.run = counters(RUN_COUNTERS);
+    this.scenarios = plan.scenarios.map(() => counters(SCENARIO_COUNTERS));
+    if (memory !== undefined) return;
+
+    this.run.lastVUId.set(plan.vus);
+    plan.scenarios.forEach(({ vuIds }, index) => {
+      this.scenarios[index]!.idleVUs.set(vuIds.length);
+      this.scenarios[index]!.allocatedVUs.set(vuIds.length);
+    });
+  }
+
+  /** A count over all scenarios. */
+  total(name: keyof ScenarioCounters): number {
+    return this.scenarios.reduce((sum, counters) => sum + counters[name].value, 0);
+  }
+}

@@ -1,0 +1,139 @@
+import { Alarm } from '../../base/alarm.ts';
+import { now } from '../../base/clock.ts';
+import { Queue } from '../../base/queue.ts';
+import type { ArrivalScenario } from '../../options/scenarios.ts';
+import type { VU } from '../../runtime/vu.ts';
+import { type Arrivals, arrivalsOf } from '../schedule.ts';
+import { post, stopRequested } from '../worker/channel.ts';
+import { createVU } from '../worker/stages.ts';
+import { Runner } from './runner.ts';
+import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
+
+/** How soon a worker looks again at an arrival that it has left to another. */
+const RECHECK = 1;
+/** How long an arrival waits for a VU that is being added before it is dropped. */
+const PATIENCE = 100;
+
+/**
+ * The two executors that start iterations on a schedule. All workers read the same schedule and claim arrivals from one
+ * counter, so each is started or dropped exactly once, and dropped only if no worker has a VU for it.
+ */
+export class ArrivalExecutor implements Executor {
+  private readonly run: ScenarioRun;
+  private readonly arrivals: Arrivals;
+  private readonly runners: Runner[] = [];
+  private readonly idle = new Queue<Runner>();
+  private readonly alarm = new Alarm(() => this.pump());
+  private closing = false;
+
+  constructor(run: ScenarioRun, scenario: ArrivalScenario, seats: readonly Seat[]) {
+    this.run = run;
+    this.arrivals = arrivalsOf(scenario);
+    for (const { vu } of seats) this.add(vu);
+    if (seats.length === 0 && run.plan.maxVUs === run.plan.vuIds.length) run.finish();
+    else this.pump();
+  }
+
+  stop(): void {
+    this.closing = true;
+    this.alarm.clear();
+    for (const runner of this.runners) runner.cut();
+    this.run.finish();
+  }
+
+  release(runner: Runner): void {
+    this.run.deactivateVU();
+    this.idle.push(runner);
+    this.run.counters.idleVUs.increment();
+    if (this.closing) this.finishIfIdle();
+  }
+
+  private add(vu: VU): void {
+    const runner = new Attendant(this.run, vu, this);
+    this.runners.push(runner);
+    this.idle.push(runner);
+  }
+
+  /** Deals with every arrival that is due, and sets the alarm for the next. */
+  private pump(): void {
+    const { run, arrivals, idle } = this;
+    const { claimed, idleVUs } = run.counters;
+    if (this.closing || stopRequested()) return;
+    const time = now();
+    let wakeAt = run.endAt;
+    let dropped = 0;
+    let next = claimed.value;
+    for (; next < arrivals.total; next = claimed.value) {
+      const dueAt = run.startAt + arrivals.dueAt(next);
+      const inTime = time < run.cutAt;
+      if (dueAt > time) {
+        wakeAt = dueAt;
+        break;
+      }
+      if (inTime && idle.size > 0) {
+        if (!claimed.change(next, next + 1)) continue;
+        idleVUs.decrement();
+        run.activateVU();
+        idle.shift()!.iterate(run.cutAt);
+      } else if (inTime && this.canWait(time - dueAt)) {
+        wakeAt = time + RECHECK;
+        break;
+      } else if (claimed.change(next, next + 1)) dropped++;
+    }
+    if (dropped > 0) this.drop(dropped);
+    this.closing = next >= arrivals.total && time >= run.endAt;
+    if (this.closing) this.finishIfIdle();
+    else this.alarm.set(wakeAt);
+  }
+
+  /** Whether a VU is idle on another worker, or on its way. */
+  private canWait(waited: number): boolean {
+    const { idleVUs, allocatedVUs, growing } = this.run.counters;
+    // Read in the reverse of the order in which `grow` writes, so that a new VU is never missed.
+    const mayGrow = allocatedVUs.value < this.run.plan.maxVUs;
+    if (idleVUs.value > 0) return true;
+    if (mayGrow && growing.change(0, 1)) {
+      if (idleVUs.value === 0 && allocatedVUs.value < this.run.plan.maxVUs) void this.grow();
+      else growing.set(0);
+    }
+    return mayGrow && waited < PATIENCE;
+  }
+
+  /** VUs are added one at a time, or slow init code would make more arrivals late, and each would ask for another. */
+  private async grow(): Promise<void> {
+    const { host, counters } = this.run;
+    const ending = await createVU(host, host.board!.run.lastVUId.increment() + 1);
+    if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
+    if (ending.status !== 'done') return;
+    this.add(ending.value);
+    counters.idleVUs.increment();
+    counters.allocatedVUs.increment();
+    counters.growing.set(0);
+    this.pump();
+  }
+
+  private drop(count: number): void {
+    const { run } = this;
+    run.drop(count);
+    const cure = run.counters.allocatedVUs.value < run.plan.maxVUs ? 'preAllocatedVUs' : 'maxVUs';
+    const message = `Insufficient VUs: scenario "${run.name}" is dropping iterations because all its VUs are busy. Raise ${cure}.`;
+    run.host.warnOnce(message, `dropping ${run.name}`);
+  }
+
+  private finishIfIdle(): void {
+    if (this.idle.size === this.runners.length) this.stop();
+  }
+}
+
+class Attendant extends Runner {
+  private readonly executor: ArrivalExecutor;
+
+  constructor(run: ScenarioRun, vu: VU, executor: ArrivalExecutor) {
+    super(run, vu);
+    this.executor = executor;
+  }
+
+  protected freed(): void {
+    this.executor.release(this);
+  }
+}

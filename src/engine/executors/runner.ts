@@ -1,0 +1,117 @@
+import { Alarm } from '../../base/alarm.ts';
+import { elapsed, now } from '../../base/clock.ts';
+import { builtIn } from '../../metrics/definitions.ts';
+import type { Activity, Outcome } from '../../runtime/strand.ts';
+import type { VU } from '../../runtime/vu.ts';
+import { stopRequested } from '../worker/channel.ts';
+import { recordTraffic } from '../worker/stages.ts';
+import type { ScenarioRun } from './scenario-run.ts';
+
+const NOT_STARTED = -1;
+
+/** Runs one VU's iterations in one scenario, and measures them. An executor says when, by calling `iterate`. */
+export abstract class Runner implements Activity {
+  protected readonly scenario: ScenarioRun;
+  private readonly vu: VU;
+  private state: 'idle' | 'iterating' | 'padding' = 'idle';
+  private deadline = Number.NaN;
+  private startedAt = NOT_STARTED;
+  private readonly cutter = new Alarm(() => this.cut());
+  private padder: Alarm | null = null;
+
+  constructor(scenario: ScenarioRun, vu: VU) {
+    this.scenario = scenario;
+    this.vu = vu;
+  }
+
+  /** The last iteration is over, and the VU can take another. */
+  protected abstract freed(time: number): void;
+
+  /** Starts an iteration, to be interrupted at `deadline`. It counts as started from here on. */
+  iterate(deadline: number): void {
+    const { vu, scenario } = this;
+    if (vu.scenario !== scenario) this.enter();
+    if (deadline !== this.deadline) this.cutter.set(deadline);
+    this.deadline = deadline;
+    this.state = 'iterating';
+    this.startedAt = NOT_STARTED;
+    vu.iteration++;
+    vu.iterationInScenario++;
+    vu.iterationInTest = scenario.counters.started.increment();
+    vu.start(this);
+  }
+
+  /** Interrupts the iteration, if one is under way. */
+  cut(): void {
+    this.cutter.clear();
+    this.deadline = Number.NaN;
+    if (this.state === 'iterating') this.vu.interrupt();
+    else if (this.state === 'padding') this.free();
+  }
+
+  run(): unknown {
+    const { vu, scenario } = this;
+    const { systemTags } = vu.host;
+    if (stopRequested()) vu.halt('interrupted', new Error('The test has been stopped.'));
+    if (systemTags.vu) vu.metadata = { ...vu.metadata, vu: String(vu.id) };
+    if (systemTags.iter) vu.metadata = { ...vu.metadata, iter: String(vu.iteration) };
+    const data = scenario.setupData.of(vu);
+    const exported = vu.exports[scenario.plan.scenario.exec] as (data: unknown) => unknown;
+    this.startedAt = now();
+    return exported(data);
+  }
+
+  overdue(time: number): boolean {
+    this.scenario.host.flushIfSilent(time);
+    return time >= this.deadline || stopRequested();
+  }
+
+  end(outcome: Outcome, error: unknown): void {
+    const { vu, scenario } = this;
+    const { counters, host } = scenario;
+    const { options } = host;
+    const time = now();
+    if (vu.group !== '') vu.setGroup('');
+    if (!options.noCookiesReset) vu.forgetCookies();
+    if (options.noVUConnectionReuse) vu.disconnect();
+    recordTraffic(vu, time);
+    if (outcome === 'interrupted') {
+      counters.interrupted.increment();
+      this.free(time);
+      return;
+    }
+    vu.record(builtIn.iteration_duration, vu.tags, elapsed(this.startedAt, time), time);
+    vu.record(builtIn.iterations, vu.tags, 1, time);
+    counters.completed.increment();
+    if (outcome === 'threw') {
+      counters.threw.increment();
+      host.errors.add(error);
+    }
+
+    const paddedUntil = Math.min(this.startedAt + options.minIterationDuration, scenario.endAt);
+    if (paddedUntil <= time) this.free(time);
+    else {
+      this.state = 'padding';
+      this.padder ??= new Alarm(() => this.free());
+      this.padder.set(paddedUntil);
+    }
+  }
+
+  private free(time = now()): void {
+    this.padder?.clear();
+    this.state = 'idle';
+    this.freed(time);
+  }
+
+  private enter(): void {
+    const { vu, scenario } = this;
+    // The scenario that had this VU may be due to end at this very moment, and not have noticed yet.
+    vu.interrupt();
+    vu.phase = 'iteration';
+    vu.scenario = scenario;
+    vu.iterationInScenario = -1;
+    vu.metadata = null;
+    vu.setTags(scenario.tags);
+    vu.useEnv(scenario.plan.scenario.env);
+  }
+}

@@ -1,0 +1,84 @@
+import type { ArrivalScenario, Scenario, Stage } from '../options/scenarios.ts';
+
+// Times here are milliseconds after the scenario's start, so a late timer cannot shift what comes after it.
+
+export interface Arrivals {
+  total: number;
+  /** When the iteration with this index, from 0, is due. */
+  dueAt(index: number): number;
+}
+
+/** Keeps rounding error from adding an arrival at the very end. */
+const EPSILON = 1e-7;
+
+export function arrivalsOf(scenario: ArrivalScenario): Arrivals {
+  const { timeUnit } = scenario;
+  if (scenario.executor === 'ramping-arrival-rate') return ramp(scenario.startRate, scenario.stages, timeUnit);
+  const { rate, duration } = scenario;
+  return {
+    total: Math.max(1, Math.ceil((rate * duration) / timeUnit - EPSILON)),
+    dueAt: (index) => (index * timeUnit) / rate,
+  };
+}
+
+/** Each arrival sits in the middle of one unit of area under the rate, so none falls where the rate is zero. */
+function ramp(startRate: number, stages: readonly Stage[], timeUnit: number): Arrivals {
+  const pieces: { start: number; areaBefore: number; from: number; to: number; duration: number }[] = [];
+  let [start, area, rate] = [0, 0, startRate];
+  for (const { duration, target } of stages) {
+    const added = (((rate + target) / 2) * duration) / timeUnit;
+    if (added > 0) pieces.push({ start, areaBefore: area, from: rate / timeUnit, to: target / timeUnit, duration });
+    [start, area, rate] = [start + duration, area + added, target];
+  }
+  let at = 0;
+  return {
+    total: Math.max(0, Math.ceil(area - 0.5 - EPSILON)),
+    dueAt(index) {
+      const wanted = index + 0.5;
+      // Indexes mostly come in order, so the search goes on from the last piece.
+      while (at > 0 && pieces[at]!.areaBefore >= wanted) at--;
+      while (at + 1 < pieces.length && pieces[at + 1]!.areaBefore < wanted) at++;
+      const { start, areaBefore, from, to, duration } = pieces[at]!;
+      const left = wanted - areaBefore;
+      // The root of from * t + slope * t^2 / 2 = left, in the form that stays exact as the slope nears zero.
+      const slope = (to - from) / duration;
+      return start + (2 * left) / (from + Math.sqrt(Math.max(0, from * from + 2 * slope * left)));
+    },
+  };
+}
+
+/** A time in which one VU may start iterations. What is still running at `cutAt` is interrupted. */
+export interface Shift {
+  start: number;
+  end: number;
+  cutAt: number;
+}
+
+/** The shifts of a ramping scenario's VU number `number`, from 1. It starts as the ramp reaches it, and stops a step below. */
+export function rampShifts(scenario: Scenario<'ramping-vus'>, number: number): Shift[] {
+  const spans: [start: number, end: number][] = [];
+  let [time, level] = [0, scenario.startVUs];
+  let since = number <= level ? 0 : undefined;
+  for (const { duration, target } of scenario.stages) {
+    if (since === undefined && target >= number) since = time + (duration * (number - level)) / (target - level);
+    else if (since !== undefined && target < number) {
+      spans.push([since, time + (duration * (level - number + 1)) / (level - target)]);
+      since = undefined;
+    }
+    [time, level] = [time + duration, target];
+  }
+  if (since !== undefined) spans.push([since, time]);
+
+  const lastCut = time + scenario.gracefulStop;
+  const shifts: Shift[] = [];
+  let next: Shift | undefined;
+  for (const [start, end] of spans.reverse()) {
+    if (start >= end) continue;
+    const rampedDown = next !== undefined || since === undefined || end < time;
+    const graceEnd = rampedDown ? Math.min(end + scenario.gracefulRampDown, lastCut) : lastCut;
+    // A VU that is wanted again before its grace runs out just carries on.
+    next = { start, end, cutAt: next !== undefined && next.start <= graceEnd ? next.cutAt : graceEnd };
+    shifts.unshift(next);
+  }
+  return shifts;
+}

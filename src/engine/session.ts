@@ -1,0 +1,147 @@
+import { now } from '../base/clock.ts';
+import { ExitCode, Failure } from '../base/failure.ts';
+import type { Log } from '../base/log.ts';
+import type { Program } from '../compiler/program.ts';
+import type { Options } from '../options/resolve.ts';
+import type { ScriptError } from '../runtime/tracer.ts';
+import type { Collector } from './collector.ts';
+import { errorEntry, Problems } from './problems.ts';
+import type { Configuration, Given, Inspection } from './protocol.ts';
+import { SharedStore } from './shared-store.ts';
+import { type WorkerEvent, WorkerHandle, WorkerLost } from './worker-handle.ts';
+
+/** Why a run did not simply pass. */
+export interface Cause {
+  exitCode: ExitCode;
+  message: string;
+}
+
+export const describeError = ({ place, message, detail }: ScriptError): string =>
+  `${place === '' ? '' : `${place}: `}${message}${detail === '' ? '' : `\n${detail}`}`;
+
+/** The workers that hold one script, and what they report. */
+export class Session {
+  readonly problems: Problems;
+  readonly log: Log;
+  readonly workers: WorkerHandle[] = [];
+  /** The first reason for stopping early. */
+  stopped: Cause | null = null;
+  stoppedAt = Number.POSITIVE_INFINITY;
+  markedFailed: Cause | null = null;
+
+  private readonly shared = new SharedStore();
+  private script: Given<'load'> | null = null;
+  private configuration: Configuration | null = null;
+  private collector: Collector | null = null;
+
+  /** The first worker starts at once, so that it boots while the script is being compiled. */
+  constructor(log: Log) {
+    this.log = log;
+    this.problems = new Problems(log);
+    this.spawn();
+  }
+
+  /** Runs the script's top-level code once, to learn its options. Throws a Failure if that does not work. */
+  async inspect(program: Program, env: Record<string, string>, defaults: Options): Promise<Inspection> {
+    this.script = { program, env, options: defaults };
+    const worker = this.workers[0]!;
+    worker.tell('load', this.script);
+    const ending = await worker.ask('inspect', null, () => this.stoppedAt).catch((error) => this.onLost(error));
+    if (this.stopped !== null) throw new Failure(this.stopped.exitCode, this.stopped.message);
+    if (ending?.status === 'done') return ending.value;
+    throw new Failure(
+      ExitCode.scriptError,
+      ending?.status === 'threw' ? describeError(ending.error) : 'The script did not load.',
+    );
+  }
+
+  /** Brings the number of workers up to the plan's, and gives them the options. */
+  configure(configuration: Configuration, collector: Collector): void {
+    this.configuration = configuration;
+    this.collector = collector;
+    this.workers[0]!.tell('configure', configuration);
+    while (this.workers.length < configuration.plan.workers) this.spawn();
+  }
+
+  /** A worker for setup, teardown or the summary: a new one, if all have been lost. */
+  liveWorker(): WorkerHandle {
+    return this.workers.find(({ lost }) => lost === null) ?? this.spawn();
+  }
+
+  /** Interrupts init code, setup and iterations. Teardown and the summary still run. */
+  stop(exitCode: ExitCode, message: string): void {
+    if (this.stopped !== null) return;
+    this.stopped = { exitCode, message };
+    this.stoppedAt = now();
+    for (const worker of this.workers) worker.stop();
+  }
+
+  /** Ends the run for an exception outside an iteration. */
+  failStage(stage: string, error: ScriptError): void {
+    if (this.stopped === null || stage !== 'init') this.log(errorEntry(error, stage));
+    this.stop(ExitCode.scriptError, `the script threw in ${stage}: ${error.message}`);
+  }
+
+  /** A stuck worker takes at most its last second of samples with it. A crash leaves the whole run in doubt. */
+  onLost(error: unknown): undefined {
+    if (!(error instanceof WorkerLost)) throw error;
+    if (error.stuck) {
+      const message = `${error.message} It was stopped, and the samples of its last second are missing from the results.`;
+      this.problems.warn(message, { level: 'warning', message });
+    } else {
+      this.problems.warn(error.message, { level: 'error', message: error.message });
+      this.stop(ExitCode.internal, 'a worker was lost, so the results are incomplete');
+    }
+    return undefined;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.close()));
+  }
+
+  private spawn(): WorkerHandle {
+    const worker = new WorkerHandle((event, from) => this.onEvent(event, from));
+    if (this.script !== null) worker.tell('load', this.script);
+    if (this.configuration !== null) worker.tell('configure', this.configuration);
+    this.workers.push(worker);
+    return worker;
+  }
+
+  private onEvent(event: WorkerEvent, from: WorkerHandle): void {
+    switch (event.type) {
+      case 'log':
+        this.log(event.entry);
+        break;
+      case 'warning':
+        this.problems.warn(event.key, event.entry);
+        break;
+      case 'error':
+        this.problems.error(event.key, event.error);
+        break;
+      case 'delta':
+        for (const [key, count] of event.repeats) this.problems.repeat(key, count);
+        if (this.collector === null) break;
+        this.collector.add(from.deltas, event.delta);
+        this.collector.droppedSamples += event.droppedSamples;
+        break;
+      case 'samples':
+        this.collector?.onSamples?.(event.chunk);
+        break;
+      case 'abort':
+        this.stop(ExitCode.aborted, event.message);
+        break;
+      case 'markFailed':
+        this.markedFailed ??= { exitCode: ExitCode.markedFailed, message: event.message };
+        break;
+      case 'initFailed':
+        this.failStage('init', event.error);
+        break;
+      case 'wantRows':
+        this.shared.want(event.name, from);
+        break;
+      case 'builtRows':
+        this.shared.put(event.name, event.rows);
+        break;
+    }
+  }
+}

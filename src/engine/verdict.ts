@@ -1,0 +1,22 @@
+import { ExitCode } from '../base/failure.ts';
+import type { Cause, Session } from './session.ts';
+import type { TestRun } from './test-run.ts';
+
+/** Why a finished run has failed, or null if it has passed. Of several reasons, the first here gives the exit code. */
+export function verdictOf(session: Session, { board, results, duration, options }: TestRun): Cause | null {
+  if (session.stopped !== null) return session.stopped;
+
+  const [threw, completed, interrupted] = [board.total('threw'), board.total('completed'), board.total('interrupted')];
+  // Some iterations are always under way when a run is cut, but a run of mostly endless ones has not failed for one throw.
+  if (threw > 0 && threw === completed && threw >= interrupted) {
+    return { exitCode: ExitCode.scriptError, message: 'every iteration ended in an exception' };
+  }
+  if (session.markedFailed !== null) return session.markedFailed;
+
+  const crossed = results
+    .list()
+    .filter((view) => results.verdicts(view, duration, options.strict).some(({ passed }) => !passed))
+    .map(({ name }) => `'${name}'`);
+  if (crossed.length === 0) return null;
+  return { exitCode: ExitCode.thresholds, message: `thresholds on metrics ${crossed.join(', ')} have been crossed` };
+}

@@ -1,0 +1,45 @@
+import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import type { LogEntry } from '../../base/log.ts';
+import type { SampleChunk } from '../../metrics/samples.ts';
+import { type FromWorker, Signal, type WorkerData } from '../protocol.ts';
+
+const { signals, replies } = workerData as WorkerData;
+
+const MOST_UNWRITTEN_LOGS = 10_000;
+/** About 128 MB. */
+const MOST_UNWRITTEN_CHUNKS = 1000;
+
+export function post(message: FromWorker, transfer?: ArrayBuffer[]): void {
+  parentPort!.postMessage(message, transfer);
+}
+
+export const stopRequested = (): boolean => Atomics.load(signals, Signal.stop) !== 0;
+
+export function requestStop(): void {
+  Atomics.store(signals, Signal.stop, 1);
+}
+
+/** A script that prints faster than the terminal takes it is held back, rather than filling the memory. */
+export function postLog(entry: LogEntry): void {
+  for (let backlog = Atomics.add(signals, Signal.logBacklog, 1); backlog > MOST_UNWRITTEN_LOGS; ) {
+    Atomics.wait(signals, Signal.logBacklog, backlog, 1);
+    backlog = Atomics.load(signals, Signal.logBacklog);
+  }
+  post({ type: 'log', entry });
+}
+
+/** An output must never slow the load, so when it is far behind the chunk is dropped and false is returned. */
+export function postSamples(chunk: SampleChunk): boolean {
+  if (Atomics.load(signals, Signal.sampleBacklog) >= MOST_UNWRITTEN_CHUNKS) return false;
+  Atomics.add(signals, Signal.sampleBacklog, 1);
+  post({ type: 'samples', chunk }, [chunk.data.buffer]);
+  return true;
+}
+
+/** Sends a message and stops the thread until the coordinator has replied. */
+export function postAndWait(message: FromWorker): unknown {
+  Atomics.store(signals, Signal.replied, 0);
+  post(message);
+  Atomics.wait(signals, Signal.replied, 0);
+  return receiveMessageOnPort(replies)?.message;
+}

@@ -1,0 +1,140 @@
+import { now } from '../../base/clock.ts';
+import type { LogEntry } from '../../base/log.ts';
+import { Recorder } from '../../metrics/recorder.ts';
+import { SAMPLE_WIDTH, SampleLog } from '../../metrics/samples.ts';
+import { loadModule } from '../../modules/load.ts';
+import { Dialer } from '../../net/dialer.ts';
+import { shareBodyAllowance } from '../../net/response-body.ts';
+import type { Options } from '../../options/resolve.ts';
+import type { Host, InstanceView, SharedRows } from '../../runtime/host.ts';
+import { Script } from '../../runtime/script.ts';
+import { Board } from '../board.ts';
+import type { Plan } from '../plan.ts';
+import type { Configuration, Given } from '../protocol.ts';
+import { post, postAndWait, postLog, postSamples, requestStop } from './channel.ts';
+import { ErrorTally } from './error-tally.ts';
+import { readFile } from './files.ts';
+
+const MOST_WARNINGS = 100;
+/** A delta goes out unasked after this long, when a loop keeps the worker from reading its messages. */
+const LONGEST_SILENCE = 1500;
+
+/** One worker's share of the engine, as its VUs see it. */
+export class WorkerHost implements Host {
+  readonly recorder = new Recorder((key) => this.warnOfFolding(key));
+  readonly env: Readonly<Record<string, string>>;
+  readonly script: Script;
+  readonly errors: ErrorTally;
+  readonly load = loadModule;
+  readonly readFile = readFile;
+  readonly log = (entry: LogEntry): void => {
+    if (entry.level !== 'debug' || this.options.verbose) postLog(entry);
+  };
+  options: Options;
+  systemTags: Host['systemTags'] = {};
+  optionsJson = '{}';
+  testStart = Number.POSITIVE_INFINITY;
+  // Set by `configure`, before any code that needs them can run.
+  dialer!: Dialer;
+  plan!: Plan;
+  board: Board | undefined;
+
+  private readonly warned = new Set<string>();
+  private readonly foldedTags = new Set<string>();
+  private droppedSamples = 0;
+  private flushedAt = now();
+
+  constructor({ program, env, options }: Given<'load'>) {
+    this.env = env;
+    this.options = options;
+    this.script = new Script(program, this);
+    this.errors = new ErrorTally(this.script.tracer);
+  }
+
+  configure({ options, optionsJson, plan, board, wantsSamples }: Configuration): void {
+    const { recorder } = this;
+    this.options = options;
+    this.optionsJson = optionsJson;
+    this.systemTags = Object.fromEntries(options.systemTags.map((name) => [name, true]));
+    this.dialer = new Dialer(options);
+    this.plan = plan;
+    this.board = new Board(plan, board);
+    shareBodyAllowance(plan.workers);
+    for (const { selector } of options.thresholds)
+      for (const [key, value] of selector.tags) recorder.limits.keep(key, value);
+    if (!wantsSamples) return;
+    recorder.samples = new SampleLog(recorder.registry.metrics, (chunk) => {
+      if (!postSamples(chunk)) this.droppedSamples += chunk.data.length / SAMPLE_WIDTH;
+    });
+  }
+
+  warnOnce(message: string, key = message, fields?: Record<string, string>): void {
+    if (this.warned.has(key) || this.warned.size >= MOST_WARNINGS) return;
+    this.warned.add(key);
+    post({ type: 'warning', key, entry: { level: 'warning', message, fields } });
+  }
+
+  share(name: string, build: () => SharedRows): SharedRows {
+    let rows = postAndWait({ type: 'wantRows', name }) as SharedRows | null;
+    if (rows !== null) return rows;
+    try {
+      rows = build();
+      return rows;
+    } finally {
+      post({ type: 'builtRows', name, rows });
+    }
+  }
+
+  reserveRequest(time: number): number {
+    const { nextRequestMicros } = this.board!.run;
+    const gap = Math.ceil(1e6 / this.options.rps);
+    for (;;) {
+      const next = nextRequestMicros.value;
+      const turn = Math.max(next, Math.ceil(time * 1000));
+      if (nextRequestMicros.change(next, turn + gap)) return turn / 1000;
+    }
+  }
+
+  instance(): InstanceView {
+    const { board } = this;
+    return {
+      iterationsCompleted: board?.total('completed') ?? 0,
+      iterationsInterrupted: board?.total('interrupted') ?? 0,
+      vusActive: board?.run.activeVUs.value ?? 0,
+      vusInitialized: board?.run.initializedVUs.value ?? 0,
+      currentTestRunDuration: Math.max(0, now() - this.testStart),
+    };
+  }
+
+  abort(message: string): void {
+    // This worker starts nothing more, even before the coordinator has heard.
+    requestStop();
+    post({ type: 'abort', message });
+  }
+
+  markFailed(message: string): void {
+    post({ type: 'markFailed', message });
+  }
+
+  flush(): void {
+    this.flushedAt = now();
+    this.recorder.samples?.flush();
+    const delta = this.recorder.takeDelta();
+    post({ type: 'delta', delta, repeats: this.errors.take(), droppedSamples: this.droppedSamples });
+    this.droppedSamples = 0;
+  }
+
+  flushIfSilent(time: number): void {
+    if (time - this.flushedAt > LONGEST_SILENCE && this.board !== undefined) this.flush();
+  }
+
+  private warnOfFolding(key: string): void {
+    const tag = key === 'url' ? 'name' : key;
+    if (this.foldedTags.has(tag) || this.foldedTags.size >= MOST_WARNINGS) return;
+    this.foldedTags.add(tag);
+    const cure = tag === 'name' ? 'Give such requests one name, with a name tag or http.url' : 'Keep ids out of tags';
+    this.warnOnce(
+      `The tag "${tag}" has too many values, so further ones are counted together. Totals and thresholds stay exact. ${cure}.`,
+    );
+  }
+}
