@@ -1,0 +1,92 @@
+import { openSync, writeFileSync } from 'node:fs';
+import { fileProblem, invalid } from '../base/failure.ts';
+import { LOG_LEVELS, type Log, type LogEntry, type LogFormat } from '../base/log.ts';
+import { printable } from '../base/text.ts';
+import type { OptionValues } from '../options/table.ts';
+import type { Style } from '../report/style.ts';
+import { isLive, type Terminal } from './terminal.ts';
+
+type Formatter = (entry: LogEntry) => string;
+
+/** Line breaks and tabs stay; anything else that could steer a terminal is spelled out. */
+const harmless = (text: string): string => text.replace(/[^\t\n]+/g, printable);
+
+const quoteIfNeeded = (text: string): string => (/^[\w./@^+:-]+$/.test(text) ? text : JSON.stringify(text));
+const pairs = (fields: LogEntry['fields'] = {}): string[] =>
+  Object.entries(fields).map(([key, value]) => `${key}=${quoteIfNeeded(value)}`);
+const withDetail = (line: string, { detail }: LogEntry): string =>
+  detail ? `${line}\n${harmless(detail)}\n` : `${line}\n`;
+const timestamp = (): string => new Date().toISOString().replace(/\.\d+/, '');
+
+const FORMATTERS: Record<LogFormat, Formatter> = {
+  text: (entry) =>
+    withDetail(
+      [`time="${timestamp()}" level=${entry.level} msg=${quoteIfNeeded(entry.message)}`, ...pairs(entry.fields)].join(
+        ' ',
+      ),
+      entry,
+    ),
+  json: ({ level, message, fields, detail }) =>
+    `${JSON.stringify({ level, msg: message, ...fields, detail: detail || undefined, time: timestamp() })}\n`,
+  // What the script prints comes out bare. Our own messages would say too little without their fields.
+  raw: (entry) => withDetail([entry.message, ...(entry.fields?.source ? [] : pairs(entry.fields))].join(' '), entry),
+};
+
+function terminalFormatter(style: Style): Formatter {
+  const paints = { debug: style.dim, info: style.cyan, warning: style.yellow, error: style.red };
+  return (entry) => {
+    const level = paints[entry.level](entry.level.slice(0, 4).toUpperCase());
+    const seconds = String(Math.floor(process.uptime())).padStart(4, '0');
+    return withDetail(
+      `${level}[${seconds}] ${harmless(entry.message)}  ${style.dim(pairs(entry.fields).join(' '))}`.trimEnd(),
+      entry,
+    );
+  };
+}
+
+function fileLog(flag: string, path: string, format: Formatter): Log {
+  let descriptor: number;
+  try {
+    descriptor = openSync(path, 'a');
+  } catch (error) {
+    throw invalid(`${flag}: cannot write ${path}: ${fileProblem(error)}.`);
+  }
+  let hasFailed = false;
+  return (entry) => {
+    try {
+      writeFileSync(descriptor, format(entry));
+    } catch (error) {
+      if (!hasFailed) console.error(`Cannot write ${path}: ${fileProblem(error)}. Messages are being lost.`);
+      hasFailed = true;
+    }
+  };
+}
+
+function mainLog({ logOutput, logFormat }: OptionValues, terminal: Terminal): Log {
+  if (logOutput === 'none') return () => {};
+  const file = /^file=(.+?)(?:,level=(\w+))?$/.exec(logOutput);
+  if (file) {
+    const least = LOG_LEVELS.findIndex((level) => level.startsWith(file[2] ?? 'debug'));
+    if (least < 0) throw invalid(`--log-output: unknown level "${file[2]}". Choose from: ${LOG_LEVELS.join(', ')}.`);
+    const write = fileLog('--log-output', file[1]!, FORMATTERS[logFormat]);
+    return (entry) => (LOG_LEVELS.indexOf(entry.level) >= least ? write(entry) : undefined);
+  }
+  const isLoki = /^loki($|=)/.test(logOutput);
+  if (logOutput !== 'stdout' && logOutput !== 'stderr' && !isLoki) {
+    throw invalid(`--log-output: unknown target "${logOutput}". Choose from: stderr, stdout, none, file=PATH.`);
+  }
+  const stream = logOutput === 'stdout' ? process.stdout : process.stderr;
+  const format =
+    logFormat === 'text' && isLive(stream) ? terminalFormatter(terminal.style(stream)) : FORMATTERS[logFormat];
+  const log: Log = (entry) => terminal.write(stream, format(entry));
+  if (isLoki) log({ level: 'warning', message: '--log-output=loki is not supported yet, so the log goes to stderr.' });
+  return log;
+}
+
+/** The log that the options `logOutput`, `logFormat` and `consoleOutput` describe. */
+export function createLog(options: OptionValues, terminal: Terminal): Log {
+  const log = mainLog(options, terminal);
+  if (options.consoleOutput === undefined) return log;
+  const consoleLog = fileLog('--console-output', options.consoleOutput, FORMATTERS[options.logFormat]);
+  return (entry) => (entry.fields?.source === 'console' ? consoleLog({ ...entry, fields: undefined }) : log(entry));
+}

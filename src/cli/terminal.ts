@@ -1,0 +1,31 @@
+import { COLOURED, PLAIN, type Style } from '../report/style.ts';
+
+const ESC = '\u001b[';
+
+export const isLive = (stream: NodeJS.WriteStream): boolean => stream.isTTY === true && process.env.TERM !== 'dumb';
+
+/** Owns standard output and error. What is written through it goes above the live progress lines. */
+export class Terminal {
+  noColor = false;
+  private live: readonly string[] = [];
+
+  style(stream: NodeJS.WriteStream): Style {
+    return isLive(stream) && !this.noColor && !process.env.NO_COLOR ? COLOURED : PLAIN;
+  }
+
+  write(stream: NodeJS.WriteStream, content: string | Uint8Array): void {
+    const { live } = this;
+    const disturbs = live.length > 0 && stream.isTTY;
+    if (disturbs) this.showLive([]);
+    stream.write(content);
+    if (disturbs) this.showLive(live);
+  }
+
+  /** Replaces the live lines. They are drawn with wrapping off, so each takes one row however narrow the window. */
+  showLive(lines: readonly string[]): void {
+    const erase = this.live.length > 0 ? `${ESC}${this.live.length}F${ESC}J` : '';
+    this.live = lines.slice(0, Math.max(1, (process.stdout.rows || 24) - 1));
+    const draw = this.live.length > 0 ? `${ESC}?7l${this.live.join('\n')}\n${ESC}?7h` : '';
+    if (erase + draw !== '') process.stdout.write(erase + draw);
+  }
+}

@@ -1,0 +1,103 @@
+import { printable } from '../base/text.ts';
+import type { Aggregate } from '../metrics/aggregate.ts';
+import type { MetricDefinition } from '../metrics/definitions.ts';
+import { statistic } from '../metrics/statistics.ts';
+import { formatPercent, formatStatistic } from './format.ts';
+import type { Style } from './style.ts';
+import type { CheckCount, Summary } from './summary.ts';
+
+/** One line of a metric list. */
+export interface Row {
+  label: string;
+  /** A trend's statistics; or a main value, then lesser ones. */
+  cells: string[];
+  isTrend: boolean;
+  /** Stands in the two columns before the label. */
+  mark?: string;
+}
+
+/** `name` is the metric's, or a sub-metric's. */
+export function metricRow(
+  name: string,
+  metric: MetricDefinition,
+  aggregate: Aggregate,
+  summary: Summary,
+  legacy = false,
+): Row {
+  const { type } = metric;
+  const label = printable(
+    name === metric.name ? name : `  { ${name.slice(name.indexOf('{') + 1, name.lastIndexOf('}')).trim()} }`,
+  );
+  const value = (stat: string): string =>
+    formatStatistic(metric, stat, statistic(type, aggregate, stat, summary.duration), summary.timeUnit);
+  const { sum, count } = aggregate;
+  if (count === 0 && type !== 'counter') return { label, cells: ['no data'], isTrend: false };
+  const cells = {
+    trend: () => summary.trendStats.map((stat) => `${stat}=${value(stat)}`),
+    counter: () => [value('count'), value('rate')],
+    gauge: () => [value('value'), `min=${value('min')}`, `max=${value('max')}`],
+    rate: () => (legacy ? [value('rate'), `✓ ${sum}`, `✗ ${count - sum}`] : [value('rate'), `${sum} out of ${count}`]),
+  }[type]();
+  return { label, cells, isTrend: type === 'trend' };
+}
+
+/** Returns a function that lays out any of `rows` so that all of them line up. */
+export function rowLayout(rows: readonly Row[], style: Style): (row: Row) => string {
+  const labelWidth = rows.reduce((width, { label }) => Math.max(width, label.length), 0) + 3;
+  const widthsOf = (isTrend: boolean): number[] => {
+    const widths: number[] = [];
+    for (const { cells } of rows.filter((row) => row.isTrend === isTrend)) {
+      // The last cell of a row has nothing to push aside.
+      for (const [index, cell] of cells.slice(0, -1).entries())
+        widths[index] = Math.max(widths[index] ?? 0, cell.length);
+    }
+    return widths;
+  };
+  const [trendWidths, otherWidths] = [widthsOf(true), widthsOf(false)];
+
+  return ({ label, cells, isTrend, mark = ' ' }) => {
+    const painted = cells.map((cell, index) => {
+      const padding = ' '.repeat(Math.max(0, ((isTrend ? trendWidths : otherWidths)[index] ?? 0) - cell.length));
+      if (isTrend) return cell.replace(/=(.*)/, (_, value) => `=${style.cyan(value)}`) + padding;
+      return (index === 0 ? style.cyan(cell) : style.dim(cell)) + padding;
+    });
+    return `${mark} ${label}${style.dim(`${'.'.repeat(labelWidth - label.length)}:`)} ${painted.join(' ')}`.trimEnd();
+  };
+}
+
+export const markOf = (passed: boolean, style: Style): string => (passed ? style.green('✓') : style.red('✗'));
+
+export function checkLines(checks: readonly CheckCount[], style: Style): string[] {
+  return checks.flatMap(({ name, passes, fails }) => {
+    if (fails === 0) return [style.green(`✓ ${printable(name)}`)];
+    const share = `${Math.floor((100 * passes) / (passes + fails))}%`;
+    return [style.red(`✗ ${printable(name)}`), style.red(`  ↳  ${share} — ✓ ${passes} / ✗ ${fails}`)];
+  });
+}
+
+/** The three lines that stand for the `checks` metric. */
+export function checkRows(aggregate: Aggregate, summary: Summary): Row[] {
+  const { sum, count } = aggregate;
+  const rate = formatStatistic(
+    { name: '', type: 'counter', contains: 'default' },
+    'rate',
+    count / (summary.duration / 1000),
+    undefined,
+  );
+  return [
+    { label: 'checks_total', cells: [String(count), rate], isTrend: false },
+    { label: 'checks_succeeded', cells: [formatPercent(sum / count), `${sum} out of ${count}`], isTrend: false },
+    {
+      label: 'checks_failed',
+      cells: [formatPercent((count - sum) / count), `${count - sum} out of ${count}`],
+      isTrend: false,
+    },
+  ];
+}
+
+export const indent = (lines: readonly string[], columns: number): string[] =>
+  lines.map((line) => (line === '' ? '' : ' '.repeat(columns) + line));
+
+/** Paragraphs with an empty line between them. */
+export const spaced = (paragraphs: readonly (readonly string[])[]): string[] =>
+  paragraphs.filter((lines) => lines.length > 0).flatMap((lines, index) => (index === 0 ? lines : ['', ...lines]));

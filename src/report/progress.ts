@@ -1,0 +1,124 @@
+import { now } from '../base/clock.ts';
+import { formatDuration } from '../base/duration.ts';
+import { plural, printable } from '../base/text.ts';
+import { VERSION } from '../base/version.ts';
+import { type Plan, plannedIterations, progressOf, type ScenarioPlan } from '../engine/plan.ts';
+import type { TestRun } from '../engine/test-run.ts';
+import { regularDuration } from '../options/scenarios.ts';
+import { formatClock, formatPercent, formatTime, shorten } from './format.ts';
+import type { Style } from './style.ts';
+
+function describeScenario({ scenario, maxVUs }: ScenarioPlan): string {
+  const time = formatDuration(regularDuration(scenario));
+  const vus = plural(maxVUs, 'VU');
+  const per = 'timeUnit' in scenario ? `/${formatDuration(scenario.timeUnit).replace(/^1s$/, 's')}` : '';
+  switch (scenario.executor) {
+    case 'shared-iterations':
+      return `${plural(scenario.iterations, 'iteration')} shared among ${vus}, within ${time}`;
+    case 'per-vu-iterations':
+      return `${plural(scenario.iterations, 'iteration')} for each of ${vus}, within ${time}`;
+    case 'constant-vus':
+      return `${vus} looping for ${time}`;
+    case 'ramping-vus':
+      return `up to ${vus} looping for ${time} over ${plural(scenario.stages.length, 'stage')}`;
+    case 'constant-arrival-rate':
+      return `${scenario.rate} iterations${per} for ${time}, on up to ${vus}`;
+    case 'ramping-arrival-rate': {
+      const peak = scenario.stages.reduce((most, { target }) => Math.max(most, target), scenario.startRate);
+      return `up to ${peak} iterations${per} for ${time} over ${plural(scenario.stages.length, 'stage')}, on up to ${vus}`;
+    }
+  }
+}
+
+/** What is about to run. */
+export function banner(script: string, outputs: readonly string[], plan: Plan, style: Style): string {
+  const field = (name: string, value: string): string => `  ${style.dim(`${name}:`.padStart(10))} ${value}`;
+  const scenarios = plan.scenarios.map((each) => {
+    const { startTime, exec, gracefulStop } = each.scenario;
+    const details = [
+      ...(exec === 'default' ? [] : [`exec: ${exec}`]),
+      ...(startTime === 0 ? [] : [`startTime: ${formatDuration(startTime)}`]),
+      `gracefulStop: ${formatDuration(gracefulStop)}`,
+    ];
+    return `${' '.repeat(13)}* ${printable(each.name)}: ${describeScenario(each)} ${style.dim(`(${details.join(', ')})`)}`;
+  });
+  const size = `${plan.maxVUs} max VUs, ${formatDuration(plan.duration)} max duration`;
+  return [
+    '',
+    `  ${style.bold('Loadwright')} ${style.dim(VERSION)}`,
+    '',
+    field('script', style.cyan(printable(script))),
+    field('output', printable(outputs.join(', ') || '-')),
+    field('workers', String(plan.workers)),
+    field('scenarios', `${plural(plan.scenarios.length, 'scenario')}, ${size}`),
+    ...scenarios,
+    '',
+    '',
+  ].join('\n');
+}
+
+/** Turns a run's state into lines. It remembers the last tick, to give the current request rate. */
+export class Progress {
+  private readonly run: TestRun;
+  private last = { time: Number.NaN, requests: 0 };
+  private rate = 0;
+  private readonly finishedAfter: number[] = [];
+
+  constructor(run: TestRun) {
+    this.run = run;
+  }
+
+  /** Call it when the results have just been brought up to date. */
+  tick(): void {
+    const current = { time: now(), requests: this.run.results.get('http_reqs')!.aggregate.sum };
+    this.rate =
+      ((current.requests - this.last.requests) * 1000) / (current.time - (this.last.time || this.run.loadStart));
+    this.last = current;
+  }
+
+  statusLine(): string {
+    const { board, plan, phase, duration } = this.run;
+    if (phase === 'init') return `initialising, ${board.run.initializedVUs.value}/${plan.vus} VUs`;
+    const vus = `${board.run.activeVUs.value}/${board.run.initializedVUs.value} VUs`;
+    const iterations = `${board.total('completed')} complete and ${board.total('interrupted')} interrupted iterations`;
+    return `${phase === 'load' || phase === 'done' ? 'running' : phase} (${formatClock(duration)}), ${vus}, ${iterations}`;
+  }
+
+  /** Empty until there have been requests. */
+  trafficLine(): string {
+    const { results, phase } = this.run;
+    const [durations, failures] = [
+      results.get('http_req_duration')!.aggregate,
+      results.get('http_req_failed')!.aggregate,
+    ];
+    if (durations.count === 0 || phase !== 'load') return '';
+    const rate = this.rate.toFixed(this.rate < 100 ? 1 : 0);
+    return `${rate} requests/s; so far p(95)=${formatTime(durations.percentile(95))}, ${formatPercent(failures.mean)} failed`;
+  }
+
+  /** A bar for each scenario. */
+  scenarioLines(width: number, style: Style): string[] {
+    const { plan, board, loadStart } = this.run;
+    const names = plan.scenarios.map(({ name }) => shorten(printable(name), 24));
+    const nameWidth = Math.max(...names.map((name) => name.length));
+    const barWidth = Math.max(10, Math.min(38, width - nameWidth - 50));
+    return plan.scenarios.map(({ scenario, maxVUs }, index) => {
+      const counters = board.scenarios[index]!;
+      const sinceStart = now() - loadStart - scenario.startTime;
+      if (counters.finishedWorkers.value >= plan.workers) this.finishedAfter[index] ??= sinceStart;
+      const elapsed = this.finishedAfter[index] ?? sinceStart;
+      const fraction = progressOf(scenario, counters.completed.value, elapsed);
+      const iterations = plannedIterations(scenario);
+      const length = regularDuration(scenario);
+
+      let state = `${counters.activeVUs.value}/${maxVUs} VUs  ${formatClock(Math.min(elapsed, length))}/${formatDuration(length)}`;
+      if (iterations !== undefined) state += `  ${counters.completed.value}/${iterations} iterations`;
+      if (elapsed < 0)
+        state = Number.isFinite(elapsed) && !(index in this.finishedAfter) ? `starts in ${formatClock(-elapsed)}` : '';
+      const mark = index in this.finishedAfter ? (fraction === 1 ? style.green('✓') : style.red('✗')) : ' ';
+      const filled = Math.floor(fraction * barWidth);
+      const bar = style.cyan('━'.repeat(filled)) + style.dim('─'.repeat(barWidth - filled));
+      return `${names[index]!.padEnd(nameWidth)} ${mark} ${bar} ${String(Math.floor(fraction * 100)).padStart(3)}%  ${state}`;
+    });
+  }
+}

@@ -1,0 +1,167 @@
+import { printable } from '../base/text.ts';
+import type { Aggregate } from '../metrics/aggregate.ts';
+import { isBuiltIn, type MetricDefinition } from '../metrics/definitions.ts';
+import type { MetricResult } from '../metrics/results.ts';
+import type { Verdict } from '../metrics/thresholds.ts';
+import { formatStatistic } from './format.ts';
+import { checkLines, checkRows, indent, markOf, metricRow, rowLayout, spaced } from './metric-rows.ts';
+import type { Style } from './style.ts';
+import { type CheckCount, countChecks, type GroupNode, groupTree, type Summary } from './summary.ts';
+import { endpointTable, errorTable } from './tables.ts';
+
+export type SummaryMode = 'compact' | 'full' | 'legacy';
+
+interface Listed {
+  name: string;
+  metric: MetricDefinition;
+  aggregate: Aggregate;
+}
+
+const CATEGORIES: [title: string, holds: (name: string) => boolean][] = [
+  ['CUSTOM', (name) => !isBuiltIn(name)],
+  ['HTTP', (name) => name.startsWith('http_')],
+  ['EXECUTION', (name) => /^(iteration|dropped_|vus|group_)/.test(name)],
+  ['NETWORK', (name) => name.startsWith('data_')],
+  ['WEBSOCKET', (name) => name.startsWith('ws_')],
+  ['GRPC', (name) => name.startsWith('grpc_')],
+];
+
+/** What the compact summary shows only if it has a threshold. */
+const DETAIL = /^(http_req_(blocked|connecting|tls_handshaking|sending|waiting|receiving)|group_duration)$/;
+
+const section = (title: string, lines: readonly string[], style: Style): string[] =>
+  lines.length === 0 ? [] : [`  █ ${style.bold(printable(title))}`, '', ...indent(lines, 2), ''];
+
+function verdictLine(
+  { metric }: MetricResult,
+  { threshold, passed, value }: Verdict,
+  summary: Summary,
+  style: Style,
+): string {
+  const source = `'${printable(threshold.source)}'`;
+  if (value === undefined)
+    return `${passed ? style.yellow('-') : markOf(false, style)} ${source} ${style.yellow('no data')}`;
+  const shown = formatStatistic(metric, threshold.statistic, value, summary.timeUnit);
+  return `${markOf(passed, style)} ${source} ${threshold.statistic}=${style.cyan(shown)}`;
+}
+
+function thresholdLines(summary: Summary, style: Style): string[] {
+  const { results, duration, strict } = summary;
+  const paragraphs = results.list().map((view) => {
+    const lines = results.verdicts(view, duration, strict).map((verdict) => verdictLine(view, verdict, summary, style));
+    return lines.length === 0 ? [] : [printable(view.name), ...lines];
+  });
+  return indent(spaced(paragraphs), 2);
+}
+
+/** The checks, then the metrics by category. */
+function resultLines(
+  listed: readonly Listed[],
+  checks: readonly CheckCount[],
+  summary: Summary,
+  style: Style,
+): string[] {
+  const checked = listed.find(({ name }) => name === 'checks')?.aggregate;
+  const totals = checked !== undefined && checked.count > 0 ? checkRows(checked, summary) : [];
+  const rows = new Map(listed.map((each) => [each, metricRow(each.name, each.metric, each.aggregate, summary)]));
+  const layOut = rowLayout([...totals, ...rows.values()], style);
+
+  const categories = CATEGORIES.map(([title]) => {
+    const members = listed.filter(({ metric }) => CATEGORIES.find(([, holds]) => holds(metric.name))?.[0] === title);
+    return members.length === 0 ? [] : [`  ${style.bold(title)}`, ...members.map((each) => layOut(rows.get(each)!))];
+  });
+  return spaced([totals.map(layOut), indent(checkLines(checks, style), 2), ...categories]);
+}
+
+/** The full summary's block for each scenario, with its groups inside; then the groups of setup and teardown. */
+function scopeSections(summary: Summary, style: Style): string[][] {
+  const { scopes, checks } = summary.results.breakdown;
+  const all = [...scopes.values()].sort((a, b) => a.metric.name.localeCompare(b.metric.name, 'en'));
+  const block = (scenario: string | undefined, group: string | undefined): string[] => {
+    const own = all.filter((scope) => scope.scenario === scenario && scope.group === group);
+    const ownChecks = [...checks.values()].filter(
+      (check) => check.scenario === scenario && (group ?? check.group) === check.group,
+    );
+    return resultLines(
+      own.map((scope) => ({ name: scope.metric.name, ...scope })),
+      countChecks(ownChecks),
+      summary,
+      style,
+    );
+  };
+  const groupsOf = (scenario: string | undefined): string[] =>
+    [...summary.results.breakdown.groups].filter((group) =>
+      all.some((scope) => scope.scenario === scenario && scope.group === group),
+    );
+  const title = (group: string): string => `GROUP: ${group.replace(/^::/, '').replaceAll('::', ' › ')}`;
+
+  const scenarios = [...new Set(all.flatMap(({ scenario }) => scenario ?? []))].sort();
+  const scenarioSections = scenarios.flatMap((scenario) => {
+    // A lone scenario would only repeat the totals.
+    if (scenarios.length === 1)
+      return groupsOf(scenario).map((group) => section(title(group), block(scenario, group), style));
+    const groups = groupsOf(scenario).map((group) => [
+      `  ↳ ${style.bold(printable(title(group)))}`,
+      '',
+      ...indent(block(scenario, group), 2),
+    ]);
+    return [section(`SCENARIO: ${scenario}`, spaced([block(scenario, undefined), ...groups]), style)];
+  });
+  return [
+    ...scenarioSections,
+    ...groupsOf(undefined).map((group) => section(title(group), block(undefined, group), style)),
+  ];
+}
+
+function groupLines(node: GroupNode, style: Style): string[] {
+  const children = node.groups.map((child) =>
+    spaced([[`█ ${printable(child.name)}`], indent(groupLines(child, style), 2)]),
+  );
+  return spaced([checkLines(node.checks, style), ...children]);
+}
+
+/** The layout of k6 before version 1: the tree of groups and checks, then all metrics in one list. */
+function legacyLines(summary: Summary, style: Style): string[] {
+  const { results, duration, strict } = summary;
+  const rows = results.list().map((view) => {
+    const row = metricRow(view.name, view.metric, view.aggregate, summary, true);
+    const verdicts = results.verdicts(view, duration, strict);
+    if (verdicts.length === 0) return row;
+    const passed = verdicts.every((verdict) => verdict.passed);
+    if (view.aggregate.count > 0) return { ...row, mark: markOf(passed, style) };
+    return { ...row, cells: ['no data'], mark: passed ? style.yellow('-') : markOf(false, style) };
+  });
+  return [
+    ...spaced([
+      indent(groupLines(groupTree(results.breakdown), style), 5),
+      indent(rows.map(rowLayout(rows, style)), 3),
+    ]),
+    '',
+  ];
+}
+
+export function summaryText(summary: Summary, mode: SummaryMode, style: Style): string {
+  const { results } = summary;
+  const full = mode === 'full';
+  const views = results.list();
+  const judged = new Set(views.filter(({ thresholds }) => thresholds.length > 0).map(({ metric }) => metric.name));
+  const listed = views.filter(({ metric }) => full || !DETAIL.test(metric.name) || judged.has(metric.name));
+
+  const sections =
+    mode === 'legacy'
+      ? [legacyLines(summary, style)]
+      : [
+          section('THRESHOLDS', thresholdLines(summary, style), style),
+          section(
+            'TOTAL RESULTS',
+            resultLines(listed, countChecks(results.breakdown.checks.values()), summary, style),
+            style,
+          ),
+          ...(full ? scopeSections(summary, style) : []),
+        ];
+  sections.push(
+    section('ENDPOINTS', indent(endpointTable(summary, full, style), 2), style),
+    section('ERRORS', indent(errorTable(summary, full, style), 2), style),
+  );
+  return `\n${spaced(sections).join('\n')}\n`;
+}

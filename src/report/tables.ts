@@ -1,0 +1,101 @@
+import { STATUS_CODES } from 'node:http';
+import { plural, printable } from '../base/text.ts';
+import { Aggregate } from '../metrics/aggregate.ts';
+import type { EndpointResult } from '../metrics/breakdown.ts';
+import { endpointPattern } from '../metrics/tag-set.ts';
+import { formatPercent, formatTime, shorten } from './format.ts';
+import type { Style } from './style.ts';
+import type { Summary } from './summary.ts';
+
+const ENDPOINT_ROWS = { compact: 15, full: 50 };
+const ERROR_ROWS = 10;
+const NAME_WIDTH = 60;
+
+/** With more names than rows, URLs that differ only in ids or in the query are shown as one. */
+function namer(summary: Summary, rows: number): (name: string) => string {
+  const isCrowded = summary.results.breakdown.endpoints.size > rows;
+  return (name) => (isCrowded && /^https?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name);
+}
+
+function mergeEndpoints(
+  endpoints: Iterable<EndpointResult>,
+  keyOf: (endpoint: EndpointResult) => [string, string],
+): EndpointResult[] {
+  const merged = new Map<string, EndpointResult>();
+  for (const endpoint of endpoints) {
+    const [method, name] = keyOf(endpoint);
+    const key = `${method} ${name}`;
+    const total = merged.get(key) ?? {
+      method,
+      name,
+      durations: new Aggregate('trend'),
+      failures: new Aggregate('rate'),
+    };
+    total.durations.merge(endpoint.durations);
+    total.failures.merge(endpoint.failures);
+    merged.set(key, total);
+  }
+  return [...merged.values()];
+}
+
+/** Requests, failures and `http_req_duration` for each method and name, the busiest first. */
+export function endpointTable(summary: Summary, full: boolean, style: Style): string[] {
+  const limit = ENDPOINT_ROWS[full ? 'full' : 'compact'];
+  const nameOf = namer(summary, limit);
+  const all = mergeEndpoints(summary.results.breakdown.endpoints.values(), ({ method, name }) => [
+    method,
+    nameOf(name),
+  ]);
+  if (all.length === 0) return [];
+  all.sort((a, b) => b.durations.count - a.durations.count);
+  const rest = all.length > limit ? all.splice(limit - 1) : [];
+  const shown = [...all, ...mergeEndpoints(rest, () => ['', `(${rest.length} more)`])];
+
+  // An origin that all URLs share goes into the heading.
+  const origins = new Set(shown.flatMap(({ name }) => /^https?:\/\/[^/]+(?=\/)/.exec(name)?.[0] ?? []));
+  const [origin = ''] = origins.size === 1 ? origins : [];
+  const time = (ms: number): string => formatTime(ms, summary.timeUnit);
+  const rows = shown.map(({ method, name, durations, failures }) => [
+    `${method} ${shorten(printable(name.startsWith(`${origin}/`) ? name.slice(origin.length) : name), NAME_WIDTH)}`.trim(),
+    String(durations.count),
+    failures.count === 0 ? '-' : formatPercent(failures.mean),
+    ...[durations.mean, ...[50, 95, 99].map((percent) => durations.percentile(percent)), durations.max].map(time),
+  ]);
+  const heading = [shorten(printable(origin), NAME_WIDTH), 'requests', 'failed', 'avg', 'med', 'p(95)', 'p(99)', 'max'];
+  const widths = heading.map((title, column) => Math.max(title.length, ...rows.map((row) => row[column]!.length)));
+  const pad = (row: string[]): string[] =>
+    row.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]!) : cell.padStart(widths[column]!)));
+
+  return [
+    style.dim(pad(heading).join('  ')),
+    ...rows.map((row, index) => {
+      const [name, requests, failed, ...times] = pad(row);
+      const paintFailed = shown[index]!.failures.sum > 0 ? style.red : style.dim;
+      return [name, requests, paintFailed(failed!), ...times.map(style.cyan)].join('  ');
+    }),
+  ];
+}
+
+/** Exceptions and failed requests, the commonest first. */
+export function errorTable(summary: Summary, full: boolean, style: Style): string[] {
+  const nameOf = namer(summary, ENDPOINT_ROWS[full ? 'full' : 'compact']);
+  const requests = new Map<string, { count: number; what: string; where: string }>();
+  for (const { method, name, status, error, requests: failed } of summary.results.breakdown.failedRequests.values()) {
+    const what = error ?? `status ${status} ${STATUS_CODES[status] ?? ''}`.trim();
+    const where = `${method} ${nameOf(name)}`.trim();
+    const key = `${what}\n${where}`;
+    requests.set(key, { count: (requests.get(key)?.count ?? 0) + failed.sum, what, where });
+  }
+  const exceptions = summary.errors.map(({ count, message, place }) => ({ count, what: message, where: place }));
+  const all = [...exceptions, ...requests.values()].filter(({ count }) => count > 0).sort((a, b) => b.count - a.count);
+
+  const rest = all.splice(ERROR_ROWS);
+  const width = Math.max(0, ...all.map(({ count }) => String(count).length));
+  const lines = all.map(({ count, what, where }) => {
+    const text = printable(what.split('\n', 1)[0]!);
+    const place = style.dim(shorten(printable(where), NAME_WIDTH + 20));
+    return `${style.red(`${String(count).padStart(width)} ×`)} ${text.length > 120 ? `${text.slice(0, 119)}…` : text}  ${place}`.trimEnd();
+  });
+  const more = rest.reduce((sum, { count }) => sum + count, 0);
+  return rest.length === 0 ? lines : [...lines, style.dim(`and ${more} more, of ${plural(rest.length, 'other kind')}`)];
+}

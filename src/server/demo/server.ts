@@ -1,0 +1,143 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
+import { PRODUCTS, product, Refusal, type Session, Shop } from './shop.ts';
+
+export const DEMO_PORT = 3456;
+
+const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_DELAY = 60_000;
+
+interface Call {
+  shop: Shop;
+  /** What stands for the route's `:name`. */
+  param: string;
+  fields: Record<string, unknown>;
+  response: ServerResponse;
+  session(): Session;
+}
+
+type Answer = [status: number, body?: unknown];
+
+function numberIn(text: string, min: number, max: number, name: string): number {
+  const value = text.trim() === '' ? Number.NaN : Number(text);
+  if (!(value >= min && value <= max)) throw new Refusal(400, `${name} must be a number from ${min} to ${max}.`);
+  return value;
+}
+
+const wait = (text: string): Promise<void> =>
+  delay(numberIn(text, 0, MAX_DELAY, 'The delay'), undefined, { ref: false });
+
+function loggedIn(response: ServerResponse, tokens: { access_token: string }): Answer {
+  response.setHeader('Set-Cookie', `session=${tokens.access_token}; Path=/; HttpOnly`);
+  return [200, tokens];
+}
+
+const ROUTES: [method: string, path: string, about: string, handle: (call: Call) => Answer | Promise<Answer>][] = [
+  ['GET', '/', 'this list', () => [200, { routes: DEMO_ROUTES }]],
+  ['GET', '/health', 'always 200', () => [200, { status: 'ok' }]],
+  [
+    'POST',
+    '/login',
+    'any username and the password "demo", as JSON or a form',
+    ({ shop, fields, response }) => loggedIn(response, shop.login(fields.username, fields.password)),
+  ],
+  [
+    'POST',
+    '/token',
+    'new tokens for a refresh_token',
+    ({ shop, fields, response }) => loggedIn(response, shop.refresh(fields.refresh_token)),
+  ],
+  [
+    'GET',
+    '/me',
+    'needs the bearer token or the cookie, as the cart does',
+    ({ session }) => [200, { username: session().user }],
+  ],
+  ['GET', '/products', 'all products', () => [200, { products: PRODUCTS }]],
+  ['GET', '/products/:id', 'one product', ({ param }) => [200, product(param)]],
+  ['GET', '/cart', 'the items and their total', ({ shop, session }) => [200, shop.cart(session())]],
+  [
+    'POST',
+    '/cart',
+    'adds a productId and a quantity',
+    ({ shop, session, fields }) => [201, shop.add(session(), fields.productId, fields.quantity)],
+  ],
+  ['DELETE', '/cart', 'empties it', ({ shop, session }) => [204, shop.empty(session())]],
+  ['POST', '/checkout', 'turns the cart into an order', ({ shop, session }) => [201, shop.checkOut(session())]],
+  [
+    'GET',
+    '/delay/:ms',
+    'answers after that many milliseconds',
+    ({ param }) => wait(param).then(() => [200, { delay: Number(param) }]),
+  ],
+  [
+    'GET',
+    '/status/:code',
+    'answers with that status',
+    ({ param }) => [Math.trunc(numberIn(param, 200, 599, 'The status')), {}],
+  ],
+];
+
+export const DEMO_ROUTES: string[] = [
+  ...ROUTES.map(([method, path, about]) => `${`${method} ${path}`.padEnd(20)}${about}`),
+  'On any route, ?delay=MS slows the answer and ?errors=0.1 makes that share of answers a 503.',
+];
+
+async function readFields(request: IncomingMessage): Promise<Record<string, unknown>> {
+  if (request.method !== 'POST') return {};
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request) {
+    size += chunk.length;
+    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
+  }
+  if (size > MAX_BODY_BYTES) throw new Refusal(413, 'The body is over 1 MiB.');
+  const text = Buffer.concat(chunks).toString();
+  if (!text.trimStart().startsWith('{')) return Object.fromEntries(new URLSearchParams(text));
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Refusal(400, 'The body is not valid JSON.');
+  }
+}
+
+async function answer(shop: Shop, request: IncomingMessage, response: ServerResponse): Promise<Answer> {
+  const [, path = '', search] = /^([^?]*)(.*)$/.exec(request.url ?? '')!;
+  const query = new URLSearchParams(search);
+  const fields = await readFields(request);
+  if (query.has('delay')) await wait(query.get('delay')!);
+  if (Math.random() < numberIn(query.get('errors') ?? '0', 0, 1, 'errors'))
+    throw new Refusal(503, 'You asked for this error.');
+
+  const [, folder, param = ''] = /^(\/[^/]+\/)([^/]+)$/.exec(path) ?? [];
+  const routes = ROUTES.filter(([, pattern]) => (folder ? pattern.startsWith(`${folder}:`) : pattern === path));
+  const route = routes.find(([method]) => method === (request.method === 'HEAD' ? 'GET' : request.method));
+  if (route === undefined)
+    throw new Refusal(routes.length > 0 ? 405 : 404, 'There is no such route. GET / lists them.');
+  const { authorization = '', cookie = '' } = request.headers;
+  const token = /^Bearer (.+)/i.exec(authorization)?.[1] ?? /(?:^|; *)session=([^;]+)/.exec(cookie)?.[1];
+  return route[3]({ shop, param, fields, response, session: () => shop.verify(token, 'access') });
+}
+
+/** Serves a small shop on loopback. */
+export async function startDemo(port: number): Promise<{ url: string; close(): Promise<void> }> {
+  const shop = new Shop();
+  const server = createServer({ keepAliveTimeout: 120_000 }, async (request, response) => {
+    const [status, body] = await answer(shop, request, response).catch(
+      (error): Answer => [error instanceof Refusal ? error.status : 500, { error: error.message }],
+    );
+    response.statusCode = status;
+    if (body !== undefined) response.setHeader('Content-Type', 'application/json');
+    response.end(JSON.stringify(body));
+  });
+  await once(server.listen({ port, host: '127.0.0.1', backlog: 4096 }), 'listening');
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    async close() {
+      server.close().closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
