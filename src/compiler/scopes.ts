@@ -180,6 +180,7 @@ const newScope = (parent: Scope | undefined, holdsVars: boolean): Scope => ({ pa
 
 /** False for names that are not variables: of members, properties and labels. */
 function isVariable(node: NodeOf<'Identifier'>, parent: Node): boolean {
+  if (node.name === 'arguments') return false;
   switch (parent.type) {
     case 'MemberExpression':
       return parent.object === node || parent.computed;
@@ -196,6 +197,6 @@ function isVariable(node: NodeOf<'Identifier'>, parent: Node): boolean {
     case 'ExportAllDeclaration':
       return false;
     default:
-      return node.name !== 'arguments';
+      return true;
   }
 }

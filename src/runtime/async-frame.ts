@@ -2,6 +2,9 @@ import { cellOf, ScriptPromise, toPromise } from './promise.ts';
 import { Cell, type Reaction } from './promise-cell.ts';
 import { overflowed, RETURNED, stack, THREW } from './suspension.ts';
 
+/** Runaway recursion is stopped here, short of the stack's end, where a frame has no room left to reject its promise. */
+const MAX_DEPTH = 5000;
+
 /**
  * One call of a script's async function. Its body waits in two ways: at a blocking call its caller waits too, and at an
  * `await` its caller goes on with the promise.
@@ -15,8 +18,14 @@ export class AsyncFrame implements Reaction {
   private continueCaller: ((value?: unknown) => void) | null = null;
   private begun = false;
 
+  constructor() {
+    if (stack.asyncDepth >= MAX_DEPTH) throw new RangeError('Maximum call stack size exceeded');
+    stack.asyncDepth++;
+  }
+
   /** Ends the wrapper. */
   leave(body: Promise<unknown>): unknown {
+    stack.asyncDepth--;
     if (stack.unwinding) {
       stack.unwinding = false;
       return this.parkCaller();

@@ -194,6 +194,7 @@ export class Strand implements Task {
       stack.strand = this;
       stack.unwinding = false;
       stack.outcome = NO_OUTCOME;
+      stack.asyncDepth = 0;
       stack.fuel = ration = LEAST_FUEL;
       if (this.state === WOKEN) this.continueStack();
     }

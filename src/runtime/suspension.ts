@@ -29,6 +29,8 @@ class Stack {
   fuel = 0;
   /** Where in the bundle the outermost waiting frame stands, for the error if its caller cannot wait. */
   position = -1;
+  /** How many async functions are on the native stack. */
+  asyncDepth = 0;
   /** Whose turn it is. */
   strand!: Strand;
 
@@ -92,14 +94,15 @@ class Stack {
     this.outcome = NO_OUTCOME;
     if (this.parked !== null) return this.strand.escaped();
     if (outcome === RETURNED) return value;
-    if (value === unplaced) Error.captureStackTrace(value as object);
+    if (unplaced !== null && value === unplaced) Error.captureStackTrace(unplaced);
+    unplaced = null;
     throw value;
   }
 }
 
 export const stack = new Stack();
 
-let unplaced: unknown = stack;
+let unplaced: Error | null = null;
 
 /** Marks an error that was made while its VU was waiting, so that it gets the script's stack when it is thrown. */
 export function placeOnThrow(error: unknown): void {
