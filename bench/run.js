@@ -13,7 +13,11 @@ const SLEEPING_VUS = 10_000;
 const TARGETS = { timesHey: 1, sleepingBytes: 1e9 };
 
 const { values } = parseArgs({
-  options: { seconds: { type: 'string', default: '10' }, rounds: { type: 'string', default: '3' }, only: { type: 'string' } },
+  options: {
+    seconds: { type: 'string', default: '10' },
+    rounds: { type: 'string', default: '3' },
+    only: { type: 'string' },
+  },
 });
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const whole = (number) => Math.round(number).toLocaleString('en');
@@ -25,7 +29,8 @@ function quit(message) {
 
 process.env.PATH += ':/usr/sbin';
 const missing = ['nginx', 'wrk', 'hey', 'time', 'taskset'].filter((name) => spawnSync('which', [name]).status !== 0);
-if (missing.length > 0) quit(`Not found: ${missing.join(', ')}. On Debian: apt-get install nginx-light wrk hey time util-linux`);
+if (missing.length > 0)
+  quit(`Not found: ${missing.join(', ')}. On Debian: apt-get install nginx-light wrk hey time util-linux`);
 const allowed = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
 const [serverCore, generatorCore] = allowed.split(',').flatMap((range) => {
   const [first, last = first] = range.split('-').map(Number);
@@ -46,11 +51,22 @@ async function run(command) {
 
 /** The same for Loadwright, whose own count must agree with the server's. */
 async function runLoadwright(script, vus) {
-  const flags = ['--vus', vus, '--duration', `${values.seconds}s`, '-e', `URL=${nginx.url}`, '--summary-export', summaryFile];
+  const flags = [
+    '--vus',
+    vus,
+    '--duration',
+    `${values.seconds}s`,
+    '-e',
+    `URL=${nginx.url}`,
+    '--summary-export',
+    summaryFile,
+  ];
   const result = await run([process.execPath, path('../bin/loadwright.js'), 'run', ...flags.map(String), path(script)]);
   const { http_reqs: requests, checks } = JSON.parse(readFileSync(summaryFile, 'utf8')).metrics;
   if (requests.count !== result.requests || checks.passes !== result.requests) {
-    throw new Error(`nginx served ${result.requests} requests, but Loadwright counted ${requests.count} and ${checks.passes} checks.`);
+    throw new Error(
+      `nginx served ${result.requests} requests, but Loadwright counted ${requests.count} and ${checks.passes} checks.`,
+    );
   }
   return result;
 }
@@ -59,7 +75,16 @@ const GENERATORS = {
   loadwright: () => runLoadwright('get.js', VUS),
   hey: () => run(['hey', '-c', `${VUS}`, '-z', `${values.seconds}s`, nginx.url]),
   autocannon: () =>
-    run([process.execPath, path('../node_modules/autocannon/autocannon.js'), '-j', '-c', `${VUS}`, '-d', values.seconds, nginx.url]),
+    run([
+      process.execPath,
+      path('../node_modules/autocannon/autocannon.js'),
+      '-j',
+      '-c',
+      `${VUS}`,
+      '-d',
+      values.seconds,
+      nginx.url,
+    ]),
   wrk: () => run(['wrk', '-t', '1', '-c', `${VUS}`, '-d', `${values.seconds}s`, nginx.url]),
 };
 
@@ -69,7 +94,9 @@ function judge(met, text) {
 }
 
 async function throughput() {
-  console.log(`\nOne GET and one check, ${VUS} VUs, ${values.seconds} s, median of ${values.rounds} interleaved rounds\n`);
+  console.log(
+    `\nOne GET and one check, ${VUS} VUs, ${values.seconds} s, median of ${values.rounds} interleaved rounds\n`,
+  );
   const results = Object.fromEntries(Object.keys(GENERATORS).map((name) => [name, []]));
   for (let round = 0; round < Number(values.rounds); round++) {
     for (const [name, generate] of Object.entries(GENERATORS)) results[name].push(await generate());
@@ -100,12 +127,16 @@ async function memory() {
     ['1', whole(few.requests), whole(few.peakBytes / 1e6)],
     [whole(SLEEPING_VUS), whole(many.requests), whole(many.peakBytes / 1e6)],
   ]);
-  console.log(`\n  ${((many.peakBytes - few.peakBytes) / (SLEEPING_VUS - 1) / 1000).toFixed(1)} kB for each further VU`);
+  console.log(
+    `\n  ${((many.peakBytes - few.peakBytes) / (SLEEPING_VUS - 1) / 1000).toFixed(1)} kB for each further VU`,
+  );
   judge(many.peakBytes < TARGETS.sleepingBytes, `${whole(SLEEPING_VUS)} VUs in under 1 GB`);
 }
 
 try {
-  console.log(`${cpus()[0].model.trim()}, Node ${process.version}; nginx on core ${serverCore}, generators on core ${generatorCore}`);
+  console.log(
+    `${cpus()[0].model.trim()}, Node ${process.version}; nginx on core ${serverCore}, generators on core ${generatorCore}`,
+  );
   for (const [name, part] of Object.entries({ throughput, memory })) if ((values.only ?? name) === name) await part();
 } finally {
   nginx.stop();

@@ -33,7 +33,7 @@ export function formatBytes(bytes: number): string {
 /** Two decimals, or as many as it takes for one failure in a million not to read as none. */
 export function formatPercent(rate: number): string {
   const distance = Math.min(rate, 1 - rate) * 100;
-  return `${(rate * 100).toFixed(distance > 0 && distance < 0.005 ? Math.min(Math.ceil(-Math.log10(distance)), 12) : 2)}%`;
+  return `${(rate * 100).toFixed(distance > 0 && distance < 0.005 ? Math.min(Math.ceil(-Math.log10(distance) - 1e-6), 12) : 2)}%`;
 }
 
 /** The value of one statistic, in the unit of its metric. */

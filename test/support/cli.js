@@ -1,0 +1,112 @@
+import { spawn } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll } from 'vitest';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const BIN = join(ROOT, 'bin/loadwright.js');
+const LONGEST_RUN = 50_000;
+
+const scratch = mkdtempSync(join(tmpdir(), 'loadwright-test-'));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+const inherited = Object.entries(process.env).filter(
+  ([name]) => !/^(K6_|LOADWRIGHT_|NO_COLOR$|NODE_EXTRA_CA_CERTS$)/.test(name),
+);
+
+/** A new folder with the given files in it. */
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(scratch, 'run-'));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** Starts the built command in a folder of its own. `wrap` can put another program in front of it. */
+export function start(args, { files, env, stdin, wrap = (command) => command } = {}) {
+  const cwd = folderWith(files);
+  const [program, ...rest] = wrap([process.execPath, BIN, ...args]);
+  const child = spawn(program, rest, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), HOME: cwd, XDG_CONFIG_HOME: join(cwd, '.config'), ...env },
+    timeout: LONGEST_RUN,
+    killSignal: 'SIGKILL',
+  });
+  child.stdin.end(stdin);
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+      child.emit('output');
+    });
+  }
+  const read = (name, encoding = 'utf8') =>
+    existsSync(join(cwd, name)) ? readFileSync(join(cwd, name), encoding) : undefined;
+
+  return {
+    child,
+    /** Resolves with the match once either stream has printed it. */
+    printed: (pattern) =>
+      new Promise((resolve, reject) => {
+        const look = () =>
+          pattern.test(output.stdout + output.stderr) && resolve(pattern.exec(output.stdout + output.stderr));
+        child.on('output', look).on('close', () => reject(new Error(`${pattern} never came:\n${output.stderr}`)));
+        look();
+      }),
+    ended: new Promise((resolve) => child.on('close', (code) => resolve({ code, ...output, read }))),
+  };
+}
+
+export const loadwright = (args, options) => start(args, options).ended;
+
+const PRELUDE =
+  "const say = (...values) => console.log('=> ' + JSON.stringify(values.length === 1 ? values[0] : values));";
+
+/**
+ * Starts a script, which can call `say(value)`. The result also has `said`, the exported summary with its `metrics`,
+ * and `points(metric)` from the JSON output if `json` is set.
+ */
+export function startScript(script, { args = [], json = false, files, ...options } = {}) {
+  const flags = [
+    '--quiet',
+    '--log-format=raw',
+    '--summary-export=summary.json',
+    ...(json ? ['--out', 'json=out.json'] : []),
+  ];
+  const started = start(['run', ...flags, ...args, 'script.js'], {
+    ...options,
+    files: { 'script.js': PRELUDE + script, ...files },
+  });
+  const ended = started.ended.then((result) => {
+    const summary = JSON.parse(result.read('summary.json') ?? '{}');
+    const lines = (result.read('out.json') ?? '')
+      .split('\n')
+      .flatMap((line) => (line === '' ? [] : [JSON.parse(line)]));
+    return {
+      ...result,
+      said: [...result.stderr.matchAll(/^=> (.*)$/gm)].map(([, text]) =>
+        text === 'undefined' ? undefined : JSON.parse(text),
+      ),
+      summary,
+      metrics: summary.metrics,
+      lines,
+      points: (name) => lines.filter(({ type, metric }) => type === 'Point' && metric === name).map(({ data }) => data),
+    };
+  });
+  return { ...started, ended };
+}
+
+export const run = (script, options) => startScript(script, options).ended;
+
+/** For a script that must pass: returns the result, or fails with what the run logged. */
+export async function pass(script, options) {
+  const result = await run(script, options);
+  if (result.code !== 0) throw new Error(`The run exited with ${result.code}:\n${result.stderr}`);
+  return result;
+}
+
+export const count = (text, pattern) => text.match(new RegExp(pattern, 'gm'))?.length ?? 0;

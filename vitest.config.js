@@ -1,0 +1,11 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.js'],
+    setupFiles: ['test/support/seed.js'],
+    testTimeout: 60_000,
+    // Most tests wait for a process of their own, so a few can overlap.
+    maxConcurrency: 3,
+  },
+});
