@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -57,6 +57,12 @@ function plugin(source: Source, loader: Loader, modules: readonly string[]): Plu
     name: 'loadwright',
     setup(build) {
       build.onResolve({ filter: /^<main>$/ }, () => ({ path: source.path }));
+      // k6 knows no package.json. A path given here is read by its syntax, whatever `type` the project declares.
+      build.onResolve({ filter: /^\.\.?\/.*\.js$/ }, ({ path, resolveDir }) => {
+        const file = resolve(resolveDir, path);
+        const isOwn = !file.includes('node_modules') && statSync(file, { throwIfNoEntry: false })?.isFile();
+        return isOwn ? { path: file } : undefined;
+      });
       build.onResolve({ filter: /^k6(\/|$)/ }, ({ path }) =>
         modules.includes(path) ? { external: true } : { errors: [{ text: unavailable(path, modules) }] },
       );

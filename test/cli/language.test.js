@@ -1,0 +1,171 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, test } from 'vitest';
+import { folderWith, loadwright, pass, ROOT, run } from '../support/cli.js';
+
+const FOLDER = join(ROOT, 'test/language');
+
+const HELPERS = `import { sleep } from 'k6';
+const slow = (value) => { sleep(0.002); return value; };
+const say = (...values) => console.log(JSON.stringify(values));
+`;
+
+/** The right answer: plain Node, with a `sleep` that really blocks the thread. */
+function runInNode(source) {
+  const cwd = folderWith({
+    'node_modules/k6/index.js':
+      'exports.sleep = (seconds) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, seconds * 1000);',
+    'script.mjs': source,
+    'main.mjs': "import run from './script.mjs'; setImmediate(run);",
+  });
+  return execFileSync(process.execPath, ['main.mjs'], { cwd, encoding: 'utf8' });
+}
+
+describe.concurrent('a script that blocks behaves as it does in plain Node', () => {
+  test.for(readdirSync(FOLDER))('%s', async (name, { expect }) => {
+    const source = HELPERS + readFileSync(join(FOLDER, name), 'utf8');
+    const expected = runInNode(source);
+    expect(expected.split('\n').length).toBeGreaterThan(3);
+    const args = ['run', '--quiet', '--log-format=raw', '--no-summary', '-'];
+    expect(await loadwright(args, { stdin: source })).toMatchObject({ code: 0, stderr: expected });
+
+    // With other VUs interleaved on the same thread, each must still print the same lines.
+    const tagged = source.replace('console.log(', 'console.log(__VU, ');
+    const scenario = "export const options = { scenarios: { s: { executor: 'per-vu-iterations', vus: 3 } } };";
+    const { stderr } = await loadwright([...args, '--workers=1'], { stdin: `${tagged}\n${scenario}` });
+    for (const id of [1, 2, 3]) {
+      expect([...stderr.matchAll(new RegExp(`^${id} (.*\n)`, 'gm'))].map(([, line]) => line).join('')).toBe(expected);
+    }
+  });
+});
+
+describe.concurrent('a call that cannot wait stops the iteration with its place, and no wrong value gets out', () => {
+  test.for([
+    ['toJSON', 'say(JSON.stringify({ toJSON() { return slow(1); } }))'],
+    ['a Proxy trap', 'say(new Proxy({}, { get: () => slow(1) }).x === undefined)'],
+    ['valueOf', 'say(1 + { valueOf() { slow(); return 1; } })'],
+    ['a setter', '({ set x(value) { slow(value); } }).x = 1; say(2)'],
+    ['a constructor', 'class A { constructor() { this.x = slow(1); } } say(new A())'],
+    ['a generator', 'say([...(function* () { yield slow(1); })()])'],
+    ['a reviver', "say(JSON.parse('[1, 2]', (key, value) => slow(value)))"],
+    ['a catch that tries to go on', 'try { String({ toString: () => slow("a") }); } catch {} say(2)'],
+    [
+      'the end of an async function',
+      'await (async () => { await 0; ({ set x(value) { slow(); } }).x = 1; })(); say(2)',
+    ],
+  ])('%s', async ([, line], { expect }) => {
+    const { code, said, stderr } = await run(
+      `import { sleep } from 'k6'; const slow = (value) => { sleep(0.001); return value; };
+      export default async function () {
+        ${line}
+      }`,
+      { args: ['--iterations=2'] },
+    );
+    expect({ code, said }).toEqual({ code: 107, said: [] });
+    expect(stderr).toMatch(/has to wait.*ordinary function.*at=script\.js:3:/);
+  });
+});
+
+describe.concurrent('scripts', () => {
+  test('each VU has its own module state, globals and copy of a k6 module', async ({ expect }) => {
+    const { said } = await pass(
+      `import { sleep } from 'k6';
+      import http from 'k6/http';
+      import { next } from './counter.js';
+      export const options = { scenarios: { s: { executor: 'per-vu-iterations', vus: 3, iterations: 2 } } };
+      implicit = __VU * 10;
+      globalThis.explicit = (globalThis.explicit ?? 0) + 1;
+      http.wrapped = (http.wrapped ?? 0) + 1;
+      export default function () {
+        implicit++;
+        sleep(0.005);
+        say(__VU, __ITER, next(), implicit, explicit, http.wrapped, typeof missing);
+      }`,
+      { args: ['--workers=1'], files: { 'counter.js': 'let count = 0; export const next = () => ++count;' } },
+    );
+    const expected = [1, 2, 3].flatMap((vu) =>
+      [0, 1].map((iteration) => [vu, iteration, iteration + 1, vu * 10 + iteration + 1, 1, 1, 'undefined']),
+    );
+    expect(said.sort()).toEqual(expected);
+  });
+
+  test('TypeScript, JSON and CommonJS can be imported, and open() starts at the module being loaded', async ({
+    expect,
+  }) => {
+    const files = {
+      'test.ts': `import { Options } from 'k6/options';
+        import { Kind, own, read } from './lib/a.ts';
+        import old from './old/b.js';
+        import data from './data.json';
+        export const options: Options = { iterations: 1 };
+        const mine: string = read();
+        export default function (): void { console.log(Kind.B, own, mine, old.text, data.n); }`,
+      'lib/a.ts':
+        "export enum Kind { A, B } export const read = (): string => open('./x.txt'); export const own = read();",
+      'old/b.js': "const { sleep } = require('k6'); sleep(0.001); exports.text = open('x.txt');",
+      'data.json': '{ "n": 7 }',
+      'x.txt': 'root',
+      'lib/x.txt': 'lib',
+      'old/x.txt': 'old',
+    };
+    const result = await loadwright(['run', '-q', '-f', 'raw', 'test.ts'], { files });
+    expect(result).toMatchObject({ code: 0, stderr: '1 lib root old 7\n' });
+  });
+
+  test.for(['module', 'commonjs'])(
+    'both module styles run beside a package.json of type %s',
+    async (type, { expect }) => {
+      const files = {
+        'package.json': JSON.stringify({ type }),
+        'lib.js': 'module.exports = { two: 2 };',
+        'esm.js':
+          "import { two } from './lib.js'; export const options = { iterations: two }; export default () => console.log('ran');",
+        'cjs.js': `const { sleep } = require('k6'); exports.options = { iterations: require('./lib.js').two };
+        exports.default = function () { sleep(0.001); console.log('ran'); };`,
+      };
+      for (const script of ['esm.js', 'cjs.js']) {
+        expect(await loadwright(['run', '-q', '-f', 'raw', script], { files })).toMatchObject({
+          code: 0,
+          stderr: 'ran\nran\n',
+        });
+      }
+    },
+  );
+
+  test('TypeScript works on standard input too', async ({ expect }) => {
+    const stdin = 'const n: number = await Promise.resolve(3); export default () => console.log(n);';
+    expect(await loadwright(['run', '-q', '-f', 'raw', '-'], { stdin })).toMatchObject({ code: 0, stderr: '3\n' });
+  });
+
+  test('scripts, imports, data and config read the same with a BOM, CRLF or UTF-16', async ({ expect }) => {
+    const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
+    const files = {
+      'my test.js': utf16(
+        "import { a } from './a.js';\r\nconst b = JSON.parse(open('b.json'));\r\nexport default () => console.log(a, b);",
+      ),
+      'a.js': utf16("export const a = 'é';").swap16(),
+      'b.json': '\ufeff["ü"]',
+      'config.json': utf16('{\r\n"iterations": 2\r\n}'),
+    };
+    const result = await loadwright(['run', '-q', '-f', 'raw', '-c', 'config.json', 'my test.js'], { files });
+    expect(result).toMatchObject({ code: 0, stderr: 'é ["ü"]\né ["ü"]\n' });
+  });
+
+  test('an iteration lasts until its timers have run', async ({ expect }) => {
+    const { said, metrics } = await pass(
+      `import { setInterval } from 'k6/timers';
+      export default function () {
+        clearTimeout(setTimeout(say, 60000, 'never'));
+        let ticks = 0;
+        const id = setInterval(() => ++ticks === 3 && (clearInterval(id), say(__ITER, ticks)), 20);
+      }`,
+      { args: ['-i', '2'] },
+    );
+    expect(said).toEqual([
+      [0, 3],
+      [1, 3],
+    ]);
+    expect(metrics.iteration_duration.min).toBeGreaterThanOrEqual(60);
+  });
+});
