@@ -1,6 +1,11 @@
-/** The text of a file as editors save it: UTF-8 or UTF-16 of either byte order, with or without a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+import { isUtf8 } from 'node:buffer';
+import { relative } from 'node:path';
+
+/**
+ * The text of a file as editors save it: UTF-8 or UTF-16 of either byte order, with or without a byte-order mark. A
+ * legacy code page cannot be told from another, so it is not guessed: `complain` gets a message about `file`.
+ */
+export function decodeText(buffer: Buffer, file: string, complain: (message: string) => void): string {
   if (buffer[0] === 0xef && buffer[1] === 0xbb && buffer[2] === 0xbf) return buffer.toString('utf8', 3);
   if (buffer.length % 2 === 0) {
     if (buffer[0] === 0xff && buffer[1] === 0xfe) return buffer.toString('utf16le', 2);
@@ -8,7 +13,12 @@ export function decodeText(bytes: Uint8Array): string {
     if (startsAsWideAscii(buffer, 1)) return buffer.toString('utf16le');
     if (startsAsWideAscii(buffer, 0)) return Buffer.from(buffer).swap16().toString('utf16le');
   }
-  return buffer.toString('utf8');
+  const text = buffer.toString('utf8');
+  if (!isUtf8(buffer)) {
+    const line = text.slice(0, text.indexOf('\ufffd')).split('\n').length;
+    complain(`${file}:${line}: this is not UTF-8, so some characters cannot be read. Save the file as UTF-8.`);
+  }
+  return text;
 }
 
 /** UTF-16 without a mark gives itself away: every other byte of its first characters is zero. */
@@ -23,5 +33,8 @@ export const printable = (text: string): string =>
     const escaped = JSON.stringify(character).slice(1, -1);
     return escaped === character ? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}` : escaped;
   });
+
+/** A path as messages give it: from the working folder. */
+export const shownPath = (path: string): string => relative(process.cwd(), path);
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -41,7 +41,8 @@ export const runCommand: Command<OptionKey> = {
     const terminal = new Terminal();
     terminal.noColor = early.noColor;
     const log = createLog(early, terminal);
-    const source = await readSource(operands[0]!);
+    const warn = (message: string): void => log({ level: 'warning', message });
+    const source = await readSource(operands[0]!, warn);
 
     const session = new Session(log);
     const stopListening = onInterrupt((signal) => {
@@ -52,11 +53,11 @@ export const runCommand: Command<OptionKey> = {
       session.stop(ExitCode.interrupted, `the test was interrupted by ${signal}`);
     });
     try {
-      const program = await compile(source, CATALOG);
+      const program = await compile(source, CATALOG, warn);
       const inspection = await session.inspect(program, env, { ...early, scenarios: {} });
       const script = scriptLayer(JSON.parse(inspection.options ?? 'null'), source.name);
       const resolved = resolveOptions([config, script, ...above]);
-      for (const message of resolved.warnings) log({ level: 'warning', message });
+      for (const message of resolved.warnings) warn(message);
       return await execute(new TestRun(session, inspection, resolved, source.name), session, terminal, source.name);
     } finally {
       await session.close();

@@ -1,12 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, extname, join, relative, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { BuildFailure, Loader, Message, Plugin } from 'esbuild';
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure, fileProblem } from '../base/failure.ts';
 import { nearest } from '../base/suggest.ts';
-import { decodeText } from '../base/text.ts';
+import { decodeText, shownPath } from '../base/text.ts';
 
 export interface Source {
   /** For text from standard input, a path in the working folder that names no file. */
@@ -24,23 +24,27 @@ export interface Bundle {
   commonJs: boolean;
 }
 
+export type Warn = (message: string) => void;
+
 const LOADERS: Record<string, Loader> = { '.ts': 'ts', '.mts': 'ts', '.cts': 'ts', '.json': 'json' };
 const SHOWN_ERRORS = 5;
 
 const scriptFailure = (message: string): Failure => new Failure(ExitCode.scriptError, message);
 
+const readText = (path: string, warn: Warn): string => decodeText(readFileSync(path), shownPath(path), warn);
+
 /** Reads the script named on the command line, where `-` is standard input. */
-export async function readSource(argument: string): Promise<Source> {
+export async function readSource(argument: string, warn: Warn): Promise<Source> {
   if (argument === '-') {
     const chunks: Buffer[] = [];
     for await (const chunk of process.stdin) chunks.push(chunk);
-    return { path: resolve('stdin'), text: decodeText(Buffer.concat(chunks)), name: 'stdin' };
+    return { path: resolve('stdin'), text: decodeText(Buffer.concat(chunks), 'stdin', warn), name: 'stdin' };
   }
   if (/^https?:\/\//.test(argument))
     throw scriptFailure(`Cannot run ${argument}: download the script and give its path.`);
   try {
     const path = argument.startsWith('file://') ? fileURLToPath(argument) : resolve(argument);
-    return { path, text: decodeText(readFileSync(path)), name: relative(process.cwd(), path) };
+    return { path, text: readText(path, warn), name: shownPath(path) };
   } catch (error) {
     throw scriptFailure(`Cannot read the script ${argument}: ${fileProblem(error)}.`);
   }
@@ -52,7 +56,7 @@ function unavailable(name: string, modules: readonly string[]): string {
   return `The module "${name}" is not available. ${typo ? `Did you mean "${near}"? ` : ''}Available: ${modules.join(', ')}.`;
 }
 
-function plugin(source: Source, loader: Loader, modules: readonly string[]): Plugin {
+function plugin(source: Source, loader: Loader, modules: readonly string[], warn: Warn): Plugin {
   return {
     name: 'loadwright',
     setup(build) {
@@ -74,7 +78,7 @@ function plugin(source: Source, loader: Loader, modules: readonly string[]): Plu
         if (path === source.path) return { contents: source.text, loader, resolveDir: dirname(path) };
         if (path.includes('node_modules') || !/\.([cm]?[jt]s|json)$/.test(path)) return undefined;
         try {
-          return { contents: decodeText(readFileSync(path)), loader: LOADERS[extname(path)] ?? 'js' };
+          return { contents: readText(path, warn), loader: LOADERS[extname(path)] ?? 'js' };
         } catch (error) {
           return { errors: [{ text: `Cannot read ${path}: ${fileProblem(error)}.` }] };
         }
@@ -90,12 +94,12 @@ function explain({ text, location }: Message, source: Source): string {
   // esbuild counts columns in bytes.
   const column = Buffer.from(location.lineText).toString('utf8', 0, location.column).length + 1;
   const place = { file: location.file, line: location.line, column };
-  const contents = path === source.path ? source.text : decodeText(readFileSync(path));
+  const contents = path === source.path ? source.text : readText(path, () => {});
   return `${formatPlace(place)}: ${text}${hint}\n${codeFrame(contents, place)}`;
 }
 
 /** Joins the script and all it imports, apart from `modules`, into one ES module. */
-export async function bundle(source: Source, modules: readonly string[]): Promise<Bundle> {
+export async function bundle(source: Source, modules: readonly string[], warn: Warn): Promise<Bundle> {
   const loader = LOADERS[extname(source.path)] ?? 'js';
   // Standard input has no extension to tell TypeScript by.
   const loaders: Loader[] = source.name === 'stdin' ? [loader, 'ts'] : [loader];
@@ -123,7 +127,7 @@ export async function bundle(source: Source, modules: readonly string[]): Promis
           legalComments: 'none',
           ignoreAnnotations: true,
           logLevel: 'silent',
-          plugins: [plugin(source, each, modules)],
+          plugins: [plugin(source, each, modules, warn)],
         });
         const text = (extension: string): string => outputFiles.find(({ path }) => path.endsWith(extension))!.text;
         const main = Object.values(metafile.outputs).find(({ entryPoint }) => entryPoint !== undefined)!.entryPoint!;

@@ -3,7 +3,7 @@ import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
 import { Analysis } from './analysis.ts';
 import { type FunctionNode, isFunction, staticName } from './ast.ts';
-import { type Bundle, bundle, type Source } from './bundle.ts';
+import { type Bundle, bundle, type Source, type Warn } from './bundle.ts';
 import { Emitter } from './emitter.ts';
 import { Locator } from './locator.ts';
 import type { ModuleCatalog, Program } from './program.ts';
@@ -18,8 +18,8 @@ import { Scopes } from './scopes.ts';
 const REWRITES = [rewriteGlobal, rewriteModuleContext, rewriteCall, rewriteFunction, rewriteLoop, rewriteThrow];
 
 /** Bundles a script, finds where it may wait, and rewrites those places so that it runs as a coroutine. */
-export async function compile(source: Source, catalog: ModuleCatalog): Promise<Program> {
-  const bundled = await bundle(source, Object.keys(catalog));
+export async function compile(source: Source, catalog: ModuleCatalog, warn: Warn): Promise<Program> {
+  const bundled = await bundle(source, Object.keys(catalog), warn);
   const program = { entry: source.path, name: source.name, bundle: bundled.code, sourceMap: bundled.sourceMap };
   try {
     return { ...program, ...transform(bundled, catalog, source.path) };

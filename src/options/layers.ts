@@ -95,13 +95,16 @@ function defaultConfigPaths(env: Environment): string[] {
 export function configLayer(given: string | undefined, env: Environment): Layer {
   const keys = OPTION_SPECS.map(([key]) => key).filter((key) => key !== 'config' && key !== 'env');
   for (const path of given === undefined ? defaultConfigPaths(env) : [given]) {
-    let source: string;
+    let bytes: Buffer;
     try {
-      source = decodeText(readFileSync(path));
+      bytes = readFileSync(path);
     } catch (error) {
       if (given === undefined) continue;
       throw invalid(`Cannot read the config file ${path}: ${fileProblem(error)}.`);
     }
+    const source = decodeText(bytes, path, (message) => {
+      throw invalid(message);
+    });
     const value = source.trim() === '' ? {} : parseJson(source, path);
     // `k6 login` keeps its tokens here.
     if (isRecord(value)) delete value.collectors;

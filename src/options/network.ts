@@ -40,7 +40,14 @@ export const hostPatterns = list((value, path) => {
 
 export const addressRanges = list(parsed(parseAddressRange));
 
-const VERSIONS = { 'tls1.0': 'TLSv1', 'tls1.1': 'TLSv1.1', 'tls1.2': 'TLSv1.2', 'tls1.3': 'TLSv1.3' } as const;
+/** Node has no SSL 3, so that stands for the oldest version it has. */
+const VERSIONS = {
+  'ssl3.0': 'TLSv1',
+  'tls1.0': 'TLSv1',
+  'tls1.1': 'TLSv1.1',
+  'tls1.2': 'TLSv1.2',
+  'tls1.3': 'TLSv1.3',
+} as const;
 const version: Reader<SecureVersion> = (value, path) =>
   VERSIONS[oneOf(Object.keys(VERSIONS) as (keyof typeof VERSIONS)[])(value, path)];
 

@@ -79,6 +79,8 @@ const trendStatistic: Reader<string> = (value, path) => {
   return name;
 };
 
+const debugLevel: Reader<string> = (value, path) => scalar(value, path).replace(/^(false|0|off)$/i, '');
+
 /** Every option, once. Flags, variables, the config file, script options and the help all come from here. */
 export const OPTIONS = {
   vus: optional(vuCount, flag('vus', 'N', 'number of virtual users', { short: 'u' })),
@@ -153,7 +155,7 @@ export const OPTIONS = {
   noCookiesReset: option(boolean, false, { env: 'K6_NO_COOKIES_RESET' }),
   throw: toggle('throw', 'throw on a failed request instead of warning', { short: 'w' }),
   httpDebug: option(
-    scalar,
+    debugLevel,
     '',
     flag('http-debug', 'full', 'log requests and responses; "full" adds bodies', { bare: 'headers' }),
   ),

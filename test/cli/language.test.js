@@ -152,6 +152,19 @@ describe.concurrent('scripts', () => {
     expect(result).toMatchObject({ code: 0, stderr: 'é ["ü"]\né ["ü"]\n' });
   });
 
+  test('a file in a legacy code page is named, not silently misread', async ({ expect }) => {
+    const latin1 = (text) => Buffer.from(text, 'latin1');
+    const files = {
+      'a.js': latin1("open('b.csv');\n// caf\xe9\nexport default () => {};"),
+      'b.csv': latin1('name\r\nBob\r\nZo\xeb'),
+      'c.json': latin1('{ "tags": { "team": "\xe9" } }'),
+    };
+    const { code, stderr } = await loadwright(['run', '-q', '-u3', 'a.js'], { files });
+    expect([code, stderr.match(/[\w.]+:\d+(?=: this is not UTF-8)/g)]).toEqual([0, ['a.js:2', 'b.csv:3']]);
+    const refused = await loadwright(['run', '-c', 'c.json', 'a.js'], { files });
+    expect(refused).toMatchObject({ code: 104, stderr: expect.stringContaining('c.json:1: this is not UTF-8') });
+  });
+
   test('an iteration lasts until its timers have run', async ({ expect }) => {
     const { said, metrics } = await pass(
       `import { setInterval } from 'k6/timers';

@@ -6,11 +6,7 @@ export default function () {
     flatMap: [1, 2].flatMap((n) => slow([n, [n]])),
     filter: holes.filter((n) => slow(n > 1)),
     some: [holes.some((n) => slow(n === 2)), holes.every((n) => slow(n > 0))],
-    find: [
-      holes.find((n) => slow(n < 3)),
-      holes.findIndex((n) => slow(!n)),
-      holes.findIndex(() => slow(0)),
-    ],
+    find: [holes.find((n) => slow(n < 3)), holes.findIndex((n) => slow(!n)), holes.findIndex(() => slow(0))],
     findLast: [holes.findLast((n) => slow(n < 3)), holes.findLastIndex((n) => slow(n < 2))],
     reduce: [['a', 'b'].reduce((x, y) => slow(x + y)), ['a', 'b'].reduceRight((x, y) => slow(x + y), '>')],
     sort: [holes.toSorted((a, b) => slow(b - a)), Object.entries(holes.slice().sort((a, b) => slow(a - b)))],

@@ -147,7 +147,7 @@ describe('files', () => {
             Buffer.from(marked, 'utf16le'),
             Buffer.from(marked, 'utf16le').swap16(),
           ]) {
-            expect(decodeText(bytes)).toBe(text);
+            expect(decodeText(bytes, 'a.txt', expect.unreachable)).toBe(text);
           }
         }
       }),

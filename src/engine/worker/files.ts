@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { relative } from 'node:path';
 import { fileProblem } from '../../base/failure.ts';
-import { decodeText } from '../../base/text.ts';
+import { decodeText, shownPath } from '../../base/text.ts';
 
 const texts = new Map<string, string>();
 const binaries = new Map<string, Buffer>();
@@ -11,19 +10,26 @@ function read(path: string): Buffer {
     return readFileSync(path);
   } catch (error) {
     throw new Error(
-      `open() cannot read ${relative(process.cwd(), path)}: ${fileProblem(error)}. Paths start at the script's folder.`,
+      `open() cannot read ${shownPath(path)}: ${fileProblem(error)}. Paths start at the script's folder.`,
     );
   }
 }
 
 /** Every VU opens the same files. They share a text; bytes can be changed, so each gets its own. */
-export function readFile(path: string, binary: boolean, keep: boolean): string | ArrayBuffer {
+export function readFile(
+  path: string,
+  binary: boolean,
+  keep: boolean,
+  warn: (message: string) => void,
+): string | ArrayBuffer {
   if (binary) {
     const bytes = binaries.get(path) ?? read(path);
     if (keep) binaries.set(path, bytes);
     return new Uint8Array(bytes).buffer;
   }
-  const text = texts.get(path) ?? decodeText(read(path));
+  const text =
+    texts.get(path) ??
+    decodeText(read(path), shownPath(path), (message) => warn(`${message} For bytes, use open(path, 'b').`));
   if (keep) texts.set(path, text);
   return text;
 }

@@ -26,7 +26,6 @@ export class WorkerHost implements Host {
   readonly script: Script;
   readonly errors: ErrorTally;
   readonly load = loadModule;
-  readonly readFile = readFile;
   readonly log = (entry: LogEntry): void => {
     if (entry.level !== 'debug' || this.options.verbose) postLog(entry);
   };
@@ -72,6 +71,10 @@ export class WorkerHost implements Host {
     if (this.warned.has(key) || this.warned.size >= MOST_WARNINGS) return;
     this.warned.add(key);
     post({ type: 'warning', key, entry: { level: 'warning', message, fields } });
+  }
+
+  readFile(path: string, binary: boolean, keep: boolean): string | ArrayBuffer {
+    return readFile(path, binary, keep, (message) => this.warnOnce(message));
   }
 
   share(name: string, build: () => SharedRows): SharedRows {
