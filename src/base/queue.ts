@@ -13,6 +13,10 @@ export class Queue<T> {
     this.items[(this.head + this.size++) & (this.items.length - 1)] = item;
   }
 
+  peek(): T | undefined {
+    return this.items[this.head];
+  }
+
   shift(): T | undefined {
     if (this.size === 0) return undefined;
     const item = this.items[this.head];

@@ -1,4 +1,3 @@
-import { LANGUAGE_GLOBALS } from '../runtime/global-names.ts';
 import { CALLBACK_POSITIONS } from '../runtime/twins.ts';
 import {
   argumentsOf,
@@ -12,20 +11,10 @@ import {
   staticName,
 } from './ast.ts';
 import { Fact, Facts } from './fact.ts';
+import { getterName, NATIVE_NAMES, slotOf, storesDynamically } from './members.ts';
 import type { ModuleCatalog } from './program.ts';
 import type { Body, Scopes } from './scopes.ts';
 import { isStable, type Value, Values } from './values.ts';
-
-/** The method names of built-in objects and of the runtime's, in lower case. A call by such a name is usually theirs. */
-const NATIVE_NAMES = new Set(
-  [...LANGUAGE_GLOBALS, 'Promise']
-    .flatMap((name) => {
-      const global = Reflect.get(globalThis, name);
-      return [global, global?.prototype].flatMap((owner) => (owner ? Object.getOwnPropertyNames(owner) : []));
-    })
-    .concat('json', 'next')
-    .map((name) => name.toLowerCase()),
-);
 
 /**
  * Finds the calls that may have to wait. Calls by a name that is bound once are followed exactly, methods by their name
@@ -49,6 +38,10 @@ export class Analysis {
   /** Expressions whose only use is to be called, by the body in which they stand. */
   private readonly called = new Set<Node>();
   private readonly constructed = new Set<Node>();
+  /** Some `new` of an unknown function may wait. */
+  private readonly anyConstructor = new Fact();
+  /** Without this, a method with a built-in's name is the built-in, unless the program gives that name a function. */
+  private readonly anyNameMayWait: boolean;
   private readonly scopes: Scopes;
   private readonly catalog: ModuleCatalog;
 
@@ -56,12 +49,12 @@ export class Analysis {
     this.scopes = scopes;
     this.catalog = catalog;
     this.values = new Values(scopes);
+    this.anyNameMayWait = storesDynamically(scopes, this.values);
     const loops: Node[] = [];
     for (const node of scopes.owners.keys()) {
       if (isCall(node)) this.visitCall(node);
       else if (isLoop(node)) loops.push(node);
       else if (node.type === 'MemberExpression') this.visitMember(node);
-      else if (node.type === 'Literal' && typeof node.value === 'string') this.mayHoldAnything(node.value);
       this.visitStore(node);
       this.visitUse(node);
     }
@@ -70,6 +63,11 @@ export class Analysis {
       const body = scopes.owners.get(loop)!;
       if (isFunction(body.node) && this.canWait(body) && !this.exposed.holds(body.node)) this.addSite(loop).establish();
     }
+  }
+
+  /** Only then can a suspension start where this analysis does not look. */
+  get hasWaitingValues(): boolean {
+    return this.anyValue.holds;
   }
 
   mayWait(site: Node): boolean {
@@ -98,9 +96,8 @@ export class Analysis {
     const parent = this.scopes.parents.get(body.node);
     const isMethod =
       parent?.type === 'MethodDefinition' || (parent?.type === 'Property' && (parent.method || parent.kind !== 'init'));
-    return (
-      !isMethod && body.node.type !== 'ArrowFunctionExpression' && (body.usesThis || this.constructed.has(body.node))
-    );
+    if (isMethod || !isFunction(body.node) || body.node.type === 'ArrowFunctionExpression') return false;
+    return this.constructed.has(body.node) || (this.anyConstructor.holds && this.exposed.holds(body.node));
   }
 
   private addSite(node: Node): Fact {
@@ -122,19 +119,26 @@ export class Analysis {
         this.methods.of(staticName(callee)!).implies(site);
         callee = callee.object;
         args = [];
+        // A borrowed built-in calls what it is given.
+        const borrowed = staticName(callee) ?? '';
+        if (CALLBACK_POSITIONS.has(borrowed) || /^(call|apply)$/.test(borrowed)) this.anyValue.implies(site);
       }
     }
     const value = this.values.of(callee);
     if (call.type === 'NewExpression' && value.kind === 'function') this.constructed.add(value.node);
+    else if (call.type === 'NewExpression') site.implies(this.anyConstructor);
     this.calls(callee, site);
 
     if (value.kind === 'export') this.visitCallbacksOf(value, args, site);
     else if (value.kind === 'global' && value.name === 'Promise' && args[0]) this.mayCall(args[0], site);
     else if (callee.type === 'MemberExpression' && call.type === 'CallExpression' && callee === call.callee) {
-      const position = CALLBACK_POSITIONS.get(staticName(callee) ?? '');
-      const callback = args.find((arg, index) => index === position || arg.type === 'SpreadElement');
-      if (position === undefined || callback === undefined) return;
-      this.mayCall(callback, this.callbacks.of(call));
+      const name = staticName(callee);
+      const position = CALLBACK_POSITIONS.get(name ?? '');
+      if (name !== undefined && position === undefined) return;
+      args.forEach((arg, index) => {
+        const mayBeCallback = position === undefined ? index <= 1 : index === position || arg.type === 'SpreadElement';
+        if (mayBeCallback) this.mayCall(arg, this.callbacks.of(call));
+      });
       this.callbacks.of(call).implies(site);
     }
   }
@@ -175,10 +179,10 @@ export class Analysis {
   private mayCallMethod(member: NodeOf<'MemberExpression'>, name: string, result: Fact): void {
     const object = this.values.of(member.object);
     const global = object.kind === 'global' && !/^global(This)?$/.test(object.name) ? object.name : undefined;
-    const native = NATIVE_NAMES.has(name.toLowerCase()) || global === 'console';
+    const isBuiltIn = object.kind === 'built-in' || global !== undefined;
+    const native = global === 'console' || (NATIVE_NAMES.has(name) && (isBuiltIn || !this.anyNameMayWait));
     if (!native || (global === 'Reflect' && /^(apply|construct)$/.test(name))) this.anyValue.implies(result);
-    this.methods.of(name).implies(result);
-    if (global === undefined) this.methods.of(`*${name.toLowerCase()}`).implies(result);
+    if (global === undefined) this.methods.of(name).implies(result);
   }
 
   private visitMember(member: NodeOf<'MemberExpression'>): void {
@@ -187,27 +191,13 @@ export class Analysis {
       this.getters.of(name).implies(this.addSite(member));
   }
 
-  /** Any function may be found under a name that is given an unknown value, or that is spelled out as a string. */
-  private mayHoldAnything(name: string): void {
-    if (NATIVE_NAMES.has(name.toLowerCase())) this.anyValue.implies(this.methods.of(`*${name.toLowerCase()}`));
-  }
-
-  /** The name under which an expression is stored in an object. */
-  private storedAs(node: Node): string | undefined {
-    const parent = this.scopes.parents.get(node)!;
-    if (parent.type === 'AssignmentExpression') return parent.right === node ? staticName(parent.left) : undefined;
-    return 'key' in parent && parent.value === node ? staticName(parent) : undefined;
-  }
-
   private visitStore(node: Node): void {
-    const name = this.storedAs(node);
-    if (name === undefined || this.called.has(node)) return;
-    const parent = this.scopes.parents.get(node)!;
-    const value = this.values.of(node);
-    if ('kind' in parent && parent.kind === 'get') this.mayCall(node, this.getters.of(name));
-    else if (value.kind === 'function' || parent.type === 'AssignmentExpression')
-      this.mayCall(node, this.methods.of(name));
-    else if (value.kind !== 'inert') this.mayHoldAnything(name);
+    const slot = slotOf(node, this.scopes);
+    const name = slot && staticName(slot);
+    if (slot === undefined || name === undefined || this.called.has(node)) return;
+    this.mayCall(node, this.methods.of(name));
+    const getter = getterName(slot, this.scopes);
+    if (getter !== undefined) this.mayCall(node, this.getters.of(getter));
   }
 
   /** Notes where a known function or module goes out of sight. */

@@ -11,11 +11,20 @@ import { rewriteCall } from './rewrites/calls.ts';
 import { rewriteFunction } from './rewrites/functions.ts';
 import { rewriteGlobal } from './rewrites/globals.ts';
 import { rewriteModuleContext, writeProgram } from './rewrites/modules.ts';
+import { rewriteResult } from './rewrites/results.ts';
 import { rewriteLoop, rewriteThrow } from './rewrites/statements.ts';
 import { Scopes } from './scopes.ts';
 
 /** The first that claims a node writes it. */
-const REWRITES = [rewriteGlobal, rewriteModuleContext, rewriteCall, rewriteFunction, rewriteLoop, rewriteThrow];
+const REWRITES = [
+  rewriteResult,
+  rewriteGlobal,
+  rewriteModuleContext,
+  rewriteCall,
+  rewriteFunction,
+  rewriteLoop,
+  rewriteThrow,
+];
 
 /** Bundles a script, finds where it may wait, and rewrites those places so that it runs as a coroutine. */
 export async function compile(source: Source, catalog: ModuleCatalog, warn: Warn): Promise<Program> {

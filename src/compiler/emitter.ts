@@ -6,8 +6,8 @@ import type { Body, Scopes } from './scopes.ts';
 /** A piece of output: text, a node to compile, or several of these. */
 export type Piece = string | number | Node | (() => void) | readonly Piece[];
 
-/** Writes a node in another form and returns true, or returns false to have it copied. */
-export type Rewrite = (node: Node, emitter: Emitter) => boolean;
+/** Writes a node in another form and returns true, or returns false to leave it to `otherwise`, the later rewrites. */
+export type Rewrite = (node: Node, emitter: Emitter, otherwise: () => void) => boolean;
 
 /**
  * How a body is compiled.
@@ -57,8 +57,10 @@ export class Emitter {
     this.names = namesFor(source);
   }
 
-  emit(node: Node): void {
-    for (const rewrite of this.rewrites) if (rewrite(node, this)) return;
+  emit(node: Node, firstRewrite = 0): void {
+    let next = firstRewrite;
+    const otherwise = (): void => this.emit(node, next);
+    while (next < this.rewrites.length) if (this.rewrites[next++]!(node, this, otherwise)) return;
     this.copy(node);
   }
 

@@ -13,7 +13,6 @@ export interface Binding {
 /** Code that runs as a unit: the program, a function, a class field's initialiser or a static block. */
 export interface Body {
   readonly node: Node;
-  usesThis: boolean;
   /** Parameters that the body declares again. */
   readonly redeclared: string[];
 }
@@ -36,11 +35,9 @@ export class Scopes {
   readonly references = new Map<Node, Binding | undefined>();
   readonly declared = new Map<Node, Binding>();
   private readonly pending: [NodeOf<'Identifier'>, Scope][] = [];
-  private thisOwner!: Body;
 
   constructor(program: NodeOf<'Program'>) {
-    this.thisOwner = this.newBody(program);
-    this.visitChildren(program, newScope(undefined, true), this.thisOwner);
+    this.visitChildren(program, newScope(undefined, true), this.newBody(program));
     for (const [identifier, scope] of this.pending) {
       let binding: Binding | undefined;
       for (let at: Scope | undefined = scope; at && !binding; at = at.parent)
@@ -71,7 +68,7 @@ export class Scopes {
   }
 
   private newBody(node: Node): Body {
-    const body = { node, usesThis: false, redeclared: [] };
+    const body = { node, redeclared: [] };
     this.bodies.set(node, body);
     return body;
   }
@@ -91,9 +88,6 @@ export class Scopes {
     switch (node.type) {
       case 'Identifier':
         if (!this.declared.has(node) && isVariable(node, parent)) this.pending.push([node, scope]);
-        return;
-      case 'ThisExpression':
-        this.thisOwner.usesThis = true;
         return;
       case 'ImportDeclaration':
         for (const specifier of node.specifiers) {
@@ -152,10 +146,7 @@ export class Scopes {
     const params = [...inner.bindings.values()];
 
     const body = this.newBody(node);
-    const outerThis = this.thisOwner;
-    if (node.type !== 'ArrowFunctionExpression') this.thisOwner = body;
     this.visitChildren(node, inner, body);
-    this.thisOwner = outerThis;
     for (const { name, declarations } of params) if (declarations > 1) body.redeclared.push(name);
   }
 

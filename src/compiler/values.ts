@@ -9,13 +9,18 @@ export type Value =
   | { kind: 'export'; module: string; name: string }
   /** A global of the language or the runtime. */
   | { kind: 'global'; name: string }
-  /** Calling it cannot block: a number, an array, a class without a parent. */
+  /** A primitive, an array, a Map or the like. */
+  | { kind: 'built-in' }
+  /** Calling it cannot block: an object literal, or a class without a parent. */
   | { kind: 'inert' }
   | { kind: 'unknown' };
 
+const BUILT_IN: Value = { kind: 'built-in' };
 const INERT: Value = { kind: 'inert' };
 const UNKNOWN: Value = { kind: 'unknown' };
 const LONGEST_ALIAS_CHAIN = 20;
+
+export const mayBeCallable = ({ kind }: Value): boolean => kind !== 'built-in' && kind !== 'inert';
 
 export const isStable = (binding: Binding | undefined): boolean =>
   binding !== undefined && binding.declarations === 1 && !binding.reassigned;
@@ -71,14 +76,19 @@ export class Values {
       case 'ClassDeclaration':
       case 'ClassExpression':
         return node.superClass ? UNKNOWN : INERT;
+      case 'NewExpression': {
+        const made = this.of(node.callee, depth + 1);
+        return made.kind === 'global' && /^(Array|Map|Set|Date|RegExp)$/.test(made.name) ? BUILT_IN : UNKNOWN;
+      }
+      case 'ObjectExpression':
+        return INERT;
       case 'Literal':
       case 'TemplateLiteral':
-      case 'ObjectExpression':
       case 'ArrayExpression':
       case 'UnaryExpression':
       case 'BinaryExpression':
       case 'UpdateExpression':
-        return INERT;
+        return BUILT_IN;
       default:
         return UNKNOWN;
     }

@@ -86,7 +86,7 @@ export type FromWorker =
   | { type: 'samples'; chunk: SampleChunk }
   | { type: 'abort'; message: string }
   | { type: 'markFailed'; message: string }
-  /** A VU that was added in the middle of the run has failed in its init code. */
+  /** Init code has failed in the middle of the run. */
   | { type: 'initFailed'; error: ScriptError }
   /** Answered on `replies` with the rows, or with null if this worker is to build them. */
   | { type: 'wantRows'; name: string }

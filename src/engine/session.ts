@@ -28,6 +28,8 @@ export class Session {
   stopped: Cause | null = null;
   stoppedAt = Number.POSITIVE_INFINITY;
   markedFailed: Cause | null = null;
+  /** Set when a stuck worker has taken samples with it. */
+  incomplete: Cause | null = null;
 
   private readonly shared = new SharedStore();
   private script: Given<'load'> | null = null;
@@ -88,6 +90,10 @@ export class Session {
     if (error.stuck) {
       const message = `${error.message} It was stopped, and the samples of its last second are missing from the results.`;
       this.problems.warn(message, { level: 'warning', message });
+      this.incomplete ??= {
+        exitCode: ExitCode.scriptError,
+        message: 'the script got stuck, so the results are incomplete',
+      };
     } else {
       this.problems.warn(error.message, { level: 'error', message: error.message });
       this.stop(ExitCode.internal, 'a worker was lost, so the results are incomplete');

@@ -5,6 +5,7 @@ import type { TestRun } from './test-run.ts';
 /** Why a finished run has failed, or null if it has passed. Of several reasons, the first here gives the exit code. */
 export function verdictOf(session: Session, { board, results, duration, options }: TestRun): Cause | null {
   if (session.stopped !== null) return session.stopped;
+  if (session.incomplete !== null) return session.incomplete;
 
   const [threw, completed, interrupted] = [board.total('threw'), board.total('completed'), board.total('interrupted')];
   // Some iterations are always under way when a run is cut, but a run of mostly endless ones has not failed for one throw.

@@ -23,9 +23,10 @@ export function fail(message?: unknown): never {
 export function check(value: unknown, sets: unknown, tags?: unknown): boolean {
   const vu = runningVU('check()');
   if (typeof sets !== 'object' || sets === null) {
-    throw new TypeError(
-      "check() needs an object of checks as its second argument, such as { 'is ok': (r) => r.status === 200 }.",
+    vu.complain(
+      "check() needs an object as its second argument, such as { 'is ok': (r) => r.status === 200 }. Nothing was checked.",
     );
+    return true;
   }
   return drive(runChecks(vu, value, sets as Record<string, unknown>, tags));
 }

@@ -3,63 +3,44 @@ import type { Metric, MetricType } from '../metrics/definitions.ts';
 import { initVU, runningVU } from '../runtime/vu.ts';
 
 /** NaN for what is not a sample. `null` and `''` are refused, though `Number` would make them 0. */
-function toSample(value: unknown, type: MetricType): number {
+function toNumber(value: unknown): number {
+  if (typeof value === 'number') return value;
   const usable =
     typeof value === 'string'
       ? value.trim() !== ''
       : value !== null && typeof value !== 'symbol' && !Array.isArray(value);
-  const number = usable ? Number(value) : Number.NaN;
-  if (!Number.isFinite(number)) return Number.NaN;
-  return type === 'rate' ? Number(number !== 0) : number;
+  return usable ? Number(value) : Number.NaN;
 }
 
-class CustomMetric {
-  readonly name: string;
-  readonly #metric: Metric;
-
-  constructor(type: MetricType, name: unknown, isTime: unknown) {
-    const vu = initVU(`new ${new.target.name}()`);
-    if (typeof name !== 'string') throw new TypeError(`new ${new.target.name}() needs the metric's name as a string.`);
-    this.name = name;
-    this.#metric = vu.host.recorder.registry.declare(name, type, isTime ? 'time' : 'default');
+function add(metric: Metric, value: unknown, tags: unknown): boolean {
+  const vu = runningVU("A metric's add()");
+  const number = toNumber(value);
+  if (!Number.isFinite(number)) {
+    const given = typeof value === 'string' ? 'a string that is not a number' : String(value);
+    vu.complain(
+      `The metric "${metric.name}" takes a number or a boolean, but was given ${given}. Such values are left out.`,
+    );
+    return false;
   }
-
-  add(value: unknown, tags?: unknown): boolean {
-    const vu = runningVU("A metric's add()");
-    const sample =
-      typeof value === 'number' && this.#metric.type !== 'rate' ? value : toSample(value, this.#metric.type);
-    if (!Number.isFinite(sample)) {
-      const given = typeof value === 'string' ? 'a string that is not a number' : String(value);
-      vu.complain(
-        `The metric "${this.name}" takes a number or a boolean, but was given ${given}. Such values are left out.`,
-      );
-      return false;
-    }
-    vu.record(this.#metric, vu.tagsWith(tags), sample, now());
-    return true;
-  }
+  vu.record(metric, vu.tagsWith(tags), metric.type === 'rate' ? Number(number !== 0) : number, now());
+  return true;
 }
 
-export class Counter extends CustomMetric {
-  constructor(name: unknown, isTime?: unknown) {
-    super('counter', name, isTime);
+/** As in k6, `new` may be left out, and `add` works apart from its object. */
+function metricClass(className: string, type: MetricType): unknown {
+  function CustomMetric(name: unknown, isTime: unknown): object {
+    const vu = initVU(`new ${className}()`);
+    if (typeof name !== 'string') throw new TypeError(`new ${className}() needs the metric's name as a string.`);
+    const metric = vu.host.recorder.registry.declare(name, type, isTime && type !== 'rate' ? 'time' : 'default');
+    const instance = Object.create((new.target ?? CustomMetric).prototype);
+    instance.name = name;
+    instance.add = (value: unknown, tags: unknown) => add(metric, value, tags);
+    return instance;
   }
+  return Object.defineProperty(CustomMetric, 'name', { value: className });
 }
 
-export class Gauge extends CustomMetric {
-  constructor(name: unknown, isTime?: unknown) {
-    super('gauge', name, isTime);
-  }
-}
-
-export class Rate extends CustomMetric {
-  constructor(name: unknown) {
-    super('rate', name, false);
-  }
-}
-
-export class Trend extends CustomMetric {
-  constructor(name: unknown, isTime?: unknown) {
-    super('trend', name, isTime);
-  }
-}
+export const Counter = metricClass('Counter', 'counter');
+export const Gauge = metricClass('Gauge', 'gauge');
+export const Rate = metricClass('Rate', 'rate');
+export const Trend = metricClass('Trend', 'trend');

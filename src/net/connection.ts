@@ -129,21 +129,20 @@ export class Connection {
   }
 
   private onData(length: number): void {
-    const time = now();
     const { exchange } = this;
     if (this.wire === null) this.client.bytesReceived += length;
     if (exchange === null) {
       this.close();
       return;
     }
-    if (exchange.receivingAt === NOT_YET) exchange.receivingAt = time;
+    if (exchange.receivingAt === NOT_YET) exchange.receivingAt = now();
     try {
       if (!exchange.parser.feed(readBuffer, length)) return;
     } catch (error) {
       this.fail(classify(error, 'transfer'));
       return;
     }
-    this.complete(exchange, time);
+    this.complete(exchange);
   }
 
   private onEnd(): void {
@@ -155,7 +154,7 @@ export class Connection {
       this.onError(error);
       return;
     }
-    this.complete(exchange, now());
+    this.complete(exchange);
   }
 
   private onError(error: unknown): void {
@@ -168,8 +167,8 @@ export class Connection {
     } else this.fail(classify(error, this.step));
   }
 
-  private complete(exchange: Exchange, time: number): void {
-    exchange.endedAt = time;
+  private complete(exchange: Exchange): void {
+    exchange.endedAt = now();
     this.detach();
     this.used = true;
     this.countWire();

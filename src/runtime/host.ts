@@ -26,6 +26,11 @@ export interface InstanceView {
   currentTestRunDuration: number;
 }
 
+export interface Throttled {
+  readonly cancelled: boolean;
+  begin(): void;
+}
+
 /** What the engine offers to the VUs of one worker, and through them to the modules. */
 export interface Host {
   readonly recorder: Recorder;
@@ -46,8 +51,8 @@ export interface Host {
   readFile(path: string, binary: boolean, keep: boolean): string | ArrayBuffer;
   /** The rows known by this name anywhere in the process. Only the first to ask builds them. */
   share(name: string, build: () => SharedRows): SharedRows;
-  /** When the next request may leave under the `rps` option. */
-  reserveRequest(time: number): number;
+  /** Begins a request when the `rps` option allows it. */
+  throttle(request: Throttled): void;
   instance(): InstanceView;
   abort(message: string): void;
   markFailed(message: string): void;

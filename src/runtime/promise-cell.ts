@@ -103,6 +103,10 @@ export class Operation implements Cancellable {
     strand.hold(this);
   }
 
+  get outlastsErrors(): boolean {
+    return this.work !== null;
+  }
+
   complete(value: unknown, failed: boolean): void {
     if (!this.strand.release(this)) return;
     this.strand.queueEvent({ run: () => (failed ? this.cell.reject(value) : this.cell.resolve(value)) });

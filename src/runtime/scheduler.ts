@@ -9,9 +9,14 @@ export interface Task {
 
 /**
  * Milliseconds for which tasks run before the sockets are polled again. A response that arrives meanwhile is stamped
- * late by up to this much, so it bounds what other VUs' scripts can add to a request's timings.
+ * late by up to this much, plus the length of the task that is running when the slice ends.
  */
 const SLICE = 0.5;
+
+/** A slice that overruns by this many milliseconds has held the worker up. */
+const HOLD_UP = 20;
+
+export const lastHoldUp = { from: Number.NEGATIVE_INFINITY, until: Number.NEGATIVE_INFINITY };
 
 const ready = new Queue<Task>();
 const settled = Promise.resolve();
@@ -35,7 +40,9 @@ async function drain(): Promise<void> {
     ringDueAlarms(start);
     for (let task = ready.shift(); task !== undefined; task = ready.shift()) {
       while (task.step()) await settled;
-      if (now() >= sliceEnd) break;
+      const time = now();
+      if (time > sliceEnd + HOLD_UP) Object.assign(lastHoldUp, { from: start, until: time });
+      if (time >= sliceEnd) break;
     }
   } finally {
     draining = ready.size > 0;

@@ -5,6 +5,8 @@ import { NO_OUTCOME, placeOnThrow, RETURNED, stack, THREW } from './suspension.t
 
 export interface Cancellable {
   cancel(): void;
+  /** The server will serve it anyway, so an exception lets it finish and be measured. */
+  readonly outlastsErrors?: boolean;
 }
 
 /** A call into the script from an empty stack. */
@@ -38,7 +40,7 @@ export class EscapeError extends Error {
   constructor() {
     super(
       'This call has to wait, but it was reached through something that cannot: a constructor, a generator, a setter, ' +
-        'toJSON, a Proxy trap or the like. Make the call in an ordinary function first, and pass its result in.',
+        'toJSON, a Proxy trap, eval or the like. Make the call in an ordinary function first, and pass its result in.',
     );
   }
 }
@@ -77,6 +79,8 @@ export class Strand implements Task {
   private job: Job | null = null;
   /** How the activity must end, once the exception that says so has unwound the stack. */
   private halted: { outcome: Outcome; error: Error } | null = null;
+  /** An exception that ends the activity as soon as the work that outlasts it is done. No script code runs meanwhile. */
+  private failure: { error: unknown } | null = null;
 
   private blocker: Cancellable | null = null;
   private resume: (() => void) | null = null;
@@ -97,7 +101,8 @@ export class Strand implements Task {
 
   /** Ends the activity from outside. Its stack is dropped, so none of its `finally` blocks run. */
   interrupt(): void {
-    if (this.activity !== null) this.end('interrupted', undefined);
+    if (this.failure !== null) this.end('threw', this.failure.error);
+    else if (this.activity !== null) this.end('interrupted', undefined);
   }
 
   /** Ends the activity from inside. The script can catch what this throws, but can do nothing more. */
@@ -236,6 +241,7 @@ export class Strand implements Task {
       this.call(null);
       return true;
     }
+    if (this.failure !== null) this.jobs = this.rejections = null;
     if (this.jobs !== null && this.jobs.size > 0) {
       // An endless chain of promises is a loop too.
       if (--stack.fuel < 0 && sliceIsOver(now())) {
@@ -247,13 +253,20 @@ export class Strand implements Task {
     }
     const unhandled = this.rejections?.find((rejection) => !rejection.handled);
     this.rejections = null;
-    if (unhandled !== undefined) this.end('threw', unhandled.value);
-    else if (this.events !== null && this.events.size > 0) {
+    if (unhandled !== undefined) this.fail(unhandled.value);
+    if (this.events !== null && this.events.size > 0) {
       this.call(this.events.shift()!);
       return true;
-    } else if (this.activity !== null && (this.held === null || this.held.size === 0))
-      this.end('returned', this.result);
+    }
+    if (this.held !== null && this.held.size > 0) return false;
+    if (this.failure !== null) this.end('threw', this.failure.error);
+    else if (this.activity !== null) this.end('returned', this.result);
     return false;
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= { error };
+    for (const work of this.held ?? []) if (!work.outlastsErrors && this.release(work)) work.cancel();
   }
 
   /** Calls a job, or the activity itself. */
@@ -289,14 +302,14 @@ export class Strand implements Task {
     strand.job = null;
     if (halted !== null) strand.end(halted.outcome, halted.error);
     else if (job?.done !== undefined) job.done(value, threw);
-    else if (threw) strand.end('threw', value);
+    else if (threw) strand.fail(value);
     else if (job === null) strand.result = value;
   }
 
   private end(outcome: Outcome, value: unknown): void {
     const { activity, blocker, held } = this;
     this.state = IDLE;
-    this.activity = this.halted = this.blocker = this.resume = this.job = null;
+    this.activity = this.halted = this.failure = this.blocker = this.resume = this.job = null;
     this.jobs = this.events = this.held = this.rejections = null;
     this.result = this.wakeValue = undefined;
     blocker?.cancel();

@@ -66,6 +66,11 @@ class Stack {
     return result;
   }
 
+  /** For any other result of a function that has no wrapper. */
+  settled(result: unknown): unknown {
+    return this.parked === null ? result : this.strand.escaped();
+  }
+
   /** For a call in a place that cannot wait. */
   refuse(result: unknown, position: number): unknown {
     if (this.parked === null) return result;

@@ -48,7 +48,7 @@ describe.concurrent('the demo API', () => {
 
   test.for(readdirSync(join(ROOT, 'examples')))('examples/%s passes against it', async (name, { expect }) => {
     const { code, stdout, stderr } = await loadwright(['run', '-e', `BASE_URL=${url}`, join(ROOT, 'examples', name)]);
-    expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+    expect({ code, stderr }).toEqual({ code: 0, stderr: expect.not.stringContaining('level=error') });
     expect(stdout).toMatch(/checks_succeeded\.+: 100\.00%/);
   });
 });

@@ -1,5 +1,5 @@
 import { describe, test } from 'vitest';
-import { pass } from '../support/cli.js';
+import { pass, run } from '../support/cli.js';
 
 const load = (scenarios, body, options = {}) =>
   pass(
@@ -177,11 +177,36 @@ describe.concurrent('scenarios', () => {
     expect(instance).toMatchObject({ iterationsCompleted: 10, iterationsInterrupted: 1 });
   });
 
-  test('a runaway regular expression costs its worker, but not teardown or the summary', async ({ expect }) => {
-    const scenario = { executor: 'constant-vus', duration: '300ms', gracefulStop: '0s' };
-    const { instance, stderr, stdout } = await load({ scenario }, "/(a+)+$/.test('a'.repeat(60) + 'b')");
-    expect(instance.iterationsInterrupted).toBe(1);
-    expect(stderr).toContain('A worker is stuck');
-    expect(stdout).toContain('TOTAL RESULTS');
+  test('a runaway regular expression fails the run, but leaves teardown and the summary', async ({ expect }) => {
+    const { code, said, stdout } = await run(
+      `import exec from 'k6/execution';
+      export const options = { scenarios: { s: { executor: 'constant-vus', duration: '300ms', gracefulStop: 0 } } };
+      export default () => /(a+)+$/.test('a'.repeat(60) + 'b');
+      export const teardown = () => say(exec.instance.iterationsInterrupted);`,
+    );
+    expect([code, said, stdout]).toEqual([107, [1], expect.stringContaining('TOTAL RESULTS')]);
+  });
+
+  test('arrivals that fall due between two timer ticks are not dropped while VUs keep up', async ({ expect }) => {
+    const { instance, dropped } = await load(
+      { s: { executor: 'constant-arrival-rate', rate: 4000, duration: '1s', preAllocatedVUs: 1 } },
+      '',
+    );
+    expect(instance.iterationsCompleted + dropped).toBe(4000);
+    // Taking one arrival a tick would drop three in four.
+    expect(dropped).toBeLessThan(2000);
+  });
+
+  test('a worker that is held up does not keep its arrivals from the others', async ({ expect }) => {
+    const { said } = await load(
+      {
+        hog: { executor: 'per-vu-iterations', startTime: '100ms' },
+        open: { executor: 'constant-arrival-rate', rate: 10, duration: '1s', preAllocatedVUs: 2, maxVUs: 20 },
+      },
+      `if (exec.scenario.name === 'open') return say(Date.now() - exec.scenario.startTime), sleep(1);
+      [1].forEach(() => { for (const end = Date.now() + 2500; Date.now() < end; ); });`,
+      { args: ['--workers=2'] },
+    );
+    expect(said.filter((after) => after < 2000).length).toBeGreaterThan(5);
   });
 });

@@ -105,6 +105,20 @@ describe.concurrent('requests', () => {
     expect(most).toBe(3);
   });
 
+  test('an exception lets open async requests finish and be counted, but runs no more of the script', async ({
+    expect,
+  }) => {
+    const server = await serve((_, response) => setTimeout(() => response.end('late'), 100));
+    const { said, metrics } = await against(
+      server,
+      `globalThis.login ??= http.asyncRequest('GET', URL);
+      if (__ITER === 0) { login.then(() => say('never')); setInterval(say, 1, 'never'); throw new Error('x'); }
+      say((await login).body);`,
+      { options: { iterations: 2 } },
+    );
+    expect([said, metrics.http_reqs.count]).toEqual([['late'], 1]);
+  });
+
   test('async requests overlap, and the iteration waits for one that nobody awaits', async ({ expect }) => {
     const held = [];
     const server = await serve(({ url }, response) => {
@@ -128,6 +142,37 @@ describe.concurrent('requests', () => {
 });
 
 describe.concurrent('responses', () => {
+  test('keep working when copied or wrapped, and a path reads the body whatever the script has changed', async ({
+    expect,
+  }) => {
+    const server = await serve((_, response) => response.setHeader('X-A', 'b').end('{"id":1,"list":[1]}'));
+    const { said } = await against(
+      server,
+      `const r = http.get(URL);
+      r.json('list').push(2); r.json().id = 5;
+      say(r.json().id, r.json('id'), r.json('list'), { ...r }.json('id'), new Proxy(r, {}).headers['X-A']);`,
+    );
+    expect(said).toEqual([[5, 1, [1], 1, 'b']]);
+  });
+
+  test('that were read late because a script held the worker bring a warning, and no false timeout', async ({
+    expect,
+  }) => {
+    const server = await serve((_, response) => setTimeout(() => response.end(), 100));
+    const { stderr, metrics } = await pass(
+      `import { sleep } from 'k6'; import http from 'k6/http';
+      export const options = { vus: 7, duration: '2500ms' };
+      export default function () {
+        if (__VU > 1) return http.get('${server.url}', { timeout: 900 });
+        sleep(0.3);
+        [1].forEach(() => { for (const end = Date.now() + 1000; Date.now() < end; ); });
+      }`,
+      { args: ['--workers=1'] },
+    );
+    expect(stderr).toMatch(/timings are too long: a worker was busy for \d+ ms/);
+    expect(metrics.http_req_failed.passes).toBe(0);
+  });
+
   test('have the fields of k6, also after a spread', async ({ expect }) => {
     const server = await serve((_, response) => {
       response.writeHead(404, ['x-many', 'a', 'X-MANY', 'b', 'Set-Cookie', 'id=7; Path=/; HttpOnly; Max-Age=60']);
@@ -362,6 +407,17 @@ describe.concurrent('connections', () => {
     expect(metrics.http_req_blocked.med + metrics.http_req_duration.med).toBeLessThan(
       metrics.iteration_duration.med / 2,
     );
+  });
+
+  test('requests that were cut while waiting for rps do not hold up teardown', async ({ expect }) => {
+    const { url } = await serve();
+    const { said } = await pass(
+      `import http from 'k6/http';
+      export const options = { rps: 2, teardownTimeout: '10s', scenarios: { s: { executor: 'constant-vus', vus: 100, duration: '300ms', gracefulStop: 0 } } };
+      export default () => http.get('${url}');
+      export const teardown = () => say(http.get('${url}').status);`,
+    );
+    expect(said).toEqual([200]);
   });
 
   test('--http-debug logs both sides', async ({ expect }) => {

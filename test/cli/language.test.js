@@ -44,6 +44,10 @@ describe.concurrent('a call that cannot wait stops the iteration with its place,
   test.for([
     ['toJSON', 'say(JSON.stringify({ toJSON() { return slow(1); } }))'],
     ['a Proxy trap', 'say(new Proxy({}, { get: () => slow(1) }).x === undefined)'],
+    [
+      'a default for a trapped read',
+      "const proxy = new Proxy({}, { get: () => slow('') }); const o = { f: () => proxy.x || 'none' }; say(o.f())",
+    ],
     ['valueOf', 'say(1 + { valueOf() { slow(); return 1; } })'],
     ['a setter', '({ set x(value) { slow(value); } }).x = 1; say(2)'],
     ['a constructor', 'class A { constructor() { this.x = slow(1); } } say(new A())'],
@@ -68,6 +72,27 @@ describe.concurrent('a call that cannot wait stops the iteration with its place,
 });
 
 describe.concurrent('scripts', () => {
+  test('a VU that may have kept a value from a call that could not wait starts afresh', async ({ expect }) => {
+    const { said } = await pass(
+      `import { sleep } from 'k6';
+      const proxy = new Proxy({}, { get: () => sleep(0.001) });
+      let cached;
+      export default function () { if (__ITER === 0) cached = proxy.x; say(cached === undefined); }`,
+      { args: ['-i3'] },
+    );
+    expect(said).toEqual([true, true]);
+  });
+
+  test('functions with the names of built-in methods block through a module namespace', async ({ expect }) => {
+    const files = { 'api.js': "import { sleep } from 'k6'; export function create(id) { sleep(0.001); return [id]; }" };
+    const { said } = await pass(
+      `import * as users from './api.js'; const api = { users };
+      export default async () => say(api.users.create(1), (await import('./api.js')).create(2), process.env.WHO);`,
+      { files, args: ['-e', 'WHO=me'] },
+    );
+    expect(said).toEqual([[[1], [2], 'me']]);
+  });
+
   test('each VU has its own module state, globals and copy of a k6 module', async ({ expect }) => {
     const { said } = await pass(
       `import { sleep } from 'k6';

@@ -74,6 +74,14 @@ describe.concurrent('k6/metrics', () => {
     expect(count(stderr, 'takes a number')).toBe(3);
   });
 
+  test('work without new, and add works apart from its metric', async ({ expect }) => {
+    const { metrics, said } = await pass(
+      `import { Counter } from 'k6/metrics'; const hits = Counter('hits'); const { add } = hits;
+      export default () => say(add(2), hits instanceof Counter, hits.name);`,
+    );
+    expect([metrics.hits.count, said]).toEqual([2, [[true, true, 'hits']]]);
+  });
+
   test('are declared in the init context, with one type for a name', async ({ expect }) => {
     const { said } = await pass(
       `import { Counter, Trend } from 'k6/metrics'; ${ATTEMPT}

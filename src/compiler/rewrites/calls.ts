@@ -16,10 +16,10 @@ function writeAccess(node: Node, emitter: Emitter): void {
   if (!emitter.analysis.needsTwin(node)) emitter.copy(node);
   else if (node.type !== 'CallExpression') write`(${helpers}.twin(${() => emitter.copy(node)}))`;
   else if (node.callee.type === 'MemberExpression' && node.callee.object.type !== 'Super') {
-    const name = staticName(node.callee)!;
-    const text = emitter.source.slice(node.callee.start, node.callee.end);
-    const names = [name, text.length > LONGEST_CALLEE_TEXT ? name : text].map((each) => JSON.stringify(each));
-    write`(${helpers}.call((${node.callee.object}), ${separated([...names, ...node.arguments.map(parenthesised)])}))`;
+    const { object, property, computed, start, end } = node.callee;
+    const key = computed ? parenthesised(property) : JSON.stringify(staticName(node.callee));
+    const text = JSON.stringify(emitter.source.slice(end - start > LONGEST_CALLEE_TEXT ? property.start : start, end));
+    write`(${helpers}.call((${object}), ${separated([key, text, ...node.arguments.map(parenthesised)])}))`;
   } else write`(${helpers}.twin(${node.callee}).call(this, ${separated(node.arguments.map(parenthesised))}))`;
 }
 

@@ -13,6 +13,8 @@ import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
 const RECHECK = 1;
 /** How long an arrival waits for a VU that is being added before it is dropped. */
 const PATIENCE = 100;
+/** A worker that has not taken an arrival after this long is held up, and its idle VUs are of no use. */
+const HELD_UP = 20;
 
 /**
  * The two executors that start iterations on a schedule. All workers read the same schedule and claim arrivals from one
@@ -23,7 +25,11 @@ export class ArrivalExecutor implements Executor {
   private readonly arrivals: Arrivals;
   private readonly runners: Runner[] = [];
   private readonly idle = new Queue<Runner>();
-  private readonly alarm = new Alarm(() => this.pump());
+  private readonly alarm = new Alarm(() => this.onAlarm());
+  /** Until then arrivals are behind only because this worker woke late, so they wait for a VU. */
+  private catchUpUntil = 0;
+  private backlogged = false;
+  private readonly added: VU[] = [];
   private closing = false;
 
   constructor(run: ScenarioRun, scenario: ArrivalScenario, seats: readonly Seat[]) {
@@ -38,6 +44,8 @@ export class ArrivalExecutor implements Executor {
     this.closing = true;
     this.alarm.clear();
     for (const runner of this.runners) runner.cut();
+    // No other scenario takes these over.
+    for (const vu of this.added) vu.disconnect();
     this.run.finish();
   }
 
@@ -46,6 +54,14 @@ export class ArrivalExecutor implements Executor {
     this.idle.push(runner);
     this.run.counters.idleVUs.increment();
     if (this.closing) this.finishIfIdle();
+    else if (this.backlogged) this.pump();
+  }
+
+  private onAlarm(): void {
+    const time = now();
+    // As much time as the timer has lost. A second look at a backlog adds none, or overload would turn into a queue.
+    if (!this.backlogged) this.catchUpUntil = time + Math.min(time - this.alarm.at + RECHECK, PATIENCE);
+    this.pump();
   }
 
   private add(vu: VU): void {
@@ -62,6 +78,7 @@ export class ArrivalExecutor implements Executor {
     const time = now();
     let wakeAt = run.endAt;
     let dropped = 0;
+    this.backlogged = false;
     let next = claimed.value;
     for (; next < arrivals.total; next = claimed.value) {
       const dueAt = run.startAt + arrivals.dueAt(next);
@@ -75,7 +92,8 @@ export class ArrivalExecutor implements Executor {
         idleVUs.decrement();
         run.activateVU();
         idle.shift()!.iterate(run.cutAt);
-      } else if (inTime && this.canWait(time - dueAt)) {
+      } else if (inTime && (this.canWait(time - dueAt) || time < this.catchUpUntil)) {
+        this.backlogged = true;
         wakeAt = time + RECHECK;
         break;
       } else if (claimed.change(next, next + 1)) dropped++;
@@ -91,12 +109,12 @@ export class ArrivalExecutor implements Executor {
     const { idleVUs, allocatedVUs, growing } = this.run.counters;
     // Read in the reverse of the order in which `grow` writes, so that a new VU is never missed.
     const mayGrow = allocatedVUs.value < this.run.plan.maxVUs;
-    if (idleVUs.value > 0) return true;
-    if (mayGrow && growing.change(0, 1)) {
-      if (idleVUs.value === 0 && allocatedVUs.value < this.run.plan.maxVUs) void this.grow();
+    const needsVU = (): boolean => idleVUs.value === 0 || waited > HELD_UP;
+    if (mayGrow && needsVU() && growing.change(0, 1)) {
+      if (needsVU() && allocatedVUs.value < this.run.plan.maxVUs) void this.grow();
       else growing.set(0);
     }
-    return mayGrow && waited < PATIENCE;
+    return idleVUs.value > 0 || (mayGrow && waited < PATIENCE);
   }
 
   /** VUs are added one at a time, or slow init code would make more arrivals late, and each would ask for another. */
@@ -106,6 +124,7 @@ export class ArrivalExecutor implements Executor {
     if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
     if (ending.status !== 'done') return;
     this.add(ending.value);
+    this.added.push(ending.value);
     counters.idleVUs.increment();
     counters.allocatedVUs.increment();
     counters.growing.set(0);

@@ -1,10 +1,11 @@
 import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import { builtIn } from '../../metrics/definitions.ts';
-import type { Activity, Outcome } from '../../runtime/strand.ts';
+import { cellOf } from '../../runtime/promise.ts';
+import { type Activity, EscapeError, type Outcome } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { stopRequested } from '../worker/channel.ts';
-import { recordTraffic } from '../worker/stages.ts';
+import { recordTraffic, renewVU } from '../worker/stages.ts';
 import type { ScenarioRun } from './scenario-run.ts';
 
 const NOT_STARTED = -1;
@@ -13,7 +14,7 @@ const NOT_STARTED = -1;
 export abstract class Runner implements Activity {
   protected readonly scenario: ScenarioRun;
   private readonly vu: VU;
-  private state: 'idle' | 'iterating' | 'padding' = 'idle';
+  private state: 'idle' | 'iterating' | 'renewing' | 'padding' = 'idle';
   private deadline = Number.NaN;
   private startedAt = NOT_STARTED;
   private readonly cutter = new Alarm(() => this.cut());
@@ -45,8 +46,8 @@ export abstract class Runner implements Activity {
   cut(): void {
     this.cutter.clear();
     this.deadline = Number.NaN;
-    if (this.state === 'iterating') this.vu.interrupt();
-    else if (this.state === 'padding') this.free();
+    if (this.state === 'padding') this.free();
+    else if (this.state !== 'idle') this.vu.interrupt();
   }
 
   run(): unknown {
@@ -66,7 +67,7 @@ export abstract class Runner implements Activity {
     return time >= this.deadline || stopRequested();
   }
 
-  end(outcome: Outcome, error: unknown): void {
+  end(outcome: Outcome, value: unknown): void {
     const { vu, scenario } = this;
     const { counters, host } = scenario;
     const { options } = host;
@@ -85,10 +86,23 @@ export abstract class Runner implements Activity {
     counters.completed.increment();
     if (outcome === 'threw') {
       counters.threw.increment();
-      host.errors.add(error);
+      host.errors.add(value);
+    } else if (cellOf(value)?.state === 'pending') {
+      host.warnOnce(
+        `An iteration of "${scenario.name}" ended early: it awaits a promise that nothing is left to settle.`,
+      );
     }
 
-    const paddedUntil = Math.min(this.startedAt + options.minIterationDuration, scenario.endAt);
+    if (value instanceof EscapeError) {
+      // The script ran on with a marker in place of a value, and may have kept it. Its module state must not be trusted.
+      this.state = 'renewing';
+      renewVU(host, vu, () => this.pad(now()));
+    } else this.pad(time);
+  }
+
+  private pad(time: number): void {
+    const { scenario } = this;
+    const paddedUntil = Math.min(this.startedAt + scenario.host.options.minIterationDuration, scenario.endAt);
     if (paddedUntil <= time) this.free(time);
     else {
       this.state = 'padding';

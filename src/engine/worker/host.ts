@@ -6,7 +6,7 @@ import { loadModule } from '../../modules/load.ts';
 import { Dialer } from '../../net/dialer.ts';
 import { shareBodyAllowance } from '../../net/response-body.ts';
 import type { Options } from '../../options/resolve.ts';
-import type { Host, InstanceView, SharedRows } from '../../runtime/host.ts';
+import type { Host, InstanceView, SharedRows, Throttled } from '../../runtime/host.ts';
 import { Script } from '../../runtime/script.ts';
 import { Board } from '../board.ts';
 import type { Plan } from '../plan.ts';
@@ -14,6 +14,7 @@ import type { Configuration, Given } from '../protocol.ts';
 import { post, postAndWait, postLog, postSamples, requestStop } from './channel.ts';
 import { ErrorTally } from './error-tally.ts';
 import { readFile } from './files.ts';
+import { RateLimiter } from './rate-limiter.ts';
 
 const MOST_WARNINGS = 100;
 /** A delta goes out unasked after this long, when a loop keeps the worker from reading its messages. */
@@ -40,11 +41,14 @@ export class WorkerHost implements Host {
 
   private readonly warned = new Set<string>();
   private readonly foldedTags = new Set<string>();
+  private limiter: RateLimiter | undefined;
   private droppedSamples = 0;
   private flushedAt = now();
 
   constructor({ program, env, options }: Given<'load'>) {
     this.env = env;
+    // Code shared with Node finds `process`, and would miss the -e variables. A worker's copy is its own.
+    Object.assign(process.env, env);
     this.options = options;
     this.script = new Script(program, this);
     this.errors = new ErrorTally(this.script.tracer);
@@ -88,14 +92,9 @@ export class WorkerHost implements Host {
     }
   }
 
-  reserveRequest(time: number): number {
-    const { nextRequestMicros } = this.board!.run;
-    const gap = Math.ceil(1e6 / this.options.rps);
-    for (;;) {
-      const next = nextRequestMicros.value;
-      const turn = Math.max(next, Math.ceil(time * 1000));
-      if (nextRequestMicros.change(next, turn + gap)) return turn / 1000;
-    }
+  throttle(request: Throttled): void {
+    this.limiter ??= new RateLimiter(this.options.rps, this.board!.run.nextRequestMicros);
+    this.limiter.add(request);
   }
 
   instance(): InstanceView {

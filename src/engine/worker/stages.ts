@@ -6,7 +6,7 @@ import { cellOf } from '../../runtime/promise.ts';
 import type { Activity, Outcome } from '../../runtime/strand.ts';
 import { type Phase, VU } from '../../runtime/vu.ts';
 import type { Ending, Inspection, SummaryFile } from '../protocol.ts';
-import { stopRequested } from './channel.ts';
+import { post, stopRequested } from './channel.ts';
 import type { WorkerHost } from './host.ts';
 
 const NEVER = Number.POSITIVE_INFINITY;
@@ -74,6 +74,8 @@ interface Limits {
   stoppable: boolean;
 }
 
+const UNTIL_STOPPED: Limits = { deadline: NEVER, stoppable: true };
+
 const threw = (host: WorkerHost, error: unknown): Ending<never> => ({
   status: 'threw',
   error: host.script.tracer.describe(error),
@@ -83,16 +85,29 @@ const perform = (host: WorkerHost, vu: VU, run: () => unknown, limits: Limits): 
   new Promise((resolve) => new Stage(host, vu, run, limits, resolve));
 
 /** Makes a VU and runs the script's top-level code for it. */
-export async function createVU(
-  host: WorkerHost,
-  id: number,
-  limits = { deadline: NEVER, stoppable: true },
-): Promise<Ending<VU>> {
+export async function createVU(host: WorkerHost, id: number, limits = UNTIL_STOPPED): Promise<Ending<VU>> {
   const vu = new VU(host, id);
   const ending = await perform(host, vu, () => host.script.instantiate(vu), limits);
   if (ending.status !== 'done') return ending;
   if (id > 0) host.board!.run.initializedVUs.increment();
   return { status: 'done', value: vu };
+}
+
+/** Gives a VU fresh module state and globals between two iterations. */
+export function renewVU(host: WorkerHost, vu: VU, done: () => void): void {
+  vu.phase = 'init';
+  vu.modules = null;
+  new Stage(
+    host,
+    vu,
+    () => host.script.instantiate(vu),
+    UNTIL_STOPPED,
+    (ending) => {
+      if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
+      vu.phase = 'iteration';
+      done();
+    },
+  );
 }
 
 /** `convert` runs as a stage too, because it can reach the script's getters and `toJSON` methods. */
@@ -104,7 +119,7 @@ export async function inspect(host: WorkerHost): Promise<Ending<Inspection>> {
   const created = await createVU(host, 0);
   if (created.status !== 'done') return created;
   const { exports } = created.value;
-  return convertIn(host, created.value, { deadline: NEVER, stoppable: true }, () => ({
+  return convertIn(host, created.value, UNTIL_STOPPED, () => ({
     options: JSON.stringify(exports.options),
     functions: Object.keys(exports).filter((name) => typeof exports[name] === 'function'),
     metrics: host.recorder.registry.metrics,

@@ -5,11 +5,13 @@ import { parseSetCookie } from '../../net/cookies.ts';
 import { NetworkError, TIMEOUT } from '../../net/errors.ts';
 import { Exchange, type ExchangeListener, NO_PEER, noTimings } from '../../net/exchange.ts';
 import { maskCredentials, parseTarget, resolveTarget, type Target } from '../../net/url.ts';
+import type { Throttled } from '../../runtime/host.ts';
 import { schedule, type Task } from '../../runtime/scheduler.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { toArrayBuffer } from '../bytes.ts';
 import { logExchange } from './debug.ts';
+import { watchForDistortion } from './distortion.ts';
 import { Hop, isRedirect } from './hop.ts';
 import { type HopResult, measure } from './measure.ts';
 import type { Request } from './request.ts';
@@ -21,25 +23,25 @@ export interface Caller {
 }
 
 /** Sees a request through its redirects, records each hop, and hands back the response. It never answers at once. */
-export class Call implements ExchangeListener, Task, Cancellable {
+export class Call implements ExchangeListener, Task, Cancellable, Throttled {
   private readonly vu: VU;
   private readonly request: Request;
   private readonly caller: Caller;
-  /** First for the turn that the `rps` option gives, then for the timeout. */
-  private readonly alarm = new Alarm(() => this.onAlarm());
+  /** It waits for one more poll: if the worker was held up, the answer may be lying in the socket. */
+  private readonly alarm = new Alarm(() => setImmediate(() => this.exchange?.connection?.timeOut()));
   private deadline = Number.POSITIVE_INFINITY;
   private hop: Hop | null = null;
   private exchange: Exchange | null = null;
   /** Why the request, or its next hop, was not sent. */
   private refusal: NetworkError | null = null;
   private redirects = 0;
-  private cancelled = false;
+  cancelled = false;
 
   constructor(vu: VU, request: Request, caller: Caller) {
     this.vu = vu;
     this.request = request;
     this.caller = caller;
-    if (vu.host.options.rps > 0) this.alarm.set(vu.host.reserveRequest(now()));
+    if (vu.host.options.rps > 0) vu.host.throttle(this);
     else this.begin();
   }
 
@@ -50,6 +52,7 @@ export class Call implements ExchangeListener, Task, Cancellable {
   }
 
   exchanged(): void {
+    watchForDistortion(this.vu.host, this.exchange!);
     schedule(this);
   }
 
@@ -85,16 +88,11 @@ export class Call implements ExchangeListener, Task, Cancellable {
     return false;
   }
 
-  private begin(): void {
+  begin(): void {
     const time = now();
     this.deadline = time + this.request.timeout;
     this.alarm.set(this.deadline);
     this.send(this.request.headers.error ?? parseTarget(this.request.url), 0, time);
-  }
-
-  private onAlarm(): void {
-    if (this.deadline === Number.POSITIVE_INFINITY) this.begin();
-    else this.exchange?.connection?.timeOut();
   }
 
   private send(target: Target | NetworkError, status: number, time: number): void {

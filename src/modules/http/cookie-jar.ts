@@ -12,11 +12,17 @@ function target(url: unknown): Target {
   return parsed;
 }
 
+/** As in k6, a semicolon is left out, since it would end the cookie. */
+export const cookieValue = (given: unknown): string => String(given).replaceAll(';', '');
+
 export class CookieJar {
   readonly #store: CookieStore;
 
   constructor(store?: unknown) {
     this.#store = store instanceof CookieStore ? store : new CookieStore();
+    // As in k6, the methods work apart from their jar.
+    for (const name of ['set', 'cookiesForURL', 'delete', 'clear'] as const)
+      Reflect.set(this, name, this[name].bind(this));
   }
 
   static {
@@ -24,7 +30,7 @@ export class CookieJar {
   }
 
   set(url: unknown, givenName: unknown, givenValue: unknown, options?: Record<string, unknown> | null): boolean {
-    const [name, value] = [String(givenName), String(givenValue)];
+    const [name, value] = [String(givenName), cookieValue(givenValue)];
     if (!isCookieName(name) || !isCookieValue(value)) {
       throw new TypeError(
         `The cookie ${JSON.stringify(name)} holds a character that cookies may not. Encode it with encodeURIComponent().`,

@@ -35,6 +35,8 @@ function asyncRequest(method: unknown, url: unknown, body?: unknown, params?: un
   const vu = runningVU('An HTTP request');
   const request = new Request(vu, toMethod(method), url, body, params);
   vu.assertMayAct();
+  // The script goes on, and may change its buffer before the bytes have left.
+  if (request.body instanceof Uint8Array) request.body = Buffer.from(request.body);
   const cell = new Cell();
   const call = new Call(vu, request, { wake: (value, threw) => operation.complete(value, threw) });
   const operation = new Operation(vu, cell, call);

@@ -7,7 +7,7 @@ import { ErrorCode, NetworkError } from '../../net/errors.ts';
 import type { BodyKind } from '../../net/response-body.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { encodeBody } from './body.ts';
-import { storeOf } from './cookie-jar.ts';
+import { cookieValue, storeOf } from './cookie-jar.ts';
 import { DEFAULT_STATUSES, type ExpectedStatuses, toResponseCallback } from './expected-statuses.ts';
 import { isToken, RequestHeaders } from './headers.ts';
 
@@ -104,9 +104,9 @@ export class Request {
   private applyCookies(cookies: object): void {
     this.cookies = Object.entries(cookies).flatMap(([name, given]) => {
       if (given === undefined || given === null) return [];
-      const value = String(typeof given === 'object' ? (given.value ?? '') : given);
+      const value = cookieValue(typeof given === 'object' ? (given.value ?? '') : given);
       if (!isCookieName(name) || !isCookieValue(value)) {
-        const message = `invalid cookie ${JSON.stringify(name)}: it holds a line break, a semicolon or the like`;
+        const message = `invalid cookie ${JSON.stringify(name)}: it holds a line break or the like`;
         this.headers.error = new NetworkError(ErrorCode.other, message);
       }
       return [{ name, value, replace: Boolean(given.replace === true) }];

@@ -1,11 +1,10 @@
-import { messageOf } from '../../base/failure.ts';
 import { parseSetCookie } from '../../net/cookies.ts';
 import type { Timings } from '../../net/exchange.ts';
 import { grouped } from './cookie-jar.ts';
-import { queryJson } from './gjson/query.ts';
 import { canonicalName } from './headers.ts';
 import { errorCodeOf, type HopResult, protocolOf } from './measure.ts';
 import type { Request } from './request.ts';
+import { jsonReader } from './response-json.ts';
 
 function headersOf({ head }: HopResult): Record<string, string> {
   const lists = grouped((head?.fields() ?? []).map(([name, value]) => [canonicalName(name) ?? name, value]));
@@ -36,7 +35,29 @@ function requestOf({ hop }: HopResult, request: Request): object {
   };
 }
 
-const UNPARSED = Symbol();
+/** A symbol rather than a private field, which a Proxy around the response could not read. */
+const SOURCE = Symbol('source');
+
+/** Worked out when first read, yet own and enumerable like the rest, so that spreading a response loses nothing. */
+function lazy(name: string, compute: (result: HopResult, request: Request) => unknown): PropertyDescriptor {
+  return {
+    get(this: Response) {
+      const source = this[SOURCE];
+      source.parts ??= {};
+      source.parts[name] ??= compute(source.result, source.request);
+      return source.parts[name];
+    },
+    set(this: Response, value: unknown) {
+      this[SOURCE].parts = { ...this[SOURCE].parts, [name]: value };
+    },
+    enumerable: true,
+    configurable: true,
+  };
+}
+
+const HEADERS = lazy('headers', headersOf);
+const COOKIES = lazy('cookies', cookiesOf);
+const REQUEST = lazy('request', requestOf);
 
 const notYet = (method: string): never => {
   throw new Error(
@@ -58,36 +79,12 @@ export class Response {
   ocsp: object;
   error: string;
   error_code: number;
-
-  readonly #request: Request;
-  readonly #result: HopResult;
-  #parts: Record<string, unknown> | undefined;
-  #json: unknown = UNPARSED;
-
-  /** Worked out when first read, yet own and enumerable like the rest, so that spreading a response loses nothing. */
-  static #lazy(name: string, compute: (result: HopResult, request: Request) => unknown): PropertyDescriptor {
-    return {
-      get(this: Response) {
-        this.#parts ??= {};
-        this.#parts[name] ??= compute(this.#result, this.#request);
-        return this.#parts[name];
-      },
-      set(this: Response, value: unknown) {
-        this.#parts = { ...this.#parts, [name]: value };
-      },
-      enumerable: true,
-      configurable: true,
-    };
-  }
-
-  static readonly #HEADERS = Response.#lazy('headers', headersOf);
-  static readonly #COOKIES = Response.#lazy('cookies', cookiesOf);
-  static readonly #REQUEST = Response.#lazy('request', requestOf);
+  json: (path?: unknown) => unknown = jsonReader(this);
+  readonly [SOURCE]: { request: Request; result: HopResult; parts: Record<string, unknown> | null };
 
   constructor(request: Request, result: HopResult) {
     const { hop, head, peer } = result;
-    this.#request = request;
-    this.#result = result;
+    this[SOURCE] = { request, result, parts: null };
     this.remote_ip = peer.address;
     this.remote_port = peer.port;
     this.url = hop === null ? request.url : hop.target.href;
@@ -102,29 +99,9 @@ export class Response {
     this.ocsp = { produced_at: 0, this_update: 0, next_update: 0, revoked_at: 0, revocation_reason: '', status };
     this.error = result.error === null ? '' : result.error.message;
     this.error_code = errorCodeOf(result);
-    Object.defineProperty(this, 'headers', Response.#HEADERS);
-    Object.defineProperty(this, 'cookies', Response.#COOKIES);
-    Object.defineProperty(this, 'request', Response.#REQUEST);
-  }
-
-  /** The body as JSON, or the part of it that a GJSON path selects. With a path, a body that is not JSON has no parts. */
-  json(path?: unknown): unknown {
-    const { body } = this;
-    if (body === null) {
-      const reason =
-        this.error === '' ? "it was discarded; set responseType: 'text'" : `the request failed (${this.error})`;
-      throw new Error(`The body is null, so it cannot be read as JSON: ${reason}.`);
-    }
-    if (this.#json === UNPARSED) {
-      const text = typeof body === 'string' ? body : Buffer.from(body).toString();
-      try {
-        this.#json = JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
-      } catch (error) {
-        if (path !== undefined) return undefined;
-        throw new SyntaxError(`Cannot parse the body of this ${this.status} response as JSON: ${messageOf(error)}`);
-      }
-    }
-    return path === undefined ? this.#json : queryJson(this.#json, String(path));
+    Object.defineProperty(this, 'headers', HEADERS);
+    Object.defineProperty(this, 'cookies', COOKIES);
+    Object.defineProperty(this, 'request', REQUEST);
   }
 
   html(): never {
