@@ -5,7 +5,7 @@ import { fileProblem, invalid } from '../base/failure.ts';
 import { parseJson } from '../base/json.ts';
 import { nearest } from '../base/suggest.ts';
 import { decodeText } from '../base/text.ts';
-import { child, expected, isRecord, OptionError } from './readers.ts';
+import { child, expected, isRecord, matchKey, OptionError, withWarnings } from './readers.ts';
 import { OPTION_SPECS, OPTIONS, type OptionKey, type OptionSpec, type OptionValues } from './table.ts';
 
 /** The options that one source sets. */
@@ -29,12 +29,14 @@ function guarded<T>(prefix: string, read: () => T): T {
 function readLayer(raw: [OptionKey, unknown][], locate: Layer['locate'], warnings: string[] = []): Layer {
   const values: Record<string, unknown> = {};
   for (const [key, value] of raw) {
+    // Pipelines and `__ENV.X || ''` give empty text when they mean "not set". An empty user agent is a choice.
+    if (value === '' && key !== 'userAgent') continue;
     const spec: OptionSpec = OPTIONS[key];
-    const read = guarded('', () => spec.read(value, locate(key)));
+    const read = guarded('', () => withWarnings(warnings, () => spec.read(value, locate(key))));
     // An empty list of stages or scenarios is how generated options say "none".
     if ((key === 'stages' || key === 'scenarios') && Object.keys(read as object).length === 0) continue;
     values[key] = read;
-    if (spec.unsupported && read !== false && read !== '' && read !== 'none') {
+    if (spec.unsupported && read !== false && read !== 'none') {
       warnings.push(`${locate(key)} is not supported yet and has no effect.`);
     }
   }
@@ -49,8 +51,7 @@ export const flagLayer = (flags: ReadonlyMap<OptionKey, unknown>): Layer =>
 export function environmentLayer(env: Environment): Layer {
   const raw = OPTION_SPECS.flatMap(([key, spec]): [OptionKey, string][] => {
     const value = spec.env === undefined ? undefined : env[spec.env];
-    // A pipeline leaves variables empty when it means "not set". An empty user agent is a choice.
-    return value === undefined || (value === '' && key !== 'userAgent') ? [] : [[key, value]];
+    return value === undefined ? [] : [[key, value]];
   });
   return readLayer(raw, (path) => specAt(path).env!);
 }
@@ -65,8 +66,7 @@ function objectLayer(value: unknown, file: string, root: string, allowed: readon
   const warnings: string[] = [];
   for (const [name, each] of Object.entries(object)) {
     if (each === null) continue;
-    // k6 matches these keys in any case, and scripts lean on that: `VUs`, `insecureSkipTlsVerify`.
-    const key = allowed.find((known) => known.toLowerCase() === name.toLowerCase());
+    const key = matchKey(name, allowed);
     if (key !== undefined) {
       raw.push([key, each]);
       continue;

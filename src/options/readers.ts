@@ -1,5 +1,5 @@
 import { DURATION_HINT, parseDuration } from '../base/duration.ts';
-import { suggestion } from '../base/suggest.ts';
+import { nearest, suggestion } from '../base/suggest.ts';
 
 /**
  * Checks one value and returns it in the engine's form. The value is JSON from a script or a config file, or text from
@@ -80,7 +80,9 @@ export const oneOf =
 export const list =
   <T>(item: Reader<T>): Reader<T[]> =>
   (value, path) => {
-    if (Array.isArray(value)) return value.map((each, index) => item(each, child(path, index)));
+    // The user sees a repeated flag, not a list.
+    if (Array.isArray(value))
+      return value.map((each, index) => item(each, path.startsWith('--') ? path : child(path, index)));
     if (typeof value !== 'string') throw expected(path, 'a list', value);
     return value.split(',').flatMap((each) => (each.trim() === '' ? [] : [item(each.trim(), path)]));
   };
@@ -111,17 +113,37 @@ export const orPairs =
 export type Field<T> = readonly [reader: Reader<T>] | readonly [reader: Reader<T>, fallback: T];
 export type Fields<T> = { readonly [K in keyof T]-?: Field<T[K]> };
 
-/** An object with the given fields and no others. */
+let warnings: string[] = [];
+
+/** Adds to the warnings of the `withWarnings` call under way. */
+export const warn = (message: string): void => void warnings.push(message);
+
+export function withWarnings<T>(into: string[], read: () => T): T {
+  warnings = into;
+  return read();
+}
+
+/** k6 matches keys in any case, and scripts lean on that: `VUs`, `preAllocatedVus`. */
+export const matchKey = <Key extends string>(name: string, known: readonly Key[]): Key | undefined =>
+  known.find((key) => key.toLowerCase() === name.toLowerCase());
+
+/** An object with the given fields. Where k6 is `lenient`, another key only warns, unless it looks like a misspelling. */
 export const record =
-  <T>(fields: Fields<T>): Reader<T> =>
+  <T>(fields: Fields<T>, lenient = false): Reader<T> =>
   (value, path) => {
     if (!isRecord(value)) throw expected(path, 'an object', value);
     const known = Object.keys(fields);
-    for (const key of Object.keys(value)) {
-      if (!known.includes(key)) throw new OptionError(child(path, key), `unknown option.${suggestion(key, known)}`);
+    const given = new Map<string, unknown>();
+    for (const [name, each] of Object.entries(value)) {
+      const key = matchKey(name, known);
+      if (key !== undefined) given.set(key, each);
+      else if (lenient && nearest(name, known) === undefined)
+        warn(`${child(path, name)} is not an option and is ignored.`);
+      else throw new OptionError(child(path, name), `unknown option.${suggestion(name, known)}`);
     }
     const entries = Object.entries<Field<unknown>>(fields).map(([key, field]) => {
-      if (value[key] !== undefined && value[key] !== null) return [key, field[0](value[key], child(path, key))];
+      const each = given.get(key);
+      if (each !== undefined && each !== null && each !== '') return [key, field[0](each, child(path, key))];
       if (field.length === 1) throw new OptionError(child(path, key), 'this option is required.');
       return [key, field[1]];
     });

@@ -60,6 +60,9 @@ export function resolveOptions(layers: readonly Layer[]): Resolved {
   }
 
   if (values.noSummary) values.summaryMode = 'disabled';
+  if (values.summaryMode === 'disabled' && values.summaryExport) {
+    warnings.push(`${locate('summaryExport')} has no effect, because the summary is disabled.`);
+  }
   applyFeatures(values, layers, warnings);
   const given = OPTION_SPECS.map(([key]) => key).filter((key) => setterOf(key) >= 0 && values[key] !== undefined);
   if (values.noThresholds) values.thresholds = [];

@@ -63,7 +63,7 @@ export type ArrivalScenario = Scenario<'constant-arrival-rate' | 'ramping-arriva
 export const vuCount = integer(0, MAX_VUS);
 
 function stages(target: Reader<number>): Reader<Stage[]> {
-  const fields = record<Stage>({ duration: [duration], target: [target] });
+  const fields = record<Stage>({ duration: [duration], target: [target] }, true);
   return list((value, path) => {
     if (typeof value !== 'string') return fields(value, path);
     const parts = value.split(':');

@@ -1,4 +1,5 @@
 import { LOG_FORMATS } from '../base/log.ts';
+import { suggestion } from '../base/suggest.ts';
 import { VERSION } from '../base/version.ts';
 import { hasStatistic } from '../metrics/statistics.ts';
 import { addressRanges, dns, hostPatterns, hosts, tlsAuth, tlsVersion } from './network.ts';
@@ -16,6 +17,7 @@ import {
   type Reader,
   scalar,
   text,
+  warn,
 } from './readers.ts';
 import { readScenario, vuCount, vuStages } from './scenarios.ts';
 import { readThresholds } from './thresholds.ts';
@@ -71,6 +73,15 @@ const DEFAULT_SYSTEM_TAGS = [
   ...['proto', 'subproto', 'status', 'method', 'url', 'name', 'group', 'check', 'error', 'error_code'],
   ...['tls_version', 'scenario', 'service', 'expected_response'],
 ];
+
+const SYSTEM_TAGS = [...DEFAULT_SYSTEM_TAGS, 'vu', 'iter', 'ip', 'ocsp_status'];
+
+const systemTag: Reader<string> = (value, path) => {
+  const name = text(value, path);
+  if (!SYSTEM_TAGS.includes(name))
+    warn(`${path}: "${name}" is not a system tag and is ignored.${suggestion(name, SYSTEM_TAGS)}`);
+  return name;
+};
 
 const trendStatistic: Reader<string> = (value, path) => {
   const name = text(value, path).trim();
@@ -134,7 +145,7 @@ export const OPTIONS = {
     flag('tag', 'NAME=VALUE', 'add a tag to every sample', { repeat: 'whole', env: 'K6_TAGS' }),
   ),
   systemTags: option(
-    list(oneOf([...DEFAULT_SYSTEM_TAGS, 'vu', 'iter', 'ip', 'ocsp_status'])),
+    list(systemTag),
     DEFAULT_SYSTEM_TAGS,
     flag('system-tags', 'LIST', 'the built-in tags to record', { repeat: 'commas' }),
   ),

@@ -6,7 +6,7 @@ import { hasStatistic, statisticNames } from '../metrics/statistics.ts';
 import { parseCondition, type Threshold, type ThresholdGroup } from '../metrics/thresholds.ts';
 import { boolean, child, dictionary, duration, isRecord, parsed, type Reader, record, text } from './readers.ts';
 
-const longForm = record({ threshold: [text], abortOnFail: [boolean, false], delayAbortEval: [duration, 0] });
+const longForm = record({ threshold: [text], abortOnFail: [boolean, false], delayAbortEval: [duration, 0] }, true);
 
 const threshold: Reader<Threshold> = (value, path) => {
   const { threshold: source, ...abort } = longForm(isRecord(value) ? value : { threshold: text(value, path) }, path);

@@ -42,7 +42,7 @@ export function banner(script: string, outputs: readonly string[], plan: Plan, s
     ];
     return `${' '.repeat(13)}* ${printable(each.name)}: ${describeScenario(each)} ${style.dim(`(${details.join(', ')})`)}`;
   });
-  const size = `${plan.maxVUs} max VUs, ${formatDuration(plan.duration)} max duration`;
+  const size = `${plural(plan.maxVUs, 'max VU')}, ${formatDuration(plan.duration)} max duration`;
   return [
     '',
     `  ${style.bold('Loadwright')} ${style.dim(VERSION)}`,

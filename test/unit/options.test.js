@@ -116,11 +116,27 @@ test.each([
   [{ env: { K6_VUS: 'ten' } }, 'K6_VUS: expected a whole number of at least 0, but got "ten"'],
   [{ flags: { summaryMode: 'ful' } }, '--summary-mode: unknown value "ful". Did you mean "full"?'],
   [{ flags: { summaryTrendStats: 'avg,p(101)' } }, '--summary-trend-stats: expected'],
-  [{ flags: { stages: ['10s'] } }, '--stage[0]: expected duration:target'],
+  [{ flags: { stages: ['10s'] } }, '--stage: expected duration:target'],
 ])('%j is refused', (layers, message) => {
   expect(() => resolve(layers)).toThrow(
     expect.objectContaining({ exitCode: 104, message: expect.stringContaining(message) }),
   );
+});
+
+test('what k6 lets through in a script runs here too', () => {
+  const stages = [{ Duration: '1s', target: 2, name: 'warm' }];
+  const scenarios = { a: { executor: 'ramping-arrival-rate', preAllocatedVus: 3, startTime: '', stages } };
+  const { options, warnings } = resolve({
+    script: { scenarios, duration: '', systemTags: ['staus'], httpDebug: false },
+  });
+  expect(options).toMatchObject({
+    httpDebug: '',
+    scenarios: { a: { preAllocatedVUs: 3, stages: [{ duration: 1000, target: 2 }] } },
+  });
+  expect(warnings).toEqual([
+    'a.js: options.scenarios.a.stages[0].name is not an option and is ignored.',
+    'a.js: options.systemTags[0]: "staus" is not a system tag and is ignored. Did you mean "status"?',
+  ]);
 });
 
 test('an option that has no effect says so', () => {
