@@ -16,7 +16,7 @@ export interface Cause {
   message: string;
 }
 
-export const describeError = ({ place, message, detail }: ScriptError): string =>
+const describeError = ({ place, message, detail }: ScriptError): string =>
   `${place === '' ? '' : `${place}: `}${message}${detail === '' ? '' : `\n${detail}`}`;
 
 /** The workers that hold one script, and what they report. */

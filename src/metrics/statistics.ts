@@ -9,7 +9,7 @@ const NAMED: Record<MetricType, readonly string[]> = {
 };
 
 /** The N of `p(N)`, if `name` has that form and N lies between 0 and 100. */
-export function percentOf(name: string): number | undefined {
+function percentOf(name: string): number | undefined {
   const percent = Number(/^p\((\d+(?:\.\d*)?|\.\d+)\)$/.exec(name)?.[1]);
   return percent <= 100 ? percent : undefined;
 }

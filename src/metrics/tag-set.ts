@@ -8,7 +8,7 @@ export const TAG_SETS = 20_000;
 const PATTERNS = 200;
 const TAG_NAMES = 200;
 
-export const OTHER = '(other)';
+const OTHER = '(other)';
 
 /** Tags with few possible values, on which the summary's totals depend. */
 const NEVER_FOLDED = new Set(['scenario', 'status', 'proto', 'expected_response', 'error_code', 'tls_version']);

@@ -17,7 +17,7 @@ import {
   text,
 } from './readers.ts';
 
-export const MAX_VUS = 10_000_000;
+const MAX_VUS = 10_000_000;
 
 /** Times are milliseconds throughout. */
 export interface Stage {

@@ -4,7 +4,7 @@ export type TimeUnit = 's' | 'ms' | 'us' | undefined;
 
 const rounded = (value: number, decimals: number): string => String(Number(value.toFixed(decimals)));
 
-export const formatNumber = (value: number): string => rounded(value, 6);
+const formatNumber = (value: number): string => rounded(value, 6);
 
 const FIXED_UNITS = { s: [1e-3, 's'], ms: [1, 'ms'], us: [1e3, 'µs'] } as const;
 

@@ -9,7 +9,7 @@ export const THREW = 2;
  * What a function returns in place of its result when it has to wait. Only a caller that cannot wait ever uses it as
  * a value, so any use stops the iteration.
  */
-export const SUSPENDED: unknown = new Proxy(() => {}, new Proxy({}, { get: () => stack.strand.escaped() }));
+const SUSPENDED: unknown = new Proxy(() => {}, new Proxy({}, { get: () => stack.strand.escaped() }));
 
 /**
  * The state of the one script stack that is running. VUs take turns strictly one after another, so a result can

@@ -161,7 +161,7 @@ describe.concurrent('responses', () => {
     const server = await serve((_, response) => setTimeout(() => response.end(), 100));
     const { stderr, metrics } = await pass(
       `import { sleep } from 'k6'; import http from 'k6/http';
-      export const options = { vus: 7, duration: '2500ms' };
+      export const options = { vus: 7, duration: '6s' };
       export default function () {
         if (__VU > 1) return http.get('${server.url}', { timeout: 900 });
         sleep(0.3);
