@@ -7,4 +7,5 @@ if (isGlobal === 'true' && fromGit && copies !== 'true') {
   process.exit(1);
 }
 
-await import('./build.js');
+// Nor does it install the clone's dependencies in that case.
+await import(isGlobal === 'true' && fromGit ? './set-up.js' : './build.js');

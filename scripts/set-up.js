@@ -8,7 +8,7 @@ const modified = (path) => statSync(new URL(path, root), { throwIfNoEntry: false
 const isCurrent = modified('node_modules/.package-lock.json') >= modified('package-lock.json');
 if (!isCurrent || modified('node_modules/vitest') === 0) {
   // Through a shell, because npm is a batch file on Windows.
-  const command = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
+  const command = 'npm ci --global=false --prefix . --include=dev --ignore-scripts --no-audit --no-fund';
   const { status } = spawnSync(command, { cwd: root, stdio: 'inherit', shell: true });
   if (status !== 0) process.exit(status ?? 1);
 }
