@@ -2,8 +2,8 @@ import type { Exchange } from '../../net/exchange.ts';
 import type { Host } from '../../runtime/host.ts';
 import { lastHoldUp } from '../../runtime/scheduler.ts';
 
-/** A response read this soon after a hold-up, in milliseconds, was probably lying in its socket already. */
-const SOON = 2;
+/** A response read within this share of a hold-up's length after it was probably lying in its socket already. */
+const SOON = 0.1;
 /** Any process is held up now and then, most of all as it starts. */
 const LEAST_HOLD_UPS = 3;
 
@@ -16,8 +16,8 @@ let countedHoldUp = 0;
 export function watchForDistortion(host: Host, { sendingAt, endedAt }: Exchange): void {
   requests++;
   const { from, until } = lastHoldUp;
-  if (endedAt - until > SOON || sendingAt > until || until - Math.max(from, sendingAt) < (endedAt - sendingAt) / 2)
-    return;
+  const overlap = until - Math.max(from, sendingAt);
+  if (overlap < (endedAt - sendingAt) / 2 || endedAt - until > (until - from) * SOON) return;
   suspects++;
   if (until !== countedHoldUp) holdUps++;
   countedHoldUp = until;
