@@ -17,7 +17,7 @@ export function watchForDistortion(host: Host, { sendingAt, endedAt }: Exchange)
   requests++;
   const { from, until } = lastHoldUp;
   const overlap = until - Math.max(from, sendingAt);
-  if (overlap < (endedAt - sendingAt) / 2 || endedAt - until > (until - from) * SOON) return;
+  if (overlap <= 0 || overlap < (endedAt - sendingAt) / 2 || endedAt - until > (until - from) * SOON) return;
   suspects++;
   if (until !== countedHoldUp) holdUps++;
   countedHoldUp = until;
