@@ -88,6 +88,21 @@ describe.concurrent('requests', () => {
     expect([server.requests, metrics.http_req_failed.passes]).toEqual([[], 4]);
   });
 
+  test.for([
+    'http.get(URL, params)',
+    "http.asyncRequest('GET', URL, null, params)",
+    "http.batch([['GET', URL, null, params]])",
+  ])('%s is not sent without headers whose getter could not be waited for', async (call, { expect }) => {
+    const server = await serve();
+    const { code, stderr } = await run(
+      `import { sleep } from 'k6'; import http from 'k6/http'; const URL = '${server.url}';
+      const params = { get headers() { sleep(0.001); return { 'X-Token': 'a' }; } };
+      export default function () { ${call}; }`,
+    );
+    expect([code, server.requests.length]).toEqual([107, 0]);
+    expect(stderr).toContain('has to wait');
+  });
+
   test('batch keeps its shape and its limits', async ({ expect }) => {
     let [open, most] = [0, 0];
     const server = await serve(({ method, url }, response) => {

@@ -10,10 +10,7 @@ import { NamedUrl, Request, toMethod } from './request.ts';
 
 function send(method: string, url: unknown, body: unknown, params: unknown): unknown {
   const vu = runningVU('An HTTP request');
-  const request = new Request(vu, method, url, body, params);
-  // Reading the arguments may have run getters of the script's.
-  vu.assertMayAct();
-  return vu.block(new Call(vu, request, vu));
+  return vu.block(new Call(vu, new Request(vu, method, url, body, params), vu));
 }
 
 const withBody =
@@ -34,7 +31,6 @@ const withoutBody =
 function asyncRequest(method: unknown, url: unknown, body?: unknown, params?: unknown): ScriptPromise {
   const vu = runningVU('An HTTP request');
   const request = new Request(vu, toMethod(method), url, body, params);
-  vu.assertMayAct();
   // The script goes on, and may change its buffer before the bytes have left.
   if (request.body instanceof Uint8Array) request.body = Buffer.from(request.body);
   const cell = new Cell();

@@ -75,6 +75,8 @@ export class Request {
     }
     this.headers.contentType ??= bodyType;
     this.name = this.tags.tags.name ?? (url instanceof NamedUrl ? url.name : undefined);
+    // Reading the arguments may have run getters of the script's.
+    vu.assertMayAct();
   }
 
   private applyParams(vu: VU, params: Record<string, unknown>): void {
