@@ -8,7 +8,7 @@ import type { Collector } from './collector.ts';
 import { errorEntry, Problems } from './problems.ts';
 import type { Configuration, Given, Inspection } from './protocol.ts';
 import { SharedStore } from './shared-store.ts';
-import { type WorkerEvent, WorkerHandle, WorkerLost } from './worker-handle.ts';
+import { type Loss, type WorkerEvent, WorkerHandle } from './worker-handle.ts';
 
 /** Why a run did not simply pass. */
 export interface Cause {
@@ -48,8 +48,8 @@ export class Session {
     this.script = { program, env, options: defaults };
     const worker = this.workers[0]!;
     worker.tell('load', this.script);
-    const ending = await worker.ask('inspect', null, () => this.stoppedAt).catch((error) => this.onLost(error));
-    if (this.stopped !== null) throw new Failure(this.stopped.exitCode, this.stopped.message);
+    const ending = await worker.ask('inspect', null, () => this.stoppedAt);
+    this.failIfStopped();
     if (ending?.status === 'done') return ending.value;
     throw new Failure(
       ExitCode.scriptError,
@@ -78,27 +78,15 @@ export class Session {
     for (const worker of this.workers) worker.stop();
   }
 
+  /** For a stop before setup, when there is nothing to tear down or to summarise. */
+  failIfStopped(): void {
+    if (this.stopped !== null) throw new Failure(this.stopped.exitCode, this.stopped.message);
+  }
+
   /** Ends the run for an exception outside an iteration. */
   failStage(stage: string, error: ScriptError): void {
     if (this.stopped === null || stage !== 'init') this.log(errorEntry(error, stage));
     this.stop(ExitCode.scriptError, `the script threw in ${stage}: ${error.message}`);
-  }
-
-  /** A stuck worker takes at most its last second of samples with it. A crash leaves the whole run in doubt. */
-  onLost(error: unknown): undefined {
-    if (!(error instanceof WorkerLost)) throw error;
-    if (error.stuck) {
-      const message = `${error.message} It was stopped, and the samples of its last second are missing from the results.`;
-      this.problems.warn(message, { level: 'warning', message });
-      this.incomplete ??= {
-        exitCode: ExitCode.scriptError,
-        message: 'the script got stuck, so the results are incomplete',
-      };
-    } else {
-      this.problems.warn(error.message, { level: 'error', message: error.message });
-      this.stop(ExitCode.internal, 'a worker was lost, so the results are incomplete');
-    }
-    return undefined;
   }
 
   async close(): Promise<void> {
@@ -106,11 +94,29 @@ export class Session {
   }
 
   private spawn(): WorkerHandle {
-    const worker = new WorkerHandle((event, from) => this.onEvent(event, from));
+    const worker = new WorkerHandle(
+      (event, from) => this.onEvent(event, from),
+      (loss) => this.onLost(loss),
+    );
     if (this.script !== null) worker.tell('load', this.script);
     if (this.configuration !== null) worker.tell('configure', this.configuration);
     this.workers.push(worker);
     return worker;
+  }
+
+  /** A stuck worker takes at most its last second of samples with it. A crash leaves the whole run in doubt. */
+  private onLost(loss: Loss): void {
+    if (loss.stuck) {
+      const message = `${loss.message} It was stopped, and the samples of its last second are missing from the results.`;
+      this.problems.warn(message, { level: 'warning', message });
+      this.incomplete ??= {
+        exitCode: ExitCode.scriptError,
+        message: 'the script got stuck, so the results are incomplete',
+      };
+    } else {
+      this.problems.warn(loss.message, { level: 'error', message: loss.message });
+      this.stop(ExitCode.internal, 'a worker was lost, so the results are incomplete');
+    }
   }
 
   private onEvent(event: WorkerEvent, from: WorkerHandle): void {

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { now, toEpoch } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
-import { ExitCode, Failure, invalid } from '../base/failure.ts';
+import { ExitCode, invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import { Results } from '../metrics/results.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
@@ -101,10 +101,7 @@ export class TestRun {
     const { session } = this;
     const timeout = this.options.handleSummaryTimeout;
     const dueAt = now() + timeout;
-    const ending = await session
-      .liveWorker()
-      .ask('handleSummary', { data: JSON.stringify(data()) }, () => dueAt)
-      .catch((error) => session.onLost(error));
+    const ending = await session.liveWorker().ask('handleSummary', { data: JSON.stringify(data()) }, () => dueAt);
     if (ending?.status === 'done') return ending.value;
     if (ending?.status === 'threw') session.log(errorEntry(ending.error, 'handleSummary'));
     else if (ending?.status !== 'interrupted') {
@@ -120,13 +117,11 @@ export class TestRun {
     const { session } = this;
     await Promise.all(
       session.workers.map(async (handle, worker) => {
-        const ending = await handle
-          .ask('createVUs', { worker }, () => session.stoppedAt)
-          .catch((error) => session.onLost(error));
+        const ending = await handle.ask('createVUs', { worker }, () => session.stoppedAt);
         if (ending?.status === 'threw') session.failStage('init', ending.error);
       }),
     );
-    if (session.stopped !== null) throw new Failure(session.stopped.exitCode, session.stopped.message);
+    session.failIfStopped();
   }
 
   /** Returns whether teardown is to run: not after a setup that broke off, unless the script itself aborted. */
@@ -148,13 +143,13 @@ export class TestRun {
 
   private async stage<T>(
     name: keyof typeof STAGES,
-    ask: (worker: WorkerHandle, dueAt: number) => Promise<Ending<T>>,
+    ask: (worker: WorkerHandle, dueAt: number) => Promise<Ending<T> | undefined>,
   ): Promise<Ending<T> | undefined> {
     const { session } = this;
     const { option, exitCode } = STAGES[name];
     this.phase = name;
     const dueAt = now() + this.options[option];
-    const ending = await ask(session.liveWorker(), dueAt).catch((error) => session.onLost(error));
+    const ending = await ask(session.liveWorker(), dueAt);
     if (ending?.status === 'threw') session.failStage(name, ending.error);
     else if (ending?.status === 'timed out' || (ending === undefined && now() > dueAt)) {
       session.stop(
@@ -175,9 +170,7 @@ export class TestRun {
     const ticking = this.tick(collector, onTick, ended.signal);
     await Promise.all(
       session.workers.map((worker) =>
-        worker
-          .ask('run', { testStart, loadStart, loadEpoch: toEpoch(loadStart), setupData }, dueAt)
-          .catch((error) => session.onLost(error)),
+        worker.ask('run', { testStart, loadStart, loadEpoch: toEpoch(loadStart), setupData }, dueAt),
       ),
     );
     ended.abort();
@@ -217,7 +210,7 @@ export class TestRun {
       if (worker.lost !== null) return undefined;
       // A worker that has not answered the last tick is not asked again, except at the end.
       if (dueAt === undefined && flushing.has(worker)) return flushing.get(worker);
-      const answer = worker.ask('flush', null, dueAt).catch((error) => session.onLost(error));
+      const answer = worker.ask('flush', null, dueAt);
       flushing.set(worker, answer);
       return answer.finally(() => flushing.delete(worker));
     });

@@ -11,15 +11,11 @@ import {
   type WorkerData,
 } from './protocol.ts';
 
-/** The worker will not answer. */
-export class WorkerLost extends Error {
+/** Why a worker will not answer. */
+export interface Loss {
+  message: string;
   /** True if it was stopped for being stuck in the script, false if it crashed. */
-  readonly stuck: boolean;
-
-  constructor(message: string, stuck: boolean) {
-    super(message);
-    this.stuck = stuck;
-  }
+  stuck: boolean;
 }
 
 export type WorkerEvent = Exclude<FromWorker, { type: 'answer' }>;
@@ -30,15 +26,17 @@ const PATIENCE = 3000;
 /** The coordinator's end of one worker thread. */
 export class WorkerHandle {
   readonly deltas = new DeltaReader();
-  lost: WorkerLost | null = null;
+  lost: Loss | null = null;
   private readonly thread: Worker;
   private readonly signals = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Signal).length));
   private readonly replies: MessagePort;
-  private readonly asked = new Map<number, { resolve(answer: unknown): void; reject(error: Error): void }>();
+  private readonly asked = new Map<number, (answer: unknown) => void>();
+  private readonly onLost: (loss: Loss) => void;
   private lastId = 0;
   private heardAt = now();
 
-  constructor(onEvent: (event: WorkerEvent, from: WorkerHandle) => void) {
+  constructor(onEvent: (event: WorkerEvent, from: WorkerHandle) => void, onLost: (loss: Loss) => void) {
+    this.onLost = onLost;
     const { port1, port2 } = new MessageChannel();
     this.replies = port1;
     const workerData: WorkerData = { signals: this.signals, replies: port2 };
@@ -46,7 +44,7 @@ export class WorkerHandle {
     this.thread.on('message', (message: FromWorker) => {
       if (message.type === 'answer' || message.type === 'delta') this.heardAt = now();
       if (message.type === 'answer') {
-        this.asked.get(message.id)?.resolve(message.answer);
+        this.asked.get(message.id)?.(message.answer);
         this.asked.delete(message.id);
         return;
       }
@@ -57,26 +55,27 @@ export class WorkerHandle {
     this.thread.on('error', (error: NodeJS.ErrnoException) => {
       const full = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
       const advice = 'ran out of memory. Use a SharedArray for data, or raise NODE_OPTIONS=--max-old-space-size';
-      this.lose(new WorkerLost(`A worker ${full ? advice : `crashed: ${error.stack}`}.`, false));
+      this.lose({ message: `A worker ${full ? advice : `crashed: ${error.stack}`}.`, stuck: false });
     });
-    this.thread.on('exit', (code) => this.lose(new WorkerLost(`A worker exited with code ${code}.`, false)));
+    this.thread.on('exit', (code) => this.lose({ message: `A worker exited with code ${code}.`, stuck: false }));
   }
 
-  /** Rejects with WorkerLost. With `dueAt`, a worker that is stuck past that time is stopped. */
+  /** Undefined if the worker is lost, which `onLost` is told. With `dueAt`, one that is stuck past that time is stopped. */
   async ask<Name extends keyof Commands>(
     command: Name,
     given: Given<Name>,
     dueAt?: () => number,
-  ): Promise<Answer<Name>> {
-    if (this.lost !== null) throw this.lost;
+  ): Promise<Answer<Name> | undefined> {
+    if (this.lost !== null) {
+      this.onLost(this.lost);
+      return undefined;
+    }
     const message: ToWorker = { id: ++this.lastId, command, given };
     this.thread.postMessage(message);
     const watchdog = dueAt && setInterval(() => this.stopIfStuck(dueAt()), PATIENCE / 10);
-    try {
-      return (await new Promise((resolve, reject) => this.asked.set(message.id, { resolve, reject }))) as Answer<Name>;
-    } finally {
-      clearInterval(watchdog);
-    }
+    const answer = await new Promise((resolve) => this.asked.set(message.id, resolve));
+    clearInterval(watchdog);
+    return answer as Answer<Name> | undefined;
   }
 
   /** For commands without an answer. If the worker is lost, the next `ask` says so. */
@@ -97,25 +96,22 @@ export class WorkerHandle {
   }
 
   async close(): Promise<void> {
-    this.lose(new WorkerLost('The worker was closed.', false));
+    this.lose({ message: 'The worker was closed.', stuck: false });
     this.replies.close();
     await this.thread.terminate();
   }
 
   private stopIfStuck(dueAt: number): void {
     if (now() - Math.max(dueAt, this.heardAt) < PATIENCE) return;
-    this.lose(
-      new WorkerLost(
-        'A worker is stuck in script code that cannot be cut short, such as a runaway regular expression.',
-        true,
-      ),
-    );
+    const message = 'A worker is stuck in script code that cannot be cut short, such as a runaway regular expression.';
+    this.lose({ message, stuck: true });
     void this.thread.terminate();
   }
 
-  private lose(error: WorkerLost): void {
-    this.lost ??= error;
-    for (const { reject } of this.asked.values()) reject(this.lost);
+  private lose(loss: Loss): void {
+    this.lost ??= loss;
+    if (this.asked.size > 0) this.onLost(this.lost);
+    for (const resolve of this.asked.values()) resolve(undefined);
     this.asked.clear();
   }
 }
