@@ -37,4 +37,10 @@ export const printable = (text: string): string =>
 /** A path as messages give it: from the working folder. */
 export const shownPath = (path: string): string => relative(process.cwd(), path);
 
+/** Splits `name=value` at its first equals sign. Without one, the value is empty. */
+export function splitPair(text: string): [name: string, value: string] {
+  const at = text.indexOf('=');
+  return at < 0 ? [text, ''] : [text.slice(0, at), text.slice(at + 1)];
+}
+
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

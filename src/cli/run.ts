@@ -1,4 +1,5 @@
 import { ExitCode, invalid } from '../base/failure.ts';
+import { splitPair } from '../base/text.ts';
 import { readSource } from '../compiler/bundle.ts';
 import { compile } from '../compiler/compile.ts';
 import { Session } from '../engine/session.ts';
@@ -68,7 +69,7 @@ export const runCommand: Command<OptionKey> = {
 
 function scriptEnvironment({ env, includeSystemEnvVars }: OptionValues): Record<string, string> {
   const given = env.map((pair) => {
-    const [, name = '', value = ''] = /^([^=]*)=?(.*)$/s.exec(pair)!;
+    const [name, value] = splitPair(pair);
     if (name === '') throw invalid(`--env: expected NAME=VALUE, but got "${pair}".`);
     return [name, value];
   });

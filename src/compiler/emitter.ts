@@ -18,6 +18,8 @@ export type Rewrite = (node: Node, emitter: Emitter, otherwise: () => void) => b
  */
 export type Mode = 'plain' | 'tail' | 'blocking' | 'async' | 'refusing';
 
+export const isWrapped = (mode: Mode): boolean => mode === 'blocking' || mode === 'async';
+
 /** The variables that compiled code adds, none of which the bundle uses. */
 function namesFor(source: string) {
   let prefix = '$lw';

@@ -34,5 +34,8 @@ export function parseSelector(text: string): Selector {
   return { metric: text.slice(0, open).trim(), tags };
 }
 
+/** What stands between the braces of a sub-metric's name. */
+export const selectorText = (name: string): string => name.slice(name.indexOf('{') + 1, name.lastIndexOf('}'));
+
 export const matches = (selector: Selector, tags: Tags): boolean =>
   selector.tags.every(([key, value]) => tags[key] === value);

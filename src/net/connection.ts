@@ -5,6 +5,7 @@ import type { HttpClient } from './client.ts';
 import { CLOSED, classify, DIAL_TIMEOUT, type NetworkError, type Step, TIMEOUT } from './errors.ts';
 import { type Exchange, NO_PEER, NOT_YET } from './exchange.ts';
 import type { Endpoint } from './resolver.ts';
+import { tlsVersionName } from './settings.ts';
 import type { Origin } from './url.ts';
 
 /** All sockets of a thread read into this. What must outlive a read is copied out. */
@@ -95,7 +96,7 @@ export class Connection {
     });
     socket.once('secureConnect', () => {
       const secure = socket as TLSSocket;
-      const tlsVersion = (secure.getProtocol() ?? '').replace(/^TLSv1$/, 'TLSv1.0').replace('TLSv', 'tls');
+      const tlsVersion = tlsVersionName(secure.getProtocol() ?? '');
       this.onReady({ ...endpoint, tlsVersion, tlsCipher: secure.getCipher().standardName });
     });
   }

@@ -1,5 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { BlockList, isIP } from 'node:net';
+import { Cache } from '../base/cache.ts';
 import { now } from '../base/clock.ts';
 import { familyOf, hostMatches } from './addresses.ts';
 import { ErrorCode, NetworkError, NO_SUCH_HOST } from './errors.ts';
@@ -16,15 +17,13 @@ interface Answer {
   turn: number;
 }
 
-const CACHE_SIZE = 10_000;
-
 /** Turns a host and port into the address to connect to, under the options `hosts`, `dns` and the two block lists. */
 export class Resolver {
   private readonly settings: NetworkSettings;
   private readonly blacklist = new BlockList();
   /** Exact names first, then wildcards from the longest to the shortest. */
   private readonly overrides: [string, HostOverride][];
-  private readonly answers = new Map<string, Answer>();
+  private readonly answers = new Cache<Answer>(10_000);
 
   constructor(settings: NetworkSettings) {
     this.settings = settings;
@@ -63,10 +62,9 @@ export class Resolver {
   private answer(host: string): Answer {
     const known = this.answers.get(host);
     if (known && known.expires > now()) return known;
-    if (this.answers.size >= CACHE_SIZE) this.answers.clear();
     // While the lookup is under way it does not expire, so that VUs starting together share it.
     const answer = { addresses: this.lookUp(host), expires: Number.POSITIVE_INFINITY, turn: known?.turn ?? 0 };
-    this.answers.set(host, answer);
+    this.answers.remember(host, answer);
     answer.addresses.then(
       () => {
         answer.expires = now() + this.settings.dns.ttl;

@@ -6,10 +6,11 @@ export const malformed = (what: string): NetworkError =>
 const [TAB, LF, CR, SPACE, COLON] = [9, 10, 13, 32, 58];
 const PREFIX = Buffer.from('HTTP/1.');
 
+/** Whether text can be a header's name or a method. */
+export const isToken = (text: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(text);
+
 /** 1 for each byte that a header's name may hold. */
-const TOKEN = Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number(/[\w!#$%&'*+.^`|~-]/.test(String.fromCharCode(byte))),
-);
+const TOKEN = Uint8Array.from({ length: 256 }, (_, byte) => Number(isToken(String.fromCharCode(byte))));
 
 const name = (text: string): Buffer => Buffer.from(text);
 const CONTENT_LENGTH = name('content-length');

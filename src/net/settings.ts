@@ -17,6 +17,10 @@ export interface TlsVersions {
   max: SecureVersion;
 }
 
+/** Node's `TLSv1.2` as k6 spells it: `tls1.2`. */
+export const tlsVersionName = (version: string): string =>
+  version === 'TLSv1' ? 'tls1.0' : version.replace('TLSv', 'tls');
+
 export interface ClientCertificate {
   cert: string;
   key: string;

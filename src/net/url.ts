@@ -1,3 +1,4 @@
+import { Cache } from '../base/cache.ts';
 import { ErrorCode, NetworkError } from './errors.ts';
 
 export interface Origin {
@@ -22,16 +23,8 @@ export interface Target {
   readonly shown: string;
 }
 
-/** Scripts ask for the same URLs again and again. One that never repeats itself only empties the cache. */
-const CACHE_SIZE = 512;
-const origins = new Map<string, Origin>();
-const targets = new Map<string, Target>();
-
-function remember<T>(cache: Map<string, T>, key: string, value: T): T {
-  if (cache.size >= CACHE_SIZE) cache.clear();
-  cache.set(key, value);
-  return value;
-}
+const origins = new Cache<Origin>(512);
+const targets = new Cache<Target>(512);
 
 const invalidUrl = (reason: string): NetworkError => new NetworkError(ErrorCode.invalidUrl, `invalid URL: ${reason}`);
 
@@ -53,7 +46,7 @@ function parseOrigin(text: string): Origin | undefined {
   if (url.pathname !== '/') return undefined;
   const secure = url.protocol === 'https:';
   const hasCredentials = url.username !== '' || url.password !== '';
-  return remember(origins, text, {
+  return origins.remember(text, {
     key: url.origin,
     secure,
     host: url.hostname.replace(/^\[|\]$/g, ''),
@@ -86,7 +79,7 @@ export function parseTarget(href: string): Target | NetworkError {
   const origin = origins.get(match[1]!) ?? parseOrigin(match[1]!);
   if (origin === undefined) return invalidUrl('the host or the port is not valid');
   const path = encodePath(match[2]!.startsWith('/') ? match[2]! : `/${match[2]}`);
-  return remember(targets, href, { origin, path, href, shown: origin.credentials ? maskCredentials(href) : href });
+  return targets.remember(href, { origin, path, href, shown: origin.credentials ? maskCredentials(href) : href });
 }
 
 /** Where a Location header leads. */

@@ -6,7 +6,7 @@ import { parseJson } from '../base/json.ts';
 import { nearest } from '../base/suggest.ts';
 import { decodeText } from '../base/text.ts';
 import { child, expected, isRecord, matchKey, OptionError, withWarnings } from './readers.ts';
-import { OPTION_SPECS, OPTIONS, type OptionKey, type OptionSpec, type OptionValues } from './table.ts';
+import { OPTION_SPECS, OPTIONS, type OptionKey, type OptionSpec, type OptionValues, SCRIPT_KEYS } from './table.ts';
 
 /** The options that one source sets. */
 export interface Layer {
@@ -80,8 +80,7 @@ function objectLayer(value: unknown, file: string, root: string, allowed: readon
 }
 
 export function scriptLayer(options: unknown, file: string): Layer {
-  const keys = OPTION_SPECS.filter(([, spec]) => !spec.outsideScript).map(([key]) => key);
-  return objectLayer(options, file, 'options', keys);
+  return objectLayer(options, file, 'options', SCRIPT_KEYS);
 }
 
 function defaultConfigPaths(env: Environment): string[] {

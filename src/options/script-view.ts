@@ -1,7 +1,8 @@
 import { formatDuration } from '../base/duration.ts';
 import type { ThresholdGroup } from '../metrics/thresholds.ts';
+import { tlsVersionName } from '../net/settings.ts';
 import type { Resolved } from './resolve.ts';
-import { OPTION_SPECS } from './table.ts';
+import { SCRIPT_KEYS } from './table.ts';
 
 const TIMES = /^(duration|startTime|gracefulStop|gracefulRampDown|timeUnit|ttl|delayAbortEval)$|(Duration|Timeout)$/;
 /** Their keys are the user's, and their values never times. */
@@ -24,7 +25,6 @@ const mapValues = <T>(object: Record<string, T>, change: (value: T) => unknown):
 
 /** What a script sees as `exec.test.options`: the merged options in a script's own notation, null where unset. */
 export function scriptView({ options, given }: Resolved): Record<string, unknown> {
-  const tls = (version: string): string => (version === 'TLSv1' ? 'tls1.0' : version.replace('TLSv', 'tls'));
   const special: Record<string, unknown> = {
     scenarios: mapValues(options.scenarios, (scenario) => spell(scenario, '')),
     thresholds: Object.fromEntries(options.thresholds.map((group) => [group.key, spellThresholds(group)])),
@@ -32,11 +32,10 @@ export function scriptView({ options, given }: Resolved): Record<string, unknown
       port === undefined ? address : `${address.includes(':') ? `[${address}]` : address}:${port}`,
     ),
     blacklistIPs: options.blacklistIPs.map(({ address, prefix }) => `${address}/${prefix}`),
-    tlsVersion: { min: tls(options.tlsVersion.min), max: tls(options.tlsVersion.max) },
+    tlsVersion: { min: tlsVersionName(options.tlsVersion.min), max: tlsVersionName(options.tlsVersion.max) },
   };
-  const keys = OPTION_SPECS.filter(([, spec]) => !spec.outsideScript).map(([key]) => key);
   return Object.fromEntries(
-    keys.map((key) => [
+    SCRIPT_KEYS.map((key) => [
       key,
       key === 'scenarios' || given.includes(key) ? (special[key] ?? spell(options[key], key)) : null,
     ]),

@@ -256,3 +256,6 @@ export type OptionKey = keyof typeof OPTIONS;
 export type OptionValues = { [K in OptionKey]: (typeof OPTIONS)[K]['fallback'] };
 
 export const OPTION_SPECS = Object.entries(OPTIONS) as [OptionKey, OptionSpec][];
+
+/** What a script's `options` may hold. */
+export const SCRIPT_KEYS = OPTION_SPECS.filter(([, spec]) => !spec.outsideScript).map(([key]) => key);

@@ -1,5 +1,6 @@
 import type { MetricDefinition } from '../metrics/definitions.ts';
 import { SAMPLE_WIDTH, type SampleChunk } from '../metrics/samples.ts';
+import { selectorText } from '../metrics/selector.ts';
 import { FileSink } from './file-sink.ts';
 import { type Output, type OutputContext, thresholdsOn } from './output.ts';
 
@@ -79,7 +80,7 @@ export class JsonOutput implements Output {
       .filter(({ selector }) => selector.tags.length > 0)
       .map(({ key, selector }) => ({
         name: key,
-        suffix: key.slice(key.indexOf('{') + 1, key.lastIndexOf('}')),
+        suffix: selectorText(key),
         tags: Object.fromEntries(selector.tags),
       }));
     const data = {

@@ -1,6 +1,7 @@
 import { invalid } from '../base/failure.ts';
 import type { Log } from '../base/log.ts';
 import { suggestion } from '../base/suggest.ts';
+import { splitPair } from '../base/text.ts';
 import { JsonOutput } from './json.ts';
 import type { Output, OutputContext } from './output.ts';
 
@@ -15,7 +16,7 @@ const UNSUPPORTED = [
 /** Opens the outputs of `--out NAME[=ARGUMENT]`. A wrong name is refused before any file is touched. */
 export function openOutputs(specs: readonly string[], context: Omit<OutputContext, 'argument'>, log: Log): Output[] {
   const wanted = specs.flatMap((spec) => {
-    const [, name = '', argument = ''] = /^([^=]*)=?(.*)$/s.exec(spec)!;
+    const [name, argument] = splitPair(spec);
     const open = OUTPUTS.get(name);
     if (open !== undefined) return [() => open({ ...context, argument })];
     if (!UNSUPPORTED.includes(name))

@@ -1,6 +1,7 @@
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
+import { selectorText } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
 import { formatPercent, formatStatistic } from './format.ts';
 import type { Style } from './style.ts';
@@ -25,9 +26,7 @@ export function metricRow(
   legacy = false,
 ): Row {
   const { type } = metric;
-  const label = printable(
-    name === metric.name ? name : `  { ${name.slice(name.indexOf('{') + 1, name.lastIndexOf('}')).trim()} }`,
-  );
+  const label = printable(name === metric.name ? name : `  { ${selectorText(name).trim()} }`);
   const value = (stat: string): string =>
     formatStatistic(metric, stat, statistic(type, aggregate, stat, summary.duration), summary.timeUnit);
   const { sum, count } = aggregate;

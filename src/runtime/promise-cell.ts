@@ -8,7 +8,7 @@ export interface Reaction extends Job {
   readonly strand: Strand;
 }
 
-type Settle = (value: unknown) => void;
+export type Settle = (value: unknown) => void;
 
 /** The state of a script's promise, apart from the object that the script sees. */
 export class Cell implements Rejection {

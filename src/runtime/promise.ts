@@ -1,7 +1,6 @@
-import { Cell, type Reaction } from './promise-cell.ts';
+import { Cell, type Reaction, type Settle } from './promise-cell.ts';
 import { drive, type Steps, stack } from './suspension.ts';
 
-type Settle = (value: unknown) => void;
 type Executor = (resolve: Settle, reject: Settle) => unknown;
 type PromiseClass = new (executor: Executor) => ScriptPromise;
 

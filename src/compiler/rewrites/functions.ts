@@ -1,10 +1,8 @@
 import { RETURNED, THREW } from '../../runtime/suspension.ts';
 import { type FunctionNode, isFunction, type Node } from '../ast.ts';
-import { type Emitter, type Piece, type Rewrite, separated } from '../emitter.ts';
+import { type Emitter, isWrapped, type Piece, type Rewrite, separated } from '../emitter.ts';
 import { ASYNC_MARK } from '../program.ts';
 import type { Body } from '../scopes.ts';
-
-const isWrapped = (mode: string): boolean => mode === 'blocking' || mode === 'async';
 
 /** Writes a block that runs `statements` in an async arrow, and returns their result or else suspends. */
 export function wrapBody(emitter: Emitter, body: Body, passed: readonly string[], statements: Piece): void {

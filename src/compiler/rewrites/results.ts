@@ -1,5 +1,5 @@
 import type { Node } from '../ast.ts';
-import type { Emitter, Rewrite } from '../emitter.ts';
+import { type Emitter, isWrapped, type Rewrite } from '../emitter.ts';
 import { mayBeCallable } from '../values.ts';
 
 /** Whether a function may return the very value of this expression. */
@@ -25,9 +25,8 @@ export const rewriteResult: Rewrite = (node, emitter, otherwise) => {
   const { analysis } = emitter;
   if (!analysis.hasWaitingValues || /^(Logical|Conditional|Sequence)Expression$/.test(node.type)) return false;
   if (!isReturned(node, emitter) || analysis.mayWait(node)) return false;
-  const mode = emitter.modeAt(node);
   const value = analysis.values.of(node);
-  if (mode === 'blocking' || mode === 'async' || value.kind === 'function' || !mayBeCallable(value)) return false;
+  if (isWrapped(emitter.modeAt(node)) || value.kind === 'function' || !mayBeCallable(value)) return false;
   emitter.at(node.start)`(${emitter.names.stack}.settled(${otherwise}))`;
   return true;
 };

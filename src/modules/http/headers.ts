@@ -1,11 +1,9 @@
 import { ErrorCode, NetworkError } from '../../net/errors.ts';
+import { isToken } from '../../net/response-head.ts';
 
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 /** Control characters other than a tab. CR or LF would end the header and start one of the sender's choosing. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
 const FORBIDDEN = /[\x00-\x08\x0a-\x1f\x7f]/;
-
-export const isToken = (text: string): boolean => TOKEN.test(text);
 
 const CACHE_SIZE = 1000;
 const canonicalNames = new Map<string, string>();

@@ -2,12 +2,10 @@ import { domainMatches } from '../../net/cookies.ts';
 import type { WireRequest } from '../../net/exchange.ts';
 import type { Origin, Target } from '../../net/url.ts';
 import type { Options } from '../../options/resolve.ts';
-import type { Request, RequestCookie } from './request.ts';
+import { NO_COOKIES, type Request } from './request.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 export const isRedirect = (status: number): boolean => status > 300 && REDIRECTS.has(status);
-
-const NO_COOKIES: readonly RequestCookie[] = [];
 
 /** One request on the wire: the script's own, or one that follows a redirect. */
 export class Hop implements WireRequest {

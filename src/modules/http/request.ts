@@ -5,14 +5,15 @@ import { ENCODERS } from '../../net/content-coding.ts';
 import { type CookieStore, isCookieName, isCookieValue } from '../../net/cookies.ts';
 import { ErrorCode, NetworkError } from '../../net/errors.ts';
 import type { BodyKind } from '../../net/response-body.ts';
+import { isToken } from '../../net/response-head.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { encodeBody } from './body.ts';
 import { cookieValue, storeOf } from './cookie-jar.ts';
 import { DEFAULT_STATUSES, type ExpectedStatuses, toResponseCallback } from './expected-statuses.ts';
-import { isToken, RequestHeaders } from './headers.ts';
+import { RequestHeaders } from './headers.ts';
 
 const DEFAULT_TIMEOUT = 60_000;
-const NO_COOKIES: readonly RequestCookie[] = [];
+export const NO_COOKIES: readonly RequestCookie[] = [];
 
 /** What `http.url` returns: a URL, and the name under which it is counted. */
 export class NamedUrl {

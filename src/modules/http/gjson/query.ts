@@ -1,3 +1,4 @@
+import { Cache } from '../../../base/cache.ts';
 import { matchesPattern, satisfies } from './conditions.ts';
 import { parsePath, type Step } from './path.ts';
 
@@ -100,16 +101,9 @@ function evaluate(value: unknown, steps: Step[], at: number): unknown {
   }
 }
 
-const CACHE_SIZE = 500;
-const parsed = new Map<string, Step[]>();
+const parsed = new Cache<Step[]>(500);
 
 /** Selects from parsed JSON by a GJSON path. Undefined if nothing is there. */
 export function queryJson(root: unknown, path: string): unknown {
-  let steps = parsed.get(path);
-  if (steps === undefined) {
-    steps = parsePath(path);
-    if (parsed.size >= CACHE_SIZE) parsed.clear();
-    parsed.set(path, steps);
-  }
-  return evaluate(root, steps, 0);
+  return evaluate(root, parsed.get(path) ?? parsed.remember(path, parsePath(path)), 0);
 }
