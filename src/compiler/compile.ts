@@ -29,7 +29,7 @@ const REWRITES = [
 /** Bundles a script, finds where it may wait, and rewrites those places so that it runs as a coroutine. */
 export async function compile(source: Source, catalog: ModuleCatalog, warn: Warn): Promise<Program> {
   const bundled = await bundle(source, Object.keys(catalog), warn);
-  const program = { entry: source.path, name: source.name, bundle: bundled.code, sourceMap: bundled.sourceMap };
+  const program = { entry: source.path, bundle: bundled.code, sourceMap: bundled.sourceMap };
   try {
     return { ...program, ...transform(bundled, catalog, source.path) };
   } catch (error) {

@@ -47,6 +47,8 @@ export class Emitter {
   readonly analysis: Analysis;
   /** The user's file from which the top-level statement being written came. */
   file = '';
+  /** Whether VUs must know which file they are loading. Only `open` asks. */
+  readonly tracksFile: boolean;
   private readonly rewrites: readonly Rewrite[];
   private readonly modes = new Map<Body, Mode>();
 
@@ -57,6 +59,7 @@ export class Emitter {
     this.rewrites = rewrites;
     this.printer = new Printer(source);
     this.names = namesFor(source);
+    this.tracksFile = /\bopen\b/.test(source);
   }
 
   emit(node: Node, firstRewrite = 0): void {

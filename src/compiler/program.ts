@@ -2,8 +2,6 @@
 export interface Program {
   /** The main file's absolute path. */
   entry: string;
-  /** The main file as messages name it. */
-  name: string;
   /** An expression: `(stack, helpers) => (globals, exports) => { the script's top-level code }`. */
   code: string;
   /** The same script before the transform. Positions in `segments`, `functions` and `code` are offsets in this. */

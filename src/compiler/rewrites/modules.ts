@@ -6,8 +6,6 @@ import { movedStatements, wrapBody } from './functions.ts';
 
 const quote = JSON.stringify;
 
-const usesOpen = ({ source }: Emitter): boolean => /\bopen\b/.test(source);
-
 /** The constructs that need to know which of the user's files they came from. */
 export const rewriteModuleContext: Rewrite = (node, emitter) => {
   const { helpers } = emitter.names;
@@ -18,7 +16,7 @@ export const rewriteModuleContext: Rewrite = (node, emitter) => {
   // esbuild wraps a module that `require` loads in one of these.
   const wraps =
     node.type === 'CallExpression' && node.callee.type === 'Identifier' && /^__(commonJS|esm)$/.test(node.callee.name);
-  if (!wraps || !usesOpen(emitter)) return false;
+  if (!wraps || !emitter.tracksFile) return false;
   emitter.at()`${helpers}.lazyModule(${quote(emitter.file)}, ${() => emitter.copy(node)})`;
   return true;
 };
@@ -49,7 +47,6 @@ function writeStatement(node: Node, emitter: Emitter, commonJs: boolean): void {
 /** Writes the bundle as a function that each VU calls to get module state of its own. */
 export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundle: Bundle, entry: string): void {
   const { stack, helpers, globals, exports } = emitter.names;
-  const tracksFile = usesOpen(emitter);
   const { hoisted, rest } = movedStatements(emitter, program.body);
   const kept = new Set(rest);
 
@@ -64,7 +61,7 @@ export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundl
       previousEnd = node.end;
       if (name !== undefined) {
         emitter.file = resolve(bundle.root, name);
-        if (tracksFile) emitter.at()`${helpers}.enterModule(${quote(emitter.file)});`;
+        if (emitter.tracksFile) emitter.at()`${helpers}.enterModule(${quote(emitter.file)});`;
       }
       if (node.type !== 'ImportDeclaration' && kept.has(node)) writeStatement(node, emitter, bundle.commonJs);
       emitter.printer.write('\n');

@@ -8,15 +8,13 @@ import { stopRequested } from '../worker/channel.ts';
 import { recordTraffic, renewVU } from '../worker/stages.ts';
 import type { ScenarioRun } from './scenario-run.ts';
 
-const NOT_STARTED = -1;
-
 /** Runs one VU's iterations in one scenario, and measures them. An executor says when, by calling `iterate`. */
 export abstract class Runner implements Activity {
   protected readonly scenario: ScenarioRun;
   private readonly vu: VU;
   private state: 'idle' | 'iterating' | 'renewing' | 'padding' = 'idle';
   private deadline = Number.NaN;
-  private startedAt = NOT_STARTED;
+  private startedAt = 0;
   private readonly cutter = new Alarm(() => this.cut());
   private padder: Alarm | null = null;
 
@@ -35,7 +33,6 @@ export abstract class Runner implements Activity {
     if (deadline !== this.deadline) this.cutter.set(deadline);
     this.deadline = deadline;
     this.state = 'iterating';
-    this.startedAt = NOT_STARTED;
     vu.iteration++;
     vu.iterationInScenario++;
     vu.iterationInTest = scenario.counters.started.increment();

@@ -22,13 +22,12 @@ export function canonicalName(name: string): string | undefined {
 export class RequestHeaders {
   /** All others, as they go on the wire. */
   lines = '';
-  /** Those that must not follow a redirect to another host. */
+  /** Authorization, which must not follow a redirect to another host. */
   credentialLines = '';
   host: string | undefined;
   userAgent: string | undefined;
   contentType: string | undefined;
   cookie = '';
-  hasAuthorization = false;
   keepAlive = true;
   hasIdempotencyKey = false;
   /** Why the request cannot be sent. */
@@ -64,7 +63,6 @@ export class RequestHeaders {
       case 'Transfer-Encoding':
         return;
       case 'Authorization':
-        this.hasAuthorization = true;
         this.credentialLines += `${name}: ${value}\r\n`;
         return;
       case 'Connection':

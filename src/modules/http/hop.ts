@@ -45,7 +45,7 @@ export class Hop implements WireRequest {
     if (userAgent !== '') head += `User-Agent: ${userAgent}\r\n`;
     head += headers.lines;
     if (this.trusted) head += headers.credentialLines;
-    if (origin.credentials !== undefined && !(this.trusted && headers.hasAuthorization)) {
+    if (origin.credentials !== undefined && !(this.trusted && headers.credentialLines !== '')) {
       head += `Authorization: Basic ${Buffer.from(origin.credentials).toString('base64')}\r\n`;
     }
     if (previous !== null && (origin.secure || !previous.origin.secure) && !/^Referer:/m.test(headers.lines)) {
