@@ -1,7 +1,9 @@
 // The program behind action.yml. Its inputs come as variables, so no shell ever reads them.
+
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ExitCode, Failure, invalid, messageOf } from '../base/failure.ts';
+import { redactUrl } from '../base/redaction.ts';
 import { posixCommands } from '../cli/convert/shell-words.ts';
 import { readFlag, saveFile } from '../cli/formats.ts';
 import { onInterrupt } from '../cli/signals.ts';
@@ -11,7 +13,6 @@ import { openRuns } from '../history/lookup.ts';
 import type { KeptRun } from '../history/read-file.ts';
 import { comparisonSections, verdictSentence } from '../history/show/comparison.ts';
 import { documentMarkdown, documentText } from '../history/show/document.ts';
-import { redactUrl } from '../modules/http/redaction.ts';
 import { boolean } from '../options/readers.ts';
 import { OPTIONS } from '../options/table.ts';
 import { markdownText } from '../report/markdown.ts';

@@ -1,4 +1,5 @@
 import { ExitCode } from '../base/failure.ts';
+import { maskSelector } from '../metrics/selector.ts';
 import type { Cause, Session } from './session.ts';
 import type { TestRun } from './test-run.ts';
 
@@ -21,7 +22,7 @@ export function verdictOf(session: Session, { board, results, duration, options,
   const crossed = results
     .list()
     .filter((view) => results.verdicts(view, duration, options.strict).some(({ passed }) => !passed))
-    .map(({ name }) => `'${name}'`);
+    .map(({ name }) => `'${maskSelector(name)}'`);
   if (crossed.length === 0) return null;
   return { exitCode: ExitCode.thresholds, message: `thresholds on metrics ${crossed.join(', ')} have been crossed` };
 }

@@ -6,7 +6,6 @@ import type { Options } from '../options/resolve.ts';
 import type { OutputContext } from '../outputs/output.ts';
 import type { Header, Machine } from './entries.ts';
 import { gitState } from './git-state.ts';
-import { scrub, scrubbed } from './scrub.ts';
 
 /** Options are stored by this list, so that one which may hold a secret is never stored by oversight. */
 const STORED_OPTIONS = [
@@ -51,16 +50,16 @@ export function headerOf({ script, run }: Pick<OutputContext, 'script' | 'run'>)
   const judged = new Set(options.thresholds.map(({ selector }) => results.get(selector.metric)!.metric));
   return {
     id: newId(),
-    test: scrub(testName(options) ?? script.name),
-    script: scrub(script.name),
+    test: testName(options) ?? script.name,
+    script: script.name,
     startedAt: Date.now(),
     writtenBy: `loadwright ${VERSION}`,
     caveats: [],
     git: gitState(dirname(script.path)),
     machine: thisMachine(),
-    options: scrubbed({ scenarios: Object.fromEntries(scenarios), tags: options.tags, other }),
+    options: { scenarios: Object.fromEntries(scenarios), tags: options.tags, other },
     thresholds: Object.fromEntries(
-      options.thresholds.map(({ key, thresholds }) => [scrub(key), thresholds.map(({ source }) => source)]),
+      options.thresholds.map(({ key, thresholds }) => [key, thresholds.map(({ source }) => source)]),
     ),
     metrics: [...judged].map(({ name, type, contains }) => ({ name, type, contains })),
     summary: {

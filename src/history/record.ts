@@ -8,6 +8,7 @@ import type { Verdict } from '../metrics/thresholds.ts';
 import { readThresholds } from '../options/thresholds.ts';
 import type { Summary } from '../report/summary.ts';
 import type { Breach, Ending, Entry, Header, RecordedError, SnapshotEntry, WindowEntry } from './entries.ts';
+import { RecordMasks } from './masks.ts';
 import { runningTime, Timeline } from './timeline.ts';
 
 export const MOST_FAILURES = 100;
@@ -42,6 +43,7 @@ class RecordedResults extends Results {
 /** All that is kept of a run. It is built from entries, whether they come from the run itself, a file or the history. */
 export class RunRecord {
   readonly header: Header;
+  readonly masks = new RecordMasks();
   /** Each series with all its samples, by its number. Totals of several records add up to those of the whole. */
   totals: (readonly [SeriesKey, Aggregate])[] = [];
   timeline = new Timeline();
@@ -52,7 +54,7 @@ export class RunRecord {
   private requests = noRequests();
 
   constructor(header: Header) {
-    this.header = header;
+    this.header = this.masks.header(header);
   }
 
   get status(): RunStatus {
@@ -84,8 +86,9 @@ export class RunRecord {
     return new Map(this.totals.map(([{ metric }]) => [metric.name, metric]));
   }
 
-  /** Throws a RangeError if the entry does not fit those before it. */
-  apply(entry: Entry): void {
+  /** Returns the entry as it was taken, with credentials masked. Throws a RangeError if it does not fit those before it. */
+  apply(given: Entry): Entry {
+    const entry = this.masks.entry(given);
     if (entry.kind === 'header' || this.ending !== null) throw new RangeError(`its ${entry.kind} is out of place`);
     if (entry.kind === 'window') this.addWindow(entry);
     else if (entry.kind === 'end') this.ending = entry.ending;
@@ -97,6 +100,7 @@ export class RunRecord {
       this.failures = entry.failures;
       this.errors = entry.errors;
     }
+    return entry;
   }
 
   snapshot(): SnapshotEntry {

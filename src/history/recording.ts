@@ -3,7 +3,6 @@ import type { Output, OutputContext, RunOutcome } from '../outputs/output.ts';
 import type { Breach, Ending, Entry, Header, RecordedError } from './entries.ts';
 import { encodeEntry, type Frame } from './format/frames.ts';
 import { RunRecord } from './record.ts';
-import { scrub, scrubbed } from './scrub.ts';
 import { SeriesTable } from './series-table.ts';
 
 /** A snapshot follows once the windows since the last one are this large, and larger than it. */
@@ -23,7 +22,7 @@ function breachesOf({ results, duration, strict }: RunOutcome['summary']): Breac
     results
       .verdicts(view, duration, strict)
       .filter(({ threshold, passed, value }) => threshold.abortOnFail && !passed && Number.isFinite(value))
-      .map(({ threshold, value }) => ({ metric: scrub(view.name), source: threshold.source, value: value! })),
+      .map(({ threshold, value }) => ({ metric: view.name, source: threshold.source, value: value! })),
   );
 }
 
@@ -31,7 +30,7 @@ function breachesOf({ results, duration, strict }: RunOutcome['summary']): Breac
 export const endingOf = ({ summary, cause }: RunOutcome, wasStopped: boolean): Ending => ({
   duration: summary.duration,
   exitCode: cause?.exitCode ?? 0,
-  reason: cause && scrub(cause.message.split('\n', 1)[0]!),
+  reason: cause?.message.split('\n', 1)[0] ?? null,
   breaches: wasStopped ? breachesOf(summary) : [],
   health: summary.generator ?? null,
 });
@@ -48,7 +47,7 @@ export class Recording {
 
   constructor(header: Header) {
     this.record = new RunRecord(header);
-    this.series = new SeriesTable(Object.keys(header.thresholds));
+    this.series = new SeriesTable(this.record);
   }
 
   /**
@@ -74,9 +73,9 @@ export class Recording {
       phase,
       paused,
       ...this.series.take(series, phase),
-      failures: scrubbed(failures),
+      failures,
       // An error's code frame stays out, because a script's source can hold anything.
-      errors: changed && scrubbed(changed.map(({ message, place, count }) => ({ message, place, count }))),
+      errors: changed?.map(({ message, place, count }) => ({ message, place, count })) ?? null,
     });
     this.compact(SNAPSHOT_AFTER);
   }
@@ -93,8 +92,7 @@ export class Recording {
   }
 
   private add(entry: Entry): number {
-    this.record.apply(entry);
-    return this.emit(entry);
+    return this.emit(this.record.apply(entry));
   }
 
   /** Returns the size of the frame. */

@@ -5,7 +5,8 @@ import { EXACT_LIMIT } from '../metrics/histogram.ts';
 import { parseSelector, type Selector } from '../metrics/selector.ts';
 import type { Window } from '../metrics/window.ts';
 import type { WindowEntry } from './entries.ts';
-import { scrub } from './scrub.ts';
+import type { RecordMasks } from './masks.ts';
+import type { RunRecord } from './record.ts';
 
 /** Every summary has this sub-metric. */
 const EXPECTED = ['true', 'false'].map((value) => `http_req_duration{expected_response:${value}}`);
@@ -16,14 +17,15 @@ const EXPECTED = ['true', 'false'].map((value) => `http_req_duration{expected_re
  */
 export class SeriesTable {
   private readonly selectors: Selector[];
+  private readonly masks: RecordMasks;
   private readonly known = new WeakMap<SeriesKey, number>();
   private readonly numbers = new Map<string, number>();
   private readonly counts: number[] = [];
   private fresh: SeriesKey[] = [];
 
-  /** `selectors` are the keys of the thresholds. */
-  constructor(selectors: readonly string[]) {
-    this.selectors = [...EXPECTED, ...selectors].map(parseSelector);
+  constructor({ header, masks }: RunRecord) {
+    this.selectors = [...EXPECTED, ...Object.keys(header.thresholds)].map(parseSelector);
+    this.masks = masks;
   }
 
   /** Keeps the tags of a further sub-metric. Call it before that metric has samples. */
@@ -65,9 +67,11 @@ export class SeriesTable {
     const read = tagsRead(metric.name).map((key) => [key, key === 'name' ? (tags.name ?? tags.url) : tags[key]]);
     const selected = this.selectors
       .flatMap((selector) => (selector.metric === metric.name ? selector.tags : []))
-      .filter(([key, value]) => Object.hasOwn(tags, key) && scrub(tags[key]!) === value);
+      .filter(([key, value]) => Object.hasOwn(tags, key) && this.masks.tagValue(tags[key]!) === value);
     return Object.fromEntries(
-      [...read, ...selected].flatMap(([key, value]) => (value === undefined ? [] : [[key, scrub(value)]])),
+      [...read, ...selected].flatMap(([key, value]) =>
+        value === undefined ? [] : [[key, this.masks.tagValue(value)]],
+      ),
     );
   }
 }

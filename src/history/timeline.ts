@@ -1,3 +1,4 @@
+import { maskUrls } from '../base/redaction.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import { endpointPattern } from '../metrics/tag-set.ts';
@@ -79,7 +80,7 @@ export function joinSlices(parts: readonly Slice[]): Slice {
   };
 }
 
-export const endpointLabel = (method: string, name: string): string => `${method} ${name}`.trim();
+export const endpointLabel = (method: string, name: string): string => `${method} ${maskUrls(name)}`.trim();
 
 /** An endpoint's label with its URL cut down to a pattern. A name that the script gave stays. */
 export const foldedLabel = (label: string): string =>

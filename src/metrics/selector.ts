@@ -1,3 +1,4 @@
+import { maskUrls } from '../base/redaction.ts';
 import type { Tags } from './definitions.ts';
 
 /** A metric, or the part of it that has certain tags: `http_req_duration{status:200,method:GET}`. */
@@ -32,6 +33,19 @@ export function parseSelector(text: string): Selector {
     rest = rest.slice(end + 1);
   } while (rest.trim() !== '');
   return { metric: text.slice(0, open).trim(), tags };
+}
+
+/** A sub-metric's name, with the credentials hidden in its tag values. */
+export function maskSelector(name: string, mask: (value: string) => string = maskUrls): string {
+  const open = name.indexOf('{') + 1;
+  if (open === 0) return name;
+  let [result, copied] = [name.slice(0, open), open];
+  for (const [, value] of parseSelector(name).tags) {
+    const at = name.indexOf(value, copied);
+    result += name.slice(copied, at) + mask(value);
+    copied = at + value.length;
+  }
+  return result + name.slice(copied);
 }
 
 /** What stands between the braces of a sub-metric's name. */

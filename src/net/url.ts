@@ -1,4 +1,5 @@
 import { Cache } from '../base/cache.ts';
+import { maskCredentials } from '../base/redaction.ts';
 import { unbracketed } from './addresses.ts';
 import { ErrorCode, NetworkError } from './errors.ts';
 
@@ -76,8 +77,6 @@ function encodePath(raw: string): string {
 
 /** The value of an Authorization header for `user:password`. */
 export const basicCredentials = (credentials: string): string => `Basic ${Buffer.from(credentials).toString('base64')}`;
-
-export const maskCredentials = (url: string): string => url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1****:****@');
 
 export function parseTarget(href: string): Target | NetworkError {
   const cached = targets.get(href);

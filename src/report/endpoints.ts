@@ -1,6 +1,6 @@
 import { groupBy } from '../base/lists.ts';
+import { maskUrls } from '../base/redaction.ts';
 import { sum } from '../base/statistics/moments.ts';
-import { scrub } from '../history/scrub.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown, EndpointResult, FailedRequests } from '../metrics/breakdown.ts';
 import { endpointPattern } from '../metrics/tag-set.ts';
@@ -14,7 +14,7 @@ const foldedName = (name: string): string =>
 
 /** With more endpoints than `most`, URLs that differ only in ids or in the query are shown as one. None shows a credential. */
 const namer = ({ endpoints }: Breakdown, most: number): ((name: string) => string) =>
-  endpoints.size > most ? (name) => scrub(foldedName(name)) : scrub;
+  endpoints.size > most ? (name) => maskUrls(foldedName(name)) : maskUrls;
 
 /** One endpoint for several, which stay as they are. */
 export function joinEndpoints(parts: readonly EndpointResult[], method: string, name: string): EndpointResult {

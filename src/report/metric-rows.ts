@@ -1,7 +1,8 @@
+import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
-import { selectorText } from '../metrics/selector.ts';
+import { maskSelector, selectorText } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
 import { formatPercent, formatStatistic } from './format.ts';
 import type { Style } from './style.ts';
@@ -26,7 +27,7 @@ export function metricRow(
   legacy = false,
 ): Row {
   const { type } = metric;
-  const label = printable(name === metric.name ? name : `  { ${selectorText(name).trim()} }`);
+  const label = printable(name === metric.name ? name : `  { ${selectorText(maskSelector(name)).trim()} }`);
   const value = (stat: string): string =>
     formatStatistic(metric, stat, statistic(type, aggregate, stat, summary.duration), summary.timeUnit);
   const { sum, count } = aggregate;
@@ -68,9 +69,10 @@ export const markOf = (passed: boolean, style: Style): string => (passed ? style
 
 export function checkLines(checks: readonly CheckCount[], style: Style): string[] {
   return checks.flatMap(({ name, passes, fails }) => {
-    if (fails === 0) return [style.green(`✓ ${printable(name)}`)];
+    const label = printable(maskUrls(name));
+    if (fails === 0) return [style.green(`✓ ${label}`)];
     const share = `${Math.floor((100 * passes) / (passes + fails))}%`;
-    return [style.red(`✗ ${printable(name)}`), style.red(`  ↳  ${share} — ✓ ${passes} / ✗ ${fails}`)];
+    return [style.red(`✗ ${label}`), style.red(`  ↳  ${share} — ✓ ${passes} / ✗ ${fails}`)];
   });
 }
 

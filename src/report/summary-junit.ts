@@ -1,5 +1,7 @@
 import { ExitCode } from '../base/failure.ts';
+import { maskUrls } from '../base/redaction.ts';
 import type { Cause } from '../engine/session.ts';
+import { maskSelector } from '../metrics/selector.ts';
 import { formatStatistic } from './format.ts';
 import { type GroupNode, groupTree, type Summary } from './summary.ts';
 
@@ -26,7 +28,7 @@ const escaped = (text: string): string =>
 function thresholdCases({ results, duration, strict, timeUnit }: Summary): TestCase[] {
   return results.list().flatMap((view) =>
     results.verdicts(view, duration, strict).map(({ threshold, passed, value }): TestCase => {
-      const name = `${view.name}: ${threshold.source}`;
+      const name = `${maskSelector(view.name)}: ${threshold.source}`;
       if (value === undefined) return { name, outcome: { kind: passed ? 'skipped' : 'failure', message: 'no data' } };
       const message = `${threshold.statistic} was ${formatStatistic(view.metric, threshold.statistic, value, timeUnit)}`;
       return passed ? { name } : { name, outcome: { kind: 'failure', message } };
@@ -37,7 +39,7 @@ function thresholdCases({ results, duration, strict, timeUnit }: Summary): TestC
 function checkCases(group: GroupNode): TestCase[] {
   const own = group.checks.map(
     ({ name, passes, fails }): TestCase => ({
-      name: `${group.path}::${name}`.slice(2),
+      name: `${maskUrls(group.path)}::${maskUrls(name)}`.slice(2),
       outcome: fails === 0 ? undefined : { kind: 'failure', message: `${fails} of ${passes + fails} failed` },
     }),
   );
@@ -49,7 +51,7 @@ const RAN_TO_END = 'the test ran to its end';
 /** A run that has failed must have a case that fails. A regression has the exit code of a threshold, but crosses none. */
 function causeCases(cause: Cause | null, thresholds: readonly TestCase[]): TestCase[] {
   if (cause === null) return [];
-  const { exitCode, message } = cause;
+  const [exitCode, message] = [cause.exitCode, maskUrls(cause.message)];
   if (exitCode !== ExitCode.thresholds) return [{ name: RAN_TO_END, outcome: { kind: 'error', message } }];
   const isExplained = thresholds.some(({ outcome }) => outcome?.kind === 'failure');
   return isExplained ? [] : [{ name: 'the run has not regressed', outcome: { kind: 'failure', message } }];

@@ -1,6 +1,8 @@
 import { formatDuration } from '../base/duration.ts';
+import { maskUrls } from '../base/redaction.ts';
 import type { Cause } from '../engine/session.ts';
 import type { MetricResult } from '../metrics/results.ts';
+import { maskSelector } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
 import { formatPercent, formatStatistic, formatTime, shorten } from './format.ts';
 import { markdownCode, markdownTable, markdownText } from './markdown.ts';
@@ -13,7 +15,7 @@ const MOST_ROWS = 100;
 const LONGEST_TEXT = 200;
 
 const code = (text: string): string => markdownCode(shorten(text, LONGEST_TEXT));
-const words = (text: string): string => markdownText(shorten(text.split('\n', 1)[0]!, LONGEST_TEXT));
+const words = (text: string): string => markdownText(shorten(maskUrls(text.split('\n', 1)[0]!), LONGEST_TEXT));
 const markOf = (passed: boolean): string => (passed ? '✅' : '❌');
 const failuresFirst = <T extends { passed: boolean }>(items: T[]): T[] =>
   items.sort((a, b) => Number(a.passed) - Number(b.passed));
@@ -30,7 +32,7 @@ function thresholdRows({ results, duration, strict, timeUnit }: Summary): string
     .flatMap((view) => results.verdicts(view, duration, strict).map((verdict) => ({ view, ...verdict })));
   return failuresFirst(all).map(({ view, threshold, passed, value }) => [
     value === undefined && passed ? '➖' : markOf(passed),
-    code(view.name),
+    code(maskSelector(view.name)),
     code(threshold.source),
     value === undefined ? 'no data' : formatStatistic(view.metric, threshold.statistic, value, timeUnit),
   ]);
@@ -48,7 +50,7 @@ function checkRows({ results }: Summary): string[][] {
 }
 
 const trendRow = ({ name, metric, aggregate }: MetricResult, { trendStats, duration, timeUnit }: Summary): string[] => [
-  code(name),
+  code(maskSelector(name)),
   ...trendStats.map((stat) =>
     aggregate.count === 0
       ? '-'
@@ -58,7 +60,7 @@ const trendRow = ({ name, metric, aggregate }: MetricResult, { trendStats, durat
 
 function totalRow({ name, metric, aggregate }: MetricResult, summary: Summary): string[] {
   const [value, ...details] = metricRow(name, metric, aggregate, summary).cells;
-  return [code(name), value!, details.join(' ')];
+  return [code(maskSelector(name)), value!, details.join(' ')];
 }
 
 /** What a run has measured, without a heading or a verdict. */

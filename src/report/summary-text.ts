@@ -1,7 +1,9 @@
+import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import { isBuiltIn, type MetricDefinition } from '../metrics/definitions.ts';
 import type { MetricResult } from '../metrics/results.ts';
+import { maskSelector } from '../metrics/selector.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
 import { formatStatistic, formatTime } from './format.ts';
 import { checkLines, checkRows, indent, markOf, metricRow, rowLayout, spaced } from './metric-rows.ts';
@@ -58,7 +60,7 @@ function thresholdLines(summary: Summary, style: Style): string[] {
   const { results, duration, strict } = summary;
   const paragraphs = results.list().map((view) => {
     const lines = results.verdicts(view, duration, strict).map((verdict) => verdictLine(view, verdict, summary, style));
-    return lines.length === 0 ? [] : [printable(view.name), ...lines];
+    return lines.length === 0 ? [] : [printable(maskSelector(view.name)), ...lines];
   });
   return indent(spaced(paragraphs), 2);
 }
@@ -102,7 +104,7 @@ function scopeSections(summary: Summary, style: Style): string[][] {
     [...summary.results.breakdown.groups].filter((group) =>
       all.some((scope) => scope.scenario === scenario && scope.group === group),
     );
-  const title = (group: string): string => `GROUP: ${group.replace(/^::/, '').replaceAll('::', ' › ')}`;
+  const title = (group: string): string => `GROUP: ${maskUrls(group).replace(/^::/, '').replaceAll('::', ' › ')}`;
 
   const scenarios = [...new Set(all.flatMap(({ scenario }) => scenario ?? []))].sort();
   const scenarioSections = scenarios.flatMap((scenario) => {
@@ -124,7 +126,7 @@ function scopeSections(summary: Summary, style: Style): string[][] {
 
 function groupLines(node: GroupNode, style: Style): string[] {
   const children = node.groups.map((child) =>
-    spaced([[`█ ${printable(child.name)}`], indent(groupLines(child, style), 2)]),
+    spaced([[`█ ${printable(maskUrls(child.name))}`], indent(groupLines(child, style), 2)]),
   );
   return spaced([checkLines(node.checks, style), ...children]);
 }

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
+import { maskUrls } from '../base/redaction.ts';
 import { plural, printable } from '../base/text.ts';
-import { scrub } from '../history/scrub.ts';
 import { ENDPOINT_ROWS, endpointsOf, failureKinds, joinEndpoints } from './endpoints.ts';
 import { formatPercent, formatTime, shorten } from './format.ts';
 import type { Style } from './style.ts';
@@ -59,10 +59,14 @@ export function errorCounts(summary: Summary, full: boolean): ErrorCount[] {
   const kinds = failureKinds(summary.results.breakdown, ENDPOINT_ROWS[full ? 'full' : 'compact']);
   const requests = kinds.map(({ method, name, status, error, count }) => ({
     count,
-    what: scrub(error ?? `status ${status} ${STATUS_CODES[status] ?? ''}`.trim()),
+    what: maskUrls(error ?? `status ${status} ${STATUS_CODES[status] ?? ''}`.trim()),
     where: `${method} ${name}`.trim(),
   }));
-  const exceptions = summary.errors.map(({ count, message, place }) => ({ count, what: scrub(message), where: place }));
+  const exceptions = summary.errors.map(({ count, message, place }) => ({
+    count,
+    what: maskUrls(message),
+    where: place,
+  }));
   return [...exceptions, ...requests].filter(({ count }) => count > 0).sort((a, b) => b.count - a.count);
 }
 

@@ -127,7 +127,9 @@ test.for([
   [
     99,
     'in part 1/4:1, cut short',
-    part('1/4:1', steady(1), { ending: { exitCode: 99, reason: 'cut short', breaches: [{}] } }),
+    part('1/4:1', steady(1), {
+      ending: { exitCode: 99, reason: 'cut short', breaches: [{ metric: 'checks', source: 'rate==1', value: 0 }] },
+    }),
   ],
 ])('a total that lacks load fails with %i: %s', ([exitCode, reason, second]) => {
   const { ending } = merge(part('0:1/4', steady(1)), second);

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { redactBody, redactHeaders, redactUrl } from '../../src/modules/http/redaction.ts';
+import { redactBody, redactHeaders, redactUrl } from '../../src/base/redaction.ts';
 import { parseChallenges } from '../../src/net/auth/challenges.ts';
 import { answerDigest } from '../../src/net/auth/digest.ts';
 import { answerNtlm } from '../../src/net/auth/ntlm.ts';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Failure } from '../../src/base/failure.ts';
+import { maskUrls } from '../../src/base/redaction.ts';
 import { decodeBody, encodeBody } from '../../src/history/format/codec.ts';
 import { fileOfFrames, framesOfFile, recordOfFrames } from '../../src/history/format/frames.ts';
-import { scrub } from '../../src/history/scrub.ts';
 import { Sketch } from '../../src/history/sketch.ts';
 import { joinSlices } from '../../src/history/timeline.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
@@ -139,5 +139,8 @@ test.each([
     'Get "http://host/?page=2&access_token=abc&key=k": refused',
     'Get "http://host/?page=2&access_token=****&key=****": refused',
   ],
+  ['/cb?code=A&otp=B&user%5Bpin%5D=C#id_token=D', '/cb?code=****&otp=****&user%5Bpin%5D=****#id_token=****'],
+  ['/login?next=/cb?code=A&page=2', '/login?next=/cb?code=****&page=2'],
+  ['the status code=200', 'the status code=200'],
   ['http://host/users/a@b.c?monkey=1', 'http://host/users/a@b.c?monkey=1'],
-])('%s is stored as %s', (text, stored) => expect(scrub(text)).toBe(stored));
+])('%s is stored as %s', (text, stored) => expect(maskUrls(text)).toBe(stored));

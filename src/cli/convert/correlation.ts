@@ -1,5 +1,6 @@
+import { isCredential } from '../../base/redaction.ts';
 import { exactJson } from './bodies.ts';
-import { isCredential, replaceValues, SHORTEST_TRACED } from './credentials.ts';
+import { replaceValues, SHORTEST_TRACED } from './credentials.ts';
 import { type Capture, percentEncoded, type Step } from './plan.ts';
 import type { Variables } from './variables.ts';
 

@@ -1,5 +1,5 @@
 import { invalid } from '../../base/failure.ts';
-import { isSecretKey } from '../../modules/http/redaction.ts';
+import { isCredential } from '../../base/redaction.ts';
 import { Literals } from './code.ts';
 import { type Body, decoded, headerOf, type Pair, percentEncoded, type Step } from './plan.ts';
 import type { Variables } from './variables.ts';
@@ -13,10 +13,6 @@ const PASSWORD_IN_URL = /(?<=:\/\/[^\s/?#:@]{0,100}:)[^\s/?#@"]{1,200}(?=@)/g;
 /** Whatever an object of such a name holds is secret. One named `session` or `auth` mostly holds settings. */
 const ALL_SECRET = /passw|secret|credential/i;
 const JWT = /\beyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/g;
-/** Names that speak of a credential but do not hold one. */
-const ABOUT_A_SECRET = /(type|method|mode|length|count|ur[il]|expires\w*|(max|page|next|idempotency).?(tokens?|key))$/i;
-
-export const isCredential = (name: string): boolean => isSecretKey(name) && !ABOUT_A_SECRET.test(name);
 
 const inQuotes = (expression: string): string => `JSON.stringify(${expression}).slice(1, -1)`;
 

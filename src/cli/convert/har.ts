@@ -1,6 +1,6 @@
 import { invalid } from '../../base/failure.ts';
+import { redactUrl } from '../../base/redaction.ts';
 import { plural, printable, splitPair } from '../../base/text.ts';
-import { redactUrl } from '../../modules/http/redaction.ts';
 import { bodyOf } from './bodies.ts';
 import { correlate } from './correlation.ts';
 import { type Body, headerOf, listOf, type Pair, type Plan, recordOf, type Step, textOf, without } from './plan.ts';

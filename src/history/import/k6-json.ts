@@ -11,7 +11,6 @@ import { checkThresholds, readThresholds } from '../../options/thresholds.ts';
 import { metricShape } from '../format/shapes.ts';
 import { newId } from '../header.ts';
 import { RunRecord } from '../record.ts';
-import { scrub } from '../scrub.ts';
 import { SeriesTable } from '../series-table.ts';
 
 /** Samples come roughly in order. A second stays open for this many more, and takes any that are later still. */
@@ -34,7 +33,7 @@ export const isK6JsonLine = (line: string): boolean =>
 export class K6JsonReader {
   private readonly record: RunRecord;
   private readonly file: string;
-  private readonly table = new SeriesTable([]);
+  private readonly table: SeriesTable;
   private readonly limits = new TagLimits(() => {});
   private readonly noTags = new TagSet(this.limits);
   private readonly metrics = new Map<string, { metric: MetricDefinition; series: Map<TagSet, SeriesKey> }>();
@@ -62,10 +61,11 @@ export class K6JsonReader {
       git: null,
       machine: null,
       options: { scenarios: {}, tags: {}, other: {} },
-      thresholds: Object.create(null),
+      thresholds: {},
       metrics: [],
       summary: { trendStats: OPTIONS.summaryTrendStats.fallback, timeUnit: undefined, strict: false, mode: 'compact' },
     });
+    this.table = new SeriesTable(this.record);
   }
 
   addLine(line: string): void {
@@ -118,8 +118,9 @@ export class K6JsonReader {
     for (const each of listOf(data.submetrics)) {
       if (!isRecord(each) || typeof each.name !== 'string' || parseSelector(each.name).metric !== name) continue;
       for (const [key, value] of parseSelector(each.name).tags) this.limits.keep(key, value);
-      header.thresholds[scrub(each.name)] = [];
-      this.table.select(scrub(each.name));
+      const masked = this.record.masks.selector(each.name);
+      header.thresholds[masked] = [];
+      this.table.select(masked);
     }
   }
 

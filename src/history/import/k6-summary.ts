@@ -1,7 +1,9 @@
 import { invalid, messageOf } from '../../base/failure.ts';
+import { maskUrls } from '../../base/redaction.ts';
 import { builtIn, isBuiltIn, type MetricDefinition, type MetricType } from '../../metrics/definitions.ts';
 import { isRecord } from '../../options/readers.ts';
 import { metricShape } from '../format/shapes.ts';
+import { RecordMasks } from '../masks.ts';
 
 export interface ExportedMetric {
   /** A sub-metric's name has its tags. */
@@ -68,7 +70,7 @@ function metricOf(name: string, given: Record<string, unknown>): ExportedMetric 
 function checksOf(group: Record<string, unknown>): ExportedSummary['checks'] {
   const own = children(group.checks).map((check) => {
     const { passes = 0, fails = 0 } = numbersOf(check);
-    return { group: String(group.path ?? ''), name: String(check.name ?? ''), passes, fails };
+    return { group: maskUrls(String(group.path ?? '')), name: maskUrls(String(check.name ?? '')), passes, fails };
   });
   return [...own, ...children(group.groups).flatMap(checksOf)];
 }
@@ -98,10 +100,11 @@ export function readExportedSummary(value: unknown, file: string): ExportedSumma
   if (isRecord(value) && isRecord(value.results) && Array.isArray(value.results.metrics))
     return readExportedSummary(fromMachineReadable(value.results, value.config), file);
   if (!isRecord(value) || !isRecord(value.metrics)) return undefined;
+  const masks = new RecordMasks();
   const metrics = Object.entries(value.metrics).map(([name, given]) => {
     try {
       if (!isRecord(given)) throw new TypeError('expected an object');
-      return metricOf(name, given);
+      return metricOf(maskUrls(name) === name ? name : masks.selector(name), given);
     } catch (error) {
       throw invalid(`${file}: metric "${name}": ${messageOf(error).replace(/\.$/, '')}. Export the summary again.`);
     }

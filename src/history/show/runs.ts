@@ -1,3 +1,4 @@
+import { endpointsOf } from '../../report/endpoints.ts';
 import { formatPercent, formatTime, shorten } from '../../report/format.ts';
 import { summaryData } from '../../report/summary-json.ts';
 import type { RunRecord } from '../record.ts';
@@ -50,16 +51,18 @@ export function runSection(record: RunRecord): Section {
 export function recordJson(record: RunRecord): object {
   const { metrics, summary: settings, ...header } = record.header;
   const summary = record.summary();
-  const endpoints = [...summary.results.breakdown.endpoints.values()].map(({ method, name, durations, failures }) => ({
-    method,
-    name,
-    requests: durations.count,
-    failed: failures.sum,
-    avg: durations.mean,
-    med: durations.percentile(50),
-    'p(95)': durations.percentile(95),
-    'p(99)': durations.percentile(99),
-  }));
+  const endpoints = endpointsOf(summary.results.breakdown, Number.POSITIVE_INFINITY).map(
+    ({ method, name, durations, failures }) => ({
+      method,
+      name,
+      requests: durations.count,
+      failed: failures.sum,
+      avg: durations.mean,
+      med: durations.percentile(50),
+      'p(95)': durations.percentile(95),
+      'p(99)': durations.percentile(99),
+    }),
+  );
   const { status, ending, errors, failures } = record;
   return {
     version: 1,

@@ -1,5 +1,6 @@
 import { hostname } from 'node:os';
 import { fileProblem, invalid } from '../../base/failure.ts';
+import { maskUrls } from '../../base/redaction.ts';
 import type { Environment } from '../../options/layers.ts';
 import { type Frame, recordOfFrames } from '../format/frames.ts';
 import { type Headline, type RunRecord, type RunStatus, statusOf } from '../record.ts';
@@ -43,7 +44,8 @@ function listingOf({ pid, ...row }: Row): Listing {
   const isLocal = pid !== null && row.host === hostname();
   const running =
     row.exitCode === null && (isLocal ? silence < SILENCE.local && isAlive(pid) : silence < SILENCE.remote);
-  return { ...row, status: running ? 'running' : statusOf(row.exitCode ?? undefined) };
+  const status = running ? 'running' : statusOf(row.exitCode ?? undefined);
+  return { ...row, test: maskUrls(row.test), script: maskUrls(row.script), status };
 }
 
 /** Runs in SQLite: for each, the frames of its run file and a row to list it by. Many processes can share it. */
@@ -93,9 +95,10 @@ export class Store {
   /** The newest first. `prefix` is the start of an id. */
   list({ test, prefix = '', limit = -1 }: { test?: string; prefix?: string; limit?: number } = {}): Listing[] {
     const rows = this.all<Row>(
-      `SELECT ${COLUMNS} FROM runs WHERE (?1 IS NULL OR test = ?1) AND substr(id, 1, length(?2)) = ?2
+      `SELECT ${COLUMNS} FROM runs WHERE (?1 IS NULL OR test IN (SELECT value FROM json_each(?1)))
+       AND substr(id, 1, length(?2)) = ?2
        ORDER BY started_at DESC, id LIMIT CAST(?3 AS INTEGER)`,
-      [test ?? null, prefix, limit],
+      [test === undefined ? null : JSON.stringify(this.storedNames(test)), prefix, limit],
     );
     return rows.map(listingOf);
   }
@@ -129,6 +132,12 @@ export class Store {
 
   close(): void {
     this.database.close();
+  }
+
+  /** An earlier release masked fewer parameters, so one test can be stored under several names. */
+  private storedNames(test: string): string[] {
+    const names = this.all<{ test: string }>('SELECT DISTINCT test FROM runs', []).map((row) => row.test);
+    return names.filter((name) => maskUrls(name) === maskUrls(test));
   }
 
   private write(work: () => void): Promise<void> {

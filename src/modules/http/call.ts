@@ -1,11 +1,12 @@
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 import { messageOf } from '../../base/failure.ts';
+import { maskCredentials, maskUrls } from '../../base/redaction.ts';
 import { prepareCodings } from '../../net/content-coding.ts';
 import { ErrorCode, NetworkError, TIMEOUT } from '../../net/errors.ts';
 import { Exchange, type ExchangeListener } from '../../net/exchange.ts';
 import { ResponseBody } from '../../net/response-body.ts';
-import { maskCredentials, parseTarget, resolveTarget, type Target } from '../../net/url.ts';
+import { parseTarget, resolveTarget, type Target } from '../../net/url.ts';
 import type { Throttled } from '../../runtime/host.ts';
 import { schedule, type Task } from '../../runtime/scheduler.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
@@ -144,7 +145,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
     }
     if (request.redirects === undefined && limit > 0) {
       const message = `Stopped after ${limit} redirects and returned the last one. Raise maxRedirects, or set params.redirects.`;
-      vu.host.warnOnce(message, message, { url: maskCredentials(request.url) });
+      vu.host.warnOnce(message, message, { url: maskUrls(request.url) });
     }
     return false;
   }
@@ -156,7 +157,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
     const message = `${method[0]}${method.slice(1).toLowerCase()} ${JSON.stringify(url)}: ${error.message}`;
     if (error.advice !== undefined) host.warnOnce(error.advice);
     else if (!host.options.throw)
-      host.warnOnce('Request Failed', `${hop?.origin.key} ${error.message}`, { error: message });
+      host.warnOnce('Request Failed', `${hop?.origin.key} ${error.message}`, { error: maskUrls(message) });
     caller.wake(host.options.throw ? new Error(message) : new Response(request, result), host.options.throw);
   }
 }

@@ -1,8 +1,8 @@
 import { toEpoch } from '../../base/clock.ts';
+import { redactBody, redactHeaders, redactUrl } from '../../base/redaction.ts';
 import type { Body } from '../../net/payload.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { HopResult } from './hop-result.ts';
-import { redactBody, redactHeaders, redactUrl } from './redaction.ts';
 import type { Request } from './request.ts';
 
 const MOST_OF_A_KIND = 2;

@@ -1,4 +1,4 @@
-import { maskCredentials } from '../../net/url.ts';
+import { maskCredentials } from '../../base/redaction.ts';
 import { parseHTML, type Selection } from '../html/index.ts';
 import { type Field, Form } from './body.ts';
 import { toMethod } from './request.ts';

@@ -1,7 +1,7 @@
 import { Cache } from '../../base/cache.ts';
 import { now } from '../../base/clock.ts';
+import { maskCredentials } from '../../base/redaction.ts';
 import { printable } from '../../base/text.ts';
-import { maskCredentials } from '../../net/url.ts';
 import type { Steps } from '../../runtime/suspension.ts';
 import { CookieJar } from '../http/cookie-jar.ts';
 import { http } from '../http/index.ts';

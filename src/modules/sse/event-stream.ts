@@ -1,12 +1,12 @@
 import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import { Queue } from '../../base/queue.ts';
+import { maskCredentials } from '../../base/redaction.ts';
 import { builtIn } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import { ErrorCode, NetworkError } from '../../net/errors.ts';
 import type { ServerEvent } from '../../net/event-parser.ts';
 import type { ResponseHead } from '../../net/response-head.ts';
-import { maskCredentials } from '../../net/url.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { Steps } from '../../runtime/suspension.ts';
 import type { VU } from '../../runtime/vu.ts';

@@ -1,9 +1,10 @@
 import type { IncomingMessage } from 'node:http';
+import { maskCredentials } from '../../base/redaction.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import { type CookieStore, cookiePair } from '../../net/cookies.ts';
 import { NetworkError } from '../../net/errors.ts';
 import { canonicalName } from '../../net/header-syntax.ts';
-import { maskCredentials, parseTarget, type Target } from '../../net/url.ts';
+import { parseTarget, type Target } from '../../net/url.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { storeOf } from '../http/cookie-jar.ts';
 import { withName } from '../http/measure.ts';

@@ -1,5 +1,5 @@
 import { toEpoch } from '../../base/clock.ts';
-import { maskCredentials } from '../../net/url.ts';
+import { maskCredentials } from '../../base/redaction.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import { drive, type Steps } from '../../runtime/suspension.ts';
 import { runningVU, type VU } from '../../runtime/vu.ts';

@@ -1,7 +1,7 @@
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 import { Queue } from '../../base/queue.ts';
-import { maskCredentials } from '../../net/url.ts';
+import { maskCredentials } from '../../base/redaction.ts';
 import { sliceIsOver } from '../../runtime/scheduler.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import { drive, type Steps } from '../../runtime/suspension.ts';

@@ -76,7 +76,7 @@ export function runView(record: RunRecord, live = false): RunView {
     errors(stretches, load, failures.rows[0]),
     drift(stretches, load),
     // One URL may own the tail, or only all those of its pattern together.
-    tail([...breakdown.endpoints.values()], durations) ?? tail(endpointsOf(breakdown, 0), durations),
+    tail(endpointsOf(breakdown, Number.POSITIVE_INFINITY), durations) ?? tail(endpointsOf(breakdown, 0), durations),
     dropped(totals),
   ];
 

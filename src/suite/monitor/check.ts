@@ -1,6 +1,6 @@
+import { maskUrls } from '../../base/redaction.ts';
 import { plural } from '../../base/text.ts';
 import type { RunRecord } from '../../history/record.ts';
-import { scrub } from '../../history/scrub.ts';
 import { formatPercent, formatTime, shorten } from '../../report/format.ts';
 import { errorCounts } from '../../report/tables.ts';
 
@@ -53,5 +53,5 @@ export const checkWithoutRun = (time: string, log: string): Check => ({
   time,
   run: null,
   figures: '',
-  problem: `the script did not run to its end: ${shorten(scrub(log.split('\n', 1)[0]!), 200)}`,
+  problem: `the script did not run to its end: ${shorten(maskUrls(log.split('\n', 1)[0]!), 200)}`,
 });

@@ -1,5 +1,5 @@
 import type { BrowserContext, Page } from 'playwright-core';
-import { maskCredentials } from '../../../net/url.ts';
+import { maskCredentials } from '../../../base/redaction.ts';
 import {
   type Address,
   copyWith,

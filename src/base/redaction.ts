@@ -1,0 +1,79 @@
+// The one rule for which names hold a credential, and the functions that hide such values. Values that come from a
+// secret source are known by their content instead, and are handled in `secrets/`.
+
+const MASK = '***';
+/** In names and messages. Stored runs hold it, so it cannot change. */
+export const URL_MASK = '****';
+
+/** Names of headers, fields and parameters that hold credentials. Hiding a harmless value costs less than showing a secret. */
+const SECRET_NAME =
+  /passw|passphrase|passcode|secret|token|credential|signature|cookie|session|authoriz|authentic|assertion|verifier|jwt|[cx]srf|saml|(api|access|private|subscription|functions?).?key|(^|[^a-z])(key|pass|pwd|pw|pin|otp|auth|sig|sid|code|cvv)($|[^a-z])/i;
+
+/** Names that describe a credential but do not hold one, such as `token_type`. */
+const ABOUT_A_SECRET = /(type|method|mode|length|count|ur[il]|expires\w*|(max|page|next|idempotency).?(tokens?|key))$/i;
+
+/** The short words must match whole, so a camelCase name is also tried with its words split. */
+const isSecret = (name: string): boolean =>
+  SECRET_NAME.test(name) || SECRET_NAME.test(name.replace(/[A-Z][a-z]/g, '_$&'));
+
+const isSecretParameter = (name: string): boolean => isSecret(name.replace(/%[\da-f]{2}/gi, '_'));
+
+/** `code` is an OAuth grant in a query or a form, but in JSON it is usually an error code. */
+const isSecretKey = (name: string): boolean =>
+  isSecret(name.replace(/code$/i, (end) => (/pass/i.test(name) ? end : '')));
+
+/** For generated scripts, where a false match is not free: it becomes a variable that the user has to set. */
+export const isCredential = (name: string): boolean => isSecretKey(name) && !ABOUT_A_SECRET.test(name);
+
+/** Hides a URL's user and password, in the form that k6 uses in tags. */
+export const maskCredentials = (url: string): string => url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1****:****@');
+
+/** Hides the user, the password and the secret parameters of every URL in a name or a message. */
+export function maskUrls(text: string, mask = URL_MASK): string {
+  // The value is matched only after a secret name, so that the parameters of a URL inside a harmless value are found too.
+  const values = /[^&#\s"'}]+/y;
+  const withoutUsers = text.replace(/(?<=:\/\/)[^/?#\s]+@/g, `${mask}@`);
+  let [result, copied] = ['', 0];
+  for (const { 0: lead, 1: name, index } of withoutUsers.matchAll(/[?&;#]([\w.%[\]-]{1,100})=/g)) {
+    values.lastIndex = index + lead.length;
+    if (index < copied || !isSecretParameter(name!) || !values.test(withoutUsers)) continue;
+    result += withoutUsers.slice(copied, index + lead.length) + mask;
+    copied = values.lastIndex;
+  }
+  return result + withoutUsers.slice(copied);
+}
+
+/** A copy of plain data with `maskUrls` applied to all its strings. */
+export const maskUrlsIn = <T>(value: T): T =>
+  JSON.parse(JSON.stringify(value), (_, each) => (typeof each === 'string' ? maskUrls(each) : each));
+
+const redactPairs = (text: string): string =>
+  text.replace(/(?<=^|[?&;#\s])([\w.%[\]-]{1,100}=)[^&#\s"<>\\]+/g, (pair, name: string) =>
+    isSecretParameter(name) ? name + MASK : pair,
+  );
+
+export const redactUrl = (url: string): string => redactPairs(maskCredentials(url));
+
+export function redactHeaders(headers: readonly [string, string][]): [string, string][] {
+  return headers.map(([name, value]) => {
+    const isChallenge = /^(www|proxy)-authenticate$/i.test(name);
+    return [name, isSecret(name) && !isChallenge ? MASK : redactUrl(value)];
+  });
+}
+
+/** Each pattern captures the text before a value and the name in that text, and then matches the value. */
+const PLACES: [pattern: RegExp, mask: string][] = [
+  // JSON inside a JSON string, as servers echo it, and then plain JSON.
+  [/(\\"([\w.-]{1,100})\\"\s*:\s*\\").*?(?=\\"|$)/g, MASK],
+  [/("([^"\\\n]{1,100})"\s*:\s*)(?:"(?:\\.|[^"\\])*"?|\[[^[\]{}]*(?:\]|$)|-?\d[\d.]*)/g, `"${MASK}"`],
+  // A part of a multipart form, and an XML element.
+  [/(; name="([^"]*)"[^\n]*\n(?:[^\r\n]+\r\n)*\r\n)[\s\S]*?(?=\r\n--|$)/g, MASK],
+  [/(<([\w:.-]{1,100})(?:\s[^<>]*)?>)[^<]+/g, MASK],
+];
+
+/** Uses patterns instead of a parser, because the body may be truncated or have the wrong content type. */
+export const redactBody = (body: string): string =>
+  PLACES.reduce(
+    (text, [pattern, mask]) => text.replace(pattern, (whole, lead, name) => (isSecretKey(name) ? lead + mask : whole)),
+    redactPairs(body),
+  );
