@@ -9,7 +9,6 @@ import { run } from 'loadwright';
 const loadwright = (...args) => execFileSync('node_modules/.bin/loadwright', args, { encoding: 'utf8' });
 const { node_version: version } = JSON.parse(loadwright('version', '--json'));
 assert.equal(version.split('.')[0], `v${process.argv[2]}`);
-// This loads the code of every command, and so shows a dependency that is declared only for development.
 assert.match(loadwright('completion', 'bash'), /--vus/);
 
 const server = createServer((_, response) => response.end('ok')).listen(0, '127.0.0.1');
@@ -24,4 +23,7 @@ assert.deepEqual([result.exitCode, result.metrics.http_reqs.count, result.checks
 assert.doesNotMatch(result.stderr, /Warning:|level=error/);
 assert.match(readFileSync('report.html', 'utf8'), /test\.ts/);
 assert.match(loadwright('history', '--limit', '1'), /test\.ts +passed/);
+const rows = [1000, 1010, 990, 1005].map((value, day) => `2026-01-1${day},ours,get,rps,${value}`);
+writeFileSync('weeks.csv', ['date,target,scenario,metric,value', ...rows].join('\n'));
+assert.match(loadwright('trend', '--csv', 'weeks.csv'), /ours/);
 console.log(`The installed package works on Node ${version}.`);

@@ -1,4 +1,4 @@
-import type { OpenFile } from '../runtime/host.ts';
+import type { OpenFile } from '../base/open-file.ts';
 
 /** The bytes of an ArrayBuffer or of a view on one, without a copy. Undefined for anything else. */
 export function bytesOf(value: unknown): Buffer | undefined {

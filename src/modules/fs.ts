@@ -1,7 +1,7 @@
 import { basename, dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { OpenFile } from '../base/open-file.ts';
 import { atOnce } from '../runtime/at-once.ts';
-import type { OpenFile } from '../runtime/host.ts';
 import type { ScriptPromise } from '../runtime/promise.ts';
 import { initVU, type VU } from '../runtime/vu.ts';
 import { MissingFile } from './missing-file.ts';

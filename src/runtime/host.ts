@@ -1,15 +1,9 @@
 import type { Log } from '../base/log.ts';
+import type { OpenFile } from '../base/open-file.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Recorder } from '../metrics/recorder.ts';
 import type { Dialer } from '../net/dialer.ts';
 import type { Options } from '../options/resolve.ts';
-
-/** A file that can be read at any position, by any number of VUs. */
-export interface OpenFile {
-  readonly size: number;
-  /** Fills `target` as far as the file goes, and returns the number of bytes. */
-  read(target: Uint8Array, position: number): number;
-}
 
 /** A scenario as the VUs that run it see it. */
 export interface ScenarioView {

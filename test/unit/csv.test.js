@@ -1,11 +1,11 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { chooseDelimiter } from '../../src/base/csv/delimiter.ts';
+import { LineReader } from '../../src/base/csv/lines.ts';
+import { RecordReader } from '../../src/base/csv/records.ts';
 import { inMemory } from '../../src/modules/bytes.ts';
-import { chooseDelimiter } from '../../src/modules/csv/delimiter.ts';
-import { LineReader } from '../../src/modules/csv/lines.ts';
 import { readOptions } from '../../src/modules/csv/options.ts';
-import { RecordReader } from '../../src/modules/csv/records.ts';
 import { rowsOf } from '../../src/modules/csv/rows.ts';
 
 function read(content, given, warnings = []) {

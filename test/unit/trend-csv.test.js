@@ -14,6 +14,7 @@ it.each([
   'Weekly runs,,\n\nvalue, metric, scenario, target, date, note\n"1,234.5",rps,get,ours,3/2/26,"a\nb"\n2.5%,error_rate,get,ours,3/16/26 12:00 AM,\n',
   'date\ttarget\tscenario\tmetric\tvalue\r16-Mar-26\tours\tget\terror_rate\t2.5E-02\r46083\tours\tget\trps\t1 234.5\r',
   `${HEADER}2026-03-02T01:00:00+01:00,ours,get,rps,1234.5/s\n${HEADER}"March 16, 2026",ours,get,error_rate,.025\n`,
+  `${HEADER} "2026-03-02" , "ours",get, rps , "1234.5" ,\n# 12" disks, "new" ones\n2026-03-16,ours,get,error_rate,0.025`,
 ])('reads %j like a clean file', (text) => {
   expect(flat(text)).toEqual([
     ['2026-03-02T00:00:00.000Z', 'ours', 'get', 'rps', 1234.5],

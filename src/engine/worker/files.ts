@@ -1,11 +1,11 @@
 import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { fileProblem } from '../../base/failure.ts';
+import type { OpenFile } from '../../base/open-file.ts';
 import { decodeText, shownPath } from '../../base/text.ts';
 import { type ArchivedFiles, findArchived } from '../../compiler/archive/paths.ts';
 import { asArrayBuffer, bytesOf, inMemory, largeTexts, sharedBuffer, sharedUtf8 } from '../../modules/bytes.ts';
 import { MissingFile } from '../../modules/missing-file.ts';
-import type { OpenFile } from '../../runtime/host.ts';
 import { post, share } from './channel.ts';
 
 /** From this size on, VUs get the same bytes rather than a copy each. */

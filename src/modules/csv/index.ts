@@ -1,15 +1,16 @@
+import { chooseDelimiter } from '../../base/csv/delimiter.ts';
+import { LineReader } from '../../base/csv/lines.ts';
+import { RecordReader } from '../../base/csv/records.ts';
+import type { OpenFile } from '../../base/open-file.ts';
 import { decodeText, shownPath } from '../../base/text.ts';
 import { atOnce } from '../../runtime/at-once.ts';
-import type { Host, OpenFile } from '../../runtime/host.ts';
+import type { Host } from '../../runtime/host.ts';
 import type { ScriptPromise } from '../../runtime/promise.ts';
 import { currentVU, initVU } from '../../runtime/vu.ts';
 import { inMemory, sharedUtf8 } from '../bytes.ts';
 import { contentOf, File } from '../fs.ts';
 import { sharedArray } from '../shared-rows.ts';
-import { chooseDelimiter } from './delimiter.ts';
-import { LineReader } from './lines.ts';
 import { type CsvOptions, readOptions } from './options.ts';
-import { RecordReader } from './records.ts';
 import { type Row, rowsOf } from './rows.ts';
 
 /** UTF-16 is turned into UTF-8 first, once in the process. */

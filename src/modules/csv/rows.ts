@@ -1,6 +1,6 @@
+import type { RecordReader } from '../../base/csv/records.ts';
 import { plural } from '../../base/text.ts';
 import type { CsvOptions } from './options.ts';
-import type { RecordReader } from './records.ts';
 
 export type Row = string[] | Record<string, string>;
 

@@ -1,13 +1,13 @@
-import { parse } from 'csv-parse/sync';
+import { DELIMITERS } from '../../base/csv/delimiter.ts';
+import { RecordReader } from '../../base/csv/records.ts';
 import { invalid } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
 import { shorten } from '../../report/format.ts';
 
 const COLUMNS = ['date', 'target', 'scenario', 'metric', 'value'] as const;
-const DELIMITERS = [',', ';', '\t', '|'];
 /** A title, or Excel's `sep=` line, may stand above the header. */
-const LATEST_HEADER = 20;
-const LONGEST_CELL = 500;
+const MAX_HEADER_LINE = 20;
+const MAX_CELL_LENGTH = 500;
 
 export type Row = Record<(typeof COLUMNS)[number] | 'commit', string> & { line: number };
 
@@ -18,8 +18,8 @@ const clean = (cell: string): string =>
     .trim();
 
 function headerOf(lines: readonly string[], file: string): { at: number; delimiter: string; names: string[] } {
-  const tries = lines.slice(0, LATEST_HEADER).flatMap((line, at) =>
-    DELIMITERS.map((delimiter) => {
+  const tries = lines.slice(0, MAX_HEADER_LINE).flatMap((line, at) =>
+    [...DELIMITERS, '|'].map((delimiter) => {
       const names = line
         .slice(0, 10_000)
         .split(delimiter)
@@ -36,46 +36,40 @@ function headerOf(lines: readonly string[], file: string): { at: number; delimit
   throw invalid(`${file}:${best.at + 1}: ${what}. The first line must name the columns ${COLUMNS.join(',')}.`);
 }
 
-/** The rows under the header, but for empty ones and repeats of the header. */
+/** The records that follow the first `skipped` lines, each with the line that it starts on. */
+function* recordsOf(lines: readonly string[], skipped: number, delimiter: string, file: string) {
+  const source = { name: file, number: skipped, next: () => lines[source.number++] };
+  const reader = new RecordReader(source, delimiter, { lenient: true });
+  try {
+    for (let fields = reader.next(); fields !== undefined; fields = reader.next())
+      yield { cells: fields.map(clean), line: reader.line };
+  } catch {
+    throw invalid(`${file}:${reader.line}: a double quote is never closed. Inside quotes, write one as "".`);
+  }
+}
+
+/** The rows under the header, except empty ones and repeats of the header. */
 export function rowsOf(text: string, file: string): { rows: Row[]; delimiter: string } {
   const lines = text.replace(/\p{Cc}+$/u, '').split(/\r\n|\r|\n/);
   const { at, delimiter, names } = headerOf(lines, file);
   const rows: Row[] = [];
-  let end = at + 1;
-  const take = (record: string[], last: number): void => {
-    const [cells, line] = [record.map(clean), end + 1];
-    end = at + 1 + last;
+  for (const { cells, line } of recordsOf(lines, at + 1, delimiter, file)) {
     const cell = (name: string): string => cells[names.indexOf(name)] ?? '';
     const isComment = cells[0]!.startsWith('#') && cells.filter(Boolean).length < COLUMNS.length;
-    if (cells.every((each) => each === '') || isComment || cell('value').toLowerCase() === 'value') return;
+    if (cells.every((each) => each === '') || isComment || cell('value').toLowerCase() === 'value') continue;
     const named = names.findLastIndex((name) => name !== '') + 1;
     if (cells.slice(named).some((each) => each !== ''))
       throw invalid(
         `${file}:${line}: there are more cells than the header has. Put a value with a "${delimiter}" in it in double quotes.`,
       );
     const row = Object.fromEntries([...COLUMNS, 'commit'].map((name) => [name, cell(name)]));
-    const long = Object.values(row).find((each) => each.length > LONGEST_CELL);
+    const long = Object.values(row).find((each) => each.length > MAX_CELL_LENGTH);
     if (long !== undefined)
-      throw invalid(`${file}:${line}: "${printable(shorten(long, 40))}" is longer than ${LONGEST_CELL} characters.`);
+      throw invalid(`${file}:${line}: "${printable(shorten(long, 40))}" is longer than ${MAX_CELL_LENGTH} characters.`);
     const empty = COLUMNS.find((name) => name !== 'value' && row[name] === '');
     if (empty !== undefined)
       throw invalid(`${file}:${line}: the ${empty} is missing. Each row needs ${COLUMNS.join(', ')}.`);
     rows.push({ ...row, line } as Row);
-  };
-  try {
-    parse(lines.slice(at + 1).join('\n'), {
-      delimiter,
-      record_delimiter: '\n',
-      trim: true,
-      relax_column_count: true,
-      relax_quotes: true,
-      on_record: (record, { lines }) => void take(record, lines),
-    });
-  } catch (error) {
-    if (!(error as { code?: string }).code?.startsWith('CSV_')) throw error;
-    throw invalid(
-      `${file}:${end + 1}: a double quote is out of place, or never closed. Inside quotes, write one as "".`,
-    );
   }
   return { rows, delimiter };
 }

@@ -1,11 +1,11 @@
 import type { LineReader } from './lines.ts';
 import { declaredDelimiter, RecordReader } from './records.ts';
 
-/** In order of preference. */
-const CANDIDATES = [',', ';', '\t'];
+/** The delimiters that spreadsheets write, in order of preference. */
+export const DELIMITERS = [',', ';', '\t'];
 const SAMPLED_ROWS = 50;
-/** The last resort looks at only so many, and forgives stray quotes. */
-const FEWEST_ROWS = 2;
+/** The last attempt reads only this many rows, and allows stray quotes. */
+const MIN_ROWS = 2;
 
 /** Whether the delimiter gives the first rows the same number of fields, and more than one. */
 function fits(lines: LineReader, delimiter: string, skipped: number, rows = SAMPLED_ROWS): boolean {
@@ -20,7 +20,7 @@ function fits(lines: LineReader, delimiter: string, skipped: number, rows = SAMP
   } catch {
     return false;
   }
-  return widths.size === 1 && !widths.has(1) && (rows === FEWEST_ROWS || !records.sawStrayQuote);
+  return widths.size === 1 && !widths.has(1) && (rows === MIN_ROWS || !records.sawStrayQuote);
 }
 
 /** What the file itself declares, or else what the script asks for, or else what fits the file. */
@@ -35,8 +35,8 @@ export function chooseDelimiter(
   if (declared !== undefined) return declared;
   if (asked !== undefined && fits(open(), asked, fromLine)) return asked;
 
-  // A header is the best witness, but what `fromLine` skips may be a title.
-  const fitting = (skipped: number): string[] => CANDIDATES.filter((each) => fits(open(), each, skipped));
+  // The header is the best evidence, but what `fromLine` skips may be a title.
+  const fitting = (skipped: number): string[] => DELIMITERS.filter((each) => fits(open(), each, skipped));
   const withHeader = fitting(0);
   const [best, rival] = (withHeader.length > 0 || fromLine === 0 ? withHeader : fitting(fromLine)) as (
     | string
@@ -50,5 +50,5 @@ export function chooseDelimiter(
       `The delimiter of ${lines.name} could be ${quoted(best)} or ${quoted(rival)}. The first is used; set the delimiter option.`,
     );
   // A file with a faulty row must give an error about that row, rather than pass for one column.
-  return asked ?? best ?? CANDIDATES.find((each) => fits(open(), each, 0, FEWEST_ROWS)) ?? ',';
+  return asked ?? best ?? DELIMITERS.find((each) => fits(open(), each, 0, MIN_ROWS)) ?? ',';
 }

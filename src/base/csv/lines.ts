@@ -1,15 +1,24 @@
 import { isUtf8 } from 'node:buffer';
-import type { OpenFile } from '../../runtime/host.ts';
+import type { OpenFile } from '../open-file.ts';
 
 const LF = 0x0a;
 const CR = 0x0d;
 /** Every VU may have a reader of its own, so the window starts small. It grows to hold the longest line. */
 const WINDOW = 4096;
-export const LONGEST_ROW = 16 * 2 ** 20;
+export const MAX_ROW_BYTES = 16 * 2 ** 20;
+
+/** A source of lines for the record reader. */
+export interface Lines {
+  /** The file's name, for messages. */
+  readonly name: string;
+  /** The number of the last line that was read, from 1. */
+  readonly number: number;
+  /** Undefined at the end of the file. */
+  next(): string | undefined;
+}
 
 /** Reads UTF-8 a line at a time. A line ends with LF, CRLF or CR. */
-export class LineReader {
-  /** Of the last line that was read, from 1. */
+export class LineReader implements Lines {
   number = 0;
   readonly name: string;
   private readonly file: OpenFile;
@@ -27,7 +36,6 @@ export class LineReader {
     this.warn = warn;
   }
 
-  /** Undefined at the end of the file. */
   next(): string | undefined {
     for (;;) {
       const { window } = this;
@@ -60,7 +68,7 @@ export class LineReader {
   /** Moves the window to the start of the unfinished line. False if the file has no more. */
   private slide(): boolean {
     const unfinished = this.window.length - this.at;
-    if (unfinished >= LONGEST_ROW)
+    if (unfinished >= MAX_ROW_BYTES)
       throw new RangeError(`${this.name}:${this.number + 1}: the line is over 16 MiB. Is this a CSV file?`);
     this.position += this.at;
     this.at = 0;
