@@ -1,6 +1,6 @@
 // The runtime, as it is loaded into the new realm of each test.
 import { Locator } from '../src/compiler/locator.ts';
-import { disguiseFunctions } from '../src/runtime/disguise.ts';
+import { disguiseFunctions } from '../src/runtime/function-source.ts';
 import { globalsFactory } from '../src/runtime/globals.ts';
 import { helpers } from '../src/runtime/helpers.ts';
 import { cellOf } from '../src/runtime/promise.ts';

@@ -9,11 +9,11 @@ import { rollup } from 'rollup';
 const THREADS = {
   main: {
     entry: 'cli/main.ts',
-    chunks: { run: ['cli/run-url.ts', 'compiler/compile.ts', 'history/store/store.ts'] },
+    chunks: { run: ['cli/commands/run-url.ts', 'compiler/compile.ts', 'history/store.ts'] },
   },
   worker: {
-    entry: 'engine/worker/main.ts',
-    chunks: { core: ['engine/worker/main.ts', 'modules/k6.ts', 'modules/http/index.ts'] },
+    entry: 'worker/main.ts',
+    chunks: { core: ['worker/main.ts', 'modules/k6.ts', 'modules/http/index.ts'] },
   },
 };
 

@@ -1,10 +1,10 @@
 // Simulated agents: the real queue, links and deltas, but no VUs. It is bundled, because it imports the source.
 import { now } from '../../src/base/clock.ts';
-import { Broker } from '../../src/cluster/broker.ts';
-import { Line } from '../../src/cluster/line.ts';
-import { DeltaMerger, exactValuesFor } from '../../src/cluster/merger.ts';
-import { queueWorker } from '../../src/cluster/queue.ts';
-import { sharedSecret } from '../../src/cluster/seal.ts';
+import { Line } from '../../src/cluster/agent/coordinator-connection.ts';
+import { Broker } from '../../src/cluster/channel/broker.ts';
+import { sharedSecret } from '../../src/cluster/channel/encryption.ts';
+import { DeltaMerger, exactValuesFor } from '../../src/cluster/channel/merger.ts';
+import { queueWorker } from '../../src/cluster/channel/queue.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { DeltaReader } from '../../src/metrics/delta.ts';
 import { Recorder } from '../../src/metrics/recorder.ts';

@@ -30,7 +30,7 @@ const SHAPES = {
 };
 
 async function loadAnalyse() {
-  const entryPoints = [fileURLToPath(new URL('../../src/suite/trend/analyse.ts', import.meta.url))];
+  const entryPoints = [fileURLToPath(new URL('../../src/trend/analyse.ts', import.meta.url))];
   const [{ text }] = buildSync({
     entryPoints,
     bundle: true,

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import type { RunOptions, RunResult } from 'loadwright';
 import { suggestion } from '../base/suggest.ts';
-import type { RunRecord } from '../history/record.ts';
-import { countChecks } from '../report/summary.ts';
+import { type Ended, problemOf, reasonOf, withChildRun } from '../child-run/run.ts';
 import { summaryData } from '../report/summary-json.ts';
-import { type Ended, problemOf, reasonOf, withChildRun } from './child.ts';
+import type { RunRecord } from '../results/record.ts';
+import { countChecks } from '../results/summary.ts';
 
 const OPTIONS: (keyof RunOptions)[] = ['vus', 'duration', 'iterations', 'env', 'args', 'cwd', 'print', 'signal'];
 

@@ -1,7 +1,7 @@
 import { invalid } from '../base/failure.ts';
+import { FollowUp } from '../notify/deliver.ts';
+import { type Channel, type FollowUpSettings, readRepository } from '../notify/settings.ts';
 import { integer, list, oneOf } from '../options/readers.ts';
-import { FollowUp } from '../suite/follow-up/deliver.ts';
-import { type Channel, type FollowUpSettings, readRepository } from '../suite/follow-up/settings.ts';
 import type { Arguments, FlagTable } from './arguments.ts';
 import { isOn, readFlag } from './formats.ts';
 

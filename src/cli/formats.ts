@@ -2,8 +2,8 @@ import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { expected, oneOf, type Reader } from '../options/readers.ts';
-import { readSetting } from '../outputs/settings.ts';
-import { PLAIN, type Style } from '../report/style.ts';
+import { readSetting } from '../options/settings.ts';
+import { PLAIN, type Style } from '../render/style.ts';
 import type { Arguments, FlagTable } from './arguments.ts';
 import { Terminal } from './terminal.ts';
 

@@ -2,10 +2,10 @@ import { openSync, writeFileSync } from 'node:fs';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { LOG_LEVELS, type Log, type LogEntry, type LogFormat } from '../base/log.ts';
 import { printable, splitPair } from '../base/text.ts';
+import { readSetting } from '../options/settings.ts';
 import type { OptionValues } from '../options/table.ts';
 import { logLevel, lokiSettings } from '../outputs/loki/settings.ts';
-import { readSetting } from '../outputs/settings.ts';
-import type { Style } from '../report/style.ts';
+import type { Style } from '../render/style.ts';
 import { isLive, type Terminal } from './terminal.ts';
 
 type Formatter = (entry: LogEntry) => string;

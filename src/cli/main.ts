@@ -2,7 +2,7 @@ import { ExitCode, Failure, invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import { describeFlags, parseArguments } from './arguments.ts';
 import type { Command } from './command.ts';
-import { COMMANDS } from './commands.ts';
+import { COMMANDS } from './commands/index.ts';
 
 /** Commands of k6 that have no counterpart, and what to do instead. */
 const ELSEWHERE = new Map([

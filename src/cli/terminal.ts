@@ -1,4 +1,4 @@
-import { COLOURED, PLAIN, type Style } from '../report/style.ts';
+import { COLOURED, PLAIN, type Style } from '../render/style.ts';
 
 const ESC = '\u001b[';
 

@@ -1,8 +1,8 @@
 import { ExitCode } from '../base/failure.ts';
-import { countBelow } from '../engine/deal.ts';
-import type { Plan } from '../engine/plan.ts';
 import type { Cause, Session } from '../engine/session.ts';
 import { Cell, FEEDER_KEY, type FeederState } from '../modules/feeder-state.ts';
+import type { Plan } from '../plan/plan.ts';
+import { countBelow } from '../plan/share.ts';
 
 // The agents share what setup has left of each feeder. The shares are fixed, so no iteration waits for a row.
 

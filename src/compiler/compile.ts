@@ -1,13 +1,13 @@
 import { parse } from 'acorn';
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
+import type { FunctionRecord, ModuleCatalog, Program, Purpose } from '../program/program.ts';
+import type { Bundle, Source } from '../script/bundle.ts';
 import { Analysis } from './analysis/index.ts';
 import type { ClassNode, FunctionNode } from './ast.ts';
-import type { Bundle, Source } from './bundle.ts';
 import { Emitter } from './emitter.ts';
 import { Locator } from './locator.ts';
 import { contextName } from './names.ts';
-import type { FunctionRecord, ModuleCatalog, Program, Purpose } from './program.ts';
 import { rewriteAssignment } from './rewrites/assignments.ts';
 import { rewriteExit } from './rewrites/bodies.ts';
 import { rewriteCall } from './rewrites/calls.ts';

@@ -1,6 +1,6 @@
 import { SourceMap, type SourceMapping } from 'node:module';
 import type { Place } from '../base/code-frame.ts';
-import { COPIED, HIDDEN, type Program } from './program.ts';
+import { COPIED, HIDDEN, type Program } from '../program/program.ts';
 
 export interface Frame {
   /** The function's, or empty. */

@@ -1,4 +1,4 @@
-import { COPIED, GENERATED, HIDDEN } from './program.ts';
+import { COPIED, GENERATED, HIDDEN } from '../program/program.ts';
 
 /** Builds the compiled code from stretches of the bundle and new text, and remembers where each came from. */
 export class Printer {

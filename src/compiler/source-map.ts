@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Place } from '../base/code-frame.ts';
+import { COPIED, HIDDEN, PAUSE_MARK, type Program } from '../program/program.ts';
 import type { Locator } from './locator.ts';
-import { COPIED, HIDDEN, PAUSE_MARK, type Program } from './program.ts';
 
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 

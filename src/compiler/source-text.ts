@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
+import type { FunctionRecord, Program } from '../program/program.ts';
 import { childrenOf, isClass, isFunction, type Node } from './ast.ts';
 import type { Locator } from './locator.ts';
-import type { FunctionRecord, Program } from './program.ts';
 
 type Range = [start: number, end: number];
 

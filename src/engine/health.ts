@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { now } from '../base/clock.ts';
 import type { Results } from '../metrics/results.ts';
-import type { WorkerCounters } from './board.ts';
+import type { WorkerCounters } from '../plan/shared-counters.ts';
 
 export interface GeneratorWarning {
   /** `saturated`: a worker had no time to spare. `lag`: a worker was held up, so it read responses late. */

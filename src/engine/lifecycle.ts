@@ -2,7 +2,7 @@ import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { ExitCode } from '../base/failure.ts';
 import type { Options } from '../options/resolve.ts';
-import type { Ending, StageCall } from './protocol.ts';
+import type { Ending, StageCall } from '../plan/worker-commands.ts';
 import type { Session } from './session.ts';
 
 /** A setup and a teardown, by the names of their functions: the test's, or those of the scenario with this index. */

@@ -1,6 +1,6 @@
 import type { Log, LogEntry } from '../base/log.ts';
+import { WarningBudget } from '../base/warning-budget.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
-import { WarningBudget } from './warning-budget.ts';
 
 export interface CountedError extends ScriptError {
   count: number;

@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { now, toEpoch } from '../base/clock.ts';
-import type { Crew } from './crew.ts';
+import { lengthOf, needsPreparing, opensTheLoad, type Plan, setsUpVUsAhead } from '../plan/plan.ts';
 import type { Hooks, Lifecycle, Prepared } from './lifecycle.ts';
-import { lengthOf, needsPreparing, opensTheLoad, type Plan, setsUpVUsAhead } from './plan.ts';
+import type { Crew } from './load-generators.ts';
+import type { Steering } from './run-control.ts';
 import type { Session } from './session.ts';
-import type { Steering } from './steering.ts';
 
 /** How often a wait looks whether the test has been stopped. */
 const POLL = 50;

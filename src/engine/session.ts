@@ -1,17 +1,17 @@
 import { now } from '../base/clock.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
 import type { Log } from '../base/log.ts';
-import type { Program } from '../compiler/program.ts';
 import type { DeltaReader } from '../metrics/delta.ts';
 import type { Options } from '../options/resolve.ts';
+import type { Configuration, Given, Inspection } from '../plan/worker-commands.ts';
+import type { SecretAnswer } from '../plan/worker-events.ts';
+import type { Program } from '../program/program.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
+import { Redactor } from '../secrets/redactor.ts';
+import { SecretStore } from '../secrets/store.ts';
 import type { Collector } from './collector.ts';
-import type { SecretAnswer } from './events.ts';
 import { errorEntry, Problems } from './problems.ts';
-import type { Configuration, Given, Inspection } from './protocol.ts';
-import { redactEvent } from './secrets/incoming.ts';
-import { Redactor } from './secrets/redactor.ts';
-import { SecretStore } from './secrets/store.ts';
+import { redactEvent } from './redact-messages.ts';
 import { SharedStore } from './shared-store.ts';
 import { type Loss, type WorkerEvent, WorkerHandle } from './worker-handle.ts';
 

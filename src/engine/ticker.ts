@@ -4,7 +4,7 @@ import { ExitCode } from '../base/failure.ts';
 import { collectGarbage } from '../base/garbage.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import type { Collector } from './collector.ts';
-import type { Crew } from './crew.ts';
+import type { Crew } from './load-generators.ts';
 import type { Session } from './session.ts';
 import type { TestRun } from './test-run.ts';
 

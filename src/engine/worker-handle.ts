@@ -1,10 +1,10 @@
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import { now } from '../base/clock.ts';
 import { DeltaReader } from '../metrics/delta.ts';
-import { type FromWorker, Signal, type WorkerData } from './events.ts';
-import type { Answer, Commands, Given, ToWorker } from './protocol.ts';
-import { redactAnswer, redactEvent } from './secrets/incoming.ts';
-import type { Redactor } from './secrets/redactor.ts';
+import type { Answer, Commands, Given, ToWorker } from '../plan/worker-commands.ts';
+import { type FromWorker, Signal, type WorkerData } from '../plan/worker-events.ts';
+import type { Redactor } from '../secrets/redactor.ts';
+import { redactAnswer, redactEvent } from './redact-messages.ts';
 
 /** Why a worker will not answer. */
 export interface Loss {

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { invalid } from '../base/failure.ts';
 import type { Environment } from '../options/layers.ts';
-import { type KeptRun, readRun } from './read-file.ts';
-import { type Listing, Store } from './store/store.ts';
+import { type KeptRun, readRun } from '../results/read-file.ts';
+import { type Listing, Store } from './store.ts';
 
 const ID = /^[0-9a-f]{4,12}$/;
 const LAST = /^last(?:~(\d+))?$/;

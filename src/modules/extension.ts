@@ -4,9 +4,9 @@ import { compileFunction } from 'node:vm';
 import type * as Public from 'loadwright/extension';
 import { now } from '../base/clock.ts';
 import { messageOf } from '../base/failure.ts';
-import type { Extension } from '../compiler/extensions/manifest.ts';
 import { blockOn, promised } from '../runtime/promised.ts';
 import { currentVU, type VU } from '../runtime/vu.ts';
+import type { Extension } from '../script/extensions/manifest.ts';
 
 const METRIC_TYPES = ['counter', 'gauge', 'rate', 'trend'];
 

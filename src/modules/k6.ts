@@ -1,6 +1,6 @@
 import { elapsed, now } from '../base/clock.ts';
 import { builtIn } from '../metrics/definitions.ts';
-import { isAsyncFunction } from '../runtime/disguise.ts';
+import { isAsyncFunction } from '../runtime/function-source.ts';
 import { patching } from '../runtime/patches.ts';
 import { cellOf } from '../runtime/promise.ts';
 import { drive, type Steps, stack } from '../runtime/suspension.ts';

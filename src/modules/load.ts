@@ -4,7 +4,9 @@ import { isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../base/failure.ts';
 import { shownPath } from '../base/text.ts';
-import type { Extension } from '../compiler/extensions/manifest.ts';
+import { loadBuiltin } from '../runtime/node-access.ts';
+import { currentVU, type VU } from '../runtime/vu.ts';
+import type { Extension } from '../script/extensions/manifest.ts';
 import {
   ENDINGS,
   FINDER_MODULE,
@@ -12,9 +14,7 @@ import {
   REFUSED_MODULE,
   RUNTIME_MODULE,
   unavailable,
-} from '../compiler/imports/runtime-modules.ts';
-import { loadBuiltin } from '../runtime/node-access.ts';
-import { currentVU, type VU } from '../runtime/vu.ts';
+} from '../script/imports/runtime-modules.ts';
 import { CATALOG } from './catalog/index.ts';
 import { MissingFile } from './missing-file.ts';
 

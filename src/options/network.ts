@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
 import { createSecureContext, type SecureVersion } from 'node:tls';
 import { messageOf } from '../base/failure.ts';
-import { parseAddressRange, splitHostPort } from '../net/addresses.ts';
-import { isAvailable, OPENSSL_NAMES, TLS_1_3_SUITES } from '../net/cipher-suites.ts';
-import { canonicalName, isHeaderValue } from '../net/header-syntax.ts';
-import { parseAddressRun } from '../net/local-addresses.ts';
+import { canonicalName, isHeaderValue } from '../net/http/header-syntax.ts';
+import { parseAddressRange, splitHostPort } from '../net/socket/addresses.ts';
+import { isAvailable, OPENSSL_NAMES, TLS_1_3_SUITES } from '../net/socket/cipher-suites.ts';
+import { parseAddressRun } from '../net/socket/local-addresses.ts';
 import {
   type ClientCertificate,
   type DnsSettings,
@@ -12,7 +12,7 @@ import {
   HTTP_VERSIONS,
   type HttpVersion,
   type TlsVersions,
-} from '../net/settings.ts';
+} from '../net/socket/settings.ts';
 import {
   dictionary,
   duration,

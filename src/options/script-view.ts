@@ -1,7 +1,7 @@
 import { formatDuration } from '../base/duration.ts';
 import type { ThresholdGroup } from '../metrics/thresholds.ts';
-import { formatAddressRun } from '../net/local-addresses.ts';
-import { tlsVersionName } from '../net/settings.ts';
+import { formatAddressRun } from '../net/socket/local-addresses.ts';
+import { tlsVersionName } from '../net/socket/settings.ts';
 import type { Resolved } from './resolve.ts';
 import { SCRIPT_KEYS } from './table.ts';
 

@@ -1,9 +1,9 @@
 import { CSV_SETTINGS, type CsvSettings, csvSettings } from '../options/csv.ts';
+import { pairs, readSetting, Variables } from '../options/settings.ts';
 import { fileDestination } from './delivery/file.ts';
 import { type LineFormat, LineOutput } from './lines/line-output.ts';
 import { rfc3339, TimeWriter, unix } from './lines/time.ts';
 import type { Output, OutputContext } from './output.ts';
-import { pairs, readSetting, Variables } from './settings.ts';
 
 const TIME_FORMATS = {
   unix: [unix, 0],

@@ -4,9 +4,9 @@ import type * as Public from 'loadwright/extension';
 import { invalid, messageOf } from '../base/failure.ts';
 import type { Log } from '../base/log.ts';
 import { Queue } from '../base/queue.ts';
-import type { Extension } from '../compiler/extensions/manifest.ts';
 import { SAMPLE_WIDTH, type SampleChunk } from '../metrics/samples.ts';
 import { summaryData } from '../report/summary-json.ts';
+import type { Extension } from '../script/extensions/manifest.ts';
 import type { Output, OutputContext, RunOutcome } from './output.ts';
 
 const MOST_WAITING = 1_000_000;

@@ -4,7 +4,7 @@ import type { TestRun } from '../engine/test-run.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
 import type { Window } from '../metrics/window.ts';
 import type { Environment } from '../options/layers.ts';
-import type { Summary } from '../report/summary.ts';
+import type { Summary } from '../results/summary.ts';
 
 /** A destination that `--out` names. It is opened before the load starts, and throws a Failure if it cannot be. */
 export interface Output {

@@ -25,7 +25,7 @@ export const STREAM_OUTPUTS: OutputTable = {
 
 /** The outputs of the npm packages that are installed for a script. Finding them takes a look at each package. */
 export async function installedOutputs(scriptPath: string): Promise<OutputTable> {
-  const installed = new (await import('../compiler/extensions/installed.ts')).Installed(dirname(scriptPath));
+  const installed = new (await import('../script/extensions/installed.ts')).Installed(dirname(scriptPath));
   const opener =
     (name: string): Open =>
     async (context) =>

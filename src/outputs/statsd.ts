@@ -2,12 +2,12 @@ import { Aggregate } from '../metrics/aggregate.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import type { Window } from '../metrics/window.ts';
 import { boolean, integer, list, OptionError, positiveDuration, type Reader, text } from '../options/readers.ts';
+import { readSetting, Variables } from '../options/settings.ts';
 import { Sender } from './delivery/sender.ts';
 import { UdpTransport } from './delivery/udp.ts';
 import { sortedLabels } from './labels.ts';
 import type { Output, OutputContext } from './output.ts';
 import { type Identity, type Row, SeriesTable } from './series-table.ts';
-import { readSetting, Variables } from './settings.ts';
 
 /** What fits into one Ethernet frame. */
 const DATAGRAM_BYTES = 1432;

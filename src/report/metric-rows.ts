@@ -4,9 +4,9 @@ import type { Aggregate } from '../metrics/aggregate.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
 import { maskSelector, selectorText } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
-import { formatPercent, formatStatistic } from './format.ts';
-import type { Style } from './style.ts';
-import type { CheckCount, Summary } from './summary.ts';
+import { formatPercent, formatStatistic } from '../render/format.ts';
+import type { Style } from '../render/style.ts';
+import type { CheckCount, Summary } from '../results/summary.ts';
 
 /** One line of a metric list. */
 export interface Row {

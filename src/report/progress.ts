@@ -2,11 +2,11 @@ import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { plural, printable } from '../base/text.ts';
 import { VERSION } from '../base/version.ts';
-import { type Plan, progressOf, type ScenarioPlan } from '../engine/plan.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import { regularDuration, UNTIL_STOPPED } from '../options/scenarios.ts';
-import { formatClock, formatPercent, formatTime, shorten } from './format.ts';
-import type { Style } from './style.ts';
+import { type Plan, progressOf, type ScenarioPlan } from '../plan/plan.ts';
+import { formatClock, formatPercent, formatTime, shorten } from '../render/format.ts';
+import type { Style } from '../render/style.ts';
 
 function describeScenario({ scenario, maxVUs, iterations = 0, turns }: ScenarioPlan): string {
   const time = formatDuration(regularDuration(scenario));

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { VERSION } from '../base/version.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { statistic, statisticNames } from '../metrics/statistics.ts';
-import { countChecks, type GroupNode, groupTree, type Summary } from './summary.ts';
+import { countChecks, type GroupNode, groupTree, type Summary } from '../results/summary.ts';
 
 export const idOf = (path: string): string => createHash('md5').update(path).digest('hex');
 

@@ -2,8 +2,8 @@ import { ExitCode } from '../base/failure.ts';
 import { maskUrls } from '../base/redaction.ts';
 import type { Cause } from '../engine/session.ts';
 import { maskSelector } from '../metrics/selector.ts';
-import { formatStatistic } from './format.ts';
-import { type GroupNode, groupTree, type Summary } from './summary.ts';
+import { formatStatistic } from '../render/format.ts';
+import { type GroupNode, groupTree, type Summary } from '../results/summary.ts';
 
 interface TestCase {
   name: string;

@@ -4,10 +4,10 @@ import type { Cause } from '../engine/session.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
-import { formatPercent, formatStatistic, formatTime, shorten } from './format.ts';
-import { markdownCode, markdownTable, markdownText } from './markdown.ts';
+import { formatPercent, formatStatistic, formatTime, shorten } from '../render/format.ts';
+import { markdownCode, markdownTable, markdownText } from '../render/markdown.ts';
+import { countChecks, type Summary } from '../results/summary.ts';
 import { metricRow } from './metric-rows.ts';
-import { countChecks, type Summary } from './summary.ts';
 import { endpointCells, errorCounts } from './tables.ts';
 
 /** These keep a summary well under the 1 MiB that GitHub takes from a step. */

@@ -5,10 +5,10 @@ import { isBuiltIn, type MetricDefinition } from '../metrics/definitions.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
-import { formatStatistic, formatTime } from './format.ts';
+import { formatStatistic, formatTime } from '../render/format.ts';
+import type { Style } from '../render/style.ts';
+import { type CheckCount, countChecks, type GroupNode, groupTree, type Summary } from '../results/summary.ts';
 import { checkLines, checkRows, indent, markOf, metricRow, rowLayout, spaced } from './metric-rows.ts';
-import type { Style } from './style.ts';
-import { type CheckCount, countChecks, type GroupNode, groupTree, type Summary } from './summary.ts';
 import { endpointTable, errorTable } from './tables.ts';
 
 export type SummaryMode = 'compact' | 'full' | 'legacy';

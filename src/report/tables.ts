@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
 import { maskUrls } from '../base/redaction.ts';
 import { plural, printable } from '../base/text.ts';
+import { formatPercent, formatTime, shorten } from '../render/format.ts';
+import type { Style } from '../render/style.ts';
+import type { Summary } from '../results/summary.ts';
 import { ENDPOINT_ROWS, endpointsOf, failureKinds, joinEndpoints } from './endpoints.ts';
-import { formatPercent, formatTime, shorten } from './format.ts';
-import type { Style } from './style.ts';
-import type { Summary } from './summary.ts';
 
 const ERROR_ROWS = 10;
 const NAME_WIDTH = 60;

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Locator } from '../compiler/locator.ts';
-import { PAUSE_MARK, type Program } from '../compiler/program.ts';
 import { sourceMapOf } from '../compiler/source-map.ts';
+import { PAUSE_MARK, type Program } from '../program/program.ts';
 
 /** Waits for a debugger. Returns the program's code with a source map, and a pause for when its `this` is true. */
 export function openDebugger(

@@ -10,8 +10,8 @@ import { delegate, drained, iterate, iteratorResult, spread } from './language/c
 import { superOf } from './language/generators.ts';
 import { apply, type Bag, define, plainData, rest, toKey } from './language/objects.ts';
 import { DEFINERS, patching } from './patches.ts';
+import { twin } from './suspendable-builtins/index.ts';
 import { drive, type Steps, stack } from './suspension.ts';
-import { twin } from './twins/index.ts';
 import { currentVU } from './vu.ts';
 
 /** A thrown string has no stack, so the place of the last such `throw` is kept here. */

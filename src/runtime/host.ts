@@ -2,7 +2,7 @@ import type { Log } from '../base/log.ts';
 import type { OpenFile } from '../base/open-file.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Recorder } from '../metrics/recorder.ts';
-import type { Dialer } from '../net/dialer.ts';
+import type { Dialer } from '../net/socket/dialer.ts';
 import type { Options } from '../options/resolve.ts';
 
 /** A scenario as the VUs that run it see it. */

@@ -1,8 +1,8 @@
 import { Script as CompiledCode } from 'node:vm';
 import { Locator } from '../compiler/locator.ts';
-import type { Program } from '../compiler/program.ts';
+import type { Program } from '../program/program.ts';
 import { openDebugger } from './debugger.ts';
-import { disguiseFunctions } from './disguise.ts';
+import { disguiseFunctions } from './function-source.ts';
 import { globalsFactory } from './globals.ts';
 import { helpers } from './helpers.ts';
 import type { Host } from './host.ts';

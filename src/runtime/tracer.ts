@@ -1,6 +1,6 @@
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
-import { isOwnFile } from '../compiler/imports/source.ts';
 import type { Frame, Locator } from '../compiler/locator.ts';
+import { isOwnFile } from '../script/imports/source.ts';
 import { show } from './console.ts';
 import { lastThrow } from './helpers.ts';
 import { node } from './node-access.ts';

@@ -1,7 +1,7 @@
 import type { Metric, Tags } from '../metrics/definitions.ts';
 import type { TagSet } from '../metrics/tag-set.ts';
-import { HttpClient } from '../net/client.ts';
-import { CookieStore } from '../net/cookies.ts';
+import { HttpClient } from '../net/http/client.ts';
+import { CookieStore } from '../net/http/cookies.ts';
 import type { Host, ScenarioView } from './host.ts';
 import { Strand } from './strand.ts';
 import { stack } from './suspension.ts';

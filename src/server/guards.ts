@@ -2,7 +2,7 @@ import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
-import { bareHost, isLoopback } from '../net/addresses.ts';
+import { bareHost, isLoopback } from '../net/socket/addresses.ts';
 import { Refusal } from './http.ts';
 
 /**

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { invalid, messageOf } from '../base/failure.ts';
-import { unbracketed } from '../net/addresses.ts';
+import { unbracketed } from '../net/socket/addresses.ts';
 
 /** A request that is answered with an error status. */
 export class Refusal extends Error {

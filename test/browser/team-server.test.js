@@ -1,6 +1,6 @@
 import { deflateSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { encodeEntry, fileOfFrames, framesOfFile, PREAMBLE, recordOfFrames } from '../../src/history/format/frames.ts';
+import { encodeEntry, fileOfFrames, framesOfFile, PREAMBLE, recordOfFrames } from '../../src/results/format/frames.ts';
 import { folderWith, loadwright, start } from '../support/cli.js';
 import { modelledRun } from '../support/modelled-run.js';
 import { ask, CHROMIUM, fitsPhone, newTab, textsOf } from '../support/pages.js';

@@ -2,8 +2,8 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { test } from 'vitest';
 import { parseArguments } from '../../src/cli/arguments.ts';
-import { COMMANDS } from '../../src/cli/commands.ts';
-import { posixCommands } from '../../src/cli/convert/shell-words.ts';
+import { COMMANDS } from '../../src/cli/commands/index.ts';
+import { posixCommands } from '../../src/convert/shell-words.ts';
 import { folderWith, loadwright, run } from '../support/cli.js';
 import { systemProgram } from '../support/system.js';
 

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, test } from 'vitest';
-import { Installed } from '../../src/compiler/extensions/installed.ts';
+import { Installed } from '../../src/script/extensions/installed.ts';
 import { count, folderWith, loadwright, pass, ROOT, run } from '../support/cli.js';
 import { closedUrl } from '../support/servers.js';
 import { systemProgram } from '../support/system.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'libsql';
 import { expect, test } from 'vitest';
-import { readRun } from '../../src/history/read-file.ts';
+import { readRun } from '../../src/results/read-file.ts';
 import { folderWith, loadwright, ROOT, start } from '../support/cli.js';
 import { serve } from '../support/servers.js';
 

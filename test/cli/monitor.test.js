@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { withStore } from '../../src/history/lookup.ts';
-import { pruned } from '../../src/suite/monitor/prune.ts';
-import { readState, statePath } from '../../src/suite/monitor/state.ts';
+import { pruned } from '../../src/monitor/prune.ts';
+import { readState, statePath } from '../../src/monitor/state.ts';
 import { folderWith, loadwright, ROOT, start } from '../support/cli.js';
 import { serveGitHub } from '../support/github.js';
 import { serve } from '../support/servers.js';

@@ -11,7 +11,7 @@ import { lineProtocol } from '../../src/outputs/influxdb/line-protocol.ts';
 import { ByteWriter } from '../../src/outputs/lines/byte-writer.ts';
 import { LineOutput } from '../../src/outputs/lines/line-output.ts';
 import { STREAM_OUTPUTS } from '../../src/outputs/registry.ts';
-import { markdownCode, markdownText } from '../../src/report/markdown.ts';
+import { markdownCode, markdownText } from '../../src/render/markdown.ts';
 import { certificate, serve } from '../support/servers.js';
 
 test('numbers are written as String and toFixed write them', () => {

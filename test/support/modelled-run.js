@@ -1,6 +1,6 @@
-import { Recording } from '../../src/history/recording.ts';
 import { Aggregate } from '../../src/metrics/aggregate.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
+import { Recording } from '../../src/results/recording.ts';
 
 const START = Date.UTC(2026, 0, 5, 9);
 export const CLOSED = { executor: 'ramping-vus', stages: [{ duration: 60_000, target: 100 }] };

@@ -1,6 +1,6 @@
-import { Recording } from '../../src/history/recording.ts';
 import { Aggregate } from '../../src/metrics/aggregate.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
+import { Recording } from '../../src/results/recording.ts';
 
 /** Uniform and normal numbers that are the same for the same seed. */
 export function randomFrom(seed) {

@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { packTar } from 'modern-tar';
 import { afterEach, expect, test, vi } from 'vitest';
 import { Failure } from '../../src/base/failure.ts';
-import { archivedPath, findArchived, portable } from '../../src/compiler/archive/paths.ts';
-import { readArchive } from '../../src/compiler/archive/read.ts';
-import { readTar, writeTar } from '../../src/compiler/archive/tar.ts';
+import { archivedPath, findArchived, portable } from '../../src/script/archive/paths.ts';
+import { readArchive } from '../../src/script/archive/read.ts';
+import { readTar, writeTar } from '../../src/script/archive/tar.ts';
 
 const FIXTURE = readFileSync(new URL('../fixtures/archive-1/shop.tar', import.meta.url));
 const refusalOf = (bytes) =>

@@ -1,6 +1,6 @@
 import net from 'node:net';
 import { expect, test } from 'vitest';
-import { Broker } from '../../src/cluster/broker.ts';
+import { Broker } from '../../src/cluster/channel/broker.ts';
 import { redisUrl } from '../../src/options/addresses.ts';
 import { REDIS_SERVER, startRedis } from '../support/redis-server.js';
 import { listen } from '../support/servers.js';

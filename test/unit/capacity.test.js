@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { limitOf } from '../../src/engine/capacity/limit.ts';
-import { backlogGrew, bracket, nextRate } from '../../src/engine/capacity/search.ts';
+import { limitOf } from '../../src/capacity/limit.ts';
+import { backlogGrew, bracket, nextRate } from '../../src/capacity/search.ts';
 
 function search(holds, startRate, maxRate) {
   const trials = [];

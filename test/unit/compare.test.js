@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { compareRuns } from '../../src/history/compare/compare.ts';
-import { decodeBody, encodeBody } from '../../src/history/format/codec.ts';
-import { Recording } from '../../src/history/recording.ts';
-import { comparisonSections } from '../../src/history/show/comparison.ts';
-import { documentMarkdown } from '../../src/history/show/document.ts';
+import { documentMarkdown } from '../../src/render/document.ts';
+import { comparisonSections } from '../../src/report/comparison.ts';
+import { compareRuns } from '../../src/results/compare/compare.ts';
+import { decodeBody, encodeBody } from '../../src/results/format/codec.ts';
+import { Recording } from '../../src/results/recording.ts';
 import { aggregateOf, headerWith, randomFrom, recorded, requests } from '../support/records.js';
 
 const { normal, uniform } = randomFrom(7);

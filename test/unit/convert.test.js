@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { convert } from '../../src/cli/convert/index.ts';
-import { cmdCommands, isForCmd, posixCommands } from '../../src/cli/convert/shell-words.ts';
+import { convert } from '../../src/convert/index.ts';
+import { cmdCommands, isForCmd, posixCommands } from '../../src/convert/shell-words.ts';
 import { folderWith } from '../support/cli.js';
 
 const AWKWARD = [...'\'"`\\$%^&|<>{}()!#;*/ \n\t\u2028\u202eé😀a1', '${', '*/', '%AB', '%PATH%', '__proto__'];

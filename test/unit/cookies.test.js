@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CookieStore, parseSetCookie } from '../../src/net/cookies.ts';
-import { parseTarget } from '../../src/net/url.ts';
+import { CookieStore, parseSetCookie } from '../../src/net/http/cookies.ts';
+import { parseTarget } from '../../src/net/http/url.ts';
 
 function sent(from, headers, to) {
   const store = new CookieStore();

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
-import { FollowUp } from '../../src/suite/follow-up/deliver.ts';
-import { analyse } from '../../src/suite/trend/analyse.ts';
-import { newsOf } from '../../src/suite/trend/news.ts';
+import { FollowUp } from '../../src/notify/deliver.ts';
+import { analyse } from '../../src/trend/analyse.ts';
+import { newsOf } from '../../src/trend/news.ts';
 import { serveGitHub } from '../support/github.js';
 import { serve } from '../support/servers.js';
 import { seeded, speed } from '../support/trends.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { formatBytes, formatPercent, formatTime } from '../../src/report/format.ts';
+import { formatBytes, formatPercent, formatTime } from '../../src/render/format.ts';
 
 test.each([
   [0, '0s'],

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { markerOf, upsertComment } from '../../src/suite/follow-up/comment.ts';
-import { GitHub } from '../../src/suite/follow-up/github.ts';
+import { markerOf, upsertComment } from '../../src/notify/comment.ts';
+import { GitHub } from '../../src/notify/github.ts';
 import { serveGitHub } from '../support/github.js';
 import { closedUrl, serve } from '../support/servers.js';
 

@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { HttpClient } from '../../src/net/client.ts';
-import { Dialer } from '../../src/net/dialer.ts';
-import { NetworkError } from '../../src/net/errors.ts';
-import { Exchange } from '../../src/net/exchange.ts';
+import { HttpClient } from '../../src/net/http/client.ts';
+import { Exchange } from '../../src/net/http/exchange.ts';
+import { Payload } from '../../src/net/http/payload.ts';
+import { ResponseBody } from '../../src/net/http/response-body.ts';
+import { parseTarget } from '../../src/net/http/url.ts';
 import { FrameReader } from '../../src/net/http2/frame-reader.ts';
 import { frameHead } from '../../src/net/http2/frames.ts';
 import { HeaderDecoder } from '../../src/net/http2/header-decoder.ts';
 import { STATIC_TABLE } from '../../src/net/http2/header-table.ts';
 import { huffmanDecode, huffmanEncode, huffmanSize } from '../../src/net/http2/huffman.ts';
-import { Payload } from '../../src/net/payload.ts';
-import { ResponseBody } from '../../src/net/response-body.ts';
-import { parseTarget } from '../../src/net/url.ts';
+import { Dialer } from '../../src/net/socket/dialer.ts';
+import { NetworkError } from '../../src/net/socket/errors.ts';
 import { serveHttp2 } from '../support/servers.js';
 
 describe('header compression', () => {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { encodeEntry, recordOfFrames } from '../../src/history/format/frames.ts';
-import { mergeParts } from '../../src/history/merge/merge.ts';
-import { Recording } from '../../src/history/recording.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { summaryData } from '../../src/report/summary-json.ts';
+import { encodeEntry, recordOfFrames } from '../../src/results/format/frames.ts';
+import { mergeParts } from '../../src/results/merge/merge.ts';
+import { Recording } from '../../src/results/recording.ts';
 import { aggregateOf, headerWith, randomFrom, requests } from '../support/records.js';
 
 const gauge = (metric, value) => [{ metric, tags: {} }, aggregateOf('gauge', [value])];

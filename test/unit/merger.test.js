@@ -1,7 +1,7 @@
 import { deserialize, serialize } from 'node:v8';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DeltaMerger, exactValuesFor } from '../../src/cluster/merger.ts';
+import { DeltaMerger, exactValuesFor } from '../../src/cluster/channel/merger.ts';
 import { Aggregate } from '../../src/metrics/aggregate.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { DeltaReader } from '../../src/metrics/delta.ts';

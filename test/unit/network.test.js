@@ -3,13 +3,13 @@ import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { redactBody, redactHeaders, redactUrl } from '../../src/base/redaction.ts';
-import { parseChallenges } from '../../src/net/auth/challenges.ts';
-import { answerDigest } from '../../src/net/auth/digest.ts';
-import { answerNtlm } from '../../src/net/auth/ntlm.ts';
-import { decodeContent, ENCODERS, prepareCodings } from '../../src/net/content-coding.ts';
-import { EventParser } from '../../src/net/event-parser.ts';
-import { addressAt, parseAddressRun } from '../../src/net/local-addresses.ts';
-import { Proxies } from '../../src/net/proxy.ts';
+import { parseChallenges } from '../../src/net/http/auth/challenges.ts';
+import { answerDigest } from '../../src/net/http/auth/digest.ts';
+import { answerNtlm } from '../../src/net/http/auth/ntlm.ts';
+import { decodeContent, ENCODERS, prepareCodings } from '../../src/net/http/content-coding.ts';
+import { EventParser } from '../../src/net/http/event-parser.ts';
+import { addressAt, parseAddressRun } from '../../src/net/socket/local-addresses.ts';
+import { Proxies } from '../../src/net/socket/proxy.ts';
 import { systemProgram } from '../support/system.js';
 
 describe('logins', () => {

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { readExportedSummary } from '../../src/history/import/k6-summary.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { exportedView } from '../../src/report/page/exported-view.ts';
 import { shell } from '../../src/report/page/html.ts';
 import { embedded } from '../../src/report/page/pages.ts';
 import { runView } from '../../src/report/page/run-view.ts';
 import { clock, percent, span, time } from '../../src/report/page/units.ts';
+import { readExportedSummary } from '../../src/results/import/k6-summary.ts';
 import { dashboardSettings } from '../../src/server/dashboard/settings.ts';
 import { modelledRun } from '../support/modelled-run.js';
 

@@ -6,8 +6,8 @@ import { decodeText } from '../../src/base/text.ts';
 import { parseArguments } from '../../src/cli/arguments.ts';
 import { parseSelector } from '../../src/metrics/selector.ts';
 import { parseCondition } from '../../src/metrics/thresholds.ts';
-import { NetworkError } from '../../src/net/errors.ts';
-import { parseTarget } from '../../src/net/url.ts';
+import { parseTarget } from '../../src/net/http/url.ts';
+import { NetworkError } from '../../src/net/socket/errors.ts';
 import { OPTION_SPECS } from '../../src/options/table.ts';
 
 describe('durations', () => {

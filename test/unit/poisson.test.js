@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { arrivalsOf } from '../../src/engine/schedule.ts';
 import { readScenario } from '../../src/options/scenarios.ts';
+import { arrivalsOf } from '../../src/plan/schedule.ts';
 
 const scenarioOf = (fields) =>
   readScenario(

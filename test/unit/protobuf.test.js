@@ -3,9 +3,9 @@ import { fromBinary } from '@bufbuild/protobuf';
 import { FileDescriptorSetSchema } from '@bufbuild/protobuf/wkt';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { link } from '../../src/net/protobuf/link.ts';
-import { parseProto } from '../../src/net/protobuf/parse.ts';
-import { Schema } from '../../src/net/protobuf/schema.ts';
+import { link } from '../../src/modules/grpc/protobuf/link.ts';
+import { parseProto } from '../../src/modules/grpc/protobuf/parse.ts';
+import { Schema } from '../../src/modules/grpc/protobuf/schema.ts';
 
 const read = (name) => readFileSync(new URL(`../fixtures/grpc/${name}`, import.meta.url));
 const NAMES = ['lab.proto', 'shared/money.proto', 'older.proto', 'edition.proto'];

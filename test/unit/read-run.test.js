@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { compareRuns } from '../../src/history/compare/compare.ts';
-import { readRun } from '../../src/history/read-file.ts';
-import { exportedSections } from '../../src/history/show/exported.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
+import { exportedSections } from '../../src/report/exported-summary.ts';
 import { machineReadableSummary } from '../../src/report/summary-json.ts';
+import { compareRuns } from '../../src/results/compare/compare.ts';
+import { readRun } from '../../src/results/read-file.ts';
 import { folderWith } from '../support/cli.js';
 import { aggregateOf, recorded, requests } from '../support/records.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Problems } from '../../src/engine/problems.ts';
-import { redactEvent } from '../../src/engine/secrets/incoming.ts';
-import { REDACTED, Redactor } from '../../src/engine/secrets/redactor.ts';
+import { redactEvent } from '../../src/engine/redact-messages.ts';
 import { readSecretSources, withoutSecrets } from '../../src/options/secret-sources.ts';
+import { REDACTED, Redactor } from '../../src/secrets/redactor.ts';
 
 function knowing(...secrets) {
   const redactor = new Redactor();

@@ -2,9 +2,9 @@ import http from 'node:http';
 import { Duplex } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { NetworkError } from '../../src/net/errors.ts';
-import { ResponseBody } from '../../src/net/response-body.ts';
-import { MAX_HEAD_BYTES, ResponseParser } from '../../src/net/response-parser.ts';
+import { ResponseBody } from '../../src/net/http/response-body.ts';
+import { MAX_HEAD_BYTES, ResponseParser } from '../../src/net/http1/response-parser.ts';
+import { NetworkError } from '../../src/net/socket/errors.ts';
 
 /** Feeds the pieces through one reused buffer, as the socket does, and then closes the connection. */
 function parse(pieces, method = 'GET') {

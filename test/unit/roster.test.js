@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { Broker } from '../../src/cluster/broker.ts';
-import { Line } from '../../src/cluster/line.ts';
-import { Roster } from '../../src/cluster/roster.ts';
+import { Line } from '../../src/cluster/agent/coordinator-connection.ts';
+import { Broker } from '../../src/cluster/channel/broker.ts';
+import { Roster } from '../../src/cluster/coordinator/roster.ts';
 import { until } from '../support/agents.js';
 import { REDIS_SERVER, startRedis } from '../support/redis-server.js';
 

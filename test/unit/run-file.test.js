@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Failure } from '../../src/base/failure.ts';
 import { maskUrls } from '../../src/base/redaction.ts';
-import { decodeBody, encodeBody } from '../../src/history/format/codec.ts';
-import { fileOfFrames, framesOfFile, recordOfFrames } from '../../src/history/format/frames.ts';
-import { Sketch } from '../../src/history/sketch.ts';
-import { joinSlices } from '../../src/history/timeline.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { Results } from '../../src/metrics/results.ts';
 import { readThresholds } from '../../src/options/thresholds.ts';
+import { decodeBody, encodeBody } from '../../src/results/format/codec.ts';
+import { fileOfFrames, framesOfFile, recordOfFrames } from '../../src/results/format/frames.ts';
+import { Sketch } from '../../src/results/sketch.ts';
+import { joinSlices } from '../../src/results/timeline.ts';
 import { aggregateOf, randomFrom, recorded, requests } from '../support/records.js';
 
 const read = (bytes) => recordOfFrames(framesOfFile(bytes, 'a.lwrun'), 'a.lwrun');

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { planRun } from '../../src/engine/plan.ts';
-import { arrivalsOf, rampShifts } from '../../src/engine/schedule.ts';
 import { readScenario, regularDuration } from '../../src/options/scenarios.ts';
+import { planRun } from '../../src/plan/plan.ts';
+import { arrivalsOf, rampShifts } from '../../src/plan/schedule.ts';
 
 const scenario = (executor, fields) => readScenario({ executor, ...fields }, '');
 const constant = (fields) => arrivalsOf(scenario('constant-arrival-rate', { preAllocatedVUs: 1, ...fields }));

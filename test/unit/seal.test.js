@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Identity, isSigned, seal, sharedSecret, signatureOf, unseal } from '../../src/cluster/seal.ts';
+import { Identity, isSigned, seal, sharedSecret, signatureOf, unseal } from '../../src/cluster/channel/encryption.ts';
 
 const secretOf = (token) => sharedSecret('redis://127.0.0.1', { LOADWRIGHT_AGENT_TOKEN: token });
 const [ours, theirs] = [secretOf('ours'), secretOf('theirs')];

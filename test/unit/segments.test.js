@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { countBelow, placeAt, placesOf } from '../../src/engine/deal.ts';
-import { planRun } from '../../src/engine/plan.ts';
-import { planPart } from '../../src/engine/plan-part.ts';
-import { arrivalsOf, dealtArrivals } from '../../src/engine/schedule.ts';
 import { isArrivalRate, readScenario } from '../../src/options/scenarios.ts';
 import { equalSegment, parseSegment, readSegment, readSequence } from '../../src/options/segments.ts';
+import { planRun } from '../../src/plan/plan.ts';
+import { planPart } from '../../src/plan/plan-part.ts';
+import { arrivalsOf, dealtArrivals } from '../../src/plan/schedule.ts';
+import { countBelow, placeAt, placesOf } from '../../src/plan/share.ts';
 
 const upTo = (max, min = 1) => fc.integer({ min, max });
 const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);

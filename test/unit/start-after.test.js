@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { planRun } from '../../src/engine/plan.ts';
 import { readScenarios } from '../../src/options/scenarios.ts';
+import { planRun } from '../../src/plan/plan.ts';
 
 const read = (all) =>
   readScenarios(

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { encodeEntry } from '../../src/history/format/frames.ts';
 import { withStore } from '../../src/history/lookup.ts';
-import { RunRecord } from '../../src/history/record.ts';
+import { encodeEntry } from '../../src/results/format/frames.ts';
+import { RunRecord } from '../../src/results/record.ts';
 import { folderWith } from '../support/cli.js';
 import { headerWith } from '../support/records.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { strayOptions, strayStages } from '../../src/compiler/lint/stray-exports.ts';
+import { strayOptions, strayStages } from '../../src/script/lint/stray-exports.ts';
 
 test.for([
   ['\nexport function tearDown() {}', 'a.js:2: "tearDown" is not the name "teardown", so it never runs.'],

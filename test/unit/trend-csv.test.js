@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Failure } from '../../src/base/failure.ts';
-import { sourceOfCsv } from '../../src/suite/trend/from-csv.ts';
+import { sourceOfCsv } from '../../src/trend/from-csv.ts';
 
 const HEADER = 'date,target,scenario,metric,value\n';
 const read = (text) => sourceOfCsv(text, 'a.csv');

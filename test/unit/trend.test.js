@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { verdictShares } from '../../bench/trend/histories.js';
-import { analyse } from '../../src/suite/trend/analyse.ts';
-import { Fit } from '../../src/suite/trend/fit.ts';
-import { sourceOfSuite } from '../../src/suite/trend/from-suite.ts';
-import { historyOf } from '../../src/suite/trend/history.ts';
-import { reasonsOf } from '../../src/suite/trend/words.ts';
+import { analyse } from '../../src/trend/analyse.ts';
+import { Fit } from '../../src/trend/fit.ts';
+import { sourceOfSuite } from '../../src/trend/from-suite.ts';
+import { historyOf } from '../../src/trend/history.ts';
+import { reasonsOf } from '../../src/trend/words.ts';
 import { ALL_METRICS, seeded, speed } from '../support/trends.js';
 
 const last = (week) => week === 16;

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { Uploader } from '../../src/server/cloud/uploader.ts';
+import { Uploader } from '../../src/outputs/cloud/uploader.ts';
 
 const frame = (kind, text) => ({ kind, bytes: Buffer.from(text) });
 const DOWN = { message: 'down', final: false };

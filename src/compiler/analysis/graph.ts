@@ -1,5 +1,5 @@
+import type { ModuleCatalog } from '../../program/program.ts';
 import { initialisersOf, type Node, type NodeOf, staticName } from '../ast.ts';
-import type { ModuleCatalog } from '../program.ts';
 import type { Body, Scopes } from '../scopes.ts';
 import { Fact, Facts } from './fact.ts';
 import { NATIVE_NAMES, storesDynamically } from './members.ts';

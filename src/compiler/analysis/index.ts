@@ -1,3 +1,4 @@
+import type { ModuleCatalog, Purpose } from '../../program/program.ts';
 import {
   type CallNode,
   type ClassNode,
@@ -10,7 +11,6 @@ import {
   type Node,
   staticName,
 } from '../ast.ts';
-import type { ModuleCatalog, Purpose } from '../program.ts';
 import type { Body, Scopes } from '../scopes.ts';
 import { isWholePattern, visitMember, visitPattern, visitSpread, visitStore } from './access.ts';
 import { fillsCollection, visitCall } from './calls.ts';

@@ -1,8 +1,8 @@
+import { ASYNC_MARK } from '../../program/program.ts';
 import { RETURNED, THREW } from '../../runtime/suspension.ts';
 import type { Node } from '../ast.ts';
 import type { Emitter, Piece, Rewrite } from '../emitter.ts';
 import { isWrapped } from '../emitter.ts';
-import { ASYNC_MARK } from '../program.ts';
 import type { Body } from '../scopes.ts';
 import { awaiting } from './waiting.ts';
 

@@ -1,6 +1,6 @@
+import { ASYNC_GENERATOR_MARK } from '../../program/program.ts';
 import { type FunctionNode, isFunction, type Node, type NodeOf } from '../ast.ts';
 import { type Emitter, isWrapped, type Piece, type Rewrite, separated } from '../emitter.ts';
-import { ASYNC_GENERATOR_MARK } from '../program.ts';
 import { planResumption } from '../resumption.ts';
 import { namings, returning, wrapBody } from './bodies.ts';
 import { runFields } from './classes.ts';

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
+import { PAUSE_MARK } from '../../program/program.ts';
+import type { Bundle } from '../../script/bundle.ts';
 import { type Node, type NodeOf, specifierName } from '../ast.ts';
-import type { Bundle } from '../bundle.ts';
 import type { Emitter, Piece, Rewrite } from '../emitter.ts';
-import { PAUSE_MARK } from '../program.ts';
 import { wrapBody } from './bodies.ts';
 import { movedStatements } from './functions.ts';
 import { isDirectEval } from './realm.ts';

@@ -1,5 +1,5 @@
 import { STARTING_ENV } from '../../base/starting-env.ts';
-import { joinHostPort } from '../../net/addresses.ts';
+import { joinHostPort } from '../../net/socket/addresses.ts';
 import { boolean, child, isRecord, oneOf, positiveDuration, type Reader, record } from '../../options/readers.ts';
 import type { Options } from '../../options/resolve.ts';
 import type { DriverSettings } from './protocol.ts';

@@ -1,4 +1,4 @@
-import type { ModuleFacts } from '../../compiler/program.ts';
+import type { ModuleFacts } from '../../program/program.ts';
 import type { Host } from '../../runtime/host.ts';
 
 /** What a module runs beside a worker, such as a browser. */

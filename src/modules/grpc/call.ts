@@ -7,11 +7,11 @@ import { messageOf } from '../../base/failure.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { builtIn, type Metric, type Tags } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
-import type { Schema } from '../../net/protobuf/schema.ts';
-import { STANDARD } from '../../net/protobuf/standard.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { Params } from '../sockets/params.ts';
 import type { Connection } from './connection.ts';
+import type { Schema } from './protobuf/schema.ts';
+import { STANDARD } from './protobuf/standard.ts';
 import { toMetadata } from './settings.ts';
 
 const PARAMS = ['metadata', 'headers', 'tags', 'timeout', 'discardResponseMessage', 'authority'] as const;

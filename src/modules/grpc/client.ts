@@ -1,13 +1,13 @@
 import { status as codes } from '@grpc/grpc-js';
 import { messageOf } from '../../base/failure.ts';
-import { Schema } from '../../net/protobuf/schema.ts';
-import { HEALTH_PATH, STANDARD } from '../../net/protobuf/standard.ts';
 import { blockOn, promised } from '../../runtime/promised.ts';
 import { drive, type Steps } from '../../runtime/suspension.ts';
 import { currentVU, initVU, runningVU, type VU } from '../../runtime/vu.ts';
 import { Call } from './call.ts';
 import { Connection } from './connection.ts';
 import { loadProtos, loadProtoset } from './definitions.ts';
+import { Schema } from './protobuf/schema.ts';
+import { HEALTH_PATH, STANDARD } from './protobuf/standard.ts';
 import { reflect } from './reflection.ts';
 import { readConnectSettings } from './settings.ts';
 import { type Response, Unary } from './unary.ts';

@@ -4,7 +4,7 @@ import { Http2SubchannelConnector } from '@grpc/grpc-js/build/src/transport.js';
 import { formatDuration } from '../../base/duration.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { Resource, VU } from '../../runtime/vu.ts';
-import { Wire } from '../sockets/wire.ts';
+import { Wire } from '../sockets/pending-socket.ts';
 import type { ConnectSettings } from './settings.ts';
 
 /** HTTP/2's own 64 kB would add a round trip to a call's duration for each 64 kB of its answer. */

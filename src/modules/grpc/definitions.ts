@@ -4,10 +4,10 @@ import { fromBinary } from '@bufbuild/protobuf';
 import { type FileDescriptorProto, FileDescriptorSetSchema } from '@bufbuild/protobuf/wkt';
 import { messageOf } from '../../base/failure.ts';
 import { shownPath } from '../../base/text.ts';
-import { link, WELL_KNOWN } from '../../net/protobuf/link.ts';
-import { parseProto } from '../../net/protobuf/parse.ts';
-import { Schema } from '../../net/protobuf/schema.ts';
 import type { VU } from '../../runtime/vu.ts';
+import { link, WELL_KNOWN } from './protobuf/link.ts';
+import { parseProto } from './protobuf/parse.ts';
+import { Schema } from './protobuf/schema.ts';
 
 /** Every VU loads the same files, and only the first of a worker reads them. */
 const loaded = new Map<string, Schema>();

@@ -3,10 +3,10 @@ import { fromBinary } from '@bufbuild/protobuf';
 import { FileDescriptorProtoSchema } from '@bufbuild/protobuf/wkt';
 import { type ServiceError, status } from '@grpc/grpc-js';
 import { Cache } from '../../base/cache.ts';
-import { link, WELL_KNOWN } from '../../net/protobuf/link.ts';
-import { Schema } from '../../net/protobuf/schema.ts';
-import { REFLECTION_VERSIONS, reflectionPath, STANDARD } from '../../net/protobuf/standard.ts';
 import type { Connection } from './connection.ts';
+import { link, WELL_KNOWN } from './protobuf/link.ts';
+import { Schema } from './protobuf/schema.ts';
+import { REFLECTION_VERSIONS, reflectionPath, STANDARD } from './protobuf/standard.ts';
 
 interface Reply {
   listServicesResponse?: { service: { name: string }[] };

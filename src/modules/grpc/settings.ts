@@ -1,8 +1,8 @@
 import { Metadata } from '@grpc/grpc-js';
-import type { SocketRequest } from '../../net/open-socket.ts';
+import type { SocketRequest } from '../../net/socket/open-socket.ts';
 import { bytesOf } from '../bytes.ts';
 import { Params } from '../sockets/params.ts';
-import { readTls } from '../sockets/wire.ts';
+import { readTls } from '../sockets/pending-socket.ts';
 
 export const DEFAULT_TIMEOUT = 60_000;
 const SERVICE_PORTS: Record<string, number> = { http: 80, https: 443 };

@@ -1,5 +1,5 @@
-import { NetworkError } from '../../net/errors.ts';
-import { parseTarget } from '../../net/url.ts';
+import { parseTarget } from '../../net/http/url.ts';
+import { NetworkError } from '../../net/socket/errors.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import { runningVU, type VU } from '../../runtime/vu.ts';
 import { Call } from './call.ts';

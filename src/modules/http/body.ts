@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { type Body, Payload } from '../../net/payload.ts';
+import { type Body, Payload } from '../../net/http/payload.ts';
 import { cellOf } from '../../runtime/promise.ts';
 import { bytesOf, toBytes } from '../bytes.ts';
 

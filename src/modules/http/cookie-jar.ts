@@ -1,6 +1,6 @@
-import { CookieStore, isCookieName, isCookieValue, parseCookieDate } from '../../net/cookies.ts';
-import { NetworkError } from '../../net/errors.ts';
-import { parseTarget, type Target } from '../../net/url.ts';
+import { CookieStore, isCookieName, isCookieValue, parseCookieDate } from '../../net/http/cookies.ts';
+import { parseTarget, type Target } from '../../net/http/url.ts';
+import { NetworkError } from '../../net/socket/errors.ts';
 
 /** The store behind a jar. Undefined for anything that is not one. */
 export let storeOf: (jar: unknown) => CookieStore | undefined;

@@ -1,4 +1,4 @@
-import type { Body } from '../../net/payload.ts';
+import type { Body } from '../../net/http/payload.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { HopResult } from './hop-result.ts';
 

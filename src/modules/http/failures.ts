@@ -1,6 +1,6 @@
 import { toEpoch } from '../../base/clock.ts';
 import { redactBody, redactHeaders, redactUrl } from '../../base/redaction.ts';
-import type { Body } from '../../net/payload.ts';
+import type { Body } from '../../net/http/payload.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { HopResult } from './hop-result.ts';
 import type { Request } from './request.ts';

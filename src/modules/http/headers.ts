@@ -1,5 +1,5 @@
-import { ErrorCode, NetworkError } from '../../net/errors.ts';
-import { canonicalName, isHeaderValue } from '../../net/header-syntax.ts';
+import { canonicalName, isHeaderValue } from '../../net/http/header-syntax.ts';
+import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 
 /** A request's headers. Those that the client must combine, replace or drop on a redirect are kept apart. */
 export class RequestHeaders {

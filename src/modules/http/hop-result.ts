@@ -1,8 +1,8 @@
 import { now } from '../../base/clock.ts';
-import { decodeContent } from '../../net/content-coding.ts';
-import { NetworkError } from '../../net/errors.ts';
-import { type Exchange, NO_PEER, noTimings, type Peer, type Timings } from '../../net/exchange.ts';
-import type { ResponseHead } from '../../net/response-head.ts';
+import { decodeContent } from '../../net/http/content-coding.ts';
+import { type Exchange, NO_PEER, noTimings, type Peer, type Timings } from '../../net/http/exchange.ts';
+import type { ResponseHead } from '../../net/http/response-head.ts';
+import { NetworkError } from '../../net/socket/errors.ts';
 import { toArrayBuffer } from '../bytes.ts';
 import type { Hop } from './hop.ts';
 

@@ -1,8 +1,8 @@
-import { cookiePair, domainMatches } from '../../net/cookies.ts';
-import type { WireRequest } from '../../net/exchange.ts';
-import { type Body, sizeOf } from '../../net/payload.ts';
-import type { HttpVersion } from '../../net/settings.ts';
-import { basicCredentials, type Origin, type Target } from '../../net/url.ts';
+import { cookiePair, domainMatches } from '../../net/http/cookies.ts';
+import type { WireRequest } from '../../net/http/exchange.ts';
+import { type Body, sizeOf } from '../../net/http/payload.ts';
+import { basicCredentials, type Origin, type Target } from '../../net/http/url.ts';
+import type { HttpVersion } from '../../net/socket/settings.ts';
 import type { Options } from '../../options/resolve.ts';
 import type { Login } from './login.ts';
 import { NO_COOKIES, type Request } from './request.ts';

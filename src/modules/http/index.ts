@@ -1,5 +1,5 @@
-import { REVOCATION_REASONS } from '../../net/ocsp.ts';
-import { Payload } from '../../net/payload.ts';
+import { Payload } from '../../net/http/payload.ts';
+import { REVOCATION_REASONS } from '../../net/socket/ocsp.ts';
 import { ScriptPromise } from '../../runtime/promise.ts';
 import { Cell, Operation } from '../../runtime/promise-cell.ts';
 import { currentVU, runningVU } from '../../runtime/vu.ts';

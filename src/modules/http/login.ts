@@ -1,7 +1,7 @@
-import { type Account, parseChallenges } from '../../net/auth/challenges.ts';
-import { answerDigest } from '../../net/auth/digest.ts';
-import { answerNtlm, ntlmNegotiation } from '../../net/auth/ntlm.ts';
-import type { ResponseHead } from '../../net/response-head.ts';
+import { type Account, parseChallenges } from '../../net/http/auth/challenges.ts';
+import { answerDigest } from '../../net/http/auth/digest.ts';
+import { answerNtlm, ntlmNegotiation } from '../../net/http/auth/ntlm.ts';
+import type { ResponseHead } from '../../net/http/response-head.ts';
 import type { Hop } from './hop.ts';
 
 export const AUTH_METHODS = ['basic', 'digest', 'ntlm'] as const;

@@ -1,9 +1,9 @@
-import { parseSetCookie } from '../../net/cookies.ts';
-import type { Timings } from '../../net/exchange.ts';
-import { canonicalName } from '../../net/header-syntax.ts';
-import type { Ocsp } from '../../net/ocsp.ts';
-import { wholeOf } from '../../net/payload.ts';
-import type { ResponseHead } from '../../net/response-head.ts';
+import { parseSetCookie } from '../../net/http/cookies.ts';
+import type { Timings } from '../../net/http/exchange.ts';
+import { canonicalName } from '../../net/http/header-syntax.ts';
+import { wholeOf } from '../../net/http/payload.ts';
+import type { ResponseHead } from '../../net/http/response-head.ts';
+import type { Ocsp } from '../../net/socket/ocsp.ts';
 import { runningVU } from '../../runtime/vu.ts';
 import type { Selection } from '../html/index.ts';
 import { send } from './call.ts';

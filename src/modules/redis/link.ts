@@ -3,7 +3,7 @@ import { AbstractConnector, Cluster, Redis, type RedisOptions } from 'ioredis';
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 import type { VU } from '../../runtime/vu.ts';
-import { Wire } from '../sockets/wire.ts';
+import { Wire } from '../sockets/pending-socket.ts';
 import type { Endpoint, RedisSettings } from './settings.ts';
 
 export type Argument = string | Buffer;

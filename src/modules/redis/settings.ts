@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { unescape as percentDecode } from 'node:querystring';
-import type { SocketRequest } from '../../net/open-socket.ts';
+import type { SocketRequest } from '../../net/socket/open-socket.ts';
 import { Params } from '../sockets/params.ts';
-import { readTls } from '../sockets/wire.ts';
+import { readTls } from '../sockets/pending-socket.ts';
 
 export interface Login {
   username: string | undefined;

@@ -1,8 +1,8 @@
 import { now } from '../../base/clock.ts';
-import { ErrorCode, NetworkError } from '../../net/errors.ts';
-import { EventParser, type ServerEvent } from '../../net/event-parser.ts';
-import { type BodyKind, ResponseBody } from '../../net/response-body.ts';
-import type { ResponseHead } from '../../net/response-head.ts';
+import { EventParser, type ServerEvent } from '../../net/http/event-parser.ts';
+import { type BodyKind, ResponseBody } from '../../net/http/response-body.ts';
+import type { ResponseHead } from '../../net/http/response-head.ts';
+import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 
 export interface EventListener {
   opened(head: ResponseHead): void;

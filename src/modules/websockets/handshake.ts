@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { maskCredentials } from '../../base/redaction.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
-import { type CookieStore, cookiePair } from '../../net/cookies.ts';
-import { NetworkError } from '../../net/errors.ts';
-import { canonicalName } from '../../net/header-syntax.ts';
-import { parseTarget, type Target } from '../../net/url.ts';
+import { type CookieStore, cookiePair } from '../../net/http/cookies.ts';
+import { canonicalName } from '../../net/http/header-syntax.ts';
+import { parseTarget, type Target } from '../../net/http/url.ts';
+import { NetworkError } from '../../net/socket/errors.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { storeOf } from '../http/cookie-jar.ts';
 import { withName } from '../http/measure.ts';

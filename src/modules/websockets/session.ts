@@ -8,7 +8,7 @@ import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { Backlog } from '../sockets/backlog.ts';
-import { Wire } from '../sockets/wire.ts';
+import { Wire } from '../sockets/pending-socket.ts';
 import type { Handshake } from './handshake.ts';
 
 /** `time` is when it arrived. */

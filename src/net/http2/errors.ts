@@ -1,4 +1,4 @@
-import { ErrorCode, NetworkError } from '../errors.ts';
+import { ErrorCode, NetworkError } from '../socket/errors.ts';
 
 /** By their numbers in RFC 9113, section 7. */
 const NAMES = [

@@ -1,4 +1,4 @@
-import { HEAD_TOO_LARGE, MAX_HEAD_BYTES } from '../response-parser.ts';
+import { HEAD_TOO_LARGE, MAX_HEAD_BYTES } from '../http1/response-parser.ts';
 import { ConnectionError, FRAME_SIZE_ERROR, NOT_OFFERED, PROTOCOL_ERROR } from './errors.ts';
 import * as F from './frames.ts';
 import { HeaderDecoder, type ReceivedField } from './header-decoder.ts';

@@ -1,5 +1,5 @@
 import { Cache } from '../../base/cache.ts';
-import type { WireRequest } from '../exchange.ts';
+import type { WireRequest } from '../http/exchange.ts';
 import { DynamicTable, type Field, STATIC_TABLE, sizeInTable, TABLE_SIZE } from './header-table.ts';
 import { huffmanEncode, huffmanSize } from './huffman.ts';
 

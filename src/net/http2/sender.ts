@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { now } from '../../base/clock.ts';
-import { type Exchange, NOT_YET } from '../exchange.ts';
+import { type Exchange, NOT_YET } from '../http/exchange.ts';
 import { ConnectionError, ENHANCE_YOUR_CALM } from './errors.ts';
 import * as F from './frames.ts';
 import { HeaderEncoder } from './header-encoder.ts';

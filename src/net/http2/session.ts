@@ -1,8 +1,8 @@
 import { remove } from '../../base/lists.ts';
-import type { HttpClient } from '../client.ts';
-import { CLOSED, classify, type NetworkError, TIMEOUT, TRUNCATED } from '../errors.ts';
-import { type Carrier, type Exchange, NOT_YET } from '../exchange.ts';
-import type { Link, LinkReader } from '../link.ts';
+import type { HttpClient } from '../http/client.ts';
+import { type Carrier, type Exchange, NOT_YET } from '../http/exchange.ts';
+import { CLOSED, classify, type NetworkError, TIMEOUT, TRUNCATED } from '../socket/errors.ts';
+import type { Link, LinkReader } from '../socket/metered-socket.ts';
 import { CANCEL, ConnectionError, FLOW_CONTROL_ERROR, goAwayError, REFUSED_STREAM, streamError } from './errors.ts';
 import { type FrameListener, FrameReader } from './frame-reader.ts';
 import * as F from './frames.ts';

@@ -1,8 +1,8 @@
 import { now } from '../../base/clock.ts';
-import { TRUNCATED } from '../errors.ts';
-import { type Exchange, NOT_YET } from '../exchange.ts';
-import { partsOf, Slicer } from '../payload.ts';
-import { HEAD_TOO_LARGE, MAX_HEAD_BYTES } from '../response-parser.ts';
+import { type Exchange, NOT_YET } from '../http/exchange.ts';
+import { partsOf, Slicer } from '../http/payload.ts';
+import { HEAD_TOO_LARGE, MAX_HEAD_BYTES } from '../http1/response-parser.ts';
+import { TRUNCATED } from '../socket/errors.ts';
 import { PROTOCOL_ERROR, streamError } from './errors.ts';
 import type { ReceivedField } from './header-decoder.ts';
 

@@ -7,8 +7,8 @@ import { type ConnectionOptions, connect, createSecureContext } from 'node:tls';
 import { invalid, messageOf } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
 import { VERSION } from '../../base/version.ts';
-import { unbracketed } from '../../net/addresses.ts';
-import { percentDecoded } from '../settings.ts';
+import { unbracketed } from '../../net/socket/addresses.ts';
+import { percentDecoded } from '../../options/settings.ts';
 import { Refusal } from './sender.ts';
 
 const TIMEOUT = 30_000;

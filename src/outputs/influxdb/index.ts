@@ -1,11 +1,11 @@
 import { invalid } from '../../base/failure.ts';
 import { interval } from '../../options/interval.ts';
 import { boolean, expected, integer, list, oneOf, type Reader, text } from '../../options/readers.ts';
+import { httpUrl, percentDecoded, readSetting, shownUrl, Variables } from '../../options/settings.ts';
 import { type Answer, authOf, basicAuth, expectSuccess, HttpClient } from '../delivery/http.ts';
 import { Refusal } from '../delivery/sender.ts';
 import { LineOutput } from '../lines/line-output.ts';
 import type { Output, OutputContext } from '../output.ts';
-import { httpUrl, percentDecoded, readSetting, shownUrl, Variables } from '../settings.ts';
 import { FIELD_TYPES, type FieldType, lineProtocol, PRECISIONS, type Precision } from './line-protocol.ts';
 
 const FLAG = '--out influxdb';

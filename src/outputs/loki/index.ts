@@ -1,9 +1,9 @@
 import { now, toEpoch } from '../../base/clock.ts';
 import { LOG_LEVELS, type Log, type LogEntry } from '../../base/log.ts';
+import { shownUrl } from '../../options/settings.ts';
 import { authOf, expectSuccess, HttpClient } from '../delivery/http.ts';
 import { Sender } from '../delivery/sender.ts';
 import { labelName, sortedLabels } from '../labels.ts';
-import { shownUrl } from '../settings.ts';
 import type { LokiSettings } from './settings.ts';
 
 /** A push goes out early at this many characters, because Loki refuses one of over 4 MB. */

@@ -3,7 +3,7 @@ import { suggestion } from '../../base/suggest.ts';
 import { splitPair } from '../../base/text.ts';
 import { interval } from '../../options/interval.ts';
 import { boolean, integer, OptionError, oneOf, type Reader } from '../../options/readers.ts';
-import { httpUrl } from '../settings.ts';
+import { httpUrl } from '../../options/settings.ts';
 
 export interface LokiSettings {
   url: URL;

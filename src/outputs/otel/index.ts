@@ -1,4 +1,5 @@
 import { printable } from '../../base/text.ts';
+import { shownUrl } from '../../options/settings.ts';
 import { BucketCounts } from '../bucket-counts.ts';
 import { expectSuccess, HttpClient } from '../delivery/http.ts';
 import { Refusal, Sender } from '../delivery/sender.ts';
@@ -6,7 +7,6 @@ import { sortedLabels } from '../labels.ts';
 import type { Output, OutputContext } from '../output.ts';
 import { readFields } from '../protobuf.ts';
 import { inGroupsOf, SeriesTable } from '../series-table.ts';
-import { shownUrl } from '../settings.ts';
 import { bucketOf, exportRequest, pointsOf } from './request.ts';
 import { FLAG, type OtelSettings, otelSettings } from './settings.ts';
 

@@ -1,10 +1,10 @@
 import snappy from 'snappyjs';
 import { invalid } from '../../base/failure.ts';
 import { boolean, oneOf } from '../../options/readers.ts';
+import { httpUrl, pairs, pemFile, readSetting, shownUrl, Variables } from '../../options/settings.ts';
 import { authOf, basicAuth, expectSuccess, HttpClient } from '../delivery/http.ts';
 import type { Destination } from '../delivery/sender.ts';
 import type { OutputContext } from '../output.ts';
-import { httpUrl, pairs, pemFile, readSetting, shownUrl, Variables } from '../settings.ts';
 import { type Signer, signature } from './sigv4.ts';
 
 export const PREFIX = 'K6_PROMETHEUS_RW_';

@@ -4,12 +4,12 @@ import type { SeriesKey } from '../../metrics/delta.ts';
 import { hasStatistic, statistic } from '../../metrics/statistics.ts';
 import type { Window } from '../../metrics/window.ts';
 import { boolean, expected, list, positiveDuration, type Reader, text } from '../../options/readers.ts';
+import { Variables } from '../../options/settings.ts';
 import { Sender } from '../delivery/sender.ts';
 import { type Labels, labelName, sortedLabels } from '../labels.ts';
 import type { Output, OutputContext } from '../output.ts';
 import { Message } from '../protobuf.ts';
 import { type Identity, inGroupsOf, type Row, SeriesTable } from '../series-table.ts';
-import { Variables } from '../settings.ts';
 import { compressed, PREFIX, remoteWriteDestination } from './destination.ts';
 import { NativeHistogram } from './native-histogram.ts';
 

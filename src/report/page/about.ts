@@ -1,8 +1,8 @@
 import { formatDuration } from '../../base/duration.ts';
-import type { Header } from '../../history/entries.ts';
 import { OptionError } from '../../options/readers.ts';
 import { isArrivalRate, readScenario, regularDuration, type Scenario } from '../../options/scenarios.ts';
-import { formatBytes } from '../format.ts';
+import { formatBytes } from '../../render/format.ts';
+import type { Header } from '../../results/entries.ts';
 import { label } from './rows.ts';
 import { count, counted, span } from './units.ts';
 import type { RunView } from './view.ts';

@@ -1,6 +1,6 @@
-import { type Change, compareRuns } from '../../history/compare/compare.ts';
-import type { RunRecord } from '../../history/record.ts';
-import { verdictSentence } from '../../history/show/comparison.ts';
+import { type Change, compareRuns } from '../../results/compare/compare.ts';
+import type { RunRecord } from '../../results/record.ts';
+import { verdictSentence } from '../comparison.ts';
 import type { ChangeRow, ComparisonView } from './pages.ts';
 import { label, valueText } from './rows.ts';
 

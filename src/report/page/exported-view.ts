@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { ExportedSummary } from '../../history/import/k6-summary.ts';
+import type { ExportedSummary } from '../../results/import/k6-summary.ts';
 import { SUBJECTS } from './over-time.ts';
 import { capped, cappedChecks, label, MOST, valueText } from './rows.ts';
 import { count } from './units.ts';

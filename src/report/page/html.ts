@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { htmlHead } from '../html.ts';
+import { htmlHead } from '../../render/html.ts';
 import { embedded, type Page } from './pages.ts';
 
 /** All of a page but its data. `folder` has what scripts/build.js made of web/. */

@@ -1,5 +1,5 @@
-import { Sketch } from '../../history/sketch.ts';
-import type { Slice } from '../../history/timeline.ts';
+import { Sketch } from '../../results/sketch.ts';
+import type { Slice } from '../../results/timeline.ts';
 import type { LoadMeasure } from './load.ts';
 import { byLoad, latencyOf, lengthOf, pool, type Stretch } from './stretch.ts';
 import type { Level, Point } from './view.ts';

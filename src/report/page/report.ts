@@ -1,4 +1,4 @@
-import type { KeptRun } from '../../history/read-file.ts';
+import type { KeptRun } from '../../results/read-file.ts';
 import { exportedView } from './exported-view.ts';
 import { pageHtml } from './html.ts';
 import { runView } from './run-view.ts';

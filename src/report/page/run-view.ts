@@ -1,9 +1,9 @@
 import { ExitCode } from '../../base/failure.ts';
-import type { RunRecord } from '../../history/record.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { isArrivalRate } from '../../options/scenarios.ts';
+import type { RunRecord } from '../../results/record.ts';
+import type { Summary } from '../../results/summary.ts';
 import { ENDPOINT_ROWS, endpointsOf } from '../endpoints.ts';
-import type { Summary } from '../summary.ts';
 import { aboutOf, plannedDuration, scenariosOf } from './about.ts';
 import { distributionOf } from './distribution.ts';
 import { drift } from './findings/drift.ts';

@@ -1,4 +1,4 @@
-import { Sketch } from '../../history/sketch.ts';
+import { Sketch } from '../../results/sketch.ts';
 import type { Latency } from './view.ts';
 
 /** What happened in a part of the load. Times are milliseconds after its start. */

@@ -1,8 +1,8 @@
 import type { TestRun } from '../../engine/test-run.ts';
 import type { MetricResult } from '../../metrics/results.ts';
 import { statistic } from '../../metrics/statistics.ts';
-import { type GroupNode, groupTree } from '../../report/summary.ts';
 import { idOf } from '../../report/summary-json.ts';
+import { type GroupNode, groupTree } from '../../results/summary.ts';
 
 // The resources of k6's REST API.
 

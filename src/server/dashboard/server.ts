@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { finished } from 'node:stream/promises';
-import type { RunRecord } from '../../history/record.ts';
 import { pageHtml } from '../../report/page/html.ts';
 import { runView } from '../../report/page/run-view.ts';
 import type { RunView } from '../../report/page/view.ts';
+import type { RunRecord } from '../../results/record.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
 import { type Handler, listen, Refusal, SAFE_HEADERS, send } from '../http.ts';
 import { paced } from '../paced.ts';

@@ -3,7 +3,7 @@ import { suggestion } from '../../base/suggest.ts';
 import { splitPair } from '../../base/text.ts';
 import type { Environment } from '../../options/layers.ts';
 import { boolean, integer, positiveDuration, type Reader, text } from '../../options/readers.ts';
-import { percentDecoded, readSetting } from '../../outputs/settings.ts';
+import { percentDecoded, readSetting } from '../../options/settings.ts';
 
 export interface DashboardSettings {
   host: string;

@@ -1,4 +1,4 @@
-import type { Listing } from '../../history/store/store.ts';
+import type { Listing } from '../../history/store.ts';
 import { comparisonView } from '../../report/page/comparison.ts';
 import type { Page, RunRow, StoredRun, TestRow } from '../../report/page/pages.ts';
 import { Refusal } from '../http.ts';

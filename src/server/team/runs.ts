@@ -1,9 +1,9 @@
 import { Failure, messageOf } from '../../base/failure.ts';
-import { applyFrame, type Frame, framesOfFile, inflatedSize, PREAMBLE } from '../../history/format/frames.ts';
-import type { RunRecord } from '../../history/record.ts';
-import type { Listing, Store } from '../../history/store/store.ts';
+import type { Listing, Store } from '../../history/store.ts';
 import { runView } from '../../report/page/run-view.ts';
 import type { RunView } from '../../report/page/view.ts';
+import { applyFrame, type Frame, framesOfFile, inflatedSize, PREAMBLE } from '../../results/format/frames.ts';
+import type { RunRecord } from '../../results/record.ts';
 import { Refusal } from '../http.ts';
 import { paced } from '../paced.ts';
 

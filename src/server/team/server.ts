@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { VERSION } from '../../base/version.ts';
-import { fileOfFrames } from '../../history/format/frames.ts';
-import type { Store } from '../../history/store/store.ts';
+import type { Store } from '../../history/store.ts';
 import { pageHtml } from '../../report/page/html.ts';
 import type { Page } from '../../report/page/pages.ts';
+import { fileOfFrames } from '../../results/format/frames.ts';
 import { checkHost, checkOrigin, TokenGuard } from '../guards.ts';
 import { type Handler, type Listening, listen, Refusal, readBody, send, sendJson } from '../http.ts';
 import { pageAt, rowOf } from './pages.ts';

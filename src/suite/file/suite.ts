@@ -1,4 +1,4 @@
-import type { FollowUpSettings } from '../follow-up/settings.ts';
+import type { FollowUpSettings } from '../../notify/settings.ts';
 import type { Limits, Profile } from '../history/format.ts';
 
 export type Variables = Record<string, string>;

@@ -1,4 +1,4 @@
-import type { Machine } from '../../history/entries.ts';
+import type { Machine } from '../../results/entries.ts';
 
 export const HISTORY_VERSION = 1;
 

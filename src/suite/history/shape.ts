@@ -1,6 +1,6 @@
-import { ByteReader } from '../../history/format/bytes.ts';
-import { Sketch } from '../../history/sketch.ts';
 import { child, expected, isRecord, oneOf, type Reader, text } from '../../options/readers.ts';
+import { ByteReader } from '../../results/format/bytes.ts';
+import { Sketch } from '../../results/sketch.ts';
 import type { SuiteRun } from './format.ts';
 
 type Check = Reader<unknown>;

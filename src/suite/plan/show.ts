@@ -1,5 +1,5 @@
 import { printable } from '../../base/text.ts';
-import type { Cell, Section } from '../../history/show/document.ts';
+import type { Cell, Section } from '../../render/document.ts';
 import type { SelectedTarget } from '../history/format.ts';
 import type { Plan } from './plan.ts';
 

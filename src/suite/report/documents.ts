@@ -1,7 +1,7 @@
-import { type Cell, documentMarkdown, documentText, type Section, type Table } from '../../history/show/document.ts';
 import { cell } from '../../outputs/csv.ts';
-import { markdownText } from '../../report/markdown.ts';
-import type { Style } from '../../report/style.ts';
+import { type Cell, documentMarkdown, documentText, type Section, type Table } from '../../render/document.ts';
+import { markdownText } from '../../render/markdown.ts';
+import type { Style } from '../../render/style.ts';
 import { sketchOf } from '../history/shape.ts';
 import { type Row, ratesOf, type Standing, type SuiteReport } from './standings.ts';
 import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, topRate } from './wording.ts';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { htmlHead, htmlText } from '../../report/html.ts';
+import { htmlHead, htmlText } from '../../render/html.ts';
 import { type Row, ratesOf, type Standing, type SuiteReport } from './standings.ts';
 import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable } from './wording.ts';
 

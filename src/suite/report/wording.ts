@@ -2,7 +2,7 @@
 
 import { formatDuration } from '../../base/duration.ts';
 import { plural } from '../../base/text.ts';
-import type { Table } from '../../history/show/document.ts';
+import type { Table } from '../../render/document.ts';
 import { amount, percent, time } from '../../report/page/units.ts';
 import { lengthOf, peakOf } from '../file/profiles.ts';
 import { megabytes } from '../file/values.ts';

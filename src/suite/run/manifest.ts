@@ -1,5 +1,5 @@
 import { VERSION } from '../../base/version.ts';
-import { thisMachine } from '../../history/header.ts';
+import { thisMachine } from '../../results/header.ts';
 import type { Suite } from '../file/suite.ts';
 import type { Manifest } from '../history/format.ts';
 import type { Plan } from '../plan/plan.ts';

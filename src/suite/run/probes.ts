@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { get as getSecure } from 'node:https';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { messageOf } from '../../base/failure.ts';
-import { unbracketed } from '../../net/addresses.ts';
+import { unbracketed } from '../../net/socket/addresses.ts';
 
 const LONGEST_PROBE = 5000;
 

@@ -1,7 +1,7 @@
 import { mean, sum } from '../../base/statistics/moments.ts';
-import { ByteWriter } from '../../history/format/bytes.ts';
-import { Sketch } from '../../history/sketch.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
+import { ByteWriter } from '../../results/format/bytes.ts';
+import { Sketch } from '../../results/sketch.ts';
 import type { Figures, Result, Usage } from '../history/format.ts';
 import type { Measurement } from './measure.ts';
 

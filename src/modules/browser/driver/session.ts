@@ -15,8 +15,8 @@ import { outcomeOf } from './errors.ts';
 import type { Launcher } from './launcher.ts';
 import { invoke } from './methods.ts';
 import { Objects } from './objects.ts';
-import { Patience } from './patience.ts';
 import { RequestWatch } from './requests.ts';
+import { Patience } from './timeouts.ts';
 import { VitalsWatch } from './vitals.ts';
 
 type Send = (snapshots: Snapshot[], event: SessionEvent) => Promise<unknown>;

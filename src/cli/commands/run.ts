@@ -1,0 +1,134 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { ExitCode } from '../../base/failure.ts';
+import type { Log } from '../../base/log.ts';
+import type { Session } from '../../engine/session.ts';
+import { TestRun } from '../../engine/test-run.ts';
+import { verdictOf } from '../../engine/verdict.ts';
+import type { SampleChunk } from '../../metrics/samples.ts';
+import type { Window } from '../../metrics/window.ts';
+import type { Options } from '../../options/resolve.ts';
+import { OPTION_SPECS, type OptionKey } from '../../options/table.ts';
+import { openOutputs } from '../../outputs/open.ts';
+import type { RunOutcome } from '../../outputs/output.ts';
+import { banner } from '../../report/progress.ts';
+import { headerOf } from '../../results/header.ts';
+import { endingOf, Recording } from '../../results/recording.ts';
+import { summaryOf } from '../../results/summary.ts';
+import type { Command } from '../command.ts';
+import type { BaselineResult } from '../run/baseline.ts';
+import { type LoadedScript, withScript } from '../run/load-script.ts';
+import { ProgressDisplay } from '../run/progress-display.ts';
+import { checkExportPath, deliverSummary } from '../run/summary-delivery.ts';
+
+export const runCommand: Command<OptionKey> = {
+  usage: 'loadwright run [flags] SCRIPT',
+  flags: OPTION_SPECS,
+  examples: [
+    'loadwright run script.js',
+    'loadwright run --vus 50 --duration 1m script.js',
+    'loadwright run --stage 30s:100 --stage 5m:100 --stage 30s:0 script.ts',
+    'loadwright run --agents 4 --redis redis://127.0.0.1:6379 script.js',
+    'loadwright run -e BASE_URL=http://127.0.0.1:3456 --out json=samples.json - < script.js',
+  ],
+
+  run: (args) => withScript('run', args, execute),
+};
+
+async function baselineOf(options: Options, recording: () => Recording, log: Log) {
+  if (options.baseline !== undefined)
+    return (await import('../run/baseline.ts')).openBaseline(options, recording().record);
+  if (options.minEffect !== undefined)
+    log({ level: 'warning', message: '--min-effect has no effect without --baseline.' });
+  return undefined;
+}
+
+async function execute(script: LoadedScript): Promise<ExitCode> {
+  const { source, session, inspection, resolved } = script;
+  const run = new TestRun(session, inspection, resolved, source.name);
+  const { address, paused, linger, agents } = run.options;
+  for (const place of agents === undefined ? [resolved.locate('redis'), resolved.locate('agentTimeout')] : []) {
+    if (place.startsWith('--')) session.log({ level: 'warning', message: `${place} has no effect without --agents.` });
+  }
+  // A test that waits for orders must be able to get them.
+  const isSteered = address !== undefined || paused || run.steering.scaled !== undefined;
+  const api = isSteered ? await (await import('../run/rest-api.ts')).openRestApi(run, session) : undefined;
+  try {
+    const exitCode = await runAndReport(script, run);
+    if (linger && session.stopped?.exitCode !== ExitCode.interrupted) await lingerOn(session);
+    return exitCode;
+  } finally {
+    await api?.close();
+  }
+}
+
+/** Until Ctrl-C, or a stop through the REST API. */
+async function lingerOn(session: Session): Promise<void> {
+  session.isOver = true;
+  session.log({ level: 'info', message: 'The test is over. Because of --linger, the process stays until Ctrl-C.' });
+  for (const before = session.stopRequests; session.stopRequests === before; ) await delay(50);
+}
+
+async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCode> {
+  const { source, session, terminal } = script;
+  const { options } = run;
+  const { log } = session;
+  const style = terminal.style(process.stdout);
+  const print = (text: string): void => terminal.write(process.stdout, text);
+  if (options.summaryExport) checkExportPath(options.summaryExport);
+  const hire = options.agents && (await (await import('../run/coordinator.ts')).prepareFleet(script, run));
+  let recording: Recording | undefined;
+  const startRecording = (): Recording =>
+    (recording ??= new Recording(session.redact(headerOf({ script: source, run }))));
+  // The baseline is read before the outputs are opened, because the run may be about to replace its file.
+  const compare = await baselineOf(options, startRecording, log);
+  const context = { script: source, run, env: process.env, log, writeStdout: print, recording: startRecording };
+  const outputs = await openOutputs(context);
+  const takingSamples = outputs.filter((output) => output.addSamples !== undefined);
+  const onSamples = (chunk: SampleChunk): void => {
+    for (const output of takingSamples) output.addSamples!(chunk);
+  };
+
+  const descriptions = outputs.flatMap(({ description }) => description || []);
+  if (!options.quiet) print(banner(source.name, descriptions, run.plan, style, options.agents));
+  const display = options.quiet ? undefined : new ProgressDisplay(run, terminal);
+  const onWindow = (window: Window): void => {
+    recording?.addWindow(window, session.problems.counted(), run.steering.pausedFor);
+    for (const output of outputs) output.addWindow?.(window);
+    if (run.phase === 'load' && window.phase !== 'setup') display?.tick();
+  };
+  let outcome: RunOutcome | undefined;
+  let comparison: BaselineResult | undefined;
+  const fleet = hire ? hire(takingSamples.length > 0) : undefined;
+  try {
+    await run.execute({ onSamples: takingSamples.length > 0 ? onSamples : undefined, onWindow }, fleet);
+    outcome = { summary: summaryOf(run, session), cause: verdictOf(session, run) };
+    comparison = compare?.(endingOf(outcome, session.stopped !== null));
+    outcome.cause ??= comparison?.cause ?? null;
+    recording?.end(endingOf(outcome, session.stopped !== null));
+  } finally {
+    display?.close(run.phase === 'done');
+    await fleet?.close();
+    for (const message of await Promise.all(outputs.map((output) => output.close(outcome)))) {
+      if (message !== undefined) log({ level: 'error', message });
+    }
+  }
+  if (run.droppedSamples > 0) {
+    const message = `The outputs could not keep up, so ${run.droppedSamples} samples were left out of them. The summary has them all.`;
+    log({ level: 'warning', message });
+  }
+
+  const printedSummary = await deliverSummary(outcome.summary, run, session, terminal, source.name);
+  for (const { message, advice } of printedSummary ? [] : (outcome.summary.generator?.warnings ?? []))
+    log({ level: 'warning', message: `${message} ${advice}` });
+  // Standard output belongs to the script if it writes its own summary.
+  const stream = printedSummary ? process.stdout : process.stderr;
+  if (comparison !== undefined) terminal.write(stream, comparison.text(terminal.style(stream)));
+  const cause = verdictOf(session, run) ?? outcome.cause;
+  // Whoever keeps only the summary must see this too.
+  if (printedSummary && session.incomplete !== null)
+    print(`  ${style.red('✗')} Not the whole test: ${session.incomplete.message}.\n\n`);
+  if (cause !== null) log({ level: 'error', message: cause.message });
+  else if (printedSummary && options.thresholds.length > 0)
+    print(`  ${style.green('✓')} No threshold was crossed.\n\n`);
+  return cause?.exitCode ?? ExitCode.passed;
+}

@@ -1,0 +1,102 @@
+import { ExitCode, invalid } from '../../base/failure.ts';
+import { splitPair } from '../../base/text.ts';
+import { Session } from '../../engine/session.ts';
+import { CATALOG } from '../../modules/catalog/index.ts';
+import { allowForDebugger } from '../../options/groups/debugger.ts';
+import { configLayer, environmentLayer, flagLayer } from '../../options/layers.ts';
+import type { Resolved } from '../../options/resolve.ts';
+import { mergeLayers, resolveOptions } from '../../options/resolve.ts';
+import type { OptionKey, OptionValues } from '../../options/table.ts';
+import type { Inspection } from '../../plan/worker-commands.ts';
+import type { Archive } from '../../script/archive/archive.ts';
+import { type Bundle, bundle, type Source, type Warn } from '../../script/bundle.ts';
+import { isArchive, readGiven, sourceOf } from '../../script/imports/source.ts';
+import type { Runnable } from '../../worker/attachments.ts';
+import type { Arguments } from '../arguments.ts';
+import { createLog } from '../logger.ts';
+import { onInterrupt } from '../signals.ts';
+import { Terminal } from '../terminal.ts';
+import { prepareProgram } from './prepare-script.ts';
+import { readScriptOptions } from './script-options.ts';
+
+/** A script whose top-level code has run once, and the options that follow from it. */
+export interface LoadedScript {
+  source: Source;
+  bundled: Bundle;
+  program: Runnable;
+  /** What `__ENV` holds. */
+  env: Record<string, string>;
+  session: Session;
+  terminal: Terminal;
+  inspection: Inspection;
+  resolved: Resolved;
+}
+
+async function open(operand: string, { type }: OptionValues, warn: Warn): Promise<[Source, Archive?]> {
+  const given = await readGiven(operand);
+  if (type === undefined ? !isArchive(given) : type === 'js') return [sourceOf(given, warn)];
+  const archive = await (await import('./open-archive.ts')).openArchive(given.bytes, given.name);
+  return [archive.source, archive];
+}
+
+/** Loads the script or archive that a command line names. Its workers live, and Ctrl-C stops them, until `use` has ended. */
+export async function withScript(
+  command: string,
+  { flags, operands, source: made }: Arguments<OptionKey>,
+  use: (script: LoadedScript) => Promise<ExitCode>,
+): Promise<ExitCode> {
+  if (operands.length !== 1) {
+    const got = operands.length === 0 ? '' : `, but got ${operands.length}: ${operands.join(' ')}`;
+    throw invalid(`${command} needs one script, or - for standard input${got}. See loadwright ${command} --help.`);
+  }
+  const above = [environmentLayer(process.env), flagLayer(flags)];
+  const config = configLayer(mergeLayers(above).config, process.env);
+  // How to log and what goes into __ENV must be known before the script can say anything.
+  const early = mergeLayers([config, ...above]);
+  if (early.offline && early.updateImports)
+    throw invalid('--update-imports cannot be combined with --offline. Keep one of the two.');
+  const terminal = new Terminal();
+  terminal.noColor = early.noColor;
+  const log = createLog(early, terminal);
+  const warn = (message: string): void => log({ level: 'warning', message });
+  const [source, archive] = made ? [made] : await open(operands[0]!, early, warn);
+  const env = scriptEnvironment(early, archive?.env);
+
+  const session = new Session(log);
+  const stopListening = onInterrupt((signal) => {
+    const message = 'Stopping. Teardown and the summary still run; press Ctrl-C again to exit at once.';
+    if (!session.isOver) log({ level: 'warning', message });
+    session.stop(ExitCode.interrupted, `the test was interrupted by ${signal}`);
+  });
+  try {
+    const bundled =
+      archive?.bundled ??
+      (await bundle(source, Object.keys(CATALOG), warn, { ...early, env, origin: archive?.origin }));
+    const compiled = await prepareProgram(source, bundled, warn, early.inspectBrk ? 'debugging' : 'running');
+    const program = { ...compiled, files: archive?.files };
+    const inspection = await session.inspect(program, env, { ...early, scenarios: {} });
+    const script = archive
+      ? (await import('./archived-options.ts')).storedLayers(archive, inspection.options)
+      : [await readScriptOptions(inspection.options, source, program)];
+    const resolved = resolveOptions([config, ...script, ...above]);
+    allowForDebugger(resolved);
+    for (const message of resolved.warnings) warn(message);
+    return await use({ source, bundled, program, env, session, terminal, inspection, resolved });
+  } finally {
+    await session.close();
+    stopListening();
+  }
+}
+
+/** What an archive has stored was asked for, so it goes before what this machine happens to have set. */
+function scriptEnvironment(
+  { env, includeSystemEnvVars }: OptionValues,
+  stored?: Archive['env'],
+): Record<string, string> {
+  const given = env.map((pair) => {
+    const [name, value] = splitPair(pair);
+    if (name === '') throw invalid(`--env: expected NAME=VALUE, but got "${pair}".`);
+    return [name, value];
+  });
+  return { ...(includeSystemEnvVars && process.env), ...stored, ...Object.fromEntries(given) };
+}

@@ -1,0 +1,86 @@
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  createPublicKey,
+  diffieHellman,
+  generateKeyPairSync,
+  hkdfSync,
+  randomBytes,
+  scryptSync,
+  timingSafeEqual,
+} from 'node:crypto';
+import { invalid } from '../../base/failure.ts';
+import { isLoopback } from '../../net/socket/addresses.ts';
+import { TOKEN_VARIABLE } from '../../options/groups/control.ts';
+import type { Environment } from '../../options/layers.ts';
+import type { Offer } from './messages.ts';
+
+const [NONCE, TAG] = [12, 16];
+
+/** The key that coordinator and agents share. It is slow to make, because signatures lie open to guesses at the token. */
+export function sharedSecret(redisUrl: string, env: Environment): Buffer {
+  const token = env[TOKEN_VARIABLE]?.trim() ?? '';
+  const { hostname } = new URL(redisUrl);
+  if (token === '' && !isLoopback(hostname)) {
+    throw invalid(
+      `Agents run the code that they are given, so a Redis on ${hostname} needs a token. Set ${TOKEN_VARIABLE} to the same long random text for the coordinator and all agents.`,
+    );
+  }
+  return token === '' ? Buffer.alloc(32) : scryptSync(token, 'loadwright agents', 32);
+}
+
+export const signatureOf = (
+  { version, test, index, count, publicKey }: Omit<Offer, 'signature'>,
+  secret: Buffer,
+): string =>
+  createHmac('sha256', secret)
+    .update(JSON.stringify([version, test, index, count, publicKey]))
+    .digest('base64url');
+
+export function isSigned(offer: Offer, secret: Buffer): boolean {
+  const [given, expected] = [Buffer.from(String(offer.signature)), Buffer.from(signatureOf(offer, secret))];
+  return given.length === expected.length && timingSafeEqual(given, expected);
+}
+
+/**
+ * A key pair for one test. What passes through Redis is sealed with a key that both sides derive from their pairs and
+ * the token, so Redis holds nothing readable even without a token, and a recorded test cannot be played to an agent again.
+ */
+export class Identity {
+  private readonly pair = generateKeyPairSync('x25519');
+  readonly publicKey = this.pair.publicKey.export({ format: 'jwk' }).x!;
+
+  /** Undefined if `other` is not a public key. */
+  keyWith(other: string, secret: Buffer, test: string): Buffer | undefined {
+    try {
+      const publicKey = createPublicKey({ key: { kty: 'OKP', crv: 'X25519', x: other }, format: 'jwk' });
+      const agreed = diffieHellman({ privateKey: this.pair.privateKey, publicKey });
+      return Buffer.from(hkdfSync('sha256', agreed, secret, test, 32));
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+/** The box opens only with the same `label`, which says where it belongs. */
+export function seal(key: Uint8Array, label: string, content: Uint8Array): Buffer {
+  const nonce = randomBytes(NONCE);
+  const cipher = createCipheriv('aes-256-gcm', key, nonce).setAAD(Buffer.from(label));
+  return Buffer.concat([nonce, cipher.update(content), cipher.final(), cipher.getAuthTag()]);
+}
+
+/** Undefined unless the box was sealed with this key and label, and is unchanged. */
+export function unseal(key: Uint8Array, label: string, box: Buffer): Buffer | undefined {
+  try {
+    const decipher = createDecipheriv('aes-256-gcm', key, box.subarray(0, NONCE), { authTagLength: TAG });
+    const content = decipher
+      .setAAD(Buffer.from(label))
+      .setAuthTag(box.subarray(-TAG))
+      .update(box.subarray(NONCE, -TAG));
+    decipher.final();
+    return content;
+  } catch {
+    return undefined;
+  }
+}

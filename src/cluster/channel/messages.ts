@@ -1,0 +1,87 @@
+import type { Reading } from '../../engine/health.ts';
+import type { LoadCommand } from '../../engine/load-generators.ts';
+import type { Cause, Report } from '../../engine/session.ts';
+import type { Options } from '../../options/resolve.ts';
+import type { Counts } from '../../plan/shared-counters.ts';
+import type { RowsLeft } from '../rows.ts';
+import type { PackedDelta } from './merger.ts';
+
+/** How long an agent goes on without a word from its coordinator. It outlasts 5 s without Redis, and ends within 10 s. */
+export const AGENT_PATIENCE = 8500;
+/** How long a coordinator waits for an agent of whose death the queue has said nothing. */
+export const COORDINATOR_PATIENCE = 12_000;
+/** How long a key outlives its last use, in milliseconds. */
+export const KEY_LIFE = 60_000;
+
+/** One test's keys in Redis. */
+export function keysOf(test: string) {
+  const key = (name: string): string => `loadwright:test:${test}:${name}`;
+  return {
+    /** Exists while the coordinator takes agents. */
+    open: key('open'),
+    archive: key('archive'),
+    /** The number of the last entry that each sender has stored. */
+    marks: key('marks'),
+    /** The stream from all agents, and the one to each. */
+    up: key('up'),
+    down: (agent: string) => key(`down:${agent}`),
+  };
+}
+
+/** What a job in the queue holds. It is signed, but anyone who can read Redis can read it. */
+export interface Offer {
+  /** Loadwright's. Both sides must have the same, so no other part of the protocol needs one. */
+  version: string;
+  test: string;
+  index: number;
+  count: number;
+  publicKey: string;
+  signature: string;
+}
+
+/** All that an agent needs, beside the archive, to run its segment. */
+export interface Brief {
+  archive: { key: Uint8Array; size: number };
+  options: Options;
+  optionsJson: string;
+  env: Record<string, string>;
+  wantsSamples: boolean;
+}
+
+export type Order = LoadCommand | 'flush' | 'restartGauge' | 'skipRows';
+
+export type Question = { about: 'time' } | { about: 'secret'; source: string | undefined; key: string };
+
+/** The coordinator's monotonic clock, and what it adds to get milliseconds since 1970. */
+export interface TimeAnswer {
+  time: number;
+  toEpoch: number;
+}
+
+// All times in messages are on the coordinator's clocks. The agent converts them, both ways.
+
+export type ToAgent =
+  | { type: 'brief'; brief: Brief }
+  | { type: 'order'; id: number; order: Order; given: unknown; dueAt: number | undefined }
+  | { type: 'reply'; id: number; reply: unknown }
+  | { type: 'stop'; cause: Cause }
+  | { type: 'windDown' }
+  /** With `isLost`, the coordinator has given the agent up, and has not counted all of its load. */
+  | { type: 'dismiss'; isLost?: true };
+
+export type FromAgent =
+  | { type: 'hello'; index: number; host: string }
+  | { type: 'ready'; roundTrip: number }
+  | { type: 'done'; id: number; at: number }
+  | { type: 'question'; id: number; question: Question }
+  | { type: 'report'; report: Report }
+  | { type: 'delta'; delta: PackedDelta }
+  | { type: 'state'; counts: Counts; reading: Reading | undefined; incomplete: Cause | null }
+  /** The whole test is to stop. */
+  | { type: 'stopped'; cause: Cause }
+  /** Its share of a feeder is used up. */
+  | { type: 'woundDown' }
+  /** Sent when its load has ended. */
+  | { type: 'rowsLeft'; feeders: RowsLeft[] }
+  /** Its last message. The reason completes "The agent ...". */
+  | { type: 'left'; reason: string };

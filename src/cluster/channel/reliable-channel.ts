@@ -1,0 +1,208 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { deserialize, serialize } from 'node:v8';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { Redis } from 'ioredis';
+import { now } from '../../base/clock.ts';
+import { messageOf } from '../../base/failure.ts';
+import { Queue } from '../../base/queue.ts';
+import { type Broker, RETRY } from './broker.ts';
+import { seal, unseal } from './encryption.ts';
+import { KEY_LIFE } from './messages.ts';
+
+/** How often `Link.beat` is to be called. */
+export const BEAT = 250;
+/** A little over the second between two flushes, so that a link under load needs no empty entries. */
+const LONGEST_QUIET = 1100;
+/** Bytes, roughly: in one entry, and sent but not yet confirmed. */
+const ENTRY_WEIGHT = 2 ** 20;
+const MOST_UNCONFIRMED = 128 * 2 ** 20;
+const SMALLEST_DEFLATED = 2048;
+
+/**
+ * Adds an entry unless it is there already, or those before it are not, as after a restart of Redis. A sender's oldest
+ * entry is taken in any case. Returns the number of the sender's last entry.
+ */
+const STORE = `
+local last = tonumber(redis.call('HGET', KEYS[2], ARGV[1])) or 0
+local number = tonumber(ARGV[3])
+if number <= last or (number > last + 1 and ARGV[5] ~= 'oldest') then return last end
+redis.call('XADD', KEYS[1], '*', 'agent', ARGV[2], 'number', ARGV[3], 'box', ARGV[4])
+redis.call('HSET', KEYS[2], ARGV[1], ARGV[3])
+redis.call('PEXPIRE', KEYS[1], ${KEY_LIFE})
+redis.call('PEXPIRE', KEYS[2], ${KEY_LIFE})
+return number`;
+
+export interface Entry {
+  /** The public key of the agent that it is from or for. */
+  agent: string;
+  number: number;
+  box: Buffer;
+}
+
+interface Ends {
+  agent: string;
+  key: Buffer;
+  direction: 'up' | 'down';
+  stream: string;
+  marks: string;
+}
+
+/**
+ * One side of the talk between a coordinator and an agent. Each message arrives once and in order: entries are numbered,
+ * and kept until the other side has confirmed them, so neither a broken connection nor a restart of Redis loses any.
+ */
+export class Link<Out, In> {
+  /** Milliseconds without a word from the other side. Time in which this process was held up does not count. */
+  silence = 0;
+  /** Why Redis refuses entries at the moment. */
+  problem: string | undefined;
+  private readonly redis: Redis;
+  private readonly ends: Ends;
+  private readonly waiting = new Queue<[message: Out, weight: number]>();
+  private readonly unconfirmed: { number: number; box: Buffer; weight: number }[] = [];
+  private weight = 0;
+  private sealed = 0;
+  private stored = 0;
+  private received = 0;
+  private sentAt = now();
+  private beatAt = now();
+  private sending: Promise<void> | undefined;
+  private isClosed = false;
+
+  constructor(redis: Redis, ends: Ends) {
+    this.redis = redis;
+    this.ends = ends;
+  }
+
+  /** Whether so much is under way that what can be spared should be. */
+  get isCongested(): boolean {
+    return this.weight > MOST_UNCONFIRMED;
+  }
+
+  send(message: Out): void {
+    this.sendSoon(message, 0);
+    this.pump();
+  }
+
+  /** Goes with the next message or beat, or once there is enough for an entry. Only samples and log lines have a weight. */
+  sendSoon(message: Out, weight: number): void {
+    if (this.isClosed) return;
+    this.waiting.push([message, weight]);
+    if (Math.floor(this.weight / ENTRY_WEIGHT) < Math.floor((this.weight + weight) / ENTRY_WEIGHT)) this.pump();
+    this.weight += weight;
+  }
+
+  /** The messages in an entry. Undefined if it is not the next one, or was not sealed by the other side. */
+  open({ number, box }: Entry): In[] | undefined {
+    if (number !== this.received + 1) return undefined;
+    const content = unseal(this.ends.key, `${this.ends.direction === 'up' ? 'down' : 'up'} ${number}`, box);
+    if (content === undefined) return undefined;
+    const [confirmed, messages] = deserialize(
+      content[0] ? inflateRawSync(content.subarray(1), { chunkSize: 2 ** 18 }) : content.subarray(1),
+    );
+    this.received = number;
+    this.silence = 0;
+    while ((this.unconfirmed[0]?.number ?? Number.POSITIVE_INFINITY) <= confirmed)
+      this.weight -= this.unconfirmed.shift()!.weight;
+    return messages;
+  }
+
+  beat(): void {
+    const time = now();
+    this.silence += Math.min(time - this.beatAt, 4 * BEAT);
+    this.beatAt = time;
+    if (this.waiting.size > 0 || time - this.sentAt > LONGEST_QUIET) this.pump();
+  }
+
+  /** Ends once Redis has all that was sent. */
+  async drain(): Promise<void> {
+    if (this.waiting.size > 0) this.pump();
+    await this.sending;
+  }
+
+  close(): void {
+    this.isClosed = true;
+  }
+
+  private pump(): void {
+    this.sending ??= this.sendAll();
+  }
+
+  private async sendAll(): Promise<void> {
+    // What is sent in the same turn goes into one entry.
+    await undefined;
+    do {
+      this.sealNext();
+      await this.storeAll();
+    } while (this.waiting.size > 0 && !this.isClosed);
+    this.sending = undefined;
+  }
+
+  private sealNext(): void {
+    const messages: Out[] = [];
+    let weight = 0;
+    while (this.waiting.size > 0 && weight < ENTRY_WEIGHT) {
+      const [message, each] = this.waiting.shift()!;
+      messages.push(message);
+      weight += each;
+    }
+    const plain = serialize([this.received, messages]);
+    const deflates = weight >= SMALLEST_DEFLATED;
+    const content = Buffer.concat([
+      Buffer.of(Number(deflates)),
+      deflates ? deflateRawSync(plain, { level: 1 }) : plain,
+    ]);
+    const number = ++this.sealed;
+    this.unconfirmed.push({ number, box: seal(this.ends.key, `${this.ends.direction} ${number}`, content), weight });
+    this.sentAt = now();
+  }
+
+  private async storeAll(): Promise<void> {
+    const { agent, direction, stream, marks } = this.ends;
+    while (!this.isClosed) {
+      const at = this.unconfirmed.findIndex(({ number }) => number > this.stored);
+      if (at < 0) return;
+      const { number, box } = this.unconfirmed[at]!;
+      try {
+        const given = [`${direction} ${agent}`, agent, number, box, at === 0 ? 'oldest' : ''];
+        this.stored = Number(await this.redis.eval(STORE, 2, stream, marks, ...given));
+        this.problem = undefined;
+      } catch (error) {
+        this.problem = messageOf(error);
+        await delay(RETRY, undefined, { ref: false });
+      }
+    }
+  }
+}
+
+type StreamReply = [stream: Buffer, entries: [id: Buffer, fields: Buffer[]][]][] | null;
+
+/** Hands on a stream's entries as they come, and removes them from it. Returns a function that ends this. */
+export function follow(
+  broker: Broker,
+  stream: string,
+  take: (entry: Entry) => void,
+  onFault: (error: unknown) => void,
+): () => void {
+  const reader = broker.another();
+  let isOver = false;
+  const read = async (): Promise<void> => {
+    for (let last = '0', trimmedAt = now(); !isOver; ) {
+      const reply = (await reader
+        .callBuffer('XREAD', 'COUNT', 64, 'BLOCK', 0, 'STREAMS', stream, last)
+        .catch(() => delay(RETRY, null, { ref: false }))) as StreamReply;
+      for (const [id, [, agent, , number, , box]] of reply?.[0]?.[1] ?? []) {
+        last = id.toString();
+        if (box !== undefined && !isOver) take({ agent: String(agent), number: Number(String(number)), box });
+      }
+      if (isOver || now() - trimmedAt < BEAT) continue;
+      trimmedAt = now();
+      reader.xtrim(stream, 'MINID', last).catch(() => {});
+    }
+  };
+  read().catch(onFault);
+  return () => {
+    isOver = true;
+    broker.release(reader);
+  };
+}

@@ -1,0 +1,204 @@
+import { invalid } from '../base/failure.ts';
+import { isCredential } from '../base/redaction.ts';
+import { Literals } from './code.ts';
+import { type Body, decoded, headerOf, type Pair, percentEncoded, type Step } from './plan.ts';
+import type { Variables } from './variables.ts';
+
+/** A shorter value is too likely to turn up by chance. */
+export const SHORTEST_TRACED = 8;
+/** How many times over a parameter may be encoded, as a URL to return to is inside another. */
+const DEEPEST = 3;
+const USER_INFO = /(?<=^https?:\/\/)([^/?#:]*):?([^/?#]*)@/i;
+const PASSWORD_IN_URL = /(?<=:\/\/[^\s/?#:@]{0,100}:)[^\s/?#@"]{1,200}(?=@)/g;
+/** Whatever an object of such a name holds is secret. One named `session` or `auth` mostly holds settings. */
+const ALL_SECRET = /passw|secret|credential/i;
+const JWT = /\beyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/g;
+
+const inQuotes = (expression: string): string => `JSON.stringify(${expression}).slice(1, -1)`;
+
+/** In text that is sent as it stands: what leads up to a value, the name in that, and how a variable is encoded. */
+const PLACES: [pattern: RegExp, encode: (expression: string) => string][] = [
+  [/("([^"\\\n]{1,100})"\s*:\s*")((?:\\.|[^"\\])+)/g, inQuotes],
+  // An argument in GraphQL, but not a string of JSON that ends in a colon.
+  [/((?<=[({,\s])(\w{1,100})\s*:\s*")(?!\s*[,:}\]])((?:\\.|[^"\\])+)/g, inQuotes],
+  [/(; name="([^"]{1,100})"\r?\n\r?\n)([^\r\n]+)/g, (value) => value],
+  [/(<(?:\w+:)?([\w.-]{1,100})(?:\s[^<>]{0,300})?>)([^<\s][^<]*)(?=<\/)/g, (value) => value],
+];
+
+export const basicHeader = (account: Pair, variables: Variables): string =>
+  `Basic ${variables.mark(`encoding.b64encode(${new Literals(variables).text(account.join(':'))})`)}`;
+
+/** Replaces the credentials in requests with variables. */
+export class Credentials {
+  private readonly variables: Variables;
+  /** The marks of the values met so far. */
+  private readonly found = new Map<string, string>();
+
+  constructor(variables: Variables) {
+    this.variables = variables;
+  }
+
+  /** A value may stand under a harmless name before it shows to be a secret, so there are two passes. */
+  moveAll(steps: readonly Step[]): Step[] {
+    const moved = steps.map((step) => mapTexts(this.move(this.login(step)), (text) => this.tokens(text)));
+    const traced = new Map([...this.found].filter(([value]) => value.length >= SHORTEST_TRACED));
+    return moved.map((step) => replaceValues(step, traced, this.variables));
+  }
+
+  private secret(value: string, label: string, meaning: string): string {
+    if (value === '' || this.variables.has(value)) return value;
+    const key = value.length >= SHORTEST_TRACED ? value : `${label}=${value}`;
+    const mark = this.variables.input(`value ${key}`, label, meaning);
+    this.found.set(value, mark);
+    return mark;
+  }
+
+  private tokens(text: string): string {
+    return text.replace(JWT, (token) => this.secret(token, 'JWT', 'a JSON Web Token of the requests'));
+  }
+
+  /** A value under a harmless name can still be JSON, a query or a URL that holds a credential. */
+  private field(name: string, value: string): string {
+    return isCredential(name) ? this.secret(value, name, `the field ${name}`) : this.text(value);
+  }
+
+  private pairs(text: string, depth = 0): string {
+    return text.replace(/(?<=^|[?&#])([^=&?#\s]{1,100})=([^&#\s]+)/g, (pair, name: string, value: string) => {
+      const plainName = decoded(name) ?? name;
+      if (this.variables.has(value)) return pair;
+      const plain = decoded(value) ?? value;
+      if (isCredential(plainName))
+        return `${name}=${this.variables.inUrl(this.secret(plain, plainName, `the parameter ${plainName}`))}`;
+      if (plain === value || depth === DEEPEST) return pair;
+      const spaced = decoded(value.replaceAll('+', ' '))!;
+      const moved = this.text(spaced, depth + 1);
+      return moved === spaced ? pair : `${name}=${this.variables.inUrl(percentEncoded(moved))}`;
+    });
+  }
+
+  private account(user: string, password: string): Pair {
+    const mark = this.variables.has(user) ? user : this.variables.input(`user ${user}`, 'API_USER', 'the user name');
+    return [user === '' ? '' : mark, this.secret(password, 'API_PASSWORD', 'the password')];
+  }
+
+  /** Takes the account out of the URL. Basic authentication goes into a header, so that BASE_URL still applies. */
+  private login(step: Step): Step {
+    const [, user, password = ''] = USER_INFO.exec(step.url) ?? [];
+    const inUrl = user === undefined ? undefined : ([user, password].map((each) => decoded(each) ?? each) as Pair);
+    const given = step.account ?? inUrl;
+    const url = step.url.replace(USER_INFO, '');
+    if (given === undefined || headerOf(step.headers, 'authorization') !== undefined) return { ...step, url };
+    const account = this.account(...given);
+    if (step.auth === undefined)
+      return { ...step, url, headers: [...step.headers, ['Authorization', basicHeader(account, this.variables)]] };
+    if (!/^https?:/i.test(url)) throw invalid(`With --${step.auth}, the URL must start with http:// or https://.`);
+    const userInfo = this.variables.inUrl(account.map(encodeURIComponent).join(':'));
+    return { ...step, url: url.replace('//', () => `//${userInfo}@`) };
+  }
+
+  private header([name, value]: Pair): Pair {
+    if (!isCredential(name))
+      return [name, /^https?:\/\//.test(value) ? this.pairs(value.replace(USER_INFO, '')) : value];
+    const meaning = `the ${name} header`;
+    const [, scheme, rest] = (/authorization$/i.test(name) && /^([a-z][\w-]{0,19}) +(.+)/i.exec(value)) || [];
+    if (rest === undefined) return [name, this.secret(value, name, meaning)];
+    const [, user, password] = /^([^:\p{Cc}\ufffd]*):(.*)$/u.exec(Buffer.from(rest, 'base64').toString()) ?? [];
+    if (/^basic$/i.test(scheme!) && password !== undefined && !this.variables.has(rest))
+      return [name, basicHeader(this.account(user!, password), this.variables)];
+    return [name, `${scheme} ${this.secret(rest, 'TOKEN', `${meaning}, without "${scheme}"`)}`];
+  }
+
+  private json(value: unknown, name = ''): unknown {
+    if (typeof value === 'string') return this.field(name, value);
+    if (typeof value === 'number' && isCredential(name))
+      return this.variables.wrap(this.field(name, String(value)), (expression) => `Number(${expression})`);
+    if (typeof value !== 'object' || value === null) return value;
+    if (Array.isArray(value)) return value.map((each) => this.json(each, name));
+    const { name: label } = value as { name?: unknown };
+    const nameOf = (key: string): string => {
+      if (key === 'value' && typeof label === 'string' && isCredential(label)) return label;
+      return ALL_SECRET.test(name) && isCredential(name) && !isCredential(key) ? `${name}.${key}` : key;
+    };
+    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, this.json(each, nameOf(key))]));
+  }
+
+  private text(given: string, depth = 0): string {
+    const text = given.replace(PASSWORD_IN_URL, (password) =>
+      this.variables.has(password)
+        ? password
+        : this.variables.inUrl(this.secret(decoded(password) ?? password, 'URL_PASSWORD', 'the password in a URL')),
+    );
+    return PLACES.reduce(
+      (result, [pattern, encode]) =>
+        result.replace(pattern, (whole, lead: string, name: string, value: string) =>
+          isCredential(name) && !this.variables.has(value)
+            ? lead + this.variables.wrap(this.field(name, value), encode)
+            : whole,
+        ),
+      /^[^\s"<]*$/.test(text) ? this.pairs(text, depth) : text,
+    );
+  }
+
+  private body(body: Body): Body {
+    switch (body.kind) {
+      case 'text':
+        return { ...body, text: this.text(body.text) };
+      case 'json':
+        return { ...body, value: this.json(body.value) };
+      case 'form': {
+        const isGrant = body.fields.some(([name]) => name === 'grant_type');
+        const nameOf = (name: string): string => (isGrant && name === 'code' ? 'authorization_code' : name);
+        return { ...body, fields: body.fields.map(([name, value]) => [name, this.field(nameOf(name), value)]) };
+      }
+      case 'multipart': {
+        const parts = body.parts.map((part) =>
+          'text' in part ? { ...part, text: this.field(part.name, part.text) } : part,
+        );
+        return { ...body, parts };
+      }
+      case 'file':
+        return body;
+    }
+  }
+
+  private move(step: Step): Step {
+    const headers = step.headers.map((header) => this.header(header));
+    return { ...step, url: this.pairs(step.url), headers, body: step.body && this.body(step.body) };
+  }
+}
+
+function mapDeep(value: unknown, change: (text: string) => string): unknown {
+  if (typeof value === 'string') return change(value);
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((each) => mapDeep(each, change));
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, mapDeep(each, change)]));
+}
+
+/** Changes the values that a request sends, and none of their names. */
+function mapTexts(step: Step, change: (text: string, isUrl: boolean) => string): Step {
+  const plain = (text: string): string => change(text, false);
+  const values = (pairs: Pair[]): Pair[] => pairs.map(([name, value]) => [name, plain(value)]);
+  let { body } = step;
+  if (body?.kind === 'text') body = { ...body, text: plain(body.text) };
+  else if (body?.kind === 'json') body = { ...body, value: mapDeep(body.value, plain) };
+  else if (body?.kind === 'form') body = { ...body, fields: values(body.fields) };
+  else if (body?.kind === 'multipart')
+    body = { ...body, parts: body.parts.map((part) => ('text' in part ? { ...part, text: plain(part.text) } : part)) };
+  return { ...step, url: change(step.url, true), headers: values(step.headers), body };
+}
+
+/** Puts marks in place of values. A value that reads like a word is left, as `password` is in `/reset-password`. */
+export function replaceValues(step: Step, marks: ReadonlyMap<string, string>, variables: Variables): Step {
+  return mapTexts(step, (text, isUrl) => {
+    // Where a request goes never depends on what a server has said.
+    const origin = (isUrl && /^https?:\/\/[^/?#]*\/?/i.exec(text)?.[0]) || '';
+    let result = text.slice(origin.length);
+    for (const [value, mark] of marks) {
+      if (/^[a-z]{1,15}$/.test(value)) continue;
+      const encoded = percentEncoded(value);
+      if (isUrl || encoded !== value) result = result.replaceAll(encoded, variables.inUrl(mark));
+      result = result.replaceAll(value, mark);
+    }
+    return origin + result;
+  });
+}

@@ -1,0 +1,62 @@
+import { basename } from 'node:path';
+import { invalid } from '../base/failure.ts';
+import { printable } from '../base/text.ts';
+import { readGiven } from '../script/imports/source.ts';
+import { Credentials } from './credentials.ts';
+import { fromCurl } from './curl.ts';
+import { fromHar, type HarChoices } from './har.ts';
+import { inputText, parseData, readInput } from './input.ts';
+import { fromOpenApi } from './openapi.ts';
+import { type Plan, recordOf } from './plan.ts';
+import { ScriptWriter } from './script.ts';
+import { type Input, Variables } from './variables.ts';
+
+const MOST_REQUESTS = 5000;
+const CURL = /^(?:\s*(?:#.*|@?echo off|(?:export |set )?\w+=.*)[\r\n])*\s*(?:[$>] +)?curl(?:\.exe)?\s/i;
+
+export interface Conversion {
+  script: string;
+  requests: number;
+  /** The variables that must be set to run it. */
+  inputs: Input[];
+  notes: string[];
+}
+
+async function read(from: string): Promise<{ text: string; file: string }> {
+  if (CURL.test(from)) return { text: from, file: '--from' };
+  if (/^https?:\/\//i.test(from))
+    throw invalid('--from takes a file. Download it first, or test the address with loadwright run URL.');
+  if (from !== '-') return { text: readInput(from), file: from };
+  return { text: inputText((await readGiven('-')).bytes, 'stdin'), file: 'stdin' };
+}
+
+function planOf(text: string, file: string, choices: HarChoices, variables: Variables): Plan {
+  if (text.trim() === '') throw invalid(`${file} is empty.`);
+  if (/^\s*(\$session\b|Invoke-(WebRequest|RestMethod)|(await )?fetch\()/.test(text))
+    throw invalid(`${file}: this is not a curl command. In the browser, choose "Copy as cURL".`);
+  const root = CURL.test(text) ? undefined : recordOf(parseData(text, file));
+  if (Array.isArray(recordOf(root?.log).entries)) return fromHar(recordOf(root!.log), file, choices, variables);
+  if (choices.assets || choices.hosts.length > 0) throw invalid('--host and --assets are for a HAR recording.');
+  if (root === undefined) return fromCurl(text, file, variables);
+  if (root.openapi ?? root.swagger) return fromOpenApi(root, file, variables);
+  throw invalid(`${file} is not OpenAPI (it has no "openapi" or "swagger"), HAR (no "log.entries") or a curl command.`);
+}
+
+/** Turns what `--from` names into the text of the script `target`. */
+export async function convert(from: string, target: string, choices: HarChoices): Promise<Conversion> {
+  const { text, file } = await read(from);
+  const variables = new Variables();
+  // Text from a chat or a README comes in a code fence.
+  const plan = planOf(text.replace(/^```\w*$/gm, ''), file, choices, variables);
+  const notes = [...new Set(plan.notes)];
+  const requests = plan.steps.length;
+  if (requests === 0) throw invalid([`${file} has no request to make a script of.`, ...notes].join(' '));
+  if (requests > MOST_REQUESTS)
+    throw invalid(`${file} has ${requests} requests. At most ${MOST_REQUESTS} fit a script.`);
+  const odd = plan.steps.find(({ method }) => !/^[A-Z][A-Z\d_-]*$/i.test(method));
+  if (odd !== undefined) throw invalid(`${file}: "${printable(odd.method.slice(0, 20))}" is not an HTTP method.`);
+  const steps = new Credentials(variables).moveAll(plan.steps);
+  const origin = file === '--from' ? 'a curl command' : basename(file);
+  const script = new ScriptWriter({ ...plan, steps }, variables, target).write(origin, /\.[cm]?ts$/.test(target));
+  return { script, requests, inputs: variables.inputs, notes };
+}

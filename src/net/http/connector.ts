@@ -1,0 +1,101 @@
+import { Connection } from '../http1/connection.ts';
+import { NOT_OFFERED } from '../http2/errors.ts';
+import { Session } from '../http2/session.ts';
+import { Dial, type DialListener, type DialOptions } from '../socket/dial.ts';
+import type { NetworkError } from '../socket/errors.ts';
+import type { Link } from '../socket/metered-socket.ts';
+import type { HttpVersion } from '../socket/settings.ts';
+import type { HttpClient } from './client.ts';
+import type { Carrier, Exchange, WireRequest } from './exchange.ts';
+
+const OPTIONS: Record<HttpVersion, DialOptions> = {
+  auto: { alpn: ['h2', 'http/1.1'], proxy: 'forward', raw: true },
+  '1.1': { alpn: ['http/1.1'], proxy: 'forward', raw: true },
+  // Offering both lets a server without HTTP/2 finish the handshake, so that the error can say what is wrong.
+  '2': { alpn: ['h2', 'http/1.1'], raw: true },
+};
+
+/** An HTTP connection that is being made. While it may turn out to speak HTTP/2, further requests wait for it too. */
+export class Connector implements Carrier, DialListener {
+  readonly poolKey: string;
+  private readonly client: HttpClient;
+  private readonly request: WireRequest;
+  private readonly dial: Dial;
+  /** The one whose timings show the dial. */
+  private readonly opener: Exchange;
+  private waiting: Exchange[] = [];
+
+  constructor(client: HttpClient, opener: Exchange) {
+    this.client = client;
+    this.opener = opener;
+    this.request = opener.request;
+    this.poolKey = opener.request.poolKey;
+    this.dial = new Dial(client, this.request.origin, OPTIONS[this.request.version], this);
+  }
+
+  get timeoutError(): NetworkError {
+    return this.dial.timeoutError;
+  }
+
+  start(): void {
+    const { version, origin, keepAlive } = this.request;
+    const mayMultiplex =
+      version === '2' || (version === 'auto' && origin.secure && !this.client.dialer.withoutHttp2.has(origin.key));
+    if (mayMultiplex && keepAlive) this.client.offer(this);
+    this.send(this.opener);
+    this.dial.start();
+  }
+
+  send(exchange: Exchange): void {
+    exchange.carrier = this;
+    this.waiting.push(exchange);
+  }
+
+  drop(exchange: Exchange): void {
+    if (exchange === this.opener) this.noteTimings();
+    this.waiting = this.waiting.filter((each) => each !== exchange);
+    if (this.waiting.length > 0) return;
+    this.client.forget(this);
+    this.dial.cancel();
+  }
+
+  /** The requests that wait go on, and the connection is judged anew when it is there. */
+  retire(): void {}
+
+  dialed(link: Link): void {
+    const { client, poolKey } = this;
+    const { version, origin } = this.request;
+    const multiplexes = origin.secure ? link.alpn === 'h2' : version === '2';
+    if (version === '2' && !multiplexes) {
+      link.close();
+      this.dialFailed(NOT_OFFERED);
+      return;
+    }
+    const waiting = this.finish();
+    if (multiplexes) client.dialer.withoutHttp2.delete(origin.key);
+    else if (version === 'auto' && origin.secure) client.dialer.withoutHttp2.remember(origin.key, true);
+    if (multiplexes) new Session(client, link, poolKey).start(waiting);
+    else {
+      new Connection(client, link).send(waiting[0]!);
+      for (const exchange of waiting.slice(1)) client.send(exchange);
+    }
+  }
+
+  dialFailed(error: NetworkError): void {
+    for (const exchange of this.finish()) exchange.end(error);
+  }
+
+  private finish(): Exchange[] {
+    this.client.forget(this);
+    if (this.waiting[0] === this.opener) this.noteTimings();
+    return this.waiting;
+  }
+
+  private noteTimings(): void {
+    const { opener, dial } = this;
+    opener.dns = Math.max(opener.dns, dial.dns);
+    opener.dialingAt = dial.dialingAt;
+    opener.handshakingAt = dial.handshakingAt;
+    opener.connectedAt = dial.connectedAt;
+  }
+}

@@ -1,0 +1,172 @@
+import { elapsed, now } from '../../base/clock.ts';
+import { ResponseParser } from '../http1/response-parser.ts';
+import type { NetworkError } from '../socket/errors.ts';
+import { NO_OCSP, type Ocsp } from '../socket/ocsp.ts';
+import type { HttpVersion } from '../socket/settings.ts';
+import type { Body } from './payload.ts';
+import type { ResponseBody } from './response-body.ts';
+import type { Origin } from './url.ts';
+
+/** A request as it goes on the wire. */
+export interface WireRequest {
+  readonly origin: Origin;
+  readonly method: string;
+  readonly path: string;
+  /** The header lines as HTTP/1.1 has them, starting with Host. */
+  readonly lines: string;
+  readonly body: Body | null;
+  readonly version: HttpVersion;
+  /** Equal for requests that can share a connection. */
+  readonly poolKey: string;
+  /** The key of its HTTP/1.1 connection after a 401, and after any other answer. NTLM logs in a connection, not a request. */
+  readonly challengedPoolKey: string;
+  readonly homePoolKey: string;
+  readonly keepAlive: boolean;
+  /** Whether sending it twice does no harm. */
+  readonly idempotent: boolean;
+}
+
+/** What is known about the other end of a connection. */
+export interface Peer {
+  readonly address: string;
+  readonly port: number;
+  readonly tlsVersion: string;
+  readonly tlsCipher: string;
+  readonly ocsp: Readonly<Ocsp>;
+}
+
+export const NO_PEER: Peer = { address: '', port: 0, tlsVersion: '', tlsCipher: '', ocsp: NO_OCSP };
+
+export interface Timings {
+  duration: number;
+  blocked: number;
+  connecting: number;
+  tls_handshaking: number;
+  sending: number;
+  waiting: number;
+  receiving: number;
+}
+
+export const noTimings = (): Timings => ({
+  duration: 0,
+  blocked: 0,
+  connecting: 0,
+  tls_handshaking: 0,
+  sending: 0,
+  waiting: 0,
+  receiving: 0,
+});
+
+/** Stands for a moment that has not come. */
+export const NOT_YET = Number.POSITIVE_INFINITY;
+
+export interface ExchangeListener {
+  /** Called once, straight from the socket's callback. Other sockets wait to be stamped until it returns. */
+  exchanged(): void;
+}
+
+/** What an exchange is waiting on: a connection, or an attempt to make one. */
+export interface Carrier {
+  /** How to report that the time ran out now. */
+  readonly timeoutError: NetworkError;
+  /** Lets go of an exchange without ending it. */
+  drop(exchange: Exchange): void;
+}
+
+/** After this many idle milliseconds, a server may have closed a connection. */
+const STALE = 100;
+
+/** One request and its response, with the moment at which each phase began. */
+export class Exchange {
+  readonly request: WireRequest;
+  readonly listener: ExchangeListener;
+  readonly body: ResponseBody;
+  readonly parser: ResponseParser;
+  carrier: Carrier | null = null;
+  peer = NO_PEER;
+  error: NetworkError | null = null;
+  /** How often a server has turned it away unserved. */
+  retries = 0;
+  /** The milliseconds of a lookup that was made for it, or -1. */
+  dns = -1;
+
+  readonly startedAt: number;
+  dialingAt = NOT_YET;
+  handshakingAt = NOT_YET;
+  connectedAt = NOT_YET;
+  sendingAt = NOT_YET;
+  waitingAt = NOT_YET;
+  receivingAt = NOT_YET;
+  endedAt = NOT_YET;
+
+  constructor(request: WireRequest, body: ResponseBody, listener: ExchangeListener, startedAt: number) {
+    this.request = request;
+    this.listener = listener;
+    this.startedAt = startedAt;
+    this.body = body;
+    this.parser = new ResponseParser(this.body, request.method === 'HEAD');
+  }
+
+  /**
+   * Whether to poll the sockets once more before it goes on a connection that has been idle since then. The server's
+   * close may be lying unread, and this request could not be sent a second time.
+   */
+  distrusts(idleSince: number): boolean {
+    return !this.request.idempotent && this.startedAt - idleSince > STALE;
+  }
+
+  /** Makes it ready for another try. The time of this one counts as blocked. */
+  rewind(): this {
+    this.sendingAt = this.waitingAt = NOT_YET;
+    return this;
+  }
+
+  /** For its carrier, which has let go of it. */
+  end(error: NetworkError | null): void {
+    this.endedAt = now();
+    this.carrier = null;
+    this.error = error;
+    if (error !== null) this.body.release();
+    this.listener.exchanged();
+  }
+
+  /** Ends it before its response has, as a success or with an error. */
+  cutShort(error: NetworkError | null): void {
+    const { carrier } = this;
+    if (carrier === null) return;
+    this.end(error);
+    carrier.drop(this);
+  }
+
+  timeOut(): void {
+    if (this.carrier !== null) this.cutShort(this.carrier.timeoutError);
+  }
+
+  /** Drops it without a word to its listener. */
+  abandon(): void {
+    const { carrier } = this;
+    if (carrier === null) return;
+    this.carrier = null;
+    this.body.release();
+    carrier.drop(this);
+  }
+
+  /** A phase that never began takes no time, and the one that a failure cut short runs until the failure. */
+  timings(): Timings {
+    const receivingAt = Math.min(this.receivingAt, this.endedAt);
+    const waitingAt = Math.min(this.waitingAt, receivingAt);
+    const sendingAt = Math.min(this.sendingAt, waitingAt);
+    const connectedAt = Math.min(this.connectedAt, sendingAt);
+    const handshakingAt = Math.min(this.handshakingAt, connectedAt);
+    const dialingAt = Math.min(this.dialingAt, handshakingAt);
+    return {
+      duration: elapsed(sendingAt, this.endedAt),
+      blocked: elapsed(this.startedAt, sendingAt),
+      connecting: elapsed(dialingAt, handshakingAt),
+      tls_handshaking: elapsed(handshakingAt, connectedAt),
+      sending: elapsed(sendingAt, waitingAt),
+      waiting: elapsed(waitingAt, receivingAt),
+      receiving: elapsed(receivingAt, this.endedAt),
+    };
+  }
+}

@@ -1,0 +1,173 @@
+import net, { type OnReadOpts, type Socket } from 'node:net';
+import tls, { type TLSSocket } from 'node:tls';
+import { now } from '../../base/clock.ts';
+import type { HttpClient } from '../http/client.ts';
+import { NO_PEER, NOT_YET, type Peer } from '../http/exchange.ts';
+import type { Place } from '../http/url.ts';
+import { suiteName } from './cipher-suites.ts';
+import type { TlsOverrides } from './dialer.ts';
+import { classify, DIAL_TIMEOUT, type NetworkError, type Step, TIMEOUT, UNKNOWN_AUTHORITY } from './errors.ts';
+import { Link, readBuffer } from './metered-socket.ts';
+import { parseOcsp, UNKNOWN_OCSP } from './ocsp.ts';
+import type { ProxyServer } from './proxy.ts';
+import type { Endpoint } from './resolver.ts';
+import { tlsVersionName } from './settings.ts';
+import { tunnel } from './tunnel.ts';
+
+export interface DialOptions {
+  /** The protocols to offer in the TLS handshake. */
+  alpn?: string[];
+  tls?: TlsOverrides;
+  /** The default is a CONNECT tunnel. With `forward`, a plain connection ends at the proxy. */
+  proxy?: 'forward' | false;
+  /** Bytes go to the link's reader, and the socket is not read as a stream. */
+  raw?: true;
+}
+
+/** Exactly one of these is called, unless the dial is cancelled. `dialFailed` may be called from within `start`. */
+export interface DialListener {
+  dialed(link: Link): void;
+  dialFailed(error: NetworkError): void;
+}
+
+/** One attempt to connect: the guards, the lookup, TCP, a proxy's tunnel and TLS, with the moment at which each began. */
+export class Dial {
+  /** Milliseconds spent waiting for the name server, or -1 if this dial did not ask it. */
+  dns = -1;
+  dialingAt = NOT_YET;
+  handshakingAt = NOT_YET;
+  connectedAt = NOT_YET;
+  private step: Step = 'lookup';
+  private readonly client: HttpClient;
+  private readonly place: Place;
+  private readonly options: DialOptions;
+  private listener: DialListener | null;
+  private proxy: ProxyServer | null = null;
+  private peer = NO_PEER;
+  private link: Link | null = null;
+  private ocsp = UNKNOWN_OCSP;
+  private isSecondTry = false;
+
+  constructor(client: HttpClient, place: Place, options: DialOptions, listener: DialListener) {
+    this.client = client;
+    this.place = place;
+    this.options = options;
+    this.listener = listener;
+  }
+
+  /** How to report that the time ran out now. */
+  get timeoutError(): NetworkError {
+    return this.step === 'dial' ? DIAL_TIMEOUT : TIMEOUT;
+  }
+
+  start(): void {
+    const { resolver, proxies } = this.client.dialer;
+    const { place } = this;
+    try {
+      const proxy = this.options.proxy === false ? null : proxies.select(place);
+      this.proxy = proxy;
+      if (proxy === null) this.lookUp(place);
+      else this.after(resolver.guard(place.host, place.port), () => this.lookUp(proxy));
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  cancel(): void {
+    if (this.listener === null) return;
+    this.listener = null;
+    this.link?.close();
+  }
+
+  private after<T>(work: Promise<T>, next: (value: T) => void): void {
+    work.then((value) => this.listener !== null && next(value)).catch((error) => this.fail(error));
+  }
+
+  private lookUp({ host, port }: Place): void {
+    const endpoint = this.client.dialer.resolver.resolve(host, port, (duration) => {
+      this.dns = duration;
+    });
+    if (endpoint instanceof Promise) this.after(endpoint, (found) => this.connect(found));
+    else this.connect(endpoint);
+  }
+
+  private connect({ address, port }: Endpoint): void {
+    const { client, place, proxy } = this;
+    const forwards = proxy !== null && !place.secure && this.options.proxy === 'forward';
+    const link = new Link(client, forwards ? proxy : null);
+    // Node ignores `onread` for TLS over a socket that it did not open.
+    const onread: OnReadOpts | undefined =
+      this.options.raw && proxy === null ? { buffer: readBuffer, callback: (length) => link.read(length) } : undefined;
+    const common = { host: address, port, onread, localAddress: client.dialer.localAddress(client.vuId) };
+    const { secure, host } = proxy ?? place;
+    const security = secure && (proxy === null ? this.tlsOptions() : client.dialer.tlsOptions(host));
+    this.step = 'dial';
+    this.peer = { ...NO_PEER, address, port };
+    const socket = security ? tls.connect({ ...common, ...security }) : net.connect(common);
+    this.dialingAt = now();
+    this.link = link;
+    this.use(socket.setNoDelay(true));
+    if (secure && proxy === null) socket.prependOnceListener('connect', () => this.beginHandshake(socket as TLSSocket));
+    else if (proxy === null || forwards)
+      socket.once(secure ? 'secureConnect' : 'connect', () => this.succeed(this.peer));
+    else socket.once(secure ? 'secureConnect' : 'connect', () => this.passThrough(socket, proxy));
+  }
+
+  private passThrough(socket: Socket, proxy: ProxyServer): void {
+    this.after(tunnel(socket, proxy, this.place), () => {
+      if (this.place.secure) this.beginHandshake(this.use(tls.connect({ socket, ...this.tlsOptions() })));
+      else this.succeed(this.peer);
+    });
+  }
+
+  private tlsOptions(): tls.ConnectionOptions & tls.TLSSocketOptions {
+    const shared = this.client.dialer.tlsOptions(this.place.host, this.options.tls);
+    return { ...shared, ALPNProtocols: this.options.alpn, requestOCSP: true };
+  }
+
+  private use<S extends Socket>(socket: S): S {
+    this.link!.attach(socket, (error) => this.fail(error));
+    return socket;
+  }
+
+  private beginHandshake(socket: TLSSocket): void {
+    this.step = 'handshake';
+    this.handshakingAt = now();
+    const onStaple = (der: Buffer | null): void => {
+      if (der) this.ocsp = parseOcsp(der);
+    };
+    socket.on('OCSPResponse', onStaple).once('secureConnect', () => {
+      socket.off('OCSPResponse', onStaple);
+      const tlsVersion = tlsVersionName(socket.getProtocol() ?? '');
+      const tlsCipher = suiteName(socket.getCipher().standardName);
+      this.succeed({ ...this.peer, tlsVersion, tlsCipher, ocsp: this.ocsp });
+    });
+  }
+
+  private succeed(peer: Peer): void {
+    const { listener } = this;
+    if (listener === null) return;
+    const link = this.link!;
+    this.listener = null;
+    this.connectedAt = now();
+    link.establish(peer, this.options.raw === true && this.proxy !== null);
+    listener.dialed(link);
+  }
+
+  private fail(error: unknown): void {
+    const { listener } = this;
+    if (listener === null) return;
+    const problem = classify(error, this.step);
+    const mayMend = problem === UNKNOWN_AUTHORITY && this.step === 'handshake' && !this.isSecondTry;
+    const search = mayMend ? this.client.dialer.findIssuers(this.client, this.place) : undefined;
+    if (search === undefined) {
+      this.cancel();
+      listener.dialFailed(problem);
+      return;
+    }
+    this.isSecondTry = true;
+    this.link?.close();
+    this.dialingAt = this.handshakingAt = NOT_YET;
+    this.after(search, () => this.start());
+  }
+}

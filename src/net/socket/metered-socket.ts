@@ -1,0 +1,112 @@
+import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import { remove } from '../../base/lists.ts';
+import type { HttpClient } from '../http/client.ts';
+import { NO_PEER, type Peer } from '../http/exchange.ts';
+import type { ProxyServer } from './proxy.ts';
+
+/** All sockets of a thread read into this. What must outlive a read is copied out. */
+export const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
+
+export interface LinkReader {
+  /** Takes the first `length` bytes of `data`, which is about to be reused. */
+  onData(data: Buffer, length: number): void;
+  onEnd(): void;
+  onError(error: unknown): void;
+}
+
+interface ByteCounts {
+  readonly bytesRead: number;
+  readonly bytesWritten: number;
+}
+
+/** A VU's socket, with what is known of its other end and a count of the bytes that have crossed the wire. */
+export class Link {
+  socket!: Socket;
+  peer = NO_PEER;
+  reader: LinkReader | null = null;
+  /** The proxy at the other end, if requests must be addressed to it in full. */
+  readonly forwarder: ProxyServer | null;
+  /** Set once `outliveWriteErrors` has held one back. */
+  writeError: Error | null = null;
+  private outlives = false;
+  private readonly client: HttpClient;
+  private onDialError: ((error: Error) => void) | null = null;
+  /** The TCP stream at the bottom, whose counts include TLS handshakes and record headers. */
+  private wire: ByteCounts | null = null;
+  private bytesRead = 0;
+  private bytesWritten = 0;
+
+  constructor(client: HttpClient, forwarder: ProxyServer | null) {
+    this.client = client;
+    this.forwarder = forwarder;
+  }
+
+  /** The protocol that the TLS handshake agreed on, or `''`. */
+  get alpn(): string {
+    return (this.socket as TLSSocket).alpnProtocol || '';
+  }
+
+  /** Takes the first socket, and then any that is laid over it. */
+  attach(socket: Socket, onDialError: (error: Error) => void): void {
+    this.socket = socket;
+    this.onDialError = onDialError;
+    // Node has no public count of the bytes under TLS. Without this one, the plain text is counted.
+    const handle = (socket as { _handle?: ByteCounts & { _parent?: ByteCounts } })._handle;
+    if (this.wire === null) this.client.links.push(this);
+    this.wire ??= handle?._parent ?? handle ?? socket;
+    socket.on('error', (error) => (this.onDialError === null ? this.reader?.onError(error) : this.onDialError(error)));
+    // The counts go with the handle, before any event tells of it.
+    const destroy = socket._destroy;
+    socket._destroy = (error, done) => {
+      this.count();
+      remove(this.client.links, this);
+      destroy.call(socket, error, done);
+    };
+  }
+
+  /** `pump` says that the reader is fed from the stream, because the socket does not call `read`. */
+  establish(peer: Peer, pump: boolean): void {
+    this.peer = peer;
+    this.onDialError = null;
+    this.socket.on('end', () => this.reader?.onEnd());
+    if (pump) this.socket.on('data', (data: Buffer) => this.reader?.onData(data, data.length)).resume();
+  }
+
+  /**
+   * A server that refuses a large body may answer and close while it is still being sent. Node would destroy the socket
+   * at the failed write with that answer unread, so the error is held back until the reading side has ended too.
+   */
+  outliveWriteErrors(): void {
+    if (this.outlives) return;
+    this.outlives = true;
+    const { socket } = this;
+    const write = socket._write;
+    socket._write = (chunk, encoding, done) =>
+      write.call(socket, chunk, encoding, (error) => {
+        this.writeError ??= error ?? null;
+        done();
+      });
+  }
+
+  read(length: number): boolean {
+    this.reader?.onData(readBuffer, length);
+    return true;
+  }
+
+  /** Adds what has crossed the wire since the last call to the VU's traffic. */
+  count(): void {
+    // A stream that has been closed reads as zero.
+    const read = Math.max(this.bytesRead, this.wire!.bytesRead || 0);
+    const written = Math.max(this.bytesWritten, this.wire!.bytesWritten || 0);
+    this.client.bytesReceived += read - this.bytesRead;
+    this.client.bytesSent += written - this.bytesWritten;
+    this.bytesRead = read;
+    this.bytesWritten = written;
+  }
+
+  close(): void {
+    this.reader = null;
+    this.socket.destroy();
+  }
+}

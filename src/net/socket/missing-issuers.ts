@@ -1,0 +1,66 @@
+import { X509Certificate } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { type DetailedPeerCertificate, rootCertificates, type TLSSocket } from 'node:tls';
+import { now } from '../../base/clock.ts';
+import type { HttpClient } from '../http/client.ts';
+import { Exchange } from '../http/exchange.ts';
+import { ResponseBody } from '../http/response-body.ts';
+import { type Place, parseTarget } from '../http/url.ts';
+import { NetworkError } from './errors.ts';
+import { openSocket } from './open-socket.ts';
+
+const LONGEST_CHAIN = 5;
+const TIMEOUT = 10_000;
+
+/** It goes through the VU's client, so that the block lists and proxies hold for an address that a server has named. */
+function download(client: HttpClient, url: string): Promise<Buffer> {
+  const target = parseTarget(url);
+  if (target instanceof NetworkError) return Promise.reject(target);
+  const { origin, path } = target;
+  const pools = { poolKey: url, challengedPoolKey: url, homePoolKey: url };
+  const lines = `Host: ${origin.authority}\r\nConnection: close\r\n`;
+  const request = { origin, path, lines, method: 'GET', body: null, keepAlive: false, idempotent: true, ...pools };
+  return new Promise((resolve) => {
+    const exchanged = (): void => {
+      clearTimeout(timer);
+      resolve(exchange.body.take());
+    };
+    const exchange = new Exchange({ ...request, version: '1.1' }, new ResponseBody('binary'), { exchanged }, now());
+    const timer = setTimeout(() => exchange.timeOut(), TIMEOUT);
+    client.sendAfresh(exchange);
+  });
+}
+
+/** The last certificate of the chain that a server sends, seen over a connection that carries nothing. */
+async function lastOfChain(client: HttpClient, { host, port }: Place): Promise<X509Certificate> {
+  const request = { host, port, secure: true, tls: { rejectUnauthorized: false }, timeout: TIMEOUT };
+  const socket = (await openSocket(client, request).opened).socket as TLSSocket;
+  let last: DetailedPeerCertificate = socket.getPeerCertificate(true);
+  socket.destroy();
+  for (let depth = 0; last.issuerCertificate && depth < LONGEST_CHAIN; depth++) last = last.issuerCertificate;
+  return new X509Certificate(last.raw);
+}
+
+/**
+ * The usual authorities, and the intermediates that a server has left out, from where its certificates say they are.
+ * OpenSSL trusts a chain only if it ends in a self-signed certificate of this list, so none that is fetched may be one.
+ */
+export async function withMissingIssuers(client: HttpClient, place: Place): Promise<string[]> {
+  const found: string[] = [];
+  try {
+    for (let last = await lastOfChain(client, place); found.length < LONGEST_CHAIN; ) {
+      const url = /^CA Issuers - URI:(http:\S+)$/m.exec(last.infoAccess ?? '')?.[1];
+      if (url === undefined) break;
+      // Parsing its bare bytes again drops any trust settings that came with it.
+      const issuer = new X509Certificate(new X509Certificate(await download(client, url)).raw);
+      if (issuer.subject === issuer.issuer || issuer.checkIssued(issuer) || !last.checkIssued(issuer)) break;
+      found.push(issuer.toString());
+      last = issuer;
+    }
+  } catch {
+    // What has been found may be enough. If not, the handshake fails as it did before.
+  }
+  if (found.length === 0) return [];
+  const extra = await readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => undefined);
+  return [...rootCertificates, ...(extra ? [extra] : []), ...found];
+}

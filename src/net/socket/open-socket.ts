@@ -1,0 +1,73 @@
+import type { Socket } from 'node:net';
+import { Alarm } from '../../base/alarm.ts';
+import { elapsed, now } from '../../base/clock.ts';
+import type { HttpClient } from '../http/client.ts';
+import type { Peer } from '../http/exchange.ts';
+import type { Place } from '../http/url.ts';
+import { unbracketed } from './addresses.ts';
+import { Dial, type DialOptions } from './dial.ts';
+import { ErrorCode, NetworkError } from './errors.ts';
+import type { Link } from './metered-socket.ts';
+
+export interface SocketRequest extends Place, Pick<DialOptions, 'alpn' | 'tls'> {
+  /** False ignores the proxy variables. */
+  proxy?: boolean;
+  /** Milliseconds. The default is a minute. */
+  timeout?: number;
+}
+
+export interface OpenedSocket {
+  socket: Socket;
+  peer: Peer;
+  /** The protocol that the TLS handshake agreed on, or `''`. */
+  alpn: string;
+  /** `blocked` spans the whole attempt, and `dns` is -1 if no lookup was made. */
+  timings: { blocked: number; dns: number; connecting: number; tls_handshaking: number };
+}
+
+export interface Opening {
+  /** Rejects with a NetworkError. */
+  readonly opened: Promise<OpenedSocket>;
+  /** Gives up, unless the socket is open already. `opened` is then rejected, and needs no handler. */
+  cancel(): void;
+}
+
+const CANCELLED = new NetworkError(ErrorCode.other, 'dial: cancelled');
+
+/** Connects for a VU under all the network options. The socket's bytes count towards that VU's traffic. */
+export function openSocket(client: HttpClient, request: SocketRequest): Opening {
+  const { secure, port, alpn, tls, proxy, timeout = 60_000 } = request;
+  const host = unbracketed(request.host.toLowerCase());
+  if (secure) client.dialer.warmUp(host);
+  const startedAt = now();
+  let cancel!: () => void;
+  const opened = new Promise<OpenedSocket>((resolve, reject) => {
+    const alarm = new Alarm(() => dialFailed(dial.timeoutError));
+    const dialFailed = (error: NetworkError): void => {
+      alarm.clear();
+      dial.cancel();
+      reject(error);
+    };
+    const dialed = (link: Link): void => {
+      const time = dial.connectedAt;
+      const handshakingAt = Math.min(dial.handshakingAt, time);
+      const timings = {
+        blocked: elapsed(startedAt, time),
+        dns: dial.dns,
+        connecting: elapsed(dial.dialingAt, handshakingAt),
+        tls_handshaking: elapsed(handshakingAt, time),
+      };
+      alarm.clear();
+      resolve({ socket: link.socket, peer: link.peer, alpn: link.alpn, timings });
+    };
+    const options: DialOptions = { alpn, tls, proxy: proxy === false ? false : undefined };
+    const dial = new Dial(client, { host, port, secure }, options, { dialed, dialFailed });
+    cancel = () => {
+      opened.catch(() => {});
+      dialFailed(CANCELLED);
+    };
+    alarm.set(startedAt + timeout);
+    dial.start();
+  });
+  return { opened, cancel };
+}

@@ -1,0 +1,50 @@
+import { Failure, fileProblem } from '../base/failure.ts';
+import type { Store } from '../history/store.ts';
+import type { Window } from '../metrics/window.ts';
+import type { Frame } from '../results/format/frames.ts';
+import type { RunRecord } from '../results/record.ts';
+import type { RecordingContext } from '../results/recording.ts';
+import type { Output, RunOutcome } from './output.ts';
+
+/** Records a run in the history. Whatever goes wrong with that costs one warning, and never the run. */
+export class HistoryOutput implements Output {
+  readonly description = '';
+  private readonly context: Omit<RecordingContext, 'argument'>;
+  private readonly record: RunRecord;
+  /** Null once it has given up. */
+  private pending: Frame[] | null = [];
+  private store: Store | undefined;
+  private saving = Promise.resolve();
+
+  constructor(context: Omit<RecordingContext, 'argument'>) {
+    const recording = context.recording();
+    this.context = context;
+    this.record = recording.record;
+    recording.listen((frame) => this.pending?.push(frame));
+  }
+
+  addWindow({ phase }: Window): void {
+    // The load starts as the window of setup ends, and must not wait for SQLite to load.
+    if (phase !== 'setup' && this.context.run.phase === 'load') this.saving = this.saving.then(() => this.save());
+  }
+
+  async close(outcome: RunOutcome | undefined): Promise<undefined> {
+    await this.saving;
+    if (outcome !== undefined) await this.save();
+    this.store?.close();
+    if (outcome !== undefined && this.pending !== null)
+      this.context.log({ level: 'debug', message: `The run is in the history as ${this.record.header.id}.` });
+  }
+
+  private async save(): Promise<void> {
+    if (!this.pending?.length) return;
+    try {
+      this.store ??= await (await import('../history/store.ts')).Store.open(this.context.env);
+      await this.store.append(this.record, this.pending.splice(0), process.pid);
+    } catch (error) {
+      this.pending = null;
+      const problem = error instanceof Failure ? error.message : `Cannot write the history: ${fileProblem(error)}.`;
+      this.context.log({ level: 'warning', message: `${problem} The test is not affected; --no-history hides this.` });
+    }
+  }
+}

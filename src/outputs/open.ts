@@ -1,0 +1,36 @@
+import { invalid } from '../base/failure.ts';
+import { suggestion } from '../base/suggest.ts';
+import { splitPair } from '../base/text.ts';
+import type { RecordingContext, RecordingTable } from '../results/recording.ts';
+import { HistoryOutput } from './history.ts';
+import type { Output } from './output.ts';
+import { PAGE_OUTPUTS } from './page-outputs.ts';
+import { installedOutputs, STREAM_OUTPUTS } from './registry.ts';
+
+export const OUTPUTS: RecordingTable = {
+  ...STREAM_OUTPUTS,
+  ...PAGE_OUTPUTS,
+  run: async (context) => new (await import('./run-file.ts')).RunFileOutput(context),
+};
+
+/** Opens the outputs of `--out NAME[=ARGUMENT]`. A wrong name is refused before any file is touched. */
+export async function openOutputs(context: Omit<RecordingContext, 'argument'>): Promise<Output[]> {
+  const { out, webDashboard, noHistory } = context.run.options;
+  const wanted = out.map((spec) => splitPair(spec));
+  if (webDashboard && Object.hasOwn(OUTPUTS, 'web-dashboard') && !wanted.some(([name]) => name === 'web-dashboard'))
+    wanted.push(['web-dashboard', '']);
+  const areBuiltIn = wanted.every(([name]) => Object.hasOwn(OUTPUTS, name));
+  const table = areBuiltIn ? OUTPUTS : { ...(await installedOutputs(context.script.path)), ...OUTPUTS };
+  for (const [name] of wanted) {
+    if (!Object.hasOwn(table, name))
+      throw invalid(`--out: there is no output named "${name}".${suggestion(name, Object.keys(table))}`);
+  }
+  const outputs: Output[] = [];
+  try {
+    for (const [name, argument] of wanted) outputs.push(await table[name]!({ ...context, argument }));
+  } catch (error) {
+    await Promise.all(outputs.map((output) => output.close(undefined)));
+    throw error;
+  }
+  return noHistory ? outputs : [...outputs, new HistoryOutput(context)];
+}

@@ -1,0 +1,140 @@
+import { isArrivalRate, regularDuration, type Scenario } from '../options/scenarios.ts';
+import type { Deal } from './share.ts';
+
+export interface ScenarioPlan {
+  name: string;
+  scenario: Scenario;
+  /** The VUs that are ready for it when it starts. */
+  vuIds: Int32Array;
+  /** With those that it may add as it runs. */
+  maxVUs: number;
+  /** The indexes of the scenarios that must end first. */
+  after: number[];
+  /** When it starts if those take all their time, and setups and teardowns none. */
+  latestStart: number;
+  /** How many iterations it is to run, if it is one that counts them. */
+  iterations: number | undefined;
+  /** In a part of a test: which of the whole scenario's VUs, and which of its iterations or arrivals, are here. */
+  seats?: Deal;
+  turns?: Deal;
+}
+
+/** Where a segment's plan lies in that of the whole test. */
+export interface Part {
+  segment: string;
+  /** For each VU that the segment may have, by its own id less one. */
+  idsInTest: Int32Array;
+  /** The most VUs of the whole test. */
+  ofVUs: number;
+  /** Which rows of a feeder it hands out. */
+  rows: Deal;
+  /** Which it has of the VUs that are added by scaling past the plan. */
+  extras: Deal;
+}
+
+/** Which VU runs which scenario, and on which worker. */
+export interface Plan {
+  scenarios: ScenarioPlan[];
+  /** The VUs made before the load starts. Their ids run from 1. */
+  vus: number;
+  maxVUs: number;
+  workers: number;
+  /** When the last graceful stop ends, in milliseconds after the start. */
+  duration: number;
+  part?: Part;
+}
+
+export const workerOf = (vuId: number, workers: number): number => (vuId - 1) % workers;
+
+/** The key of the warning that a scenario is short of VUs. */
+export const droppingKey = (scenario: string): string => `dropping ${scenario}`;
+
+function plannedVUs(scenario: Scenario): number {
+  if (isArrivalRate(scenario)) return scenario.preAllocatedVUs;
+  if (scenario.executor === 'externally-controlled') return scenario.maxVUs;
+  if (scenario.executor !== 'ramping-vus') return scenario.vus;
+  return scenario.stages.reduce((most, { target }) => Math.max(most, target), scenario.startVUs);
+}
+
+/** The longest that a scenario's iterations can go on. */
+export const lengthOf = (scenario: Scenario): number => regularDuration(scenario) + scenario.gracefulStop;
+
+export const opensTheLoad = ({ startTime, startAfter = [] }: Scenario): boolean =>
+  startTime === 0 && startAfter.length === 0;
+
+/** An arrival would be late if its VU had to log in first. */
+export const setsUpVUsAhead = (scenario: Scenario): boolean =>
+  isArrivalRate(scenario) && scenario.setupVU !== undefined;
+
+export const needsPreparing = (scenario: Scenario): boolean => scenario.setup !== undefined || setsUpVUsAhead(scenario);
+
+/** Whether the plan alone says when a scenario starts. */
+const startsOnTime = ({ scenario, after }: ScenarioPlan): boolean =>
+  after.length === 0 && (opensTheLoad(scenario) || !needsPreparing(scenario));
+
+const latestEnd = ({ scenario, latestStart }: ScenarioPlan): number => latestStart + lengthOf(scenario);
+
+function plannedIterations(scenario: Scenario): number | undefined {
+  if (scenario.executor === 'shared-iterations') return scenario.iterations;
+  return scenario.executor === 'per-vu-iterations' ? scenario.iterations * scenario.vus : undefined;
+}
+
+/** From 0 to 1. `elapsed` counts from the scenario's own start. */
+export function progressOf({ scenario, iterations }: ScenarioPlan, completed: number, elapsed: number): number {
+  if (iterations === 0) return 1;
+  return Math.min(
+    Math.max(iterations === undefined ? elapsed / regularDuration(scenario) : completed / iterations, 0),
+    1,
+  );
+}
+
+/** Sets each `latestStart`, and returns for each scenario all those that it waits for, directly or not. */
+function traceWaits(plans: readonly ScenarioPlan[]): Map<ScenarioPlan, Set<ScenarioPlan>> {
+  const waits = new Map<ScenarioPlan, Set<ScenarioPlan>>();
+  const trace = (plan: ScenarioPlan): Set<ScenarioPlan> => {
+    if (!waits.has(plan)) {
+      const direct = plan.after.map((index) => plans[index]!);
+      waits.set(plan, new Set(direct.flatMap((other) => [other, ...trace(other)])));
+      plan.latestStart = Math.max(0, ...direct.map(latestEnd)) + plan.scenario.startTime;
+    }
+    return waits.get(plan)!;
+  };
+  for (const plan of plans) trace(plan);
+  return waits;
+}
+
+/** No more workers than VUs, unless more VUs can be asked for later. */
+export const workersFor = (plans: readonly ScenarioPlan[], maxVUs: number, most: number): number =>
+  plans.some(({ scenario }) => scenario.executor === 'externally-controlled')
+    ? most
+    : Math.max(1, Math.min(most, maxVUs));
+
+/** A scenario takes over the VUs of those that are sure to have ended, and gets new ones for the rest. */
+export function planRun(scenarios: Readonly<Record<string, Scenario>>, workers: number): Plan {
+  const names = Object.keys(scenarios);
+  const plans = Object.entries(scenarios).map(([name, scenario]): ScenarioPlan => {
+    const vuIds = new Int32Array(plannedVUs(scenario));
+    const after = names.flatMap((other, index) => (scenario.startAfter?.includes(other) ? [index] : []));
+    const maxVUs = isArrivalRate(scenario) ? scenario.maxVUs : vuIds.length;
+    return { name, scenario, vuIds, maxVUs, after, latestStart: 0, iterations: plannedIterations(scenario) };
+  });
+  const waits = traceWaits(plans);
+  const lastUsers: ScenarioPlan[] = [];
+  for (const plan of plans.toSorted((a, b) => a.latestStart - b.latestStart)) {
+    const hasEnded = (other: ScenarioPlan): boolean =>
+      waits.get(plan)!.has(other) || (startsOnTime(other) && latestEnd(other) <= plan.scenario.startTime);
+    for (let taken = 0, index = 0; taken < plan.vuIds.length; index++) {
+      if (index < lastUsers.length && !hasEnded(lastUsers[index]!)) continue;
+      lastUsers[index] = plan;
+      plan.vuIds[taken++] = index + 1;
+    }
+  }
+  const maxVUs = plans.reduce((sum, plan) => sum + plan.maxVUs - plan.vuIds.length, lastUsers.length);
+  return {
+    scenarios: plans,
+    vus: lastUsers.length,
+    maxVUs,
+    workers: workersFor(plans, maxVUs, workers),
+    duration: Math.max(0, ...plans.map(latestEnd)),
+  };
+}

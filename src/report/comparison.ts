@@ -1,0 +1,103 @@
+import type { Cell, Section, Table } from '../render/document.ts';
+import { formatPercent, formatStatistic, shorten } from '../render/format.ts';
+import type { Change, ChangeVerdict, Comparison } from '../results/compare/compare.ts';
+
+const TONES = { regressed: 'red', improved: 'green', unchanged: 'dim', inconclusive: 'yellow' } as const;
+const RANKS: (ChangeVerdict | null)[] = ['regressed', 'improved'];
+const MOST_ENDPOINT_ROWS = 45;
+
+function signed(value: number | null, { metric }: Change): string {
+  if (value === null) return '?';
+  const size =
+    metric.type === 'rate' ? formatPercent(Math.abs(value)).replace('%', 'pp') : `${Math.abs(value * 100).toFixed(1)}%`;
+  return `${value < 0 ? '-' : '+'}${size}`;
+}
+
+const labelOf = ({ endpoint, metric, statistic }: Change): string =>
+  endpoint === null
+    ? `${metric.name} ${statistic}`
+    : `${shorten(endpoint, 60)} ${metric.type === 'rate' ? 'failed' : statistic}`;
+
+function rowOf(change: Change): Cell[] {
+  const { metric, statistic, low, high, verdict, newErrors } = change;
+  const shown = (value: number): string =>
+    formatStatistic(metric, statistic, metric.type === 'counter' ? Number(value.toPrecision(5)) : value, undefined);
+  return [
+    labelOf(change),
+    shown(change.baseline),
+    shown(change.candidate),
+    signed(change.change, change),
+    low === null ? 'too little data' : `${signed(low, change)} to ${signed(high, change)}`,
+    verdict === null
+      ? { text: 'not judged', tone: 'dim' }
+      : { text: newErrors ? `${verdict}: new errors` : verdict, tone: TONES[verdict] },
+  ];
+}
+
+const tableOf = (title: string, changes: readonly Change[]): Table => ({
+  heading: [title, 'baseline', 'candidate', 'change', 'interval', 'verdict'],
+  rows: changes.map(rowOf),
+  figures: [1, 2, 3, 4],
+});
+
+/** The verdict and its reason, in a sentence that starts in lower case. */
+export function verdictSentence({ verdict, changes, newExceptions, minEffect }: Comparison): string {
+  const effect = `${Number((minEffect * 100).toFixed(4))}%`;
+  if (verdict === 'unchanged') return `unchanged: no metric has moved by ${effect} or more`;
+  if (verdict === 'inconclusive')
+    return `inconclusive: these runs can neither show nor rule out a change of ${effect}; run longer, or repeat`;
+  const moved = changes
+    .filter((change) => change.verdict === verdict)
+    .map((change) => `${labelOf(change)} ${signed(change.change, change)}`);
+  const all = newExceptions.length > 0 ? ['new exceptions', ...moved] : moved;
+  return `${verdict}: ${all.slice(0, 3).join(', ')}${all.length > 3 ? ` and ${all.length - 3} more` : ''}`;
+}
+
+export function comparisonSections(comparison: Comparison): Section[] {
+  const { baseline, candidate, changes, confidence, method, newExceptions, verdict, warnings } = comparison;
+  const endpoints = changes.filter(({ endpoint }) => endpoint !== null);
+  const rank = (change: Change): number =>
+    RANKS.includes(change.verdict) ? RANKS.indexOf(change.verdict) : RANKS.length;
+  const shown = new Set(endpoints.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_ENDPOINT_ROWS));
+  const source = method === 'windows' ? 'within the two runs' : 'between the repeats';
+  return [
+    {
+      title: 'Comparison',
+      lines: [
+        `Baseline ${baseline.join(', ')}; candidate ${candidate.join(', ')}.`,
+        {
+          text: `The intervals hold together with ${confidence * 100}% confidence, going by the noise ${source}.`,
+          tone: 'dim',
+        },
+      ],
+      table: tableOf(
+        'metric',
+        changes.filter(({ endpoint }) => endpoint === null),
+      ),
+    },
+    {
+      title: 'Changes by endpoint',
+      lines:
+        shown.size < endpoints.length
+          ? [`${shown.size} of ${endpoints.length} rows, changes first. The JSON format has all.`]
+          : [],
+      table: tableOf(
+        'endpoint',
+        endpoints.filter((change) => shown.has(change)),
+      ),
+    },
+    {
+      title: 'New exceptions',
+      lines: newExceptions
+        .slice(0, 10)
+        .map(({ count, message, place }) => `${count} × ${shorten(message, 120)}  ${place}`),
+    },
+    {
+      title: 'Verdict',
+      lines: [
+        ...warnings.map((text): Cell => ({ text: `Warning: ${text}`, tone: 'yellow' })),
+        { text: verdictSentence(comparison), tone: verdict === 'unchanged' ? 'green' : TONES[verdict] },
+      ],
+    },
+  ];
+}

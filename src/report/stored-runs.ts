@@ -1,0 +1,81 @@
+import type { Listing } from '../history/store.ts';
+import type { Cell, Section, Table } from '../render/document.ts';
+import { formatPercent, formatTime, shorten } from '../render/format.ts';
+import type { RunRecord } from '../results/record.ts';
+import { endpointsOf } from './endpoints.ts';
+import { summaryData } from './summary-json.ts';
+
+const TONES = { passed: 'green', failed: 'red', incomplete: 'yellow', running: 'cyan' } as const;
+
+/** In the local zone. */
+const dateOf = (time: number): string =>
+  new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().replace(/T(.{8}).*/, ' $1');
+
+export const listTable = (listings: readonly Listing[]): Table => ({
+  heading: ['id', 'started', 'test', 'status', 'duration', 'requests', 'failed', 'p(95)', 'commit'],
+  figures: [4, 5, 6, 7],
+  rows: listings.map(({ id, startedAt, test, status, duration, requests, failedRate, p95, commit }) => [
+    id,
+    dateOf(startedAt),
+    shorten(test, 40),
+    { text: status, tone: TONES[status] },
+    formatTime(duration),
+    String(requests),
+    failedRate === null ? '-' : formatPercent(failedRate),
+    p95 === null ? '-' : formatTime(p95),
+    commit?.slice(0, 8) ?? '-',
+  ]),
+});
+
+function statusLine({ status, ending, header }: RunRecord): Cell[] {
+  // Another tool's file says too little to call its run passed.
+  if (status === 'passed' && header.machine === null) return [];
+  const reason =
+    ending === null ? 'the run has not ended, or was cut off. This is what it had recorded' : ending.reason;
+  return [{ text: reason === null ? status : `${status}: ${reason}`, tone: TONES[status] }];
+}
+
+export function runSection(record: RunRecord): Section {
+  const { id, test, script, startedAt, git, machine, writtenBy, caveats } = record.header;
+  const name = test === script ? test : `${test} (${script})`;
+  const lines: Cell[] = [`${name}, started ${dateOf(startedAt)}, for ${formatTime(record.duration)}`];
+  if (machine !== null) {
+    const commit =
+      git === null ? '' : `, commit ${git.commit.slice(0, 8)}${git.branch === null ? '' : ` (${git.branch})`}`;
+    lines.push(`id ${id}${commit}, ${writtenBy} on ${machine.host} (${machine.platform}, ${machine.cores} cores)`);
+  }
+  return { title: 'Run', lines: [...lines, ...caveats, ...statusLine(record)] };
+}
+
+/** The data of `handleSummary`, with what a record knows besides. */
+export function recordJson(record: RunRecord): object {
+  const { metrics, summary: settings, ...header } = record.header;
+  const summary = record.summary();
+  const endpoints = endpointsOf(summary.results.breakdown, Number.POSITIVE_INFINITY).map(
+    ({ method, name, durations, failures }) => ({
+      method,
+      name,
+      requests: durations.count,
+      failed: failures.sum,
+      avg: durations.mean,
+      med: durations.percentile(50),
+      'p(95)': durations.percentile(95),
+      'p(99)': durations.percentile(99),
+    }),
+  );
+  const { status, ending, errors, failures } = record;
+  return {
+    version: 1,
+    run: {
+      ...header,
+      status,
+      exitCode: ending?.exitCode ?? null,
+      reason: ending?.reason ?? null,
+      health: ending?.health ?? null,
+    },
+    ...summaryData(summary, { isStdOutTTY: false, isStdErrTTY: false, noColor: true }),
+    endpoints,
+    errors,
+    failures,
+  };
+}

@@ -1,0 +1,88 @@
+import type { GeneratorHealth } from '../engine/health.ts';
+import type { Aggregate } from '../metrics/aggregate.ts';
+import type { MetricDefinition } from '../metrics/definitions.ts';
+import type { SeriesKey } from '../metrics/delta.ts';
+import type { FailedExchange } from '../metrics/failed-exchange.ts';
+import type { Window } from '../metrics/window.ts';
+import type { TimeUnit } from '../render/format.ts';
+import type { Span, TimelineState } from './timeline.ts';
+
+/** What is known of a run before it starts. */
+export interface Header {
+  /** Twelve hexadecimal digits. */
+  id: string;
+  /** What runs are grouped by: the `cloud.name` option, or else the script's name. */
+  test: string;
+  script: string;
+  /** Milliseconds since 1970. */
+  startedAt: number;
+  /** Such as `loadwright 0.1.0`. */
+  writtenBy: string;
+  /** What a reader must be told of a record that was made from another tool's file. */
+  caveats: string[];
+  git: { commit: string; branch: string | null } | null;
+  machine: Machine | null;
+  /** The options that shape the load and cannot hold a secret, with times in milliseconds. */
+  options: { scenarios: Record<string, Record<string, unknown>>; tags: Record<string, string>; other: object };
+  /** As a script writes them. */
+  thresholds: Record<string, string[]>;
+  /** The metrics that thresholds name, which may never get a sample. */
+  metrics: MetricDefinition[];
+  summary: { trendStats: string[]; timeUnit: TimeUnit; strict: boolean; mode: 'compact' | 'full' | 'legacy' };
+}
+
+export interface Machine {
+  host: string;
+  platform: string;
+  cpu: string;
+  cores: number;
+  /** In bytes. */
+  memory: number;
+  node: string;
+}
+
+export interface RecordedError {
+  message: string;
+  place: string;
+  count: number;
+}
+
+/** A threshold whose verdict was fixed when it aborted the run. */
+export interface Breach {
+  metric: string;
+  source: string;
+  value: number;
+}
+
+export interface Ending {
+  /** In milliseconds. */
+  duration: number;
+  exitCode: number;
+  /** Why the run has failed, or null if it has passed. */
+  reason: string | null;
+  breaches: Breach[];
+  /** Null if it was not measured. */
+  health: GeneratorHealth | null;
+}
+
+export interface WindowEntry extends Span, Pick<Window, 'failures'> {
+  kind: 'window';
+  /** Series that the run has not named before. They are numbered in order of appearance. */
+  series: SeriesKey[];
+  /** `rounded` says that the series has outgrown exact values, so its buckets are enough. */
+  samples: { series: number; aggregate: Aggregate; rounded: boolean }[];
+  /** All errors so far, or null if they are as they were. */
+  errors: RecordedError[] | null;
+}
+
+/** All windows so far in one. It takes the place of the windows and snapshots before it. */
+export interface SnapshotEntry {
+  kind: 'snapshot';
+  totals: readonly (readonly [SeriesKey, Aggregate])[];
+  timeline: TimelineState;
+  failures: FailedExchange[];
+  errors: RecordedError[];
+}
+
+/** A run is a header, then windows and snapshots, then an ending unless it was cut off. */
+export type Entry = { kind: 'header'; header: Header } | WindowEntry | SnapshotEntry | { kind: 'end'; ending: Ending };

@@ -1,0 +1,164 @@
+import { ExitCode } from '../base/failure.ts';
+import { Aggregate } from '../metrics/aggregate.ts';
+import { builtIn, type MetricDefinition } from '../metrics/definitions.ts';
+import type { SeriesKey } from '../metrics/delta.ts';
+import type { FailedExchange } from '../metrics/failed-exchange.ts';
+import { type MetricResult, Results } from '../metrics/results.ts';
+import type { Verdict } from '../metrics/thresholds.ts';
+import { readThresholds } from '../options/thresholds.ts';
+import type { Breach, Ending, Entry, Header, RecordedError, SnapshotEntry, WindowEntry } from './entries.ts';
+import { RecordMasks } from './masks.ts';
+import type { Summary } from './summary.ts';
+import { runningTime, Timeline } from './timeline.ts';
+
+export const MOST_FAILURES = 100;
+
+export type RunStatus = 'passed' | 'failed' | 'incomplete';
+
+export const statusOf = (exitCode: number | undefined): RunStatus =>
+  exitCode === undefined ? 'incomplete' : exitCode === 0 ? 'passed' : 'failed';
+
+/** The figures by which runs are listed. */
+export interface Headline {
+  requests: number;
+  p95: number | null;
+  failedRate: number | null;
+}
+
+const noRequests = () => ({ http_req_duration: new Aggregate('trend'), http_req_failed: new Aggregate('rate') });
+
+/** Results on which the verdicts that aborted the run still stand. */
+class RecordedResults extends Results {
+  breaches: readonly Breach[] = [];
+
+  override verdicts(view: MetricResult, duration: number, strict: boolean): Verdict[] {
+    return super.verdicts(view, duration, strict).map((verdict) => {
+      const { threshold } = verdict;
+      const breach = this.breaches.find(({ metric, source }) => metric === view.name && source === threshold.source);
+      return breach === undefined ? verdict : { threshold, passed: false, value: breach.value };
+    });
+  }
+}
+
+/** All that is kept of a run. It is built from entries, whether they come from the run itself, a file or the history. */
+export class RunRecord {
+  readonly header: Header;
+  readonly masks = new RecordMasks();
+  /** Each series with all its samples, by its number. Totals of several records add up to those of the whole. */
+  totals: (readonly [SeriesKey, Aggregate])[] = [];
+  timeline = new Timeline();
+  failures: FailedExchange[] = [];
+  errors: RecordedError[] = [];
+  /** Null while the run lasts, and for ever if it was cut off. */
+  ending: Ending | null = null;
+  private requests = noRequests();
+
+  constructor(header: Header) {
+    this.header = this.masks.header(header);
+  }
+
+  get status(): RunStatus {
+    return statusOf(this.ending?.exitCode);
+  }
+
+  /** In milliseconds. Without an ending, as far as the record goes. */
+  get duration(): number {
+    return this.ending?.duration ?? runningTime(this.timeline.slices) - this.warmUp;
+  }
+
+  /** Milliseconds at the start of the load that are in the timeline, but in neither the totals nor the duration. */
+  get warmUp(): number {
+    return runningTime(this.timeline.slices.filter(({ phase }) => phase === 'warm-up'));
+  }
+
+  /** Cheap enough to ask for each second. */
+  headline(): Headline {
+    const { http_req_duration: durations, http_req_failed: failures } = this.requests;
+    return {
+      requests: durations.count,
+      p95: durations.count === 0 ? null : durations.percentile(95),
+      failedRate: failures.count === 0 ? null : failures.mean,
+    };
+  }
+
+  /** The metrics that have samples, by name. */
+  get metrics(): Map<string, MetricDefinition> {
+    return new Map(this.totals.map(([{ metric }]) => [metric.name, metric]));
+  }
+
+  /** Returns the entry as it was taken, with credentials masked. Throws a RangeError if it does not fit those before it. */
+  apply(given: Entry): Entry {
+    const entry = this.masks.entry(given);
+    if (entry.kind === 'header' || this.ending !== null) throw new RangeError(`its ${entry.kind} is out of place`);
+    if (entry.kind === 'window') this.addWindow(entry);
+    else if (entry.kind === 'end') this.ending = entry.ending;
+    else {
+      this.totals = [...entry.totals];
+      this.requests = noRequests();
+      for (const [key, total] of this.totals) this.countRequests(key, total);
+      this.timeline = new Timeline(entry.timeline);
+      this.failures = entry.failures;
+      this.errors = entry.errors;
+    }
+    return entry;
+  }
+
+  snapshot(): SnapshotEntry {
+    const { totals, timeline, failures, errors } = this;
+    return { kind: 'snapshot', totals, timeline, failures, errors };
+  }
+
+  /** What the run's own summary held, but for the data of `setup`. Each call builds it anew. */
+  summary(scoped = false): Summary {
+    const { metrics, thresholds, summary } = this.header;
+    const groups = readThresholds(thresholds, 'thresholds');
+    const results = new RecordedResults([...metrics, builtIn.http_req_duration], groups, scoped);
+    results.breaches = this.ending?.breaches ?? [];
+    for (const [series, aggregate] of this.totals) if (aggregate.count > 0) results.add(series, aggregate);
+    const { trendStats, timeUnit, strict } = summary;
+    return {
+      results,
+      duration: this.duration,
+      errors: this.errors.map((error) => ({ ...error, detail: '' })),
+      trendStats,
+      timeUnit,
+      strict,
+      setupData: undefined,
+      warmUp: this.warmUp || undefined,
+      incomplete: (this.ending?.exitCode === ExitCode.agents && this.ending.reason) || undefined,
+      generator: this.ending?.health ?? undefined,
+    };
+  }
+
+  /** How a run of this length ends if only its thresholds decide. */
+  judge(duration: number): Pick<Ending, 'exitCode' | 'reason'> {
+    const { results, strict } = this.summary();
+    const crossed = results
+      .list()
+      .filter((view) => results.verdicts(view, duration, strict).some(({ passed }) => !passed));
+    if (crossed.length === 0) return { exitCode: ExitCode.passed, reason: null };
+    const names = crossed.map(({ name }) => `'${name}'`).join(', ');
+    return { exitCode: ExitCode.thresholds, reason: `thresholds on metrics ${names} have been crossed` };
+  }
+
+  private countRequests({ metric: { name } }: SeriesKey, aggregate: Aggregate): void {
+    if (name === 'http_req_duration' || name === 'http_req_failed') this.requests[name].merge(aggregate);
+  }
+
+  private addWindow(entry: WindowEntry): void {
+    const { totals } = this;
+    for (const series of entry.series) totals.push([series, new Aggregate(series.metric.type)]);
+    const samples = entry.samples.map(({ series, aggregate }): [SeriesKey, Aggregate] => {
+      const [key, total] = totals[series] ?? [];
+      if (key === undefined || total?.type !== aggregate.type) throw new RangeError('a window names an unknown series');
+      if (entry.phase !== 'warm-up') {
+        total.merge(aggregate);
+        this.countRequests(key, aggregate);
+      }
+      return [key, aggregate];
+    });
+    this.timeline.add(entry, samples);
+    this.failures.push(...entry.failures.slice(0, Math.max(0, MOST_FAILURES - this.failures.length)));
+    this.errors = entry.errors ?? this.errors;
+  }
+}

@@ -1,0 +1,63 @@
+import { plural } from '../base/text.ts';
+import type { Suite } from '../suite/file/suite.ts';
+import type { Manifest, SuiteRun } from '../suite/history/format.ts';
+import { METRICS, type Run, type Source } from './history.ts';
+
+const loadOf = ({ profile, limits }: Manifest): string =>
+  JSON.stringify([
+    profile.startVUs,
+    profile.stages.map(({ duration, target }) => [duration, target]),
+    limits.cpus,
+    limits.memory,
+  ]);
+
+function runOf({ manifest, results }: SuiteRun): Run {
+  return {
+    time: new Date(manifest.time).toISOString(),
+    commit: manifest.sha,
+    url: manifest.ci?.url ?? null,
+    bumps: manifest.targets.flatMap(({ name, bump }) => (bump ? { target: name, from: bump.from, to: bump.to } : [])),
+    readings: results.flatMap(({ target, scenario, ...figures }) =>
+      METRICS.map((metric) => ({
+        target,
+        scenario,
+        metric,
+        // A wrong answer with the status 200 is an error too, and often a quick one.
+        value: metric === 'error_rate' ? Math.max(figures.errorRate, figures.failedChecks) : figures[metric],
+      })),
+    ),
+  };
+}
+
+/** The runs that had the same load and limits as the latest. */
+export function sourceOfSuite(suite: Suite, all: readonly SuiteRun[]): Source {
+  const latest = all.at(-1);
+  const runs = all.filter(({ manifest }) => loadOf(manifest) === loadOf(latest!.manifest));
+  const notes = (latest?.problems ?? []).map(
+    ({ target, message }) => `${target} failed in the latest run: ${message.split('\n', 1)[0]}`,
+  );
+  if (runs.length < all.length)
+    notes.push(
+      `Left out: ${plural(all.length - runs.length, 'run')} with another profile or other limits than the latest (${latest!.manifest.profile.name}).`,
+    );
+  const [before, now] = runs
+    .slice(-2)
+    .map(({ manifest: { machine } }) => `${machine.cpu} with ${plural(machine.cores, 'core')}`);
+  if (now !== undefined && now !== before) notes.push(`The latest run was on ${now}, and the one before on ${before}.`);
+  const controls = suite.targets.filter(({ ours }) => !ours);
+  if (
+    controls.length > 0 &&
+    runs.length > 0 &&
+    !latest!.results.some(({ target }) => controls.some(({ name }) => name === target))
+  )
+    notes.push('Give a rival "control: true" in the suite, and it joins every run.');
+  // A target that has left the suite may still have been ours, and is no control.
+  const recorded = runs.flatMap(({ manifest }) => manifest.targets);
+  return {
+    name: suite.name,
+    runs: runs.map(runOf),
+    ours: suite.targets.flatMap(({ name, ours }) => (ours ? name : [])),
+    related: [...suite.targets, ...recorded].flatMap(({ name, ours }) => (ours ? name : [])),
+    notes,
+  };
+}

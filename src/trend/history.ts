@@ -1,0 +1,109 @@
+import { invalid } from '../base/failure.ts';
+import { suggestion } from '../base/suggest.ts';
+import { printable } from '../base/text.ts';
+
+const MOST_TARGETS = 50;
+const MOST_SCENARIOS = 200;
+
+export const METRICS = ['rps', 'avg', 'med', 'p95', 'p99', 'error_rate'] as const;
+export type Metric = (typeof METRICS)[number];
+
+/** Times are milliseconds, and `error_rate` is a share from 0 to 1. */
+export interface Reading {
+  target: string;
+  scenario: string;
+  metric: Metric;
+  value: number;
+}
+
+export interface Bump {
+  target: string;
+  from: string;
+  to: string;
+}
+
+/** The targets of one run have shared a machine, which is what makes them controls for each other. */
+export interface Run {
+  /** In ISO 8601. */
+  time: string;
+  commit: string | null;
+  /** Of the CI job. */
+  url: string | null;
+  bumps: Bump[];
+  readings: Reading[];
+}
+
+/** What was read from a suite's history or a CSV file. */
+export interface Source extends Pick<History, 'name' | 'runs' | 'notes'> {
+  /** The subjects, unless others are asked for. */
+  ours: string[];
+  /** The targets that share our code. */
+  related: string[];
+}
+
+/** What a trend is made from. */
+export interface History {
+  name: string;
+  /** Oldest first. */
+  runs: Run[];
+  /** Our targets. They share code, so none of them is a control. */
+  subjects: string[];
+  rivals: string[];
+  notes: string[];
+}
+
+/** The `last` runs of a source, with its targets told apart. */
+export function historyOf(
+  { name, runs: all, ours, related, notes }: Source,
+  asked: readonly string[],
+  last: number,
+): History {
+  const runs = all.slice(-last);
+  const distinct = (key: 'target' | 'scenario'): string[] => [
+    ...new Set(runs.flatMap(({ readings }) => readings.map((each) => each[key]))),
+  ];
+  const targets = distinct('target');
+  if (targets.length > MOST_TARGETS || distinct('scenario').length > MOST_SCENARIOS)
+    throw invalid(`${name} is too wide: the limits are ${MOST_TARGETS} targets and ${MOST_SCENARIOS} scenarios.`);
+  const known = [...new Set([...targets, ...ours])];
+  const named = asked.map((subject) => {
+    const match =
+      known.find((each) => each === subject) ?? known.find((each) => each.toLowerCase() === subject.toLowerCase());
+    if (match === undefined)
+      throw invalid(printable(`--subject: ${name} has no target "${subject}".${suggestion(subject, known)}`));
+    return match;
+  });
+  const subjects = [...new Set(named.length > 0 ? named : known.length === 1 ? known : ours)];
+  if (subjects.length === 0)
+    throw invalid(printable(`Say which target is yours with --subject NAME.${suggestion('', known)}`));
+  const rivals = targets.filter((target) => !subjects.includes(target) && !related.includes(target));
+  const kept = (run: Run): Run => ({
+    ...run,
+    readings: run.readings.filter(({ target }) => subjects.includes(target) || rivals.includes(target)),
+  });
+  return { name, runs: runs.map(kept), subjects, rivals, notes };
+}
+
+/** For each target, a value or null for each run. */
+export type Table = Map<string, (number | null)[]>;
+
+/** The tables of each scenario. */
+export function tablesOf(runs: readonly Run[]): Map<string, Map<Metric, Table>> {
+  const scenarios = new Map<string, Map<Metric, Table>>();
+  for (const [index, { readings }] of runs.entries()) {
+    for (const { target, scenario, metric, value } of readings) {
+      const tables = scenarios.get(scenario) ?? new Map<Metric, Table>();
+      const table: Table = tables.get(metric) ?? new Map();
+      const values = table.get(target) ?? runs.map(() => null);
+      values[index] = value;
+      scenarios.set(scenario, tables.set(metric, table.set(target, values)));
+    }
+  }
+  return scenarios;
+}
+
+/** The runs in which there is a value. */
+export const runsWith = (values: readonly (number | null)[] = []): number[] =>
+  [...values.keys()].filter((run) => values[run] !== null);
+
+export const present = (values: readonly (number | null)[]): number[] => values.filter((value) => value !== null);

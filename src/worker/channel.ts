@@ -1,0 +1,69 @@
+import { once } from 'node:events';
+import { MessageChannel, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import type { LogEntry } from '../base/log.ts';
+import type { SampleChunk } from '../metrics/samples.ts';
+import { type FromWorker, type SecretAnswer, Signal, type WorkerData } from '../plan/worker-events.ts';
+
+const { signals, replies } = workerData as WorkerData;
+
+const MOST_UNWRITTEN_LOGS = 10_000;
+/** About 128 MB. */
+const MOST_UNWRITTEN_CHUNKS = 1000;
+
+export function post(message: FromWorker, transfer?: ArrayBuffer[]): void {
+  parentPort!.postMessage(message, transfer);
+}
+
+export const stopRequested = (): boolean => Atomics.load(signals, Signal.stop) !== 0;
+
+export function requestStop(): void {
+  Atomics.store(signals, Signal.stop, 1);
+}
+
+/** A script that prints faster than the terminal takes it is held back, rather than filling the memory. */
+export function postLog(entry: LogEntry): void {
+  for (let backlog = Atomics.add(signals, Signal.logBacklog, 1); backlog > MOST_UNWRITTEN_LOGS; ) {
+    Atomics.wait(signals, Signal.logBacklog, backlog, 1);
+    backlog = Atomics.load(signals, Signal.logBacklog);
+  }
+  post({ type: 'log', entry });
+}
+
+/** An output must never slow the load, so when it is far behind the chunk is dropped and false is returned. */
+export function postSamples(chunk: SampleChunk): boolean {
+  if (Atomics.load(signals, Signal.sampleBacklog) >= MOST_UNWRITTEN_CHUNKS) return false;
+  Atomics.add(signals, Signal.sampleBacklog, 1);
+  post({ type: 'samples', chunk }, [chunk.data.buffer]);
+  return true;
+}
+
+/** Sends a message and stops the thread until the coordinator has replied. */
+function postAndWait(message: FromWorker): unknown {
+  Atomics.store(signals, Signal.replied, 0);
+  post(message);
+  Atomics.wait(signals, Signal.replied, 0);
+  return receiveMessageOnPort(replies)?.message;
+}
+
+const shared = new Map<string, object>();
+
+export function share<T extends object>(key: string, build: () => T): T {
+  let value = (shared.get(key) ?? postAndWait({ type: 'wantShared', key })) as T | null;
+  if (value === null) {
+    try {
+      value = build();
+    } finally {
+      post({ type: 'builtShared', key, value });
+    }
+  }
+  shared.set(key, value);
+  return value;
+}
+
+export async function askForSecret(source: string | undefined, key: string): Promise<SecretAnswer> {
+  const { port1, port2 } = new MessageChannel();
+  parentPort!.postMessage({ type: 'wantSecret', source, key, port: port2 } satisfies FromWorker, [port2]);
+  const [answer] = await once(port1, 'message');
+  port1.close();
+  return answer;
+}

@@ -1,0 +1,154 @@
+import { isArrivalRate, type Scenario } from '../options/scenarios.ts';
+import { workerOf } from '../plan/plan.ts';
+import { countBelow, placeAt } from '../plan/share.ts';
+import type { Ending, Given, Scale, ScenarioCall } from '../plan/worker-commands.ts';
+import type { VU } from '../runtime/vu.ts';
+import { post } from './channel.ts';
+import { ArrivalExecutor } from './executors/arrivals.ts';
+import { ControlledExecutor } from './executors/controlled.ts';
+import { LoopingExecutor } from './executors/looping.ts';
+import { type Executor, ScenarioRun, type Seat, SetupData } from './executors/scenario-run.ts';
+import { setUpAhead } from './executors/vu-setup.ts';
+import type { WorkerHost } from './host.ts';
+import { startPulse } from './lag-monitor.ts';
+import { createVU } from './stages.ts';
+
+/** VUs whose init code is under way at a time. It bounds the memory that waiting for a turn takes. */
+const BATCH = 256;
+
+/** This worker's VUs, and its part in each scenario. */
+export class Load {
+  private readonly host: WorkerHost;
+  private readonly vus = new Map<number, VU>();
+  private readonly executors = new Set<Executor>();
+  /** By its JSON, so that a VU keeps its copy through all the scenarios that have the same data. */
+  private readonly data = new Map<string | undefined, SetupData>();
+  private runs: ScenarioRun[] = [];
+  /** The VUs that scaling has added here, and how many it has added on all workers. */
+  private readonly extras: Seat[] = [];
+  private extraCount = 0;
+  private controlled: ControlledExecutor | undefined;
+  private worker = 0;
+  private stopPulse: (() => void) | undefined;
+
+  constructor(host: WorkerHost) {
+    this.host = host;
+  }
+
+  async createVUs(worker: number): Promise<Ending<null>> {
+    const { host } = this;
+    this.worker = worker;
+    this.vus.clear();
+    this.runs = [];
+    const ids = Array.from({ length: host.plan.vus }, (_, index) => index + 1).filter(
+      (id) => workerOf(id, host.plan.workers) === worker,
+    );
+    for (let start = 0; start < ids.length; start += BATCH) {
+      for (const ending of await Promise.all(ids.slice(start, start + BATCH).map((id) => createVU(host, id)))) {
+        if (ending.status !== 'done') return ending;
+        this.vus.set(host.placement.idInInstance(ending.value.id), ending.value);
+      }
+    }
+    return { status: 'done', value: null };
+  }
+
+  scenario(index: number): ScenarioRun {
+    this.runs[index] ??= new ScenarioRun(this.host, index);
+    return this.runs[index];
+  }
+
+  begin(): void {
+    this.stopPulse = startPulse(this.host.board!.workers[this.worker]!);
+  }
+
+  setUpVUs(call: ScenarioCall): Promise<void> {
+    const run = this.open(call);
+    return setUpAhead(
+      run,
+      this.seatsOf(run).map(({ vu }) => vu),
+    );
+  }
+
+  async runScenario(call: Given<'runScenario'>): Promise<void> {
+    const run = this.open(call);
+    if (this.host.windingDown) return run.finish();
+    run.startFrom(call.startAt, call.epoch);
+    const executor = this.executorFor(run);
+    this.executors.add(executor);
+    await run.finished;
+    this.executors.delete(executor);
+  }
+
+  pause(): void {
+    if (this.host.windingDown) return;
+    this.host.isPaused = true;
+    for (const executor of this.executors) executor.pause();
+  }
+
+  resume(shift: number): void {
+    if (!this.host.isPaused) return;
+    this.host.isPaused = false;
+    for (const run of this.runs) run?.postpone(shift);
+    for (const executor of this.executors) executor.resume(shift);
+  }
+
+  async scale({ index, vus, maxVUs }: Scale): Promise<void> {
+    const { host } = this;
+    const run = this.scenario(index);
+    const planned = (run.plan.scenario as Scenario<'externally-controlled'>).maxVUs;
+    const deal = host.plan.part?.extras;
+    run.wantedVUs = vus;
+    this.controlled?.wake();
+    for (const count = countBelow(deal, maxVUs - planned); this.extraCount < count; ) {
+      const extra = this.extraCount++;
+      if (extra % host.plan.workers !== this.worker) continue;
+      const ending = await createVU(host, host.plan.maxVUs + 1 + extra);
+      if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
+      if (ending.status !== 'done') return;
+      const seat = { vu: ending.value, seat: planned + placeAt(deal, extra) };
+      this.extras.push(seat);
+      this.controlled?.add([seat]);
+    }
+  }
+
+  end(): void {
+    this.stopPulse?.();
+    for (const { vu } of this.extras) vu.retire();
+    for (const vu of this.vus.values()) vu.retire();
+  }
+
+  windDown(): void {
+    this.host.windingDown = true;
+    this.resume(0);
+    for (const executor of this.executors) executor.windDown();
+  }
+
+  stop(): void {
+    for (const executor of this.executors) executor.stop();
+    // Those that are being set up ahead of a scenario have no executor.
+    for (const vu of this.vus.values()) vu.interrupt();
+  }
+
+  private executorFor(run: ScenarioRun): Executor {
+    const { scenario } = run.plan;
+    if (isArrivalRate(scenario)) return new ArrivalExecutor(run, scenario, this.seatsOf(run));
+    if (scenario.executor !== 'externally-controlled') return new LoopingExecutor(run, scenario, this.seatsOf(run));
+    this.controlled = new ControlledExecutor(run, [...this.seatsOf(run), ...this.extras]);
+    return this.controlled;
+  }
+
+  private open({ index, data, testStart }: ScenarioCall): ScenarioRun {
+    const run = this.scenario(index);
+    this.host.testStart = testStart;
+    if (!this.data.has(data)) this.data.set(data, new SetupData(data));
+    run.setupData = this.data.get(data)!;
+    return run;
+  }
+
+  private seatsOf({ plan }: ScenarioRun): Seat[] {
+    const { vus } = this;
+    return [...plan.vuIds].flatMap((id, seat) =>
+      vus.has(id) ? [{ vu: vus.get(id)!, seat: placeAt(plan.seats, seat) }] : [],
+    );
+  }
+}

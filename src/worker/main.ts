@@ -1,0 +1,70 @@
+import { parentPort } from 'node:worker_threads';
+import { preloadModules } from '../modules/load.ts';
+import type { Commands, Ending, StageCall, ToWorker } from '../plan/worker-commands.ts';
+import { attach } from './attachments.ts';
+import { post } from './channel.ts';
+import { WorkerHost } from './host.ts';
+import { Load } from './load.ts';
+import { Services } from './services.ts';
+import { callExport, inspect, interruptStages, toSummaryFiles } from './stages.ts';
+
+let host: WorkerHost;
+let load: Load;
+/** Later commands wait for the modules that the script imports. */
+let loaded: Promise<unknown>;
+const services = new Services();
+
+function callStage<T>(
+  stage: 'setup' | 'teardown',
+  call: StageCall,
+  convert: (result: unknown) => T,
+): Promise<Ending<T>> {
+  host.testStart = call.testStart;
+  const scenario = call.scenario === undefined ? undefined : load.scenario(call.scenario);
+  return callExport(host, stage, { ...call, scenario }, convert);
+}
+
+const commands: Commands = {
+  load(given) {
+    attach(given.program);
+    host = new WorkerHost(given);
+    load = new Load(host);
+    loaded = Promise.all([preloadModules(given.program.modules), services.open(host, given.program.modules)]);
+  },
+  inspect: () => inspect(host),
+  configure: (configuration) => host.configure(configuration),
+  createVUs: async ({ worker }) => (await services.start(host.plan, worker)) ?? load.createVUs(worker),
+  setup: (call) => callStage('setup', call, (data) => JSON.stringify(data)),
+  measureFrom({ time }) {
+    host.recorder.measuredFrom = time;
+  },
+  beginLoad: () => load.begin(),
+  setUpVUs: (call) => load.setUpVUs(call),
+  runScenario: (call) => load.runScenario(call),
+  pause: () => load.pause(),
+  resume: ({ shift }) => load.resume(shift),
+  scale: (scale) => load.scale(scale),
+  endLoad() {
+    load.end();
+    return services.stop();
+  },
+  teardown: (call) => callStage('teardown', call, () => undefined),
+  handleSummary: ({ data }) => callExport(host, 'handleSummary', { name: 'handleSummary', data }, toSummaryFiles),
+  flush: () => host.flush(),
+  windDown: () => load.windDown(),
+  stop() {
+    interruptStages();
+    load?.stop();
+  },
+};
+
+parentPort!.on('message', async ({ id, command, given }: ToWorker) => {
+  if (command !== 'load') await loaded;
+  post({ type: 'answer', id, answer: await commands[command](given as never) });
+});
+
+// Script code that a Node module called back has no iteration to fail. Anything else is a fault of ours, and ends the run.
+process.on('uncaughtException', (error) => {
+  if (host === undefined || !host.script.tracer.blamesScript(error)) throw error;
+  host.errors.add(error);
+});

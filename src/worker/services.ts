@@ -1,0 +1,41 @@
+import { messageOf } from '../base/failure.ts';
+import type { Service } from '../modules/catalog/entry.ts';
+import { CATALOG } from '../modules/catalog/index.ts';
+import { type Plan, workerOf } from '../plan/plan.ts';
+import type { Refusal } from '../plan/worker-commands.ts';
+import type { Host } from '../runtime/host.ts';
+import { stopRequested } from './channel.ts';
+
+/** What the script's modules run beside this worker. */
+export class Services {
+  private all: Service[] = [];
+
+  async open(host: Host, modules: readonly string[]): Promise<void> {
+    // A module may be imported under two names.
+    const entries = new Set(modules.map((name) => CATALOG[name]));
+    this.all = await Promise.all([...entries].flatMap((entry) => entry?.service?.(host) ?? []));
+  }
+
+  async start(plan: Plan, worker: number): Promise<Refusal | undefined> {
+    if (this.all.length === 0) return undefined;
+    const here = plan.scenarios.filter(({ vuIds }) => [...vuIds].some((id) => workerOf(id, plan.workers) === worker));
+    let watch: NodeJS.Timeout | undefined;
+    try {
+      const started = Promise.all(this.all.map((service) => service.start(here.map(({ name }) => name))));
+      // A slow start must not hold up Ctrl-C, or be taken for a stuck script.
+      const stopped = new Promise<void>((resolve) => {
+        watch = setInterval(() => stopRequested() && resolve(), 100);
+      });
+      await Promise.race([started, stopped]);
+      return undefined;
+    } catch (error) {
+      return { status: 'refused', message: messageOf(error) };
+    } finally {
+      clearInterval(watch);
+    }
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.all.map((service) => service.stop()));
+  }
+}
