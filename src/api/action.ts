@@ -8,7 +8,6 @@ import { type Ended, problemOf, reasonOf, withChildRun } from '../child-run/run.
 import { readFlag, saveFile } from '../cli/formats.ts';
 import { onInterrupt } from '../cli/signals.ts';
 import { posixCommands } from '../convert/shell-words.ts';
-import type { Cause } from '../engine/session.ts';
 import { openRuns } from '../history/lookup.ts';
 import { upsertComment } from '../notify/comment.ts';
 import { GitHub } from '../notify/github.ts';
@@ -20,6 +19,7 @@ import { PLAIN } from '../render/style.ts';
 import { comparisonSections, verdictSentence } from '../report/comparison.ts';
 import { summaryMarkdown } from '../report/summary-markdown.ts';
 import { compareRuns } from '../results/compare/compare.ts';
+import type { Cause } from '../results/outcome.ts';
 import type { KeptRun } from '../results/read-file.ts';
 
 /** GitHub drops a step's summary of more than 1 MiB. */

@@ -1,7 +1,8 @@
 import { printable } from '../base/text.ts';
 import { formatPercent, formatTime } from '../render/format.ts';
+import { indent } from '../render/lines.ts';
 import type { Style } from '../render/style.ts';
-import { indent, markOf } from '../report/metric-rows.ts';
+import { markOf } from '../report/metric-rows.ts';
 import type { Capacity, CapacitySettings } from './finder.ts';
 import { saturatedNear } from './limit.ts';
 import type { Step } from './step.ts';

@@ -1,9 +1,9 @@
 import { now } from '../base/clock.ts';
-import type { GeneratorHealth } from '../engine/health.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import type { Resolved } from '../options/resolve.ts';
 import type { Scenario } from '../options/scenarios.ts';
+import type { GeneratorHealth } from '../results/health.ts';
 import { backlogGrew, type Trial } from './search.ts';
 
 /** How often in a step the iterations under way are counted. */

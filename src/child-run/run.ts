@@ -5,9 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { RunOptions } from 'loadwright';
-import { STARTED_BY_PROGRAM } from '../cli/signals.ts';
 import { readRun } from '../results/read-file.ts';
 import type { RunRecord } from '../results/record.ts';
+import { STARTED_BY_PROGRAM } from './parent.ts';
 
 const MOST_OUTPUT = 1_000_000;
 /** This file ends up both in dist/api and, as a part of the command, in dist. */

@@ -1,7 +1,7 @@
 import { invalid } from '../base/failure.ts';
 import { nearest } from '../base/suggest.ts';
 import type { OptionSpec } from '../options/spec.ts';
-import type { Source } from '../script/bundle.ts';
+import type { Source } from '../program/bundle.ts';
 
 export type FlagSpec = Pick<OptionSpec, 'flag' | 'short' | 'value' | 'bare' | 'repeat' | 'help'>;
 export type FlagTable<Key extends string> = readonly (readonly [Key, FlagSpec])[];

@@ -1,21 +1,11 @@
 import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
+import { onParentStop } from '../child-run/parent.ts';
 
 /** SIGBREAK is Ctrl-Break on Windows, and never comes elsewhere. */
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 /** npm and npx pass on a Ctrl-C that the terminal has already delivered. Within this many ms, two signals are one. */
 const ECHO = 25;
-
-/** Set by the Node API. It stops a test with a message, since on Windows a signal from a program kills at once. */
-export const STARTED_BY_PROGRAM = 'LOADWRIGHT_STARTED_BY_PROGRAM';
-
-/** Calls `stop` when the program that started this one asks for that, or has gone. */
-function onParentStop(stop: () => void): () => void {
-  if (process.env[STARTED_BY_PROGRAM] === undefined || process.send === undefined) return () => {};
-  if (!process.connected) queueMicrotask(stop);
-  process.on('message', stop).on('disconnect', stop);
-  return () => void process.off('message', stop).off('disconnect', stop);
-}
 
 /** Calls `stop` at the first Ctrl-C or SIGTERM, and exits at the second. Returns a function that stops listening. */
 export function onInterrupt(stop: (signal: string) => void): () => void {

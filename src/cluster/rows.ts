@@ -1,8 +1,9 @@
 import { ExitCode } from '../base/failure.ts';
-import type { Cause, Session } from '../engine/session.ts';
+import type { Session } from '../engine/session.ts';
 import { Cell, FEEDER_KEY, type FeederState } from '../modules/feeder-state.ts';
 import type { Plan } from '../plan/plan.ts';
 import { countBelow } from '../plan/share.ts';
+import type { Cause } from '../results/outcome.ts';
 
 // The agents share what setup has left of each feeder. The shares are fixed, so no iteration waits for a row.
 

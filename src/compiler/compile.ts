@@ -1,8 +1,8 @@
 import { parse } from 'acorn';
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
+import type { BundledCode, Source } from '../program/bundle.ts';
 import type { FunctionRecord, ModuleCatalog, Program, Purpose } from '../program/program.ts';
-import type { Bundle, Source } from '../script/bundle.ts';
 import { Analysis } from './analysis/index.ts';
 import type { ClassNode, FunctionNode } from './ast.ts';
 import { Emitter } from './emitter.ts';
@@ -52,7 +52,7 @@ const REWRITES = [
 /** Finds where a bundled script may wait, and rewrites those places so that it runs as a coroutine. */
 export function compile(
   source: Source,
-  bundled: Bundle,
+  bundled: BundledCode,
   catalog: ModuleCatalog,
   purpose: Purpose = 'running',
 ): Program {

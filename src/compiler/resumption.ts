@@ -1,4 +1,4 @@
-import { LANGUAGE_GLOBALS } from '../runtime/global-names.ts';
+import { LANGUAGE_GLOBALS } from '../program/global-names.ts';
 import type { Analysis } from './analysis/index.ts';
 import { isStable } from './analysis/values.ts';
 import { childrenOf, type FunctionNode, isCall, isClass, isFunction, isLoop, type Node, walk } from './ast.ts';

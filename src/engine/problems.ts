@@ -1,10 +1,7 @@
 import type { Log, LogEntry } from '../base/log.ts';
 import { WarningBudget } from '../base/warning-budget.ts';
+import type { CountedError } from '../results/summary.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
-
-export interface CountedError extends ScriptError {
-  count: number;
-}
 
 /** Past this many different errors, further ones are no longer logged. */
 const MOST_LOGGED = 30;

@@ -4,22 +4,17 @@ import type { Log } from '../base/log.ts';
 import type { DeltaReader } from '../metrics/delta.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Configuration, Given, Inspection } from '../plan/worker-commands.ts';
-import type { SecretAnswer } from '../plan/worker-events.ts';
 import type { Program } from '../program/program.ts';
+import type { Cause } from '../results/outcome.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
 import { Redactor } from '../secrets/redactor.ts';
+import type { SecretAnswer } from '../secrets/store.ts';
 import { SecretStore } from '../secrets/store.ts';
 import type { Collector } from './collector.ts';
 import { errorEntry, Problems } from './problems.ts';
 import { redactEvent } from './redact-messages.ts';
 import { SharedStore } from './shared-store.ts';
 import { type Loss, type WorkerEvent, WorkerHandle } from './worker-handle.ts';
-
-/** Why a run did not simply pass. */
-export interface Cause {
-  exitCode: ExitCode;
-  message: string;
-}
 
 /** What workers report that is the same on whichever machine they run. */
 export type Report = Extract<

@@ -1,7 +1,25 @@
 import { ExitCode } from '../base/failure.ts';
 import { maskSelector } from '../metrics/selector.ts';
-import type { Cause, Session } from './session.ts';
+import type { Cause } from '../results/outcome.ts';
+import type { Summary } from '../results/summary.ts';
+import type { Session } from './session.ts';
 import type { TestRun } from './test-run.ts';
+
+export const summaryOf = (
+  { results, duration, options, setupData, warmedUp, generator }: TestRun,
+  session: Session,
+): Summary => ({
+  results,
+  duration,
+  errors: session.problems.counted(),
+  trendStats: options.summaryTrendStats,
+  timeUnit: options.summaryTimeUnit,
+  strict: options.strict,
+  setupData: setupData === undefined ? undefined : session.redact(JSON.parse(setupData)),
+  warmUp: warmedUp,
+  generator,
+  incomplete: session.incomplete?.message,
+});
 
 /** Why a finished run has failed, or null if it has passed. Of several reasons, the first here gives the exit code. */
 export function verdictOf(session: Session, { board, results, duration, options, warmedUp }: TestRun): Cause | null {

@@ -3,8 +3,9 @@ import { resolve } from 'node:path';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { summaryJunit } from '../report/summary-junit.ts';
 import { summaryMarkdown } from '../report/summary-markdown.ts';
+import type { RunOutcome } from '../results/outcome.ts';
 import { isStdout } from './delivery/file.ts';
-import type { Output, OutputContext, RunOutcome } from './output.ts';
+import type { Output, OutputContext } from './output.ts';
 import { OutputFile } from './output-file.ts';
 
 /** An output that writes one text when the run is over. */

@@ -6,8 +6,9 @@ import type { Log } from '../base/log.ts';
 import { Queue } from '../base/queue.ts';
 import { SAMPLE_WIDTH, type SampleChunk } from '../metrics/samples.ts';
 import { summaryData } from '../report/summary-json.ts';
+import type { RunOutcome } from '../results/outcome.ts';
 import type { Extension } from '../script/extensions/manifest.ts';
-import type { Output, OutputContext, RunOutcome } from './output.ts';
+import type { Output, OutputContext } from './output.ts';
 
 const MOST_WAITING = 1_000_000;
 const LAST_WAIT = 30_000;

@@ -2,21 +2,21 @@ import { Failure, fileProblem } from '../base/failure.ts';
 import type { Store } from '../history/store.ts';
 import type { Window } from '../metrics/window.ts';
 import type { Frame } from '../results/format/frames.ts';
+import type { RunOutcome } from '../results/outcome.ts';
 import type { RunRecord } from '../results/record.ts';
-import type { RecordingContext } from '../results/recording.ts';
-import type { Output, RunOutcome } from './output.ts';
+import type { Output, OutputContext } from './output.ts';
 
 /** Records a run in the history. Whatever goes wrong with that costs one warning, and never the run. */
 export class HistoryOutput implements Output {
   readonly description = '';
-  private readonly context: Omit<RecordingContext, 'argument'>;
+  private readonly context: Omit<OutputContext, 'argument'>;
   private readonly record: RunRecord;
   /** Null once it has given up. */
   private pending: Frame[] | null = [];
   private store: Store | undefined;
   private saving = Promise.resolve();
 
-  constructor(context: Omit<RecordingContext, 'argument'>) {
+  constructor(context: Omit<OutputContext, 'argument'>) {
     const recording = context.recording();
     this.context = context;
     this.record = recording.record;

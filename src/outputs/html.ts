@@ -1,11 +1,10 @@
 import { invalid } from '../base/failure.ts';
 import { renderReport } from '../report/page/report.ts';
-import type { RecordingContext } from '../results/recording.ts';
-import type { Output } from './output.ts';
+import type { Output, OutputContext } from './output.ts';
 import { OutputFile } from './output-file.ts';
 
 /** Writes the report when the run ends. */
-export function reportFile(path: string, context: RecordingContext): Output {
+export function reportFile(path: string, context: OutputContext): Output {
   const file = new OutputFile(path, context);
   const { record } = context.recording();
   return {
@@ -16,7 +15,7 @@ export function reportFile(path: string, context: RecordingContext): Output {
   };
 }
 
-export function openReport(context: RecordingContext): Output {
+export function openReport(context: OutputContext): Output {
   const { argument } = context;
   if (argument === '' || argument === '-') throw invalid('--out html: name a file, as in --out html=report.html.');
   return reportFile(argument, context);

@@ -1,24 +1,15 @@
 import { invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import { splitPair } from '../base/text.ts';
-import type { RecordingContext, RecordingTable } from '../results/recording.ts';
 import { HistoryOutput } from './history.ts';
-import type { Output } from './output.ts';
-import { PAGE_OUTPUTS } from './page-outputs.ts';
-import { installedOutputs, STREAM_OUTPUTS } from './registry.ts';
-
-export const OUTPUTS: RecordingTable = {
-  ...STREAM_OUTPUTS,
-  ...PAGE_OUTPUTS,
-  run: async (context) => new (await import('./run-file.ts')).RunFileOutput(context),
-};
+import type { Output, OutputContext } from './output.ts';
+import { installedOutputs, OUTPUTS } from './registry.ts';
 
 /** Opens the outputs of `--out NAME[=ARGUMENT]`. A wrong name is refused before any file is touched. */
-export async function openOutputs(context: Omit<RecordingContext, 'argument'>): Promise<Output[]> {
+export async function openOutputs(context: Omit<OutputContext, 'argument'>): Promise<Output[]> {
   const { out, webDashboard, noHistory } = context.run.options;
   const wanted = out.map((spec) => splitPair(spec));
-  if (webDashboard && Object.hasOwn(OUTPUTS, 'web-dashboard') && !wanted.some(([name]) => name === 'web-dashboard'))
-    wanted.push(['web-dashboard', '']);
+  if (webDashboard && !wanted.some(([name]) => name === 'web-dashboard')) wanted.push(['web-dashboard', '']);
   const areBuiltIn = wanted.every(([name]) => Object.hasOwn(OUTPUTS, name));
   const table = areBuiltIn ? OUTPUTS : { ...(await installedOutputs(context.script.path)), ...OUTPUTS };
   for (const [name] of wanted) {

@@ -1,10 +1,10 @@
 import type { Log } from '../base/log.ts';
-import type { Cause } from '../engine/session.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
 import type { Window } from '../metrics/window.ts';
 import type { Environment } from '../options/layers.ts';
-import type { Summary } from '../results/summary.ts';
+import type { RunOutcome } from '../results/outcome.ts';
+import type { Recording } from '../results/recording.ts';
 
 /** A destination that `--out` names. It is opened before the load starts, and throws a Failure if it cannot be. */
 export interface Output {
@@ -17,12 +17,6 @@ export interface Output {
   close(outcome: RunOutcome | undefined): Promise<string | undefined> | string | undefined;
 }
 
-export interface RunOutcome {
-  summary: Summary;
-  /** Why the run has failed, or null if it has passed. */
-  cause: Cause | null;
-}
-
 export interface OutputContext {
   /** What follows the equals sign, or empty. */
   argument: string;
@@ -32,6 +26,8 @@ export interface OutputContext {
   env: Environment;
   log: Log;
   writeStdout(text: string): void;
+  /** The run's record, which all outputs share. It has each window before they do. */
+  recording(): Recording;
 }
 
 /** Outputs by name. An output's code is loaded only when it is opened. */

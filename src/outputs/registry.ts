@@ -7,8 +7,8 @@ const prometheus: Open = async (context) => new (await import('./prometheus/inde
 const openTelemetry: Open = async (context) => (await import('./otel/index.ts')).openOpenTelemetry(context);
 const statsd: Open = async (context) => new (await import('./statsd.ts')).StatsdOutput(context);
 
-/** The outputs that write to files and to other systems, under all the names that k6 and its extensions have had. */
-export const STREAM_OUTPUTS: OutputTable = {
+/** Every built-in output, under all the names that k6 and its extensions have had. */
+export const OUTPUTS: OutputTable = {
   json: async (context) => (await import('./json.ts')).openJson(context),
   csv: async (context) => (await import('./csv.ts')).openCsv(context),
   influxdb: async (context) => (await import('./influxdb/index.ts')).openInfluxDb(context),
@@ -21,6 +21,10 @@ export const STREAM_OUTPUTS: OutputTable = {
   'output-statsd': statsd,
   junit: async (context) => (await import('./documents.ts')).openJunit(context),
   markdown: async (context) => (await import('./documents.ts')).openMarkdown(context),
+  html: async (context) => (await import('./html.ts')).openReport(context),
+  'web-dashboard': async (context) => (await import('./web-dashboard.ts')).openDashboard(context),
+  cloud: async (context) => (await import('./cloud/output.ts')).openCloud(context),
+  run: async (context) => new (await import('./run-file.ts')).RunFileOutput(context),
 };
 
 /** The outputs of the npm packages that are installed for a script. Finding them takes a look at each package. */

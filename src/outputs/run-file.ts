@@ -1,20 +1,19 @@
 import { fchmodSync, fsyncSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { type Frame, fileOfFrames } from '../results/format/frames.ts';
-import type { RecordingContext } from '../results/recording.ts';
-import type { Output } from './output.ts';
+import type { Output, OutputContext } from './output.ts';
 import { OutputFile } from './output-file.ts';
 
 /** `--out run`: appends each frame as it comes, so that the file is whole up to the last second at any time. */
 export class RunFileOutput implements Output {
   readonly description: string;
-  private readonly context: RecordingContext;
+  private readonly context: OutputContext;
   private file: OutputFile | undefined;
   private header: Frame | undefined;
   private hasBegun = false;
   private problem: string | undefined;
 
-  constructor(context: RecordingContext) {
+  constructor(context: OutputContext) {
     const { argument } = context;
     if (argument === '' || argument === '-') throw invalid('--out run needs a file: --out run=FILE.lwrun');
     this.context = context;

@@ -1,11 +1,10 @@
 import { spawn } from 'node:child_process';
 import { messageOf } from '../base/failure.ts';
 import { isLoopback } from '../net/socket/addresses.ts';
-import type { RecordingContext } from '../results/recording.ts';
 import { serveDashboard } from '../server/dashboard/server.ts';
 import { dashboardSettings } from '../server/dashboard/settings.ts';
 import { reportFile } from './html.ts';
-import type { Output } from './output.ts';
+import type { Output, OutputContext } from './output.ts';
 
 /** Windows do not end exactly on the second. */
 const SLACK = 200;
@@ -21,7 +20,7 @@ function openInBrowser(url: string, warn: (message: string) => void): void {
     .unref();
 }
 
-export async function openDashboard(context: RecordingContext): Promise<Output> {
+export async function openDashboard(context: OutputContext): Promise<Output> {
   const { argument, env, log, recording } = context;
   const warn = (message: string): void => log({ level: 'warning', message });
   const settings = dashboardSettings(argument, env, warn);

@@ -22,8 +22,6 @@ export interface WorkerData {
   replies: MessagePort;
 }
 
-export type SecretAnswer = { value: string } | { problem: string };
-
 export type FromWorker =
   | { type: 'answer'; id: number; answer: unknown }
   | { type: 'log'; entry: LogEntry }

@@ -58,3 +58,8 @@ export type ModuleCatalog = Readonly<Record<string, ModuleFacts>>;
  * taken to wait, so that all rewrites are put to the test.
  */
 export type Purpose = 'running' | 'debugging' | 'conformance';
+
+/** How a function body ended. Compiled code writes these numbers. */
+export const NO_OUTCOME = 0;
+export const RETURNED = 1;
+export const THREW = 2;

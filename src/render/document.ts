@@ -1,5 +1,5 @@
 import { printable } from '../base/text.ts';
-import { indent, spaced } from '../report/metric-rows.ts';
+import { indent, spaced } from './lines.ts';
 import { markdownTable, markdownText } from './markdown.ts';
 import type { Style } from './style.ts';
 

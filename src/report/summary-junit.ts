@@ -1,8 +1,8 @@
 import { ExitCode } from '../base/failure.ts';
 import { maskUrls } from '../base/redaction.ts';
-import type { Cause } from '../engine/session.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { formatStatistic } from '../render/format.ts';
+import type { Cause } from '../results/outcome.ts';
 import { type GroupNode, groupTree, type Summary } from '../results/summary.ts';
 
 interface TestCase {

@@ -1,11 +1,11 @@
 import { formatDuration } from '../base/duration.ts';
 import { maskUrls } from '../base/redaction.ts';
-import type { Cause } from '../engine/session.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
 import { formatPercent, formatStatistic, formatTime, shorten } from '../render/format.ts';
 import { markdownCode, markdownTable, markdownText } from '../render/markdown.ts';
+import type { Cause } from '../results/outcome.ts';
 import { countChecks, type Summary } from '../results/summary.ts';
 import { metricRow } from './metric-rows.ts';
 import { endpointCells, errorCounts } from './tables.ts';

@@ -6,9 +6,10 @@ import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
 import { formatStatistic, formatTime } from '../render/format.ts';
+import { indent, spaced } from '../render/lines.ts';
 import type { Style } from '../render/style.ts';
 import { type CheckCount, countChecks, type GroupNode, groupTree, type Summary } from '../results/summary.ts';
-import { checkLines, checkRows, indent, markOf, metricRow, rowLayout, spaced } from './metric-rows.ts';
+import { checkLines, checkRows, markOf, metricRow, rowLayout } from './metric-rows.ts';
 import { endpointTable, errorTable } from './tables.ts';
 
 export type SummaryMode = 'compact' | 'full' | 'legacy';

@@ -1,10 +1,10 @@
-import type { GeneratorHealth } from '../engine/health.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Window } from '../metrics/window.ts';
 import type { TimeUnit } from '../render/format.ts';
+import type { GeneratorHealth } from './health.ts';
 import type { Span, TimelineState } from './timeline.ts';
 
 /** What is known of a run before it starts. */

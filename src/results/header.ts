@@ -1,9 +1,10 @@
 import { availableParallelism, cpus, hostname, totalmem } from 'node:os';
 import { dirname } from 'node:path';
 import { VERSION } from '../base/version.ts';
+import type { Results } from '../metrics/results.ts';
 import { isRecord } from '../options/readers.ts';
 import type { Options } from '../options/resolve.ts';
-import type { OutputContext } from '../outputs/output.ts';
+import type { Plan } from '../plan/plan.ts';
 import type { Header, Machine } from './entries.ts';
 import { gitState } from './git-state.ts';
 
@@ -43,7 +44,13 @@ function testName({ cloud, ext }: Options): string | undefined {
   return isRecord(settings) && typeof settings.name === 'string' && settings.name !== '' ? settings.name : undefined;
 }
 
-export function headerOf({ script, run }: Pick<OutputContext, 'script' | 'run'>): Header {
+interface RunStart {
+  /** The script's name as it is shown, and its absolute path. */
+  script: { name: string; path: string };
+  run: { options: Options; plan: Plan; results: Results };
+}
+
+export function headerOf({ script, run }: RunStart): Header {
   const { options, results, plan } = run;
   const scenarios = Object.entries(options.scenarios).map(([name, { env, options, ...shape }]) => [name, shape]);
   const other = { ...Object.fromEntries(STORED_OPTIONS.map((key) => [key, options[key]])), workers: plan.workers };

@@ -1,7 +1,7 @@
 import type { Window } from '../metrics/window.ts';
-import type { Output, OutputContext, RunOutcome } from '../outputs/output.ts';
 import type { Breach, Ending, Entry, Header, RecordedError } from './entries.ts';
 import { encodeEntry, type Frame } from './format/frames.ts';
+import type { RunOutcome } from './outcome.ts';
 import { RunRecord } from './record.ts';
 import { SeriesTable } from './series-table.ts';
 
@@ -9,13 +9,6 @@ import { SeriesTable } from './series-table.ts';
 const SNAPSHOT_AFTER = 4 * 2 ** 20;
 /** At the end, less is enough: a finished run should be small, and quick to open. */
 const LAST_SNAPSHOT_AFTER = 64 * 2 ** 10;
-
-/** For outputs that show or keep the run's record. They all share one, which has each window before they do. */
-export interface RecordingContext extends OutputContext {
-  recording(): Recording;
-}
-
-export type RecordingTable = Record<string, (context: RecordingContext) => Promise<Output>>;
 
 function breachesOf({ results, duration, strict }: RunOutcome['summary']): Breach[] {
   return results.list().flatMap((view) =>

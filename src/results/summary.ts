@@ -1,11 +1,13 @@
-import type { GeneratorHealth } from '../engine/health.ts';
-import type { CountedError } from '../engine/problems.ts';
-import type { Session } from '../engine/session.ts';
-import type { TestRun } from '../engine/test-run.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown, CheckResult } from '../metrics/breakdown.ts';
 import type { Results } from '../metrics/results.ts';
 import type { TimeUnit } from '../render/format.ts';
+import type { ScriptError } from '../runtime/tracer.ts';
+import type { GeneratorHealth } from './health.ts';
+
+export interface CountedError extends ScriptError {
+  count: number;
+}
 
 /** A finished run, as every form of the summary reads it. */
 export interface Summary {
@@ -25,22 +27,6 @@ export interface Summary {
   /** Why a part of the test is missing from the results, if one is. */
   incomplete?: string;
 }
-
-export const summaryOf = (
-  { results, duration, options, setupData, warmedUp, generator }: TestRun,
-  session: Session,
-): Summary => ({
-  results,
-  duration,
-  errors: session.problems.counted(),
-  trendStats: options.summaryTrendStats,
-  timeUnit: options.summaryTimeUnit,
-  strict: options.strict,
-  setupData: setupData === undefined ? undefined : session.redact(JSON.parse(setupData)),
-  warmUp: warmedUp,
-  generator,
-  incomplete: session.incomplete?.message,
-});
 
 export interface CheckCount {
   name: string;

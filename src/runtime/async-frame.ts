@@ -1,6 +1,7 @@
+import { RETURNED, THREW } from '../program/program.ts';
 import { cellOf, ScriptPromise, toPromise } from './promise.ts';
 import { Cell, type Reaction } from './promise-cell.ts';
-import { overflowed, RETURNED, stack, THREW } from './suspension.ts';
+import { overflowed, stack } from './suspension.ts';
 
 /** Runaway recursion is stopped here, short of the stack's end, where a frame has no room left to reject its promise. */
 const MAX_DEPTH = 5000;

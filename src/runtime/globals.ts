@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { LANGUAGE_GLOBALS, NODE_GLOBALS } from '../program/global-names.ts';
 import { createConsole } from './console.ts';
-import { LANGUAGE_GLOBALS, NODE_GLOBALS } from './global-names.ts';
 import type { Host } from './host.ts';
 import { scriptProcess } from './node-access.ts';
 import { ScriptPromise } from './promise.ts';

@@ -1,10 +1,11 @@
 import { now } from '../base/clock.ts';
 import { Queue } from '../base/queue.ts';
+import { NO_OUTCOME, RETURNED, THREW } from '../program/program.ts';
 import { CallbackWait, node } from './node-access.ts';
 import { usePatchesOf } from './patches.ts';
 import { cellOf } from './promise.ts';
 import { schedule, sliceIsOver, type Task } from './scheduler.ts';
-import { NO_OUTCOME, placeOnThrow, RETURNED, stack, THREW } from './suspension.ts';
+import { placeOnThrow, stack } from './suspension.ts';
 
 export interface Cancellable {
   cancel(): void;

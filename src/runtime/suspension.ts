@@ -1,9 +1,5 @@
+import { NO_OUTCOME, RETURNED, THREW } from '../program/program.ts';
 import type { Strand } from './strand.ts';
-
-/** How a function body ended. Compiled code writes these numbers. */
-export const NO_OUTCOME = 0;
-export const RETURNED = 1;
-export const THREW = 2;
 
 /** Only code that cannot wait ever uses a marker as a value, so any use stops the iteration. */
 const marker = (): unknown => new Proxy(() => {}, new Proxy({}, { get: () => stack.strand.escaped() }));

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import type { BundledCode, Source } from '../program/bundle.ts';
 import type { Extension } from './extensions/manifest.ts';
 import { build } from './imports/build.ts';
 import { Files, type Input } from './imports/files.ts';
@@ -6,19 +7,11 @@ import { duplicateKeys } from './imports/messages.ts';
 import { disk } from './imports/origin.ts';
 import { RemoteModules, type RemoteSettings } from './imports/remote.ts';
 import { Resolver } from './imports/resolver.ts';
-import type { Source, Warn } from './imports/source.ts';
+import type { Warn } from './imports/source.ts';
 
-export { readSource, type Source, type Warn } from './imports/source.ts';
+export { readSource, type Warn } from './imports/source.ts';
 
-export interface Bundle {
-  code: string;
-  sourceMap: string;
-  /** The paths in the bundle's comments and in its map are relative to this folder. */
-  root: string;
-  /** Whether the main file is CommonJS, in which case the bundle's default export is its `module.exports`. */
-  commonJs: boolean;
-  /** The runtime's modules that it imports. */
-  modules: string[];
+export interface Bundle extends BundledCode {
   /** Those of `modules` that npm packages provide. */
   extensions: Extension[];
   /** Every file that it was made from, as written. */

@@ -2,9 +2,10 @@ import { messageOf } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import type { Environment } from '../options/layers.ts';
 import type { SourceSpec } from '../options/secret-sources.ts';
-import type { SecretAnswer } from '../plan/worker-events.ts';
 import type { Redactor } from './redactor.ts';
 import type { Lookup } from './sources.ts';
+
+export type SecretAnswer = { value: string } | { problem: string };
 
 interface Source {
   spec: SourceSpec;

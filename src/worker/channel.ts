@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { MessageChannel, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import type { LogEntry } from '../base/log.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
-import { type FromWorker, type SecretAnswer, Signal, type WorkerData } from '../plan/worker-events.ts';
+import { type FromWorker, Signal, type WorkerData } from '../plan/worker-events.ts';
+import type { SecretAnswer } from '../secrets/store.ts';
 
 const { signals, replies } = workerData as WorkerData;
 

@@ -3,30 +3,24 @@ import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 
-/** From the top down, as in docs/architecture.md. */
-const LAYERS = [
-  ['cli', 'api'],
-  ['suite', 'cluster', 'server'],
-  ['history', 'report', 'outputs'],
-  ['engine'],
-  ['modules'],
-  ['runtime', 'compiler'],
-  ['net', 'metrics', 'options'],
-  ['base'],
-];
-
 const SOURCE = fileURLToPath(new URL('../../src', import.meta.url));
-const levelOf = (file) => LAYERS.findIndex((folders) => folders.includes(file.split(sep)[0]));
+const architecture = readFileSync(new URL('../../docs/architecture.md', import.meta.url), 'utf8');
 
-test('imports point down the layers, never up', () => {
+/** The folders from the top down, read from the table in docs/architecture.md. */
+const LAYERS = [...architecture.matchAll(/^\| `([\w-]+)\/` \|/gm)].map(([, folder]) => folder);
+const levelOf = (file) => LAYERS.indexOf(file.split(sep)[0]);
+
+test('the table of layers lists each folder of src once', () => {
+  expect(LAYERS.toSorted()).toEqual(readdirSync(SOURCE).sort());
+});
+
+test('a folder imports only from those below it, types included', () => {
   const files = readdirSync(SOURCE, { recursive: true }).filter((file) => file.endsWith('.ts'));
   const imports = files.flatMap((file) =>
-    [...readFileSync(join(SOURCE, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']+\.ts)'/g)].map(([, path]) => [
-      file,
-      join(dirname(file), path),
-    ]),
+    [...readFileSync(join(SOURCE, file), 'utf8').matchAll(/(?:from |import[ (]\s*)'(\.[^']+\.ts)'/g)].map(
+      ([, path]) => [file, join(dirname(file), path)],
+    ),
   );
   expect(imports.length).toBeGreaterThan(files.length);
-  expect(files.filter((file) => levelOf(file) < 0)).toEqual([]);
   expect(imports.filter(([from, to]) => levelOf(to) < levelOf(from))).toEqual([]);
 });

@@ -1,5 +1,4 @@
 import { ExitCode, Failure, invalid } from '../../base/failure.ts';
-import type { Cause } from '../../engine/session.ts';
 import { openRuns } from '../../history/lookup.ts';
 import type { Options } from '../../options/resolve.ts';
 import { documentText } from '../../render/document.ts';
@@ -7,6 +6,7 @@ import type { Style } from '../../render/style.ts';
 import { comparisonSections, verdictSentence } from '../../report/comparison.ts';
 import { compareRuns } from '../../results/compare/compare.ts';
 import type { Ending } from '../../results/entries.ts';
+import type { Cause } from '../../results/outcome.ts';
 import { RunRecord } from '../../results/record.ts';
 
 export interface BaselineResult {

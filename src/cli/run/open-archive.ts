@@ -1,7 +1,8 @@
 import { CATALOG } from '../../modules/catalog/index.ts';
+import type { Source } from '../../program/bundle.ts';
 import type { Archive } from '../../script/archive/archive.ts';
 import { readArchive } from '../../script/archive/read.ts';
-import type { Source, Warn } from '../../script/bundle.ts';
+import type { Warn } from '../../script/bundle.ts';
 import { scriptFailure } from '../../script/imports/source.ts';
 import type { Runnable } from '../../worker/attachments.ts';
 import { prepareProgram } from './prepare-script.ts';

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { CATALOG } from '../../modules/catalog/index.ts';
+import type { Source } from '../../program/bundle.ts';
 import type { Program, Purpose } from '../../program/program.ts';
-import type { Bundle, Source, Warn } from '../../script/bundle.ts';
+import type { Bundle, Warn } from '../../script/bundle.ts';
 import { CompileCache } from '../../script/cache.ts';
 import { isOwnFile } from '../../script/imports/source.ts';
 import type { Runnable } from '../../worker/attachments.ts';

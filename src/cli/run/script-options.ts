@@ -1,7 +1,7 @@
 import { Failure } from '../../base/failure.ts';
 import { type Layer, scriptLayer } from '../../options/layers.ts';
+import type { Source } from '../../program/bundle.ts';
 import type { Program } from '../../program/program.ts';
-import type { Source } from '../../script/bundle.ts';
 import { strayOptions, strayStages } from '../../script/lint/stray-exports.ts';
 
 /** The options that a script exports, as JSON. What is said of an unknown one names the line where it is written. */

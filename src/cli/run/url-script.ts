@@ -8,8 +8,9 @@ import { headerOf, joinRepeats, type Pair } from '../../convert/plan.ts';
 import { environmentLayer, flagLayer } from '../../options/layers.ts';
 import { mergeLayers } from '../../options/resolve.ts';
 import type { OptionKey } from '../../options/table.ts';
+import type { Source } from '../../program/bundle.ts';
 import { NotCached, RemoteModules } from '../../script/imports/remote.ts';
-import { type Source, scriptFailure } from '../../script/imports/source.ts';
+import { scriptFailure } from '../../script/imports/source.ts';
 import type { Arguments } from '../arguments.ts';
 import type { RequestFlag } from '../commands/run-url.ts';
 

@@ -2,7 +2,7 @@ import type { LogEntry } from '../../base/log.ts';
 import { type Report, Session } from '../../engine/session.ts';
 import type { DeltaReader } from '../../metrics/delta.ts';
 import { SAMPLE_WIDTH } from '../../metrics/samples.ts';
-import type { SecretAnswer } from '../../plan/worker-events.ts';
+import type { SecretAnswer } from '../../secrets/store.ts';
 import { DeltaMerger, exactValuesFor } from '../channel/merger.ts';
 import type { ClockOffsets, Line } from './coordinator-connection.ts';
 

@@ -1,8 +1,9 @@
 import type { Reading } from '../../engine/health.ts';
 import type { LoadCommand } from '../../engine/load-generators.ts';
-import type { Cause, Report } from '../../engine/session.ts';
+import type { Report } from '../../engine/session.ts';
 import type { Options } from '../../options/resolve.ts';
 import type { Counts } from '../../plan/shared-counters.ts';
+import type { Cause } from '../../results/outcome.ts';
 import type { RowsLeft } from '../rows.ts';
 import type { PackedDelta } from './merger.ts';
 

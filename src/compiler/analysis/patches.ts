@@ -1,4 +1,4 @@
-import { LANGUAGE_GLOBALS, NODE_GLOBALS } from '../../runtime/global-names.ts';
+import { LANGUAGE_GLOBALS, NODE_GLOBALS } from '../../program/global-names.ts';
 import { type Node, staticName } from '../ast.ts';
 import type { Scopes } from '../scopes.ts';
 import { isStable, type Values } from './values.ts';

@@ -1,4 +1,4 @@
-import { LANGUAGE_GLOBALS, RUNTIME_GLOBALS } from '../../runtime/global-names.ts';
+import { LANGUAGE_GLOBALS, RUNTIME_GLOBALS } from '../../program/global-names.ts';
 import { type ClassNode, type FunctionNode, isFunction, type Node, staticName } from '../ast.ts';
 import type { Binding, Scopes } from '../scopes.ts';
 

@@ -1,5 +1,4 @@
-import { ASYNC_MARK } from '../../program/program.ts';
-import { RETURNED, THREW } from '../../runtime/suspension.ts';
+import { ASYNC_MARK, RETURNED, THREW } from '../../program/program.ts';
 import type { Node } from '../ast.ts';
 import type { Emitter, Piece, Rewrite } from '../emitter.ts';
 import { isWrapped } from '../emitter.ts';

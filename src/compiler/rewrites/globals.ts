@@ -1,4 +1,4 @@
-import { LANGUAGE_GLOBALS } from '../../runtime/global-names.ts';
+import { LANGUAGE_GLOBALS } from '../../program/global-names.ts';
 import type { Node, NodeOf } from '../ast.ts';
 import type { Emitter, Rewrite } from '../emitter.ts';
 

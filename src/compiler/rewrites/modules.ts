@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
+import type { BundledCode } from '../../program/bundle.ts';
 import { PAUSE_MARK } from '../../program/program.ts';
-import type { Bundle } from '../../script/bundle.ts';
 import { type Node, type NodeOf, specifierName } from '../ast.ts';
 import type { Emitter, Piece, Rewrite } from '../emitter.ts';
 import { wrapBody } from './bodies.ts';
@@ -71,7 +71,7 @@ function writeStatement(node: Node, emitter: Emitter, commonJs: boolean): void {
 }
 
 /** Writes the bundle as a function that each VU calls to get module state of its own. */
-export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundle: Bundle, entry: string): void {
+export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundle: BundledCode, entry: string): void {
   const { stack, helpers, globals, exports } = emitter.names;
   const { hoisted, rest } = movedStatements(emitter, program.body);
   const kept = new Set(rest);

@@ -1,9 +1,8 @@
 import { invalid } from '../../base/failure.ts';
 import { historyPath } from '../../history/database.ts';
 import { fileOfFrames } from '../../results/format/frames.ts';
-import type { RecordingContext } from '../../results/recording.ts';
 import { HISTORY_HEADER, historyMark } from '../../server/team/protocol.ts';
-import type { Output } from '../output.ts';
+import type { Output, OutputContext } from '../output.ts';
 import { TeamClient } from './client.ts';
 import { type Send, Uploader } from './uploader.ts';
 
@@ -14,7 +13,7 @@ const SLOW_LINK = 500;
 /** A long teardown has no windows, and the server takes silence for a run that was cut off. */
 const HEARTBEAT = 10_000;
 
-export async function openCloud({ argument, env, log, run, recording }: RecordingContext): Promise<Output> {
+export async function openCloud({ argument, env, log, run, recording }: OutputContext): Promise<Output> {
   if (argument !== '') throw invalid('--out cloud takes no argument. LOADWRIGHT_SERVER names the server.');
   const server = new TeamClient(env);
   const cannotSend = (reason: string): string => `Cannot send results to ${server.url}: ${reason}.`;

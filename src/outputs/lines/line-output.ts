@@ -1,8 +1,9 @@
 import type { Log } from '../../base/log.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { SAMPLE_WIDTH, type SampleChunk } from '../../metrics/samples.ts';
+import type { RunOutcome } from '../../results/outcome.ts';
 import { type Destination, Sender } from '../delivery/sender.ts';
-import type { Output, RunOutcome } from '../output.ts';
+import type { Output } from '../output.ts';
 import { ByteWriter } from './byte-writer.ts';
 
 /** A little under the writer's buffer, and about the 5,000 lines that InfluxDB likes best. */

@@ -1,4 +1,3 @@
-import type { GeneratorHealth } from '../../engine/health.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import type { SeriesKey } from '../../metrics/delta.ts';
 import type { FailedExchange } from '../../metrics/failed-exchange.ts';
@@ -6,6 +5,7 @@ import { hasStatistic } from '../../metrics/statistics.ts';
 import { expected, isRecord, oneOf, type Reader, text } from '../../options/readers.ts';
 import { checkThresholds, readThresholds } from '../../options/thresholds.ts';
 import type { Ending, Header, Machine, RecordedError } from '../entries.ts';
+import type { GeneratorHealth } from '../health.ts';
 
 // Files and uploads come from anywhere, so their JSON is checked before anything trusts it. Unknown fields are passed
 // over, which lets a later release add some without a new version of the format.

@@ -1,12 +1,12 @@
 import { ExitCode } from '../../base/failure.ts';
 import { plural } from '../../base/text.ts';
 import { VERSION } from '../../base/version.ts';
-import type { GeneratorHealth } from '../../engine/health.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import type { SeriesKey } from '../../metrics/delta.ts';
 import { formatTime } from '../../render/format.ts';
 import type { Ending, Header, RecordedError } from '../entries.ts';
 import { newId } from '../header.ts';
+import type { GeneratorHealth } from '../health.ts';
 import { MOST_FAILURES, RunRecord } from '../record.ts';
 import type { Timeline } from '../timeline.ts';
 import { checkAlike, MERGED_FROM, missingSegments, type Part } from './parts.ts';

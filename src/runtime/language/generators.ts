@@ -1,4 +1,5 @@
-import { drive, PAUSED, RETURNED, type Steps, stack, THREW } from '../suspension.ts';
+import { RETURNED, THREW } from '../../program/program.ts';
+import { drive, PAUSED, type Steps, stack } from '../suspension.ts';
 import { apply, type Callback } from './objects.ts';
 
 /*

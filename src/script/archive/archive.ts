@@ -1,6 +1,6 @@
+import type { Source } from '../../program/bundle.ts';
 import type { Bundle } from '../bundle.ts';
 import type { Origin } from '../imports/origin.ts';
-import type { Source } from '../imports/source.ts';
 import type { ArchivedFiles } from './paths.ts';
 
 /** What an archive holds, whether k6 or Loadwright made it. */

@@ -2,11 +2,11 @@ import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BuildFailure, BuildResult, Message, PluginBuild } from 'esbuild';
 import { LANGUAGE_SETTINGS } from '../../compiler/language.ts';
+import type { Source } from '../../program/bundle.ts';
 import type { Files } from './files.ts';
 import { buildFailure, headline, unresolved } from './messages.ts';
 import { isArchived, type Origin } from './origin.ts';
 import { MAIN, type Resolver } from './resolver.ts';
-import type { Source } from './source.ts';
 
 export type Built = BuildResult<{ write: false; metafile: true }>;
 

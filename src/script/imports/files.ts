@@ -2,11 +2,12 @@ import { dirname, extname, join, relative } from 'node:path';
 import type { Loader, OnLoadArgs, OnLoadResult, PluginBuild } from 'esbuild';
 import { fileProblem } from '../../base/failure.ts';
 import { decodeText } from '../../base/text.ts';
+import type { Source } from '../../program/bundle.ts';
 import type { Adapted, Surroundings } from './adapt.ts';
 import { jslibFolder } from './jslib.ts';
 import { isArchived } from './origin.ts';
 import type { RemoteModules } from './remote.ts';
-import { isInPackage, readText, type Source, type Warn } from './source.ts';
+import { isInPackage, readText, type Warn } from './source.ts';
 
 /** A file that went into a bundle. */
 export interface Input {

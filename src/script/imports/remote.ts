@@ -4,10 +4,11 @@ import { dirname, join } from 'node:path';
 import { cacheFolder, writeToCache } from '../../base/cache-folder.ts';
 import { fileProblem } from '../../base/failure.ts';
 import { shownPath } from '../../base/text.ts';
+import type { Source } from '../../program/bundle.ts';
 import type { Download } from './download.ts';
 import { addToLock, isPin, LOCK_FILE, type Pin, readLock } from './lock-file.ts';
 import type { Origin } from './origin.ts';
-import type { Source, Warn } from './source.ts';
+import type { Warn } from './source.ts';
 
 export interface RemoteSettings {
   offline?: boolean;

@@ -3,13 +3,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ExitCode, Failure, fileProblem } from '../../base/failure.ts';
 import { decodeText, shownPath } from '../../base/text.ts';
-
-export interface Source {
-  /** For text from standard input, a path in the working folder that names no file. */
-  path: string;
-  text: string;
-  name: string;
-}
+import type { Source } from '../../program/bundle.ts';
 
 export type Warn = (message: string) => void;
 

@@ -1,5 +1,5 @@
 import { nearest } from '../../base/suggest.ts';
-import type { Source } from '../imports/source.ts';
+import type { Source } from '../../program/bundle.ts';
 
 // These read the script's text, because the bundle has dropped what nothing uses.
 

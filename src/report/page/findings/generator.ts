@@ -1,4 +1,4 @@
-import type { GeneratorHealth } from '../../../engine/health.ts';
+import type { GeneratorHealth } from '../../../results/health.ts';
 import { count, counted, percent } from '../units.ts';
 import type { Finding, Totals } from '../view.ts';
 

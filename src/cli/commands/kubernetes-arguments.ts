@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { invalid } from '../../base/failure.ts';
-import type { Arguments } from '../../cli/arguments.ts';
-import { isStored } from '../../cli/run/archived-options.ts';
+import { type Argument, type Deployment, FILES_FOLDER, PIECE_BYTES } from '../../cluster/kubernetes/manifests.ts';
 import type { SourceSpec } from '../../options/secret-sources.ts';
 import { OPTIONS, type OptionKey } from '../../options/table.ts';
-import { type Argument, type Deployment, FILES_FOLDER, PIECE_BYTES } from './manifests.ts';
+import type { Arguments } from '../arguments.ts';
+import { isStored } from '../run/archived-options.ts';
 
 /** Pods take longer to start than processes do. A flag that is given comes later, and so wins. */
 const FIXED = ['--agent-timeout=5m', '--no-history', '--include-system-env-vars=false'];
