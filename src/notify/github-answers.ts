@@ -2,8 +2,8 @@ import { STATUS_CODES } from 'node:http';
 import { ExitCode, Failure } from '../base/failure.ts';
 import { printable } from '../base/text.ts';
 import { isRecord } from '../options/readers.ts';
-import type { Answer } from '../outputs/delivery/http.ts';
 import { shorten } from '../render/format.ts';
+import type { ServiceResponse } from '../service-http/client.ts';
 
 interface Field {
   name: string;
@@ -28,7 +28,7 @@ export class GitHubError extends Failure {
   }
 }
 
-export function jsonOf({ body }: Answer): unknown {
+export function jsonOf({ body }: ServiceResponse): unknown {
   try {
     return JSON.parse(body.toString());
   } catch {
@@ -36,7 +36,7 @@ export function jsonOf({ body }: Answer): unknown {
   }
 }
 
-function faultOf(answer: Answer): { message: string; errors: Record<string, unknown>[] } {
+function faultOf(answer: ServiceResponse): { message: string; errors: Record<string, unknown>[] } {
   const json = jsonOf(answer);
   const { message, errors } = isRecord(json) ? json : ({} as Record<string, unknown>);
   return {
@@ -46,14 +46,14 @@ function faultOf(answer: Answer): { message: string; errors: Record<string, unkn
 }
 
 /** If the answer uses up the primary rate limit: the milliseconds until it is renewed, by GitHub's own clock. */
-export function untilReset({ headers }: Answer): number | undefined {
+export function untilReset({ headers }: ServiceResponse): number | undefined {
   if (headers['x-ratelimit-remaining'] !== '0') return undefined;
   const left = Number(headers['x-ratelimit-reset']) * 1000 - (Date.parse(headers.date ?? '') || Date.now());
   return Number.isNaN(left) ? undefined : Math.max(left, 1000);
 }
 
 /** If the answer is a refusal by a rate limit: the milliseconds to wait, after `earlier` such refusals in a row. */
-export function rateLimitWait(answer: Answer, earlier: number): number | undefined {
+export function rateLimitWait(answer: ServiceResponse, earlier: number): number | undefined {
   if (answer.status !== 403 && answer.status !== 429) return undefined;
   const asked = Number(answer.headers['retry-after']) * 1000;
   if (asked >= 0) return Math.max(asked, untilReset(answer) ?? 0);
@@ -61,7 +61,7 @@ export function rateLimitWait(answer: Answer, earlier: number): number | undefin
   return untilReset(answer) ?? (isSecondary ? 60_000 * 2 ** earlier : undefined);
 }
 
-function adviceOn({ status, headers }: Answer): string {
+function adviceOn({ status, headers }: ServiceResponse): string {
   const needed = headers['x-accepted-github-permissions'] ?? 'issues=write, or pull_requests=write for a comment';
   if (status === 401) return ' The token is wrong or has expired: check GITHUB_TOKEN.';
   if (status === 403)
@@ -70,7 +70,7 @@ function adviceOn({ status, headers }: Answer): string {
   return status === 410 ? " Turn on Issues in the repository's settings, or name another repository." : '';
 }
 
-export function errorOf(answer: Answer, request: string): GitHubError {
+export function errorOf(answer: ServiceResponse, request: string): GitHubError {
   const { message, errors } = faultOf(answer);
   const details = errors.map(
     ({ field, code, value, message }) => message ?? [field, value, code].filter(Boolean).join(' '),
@@ -81,5 +81,5 @@ export function errorOf(answer: Answer, request: string): GitHubError {
   return new GitHubError(printable(text), answer.status, fields);
 }
 
-export const nextPageOf = ({ headers }: Answer): string | undefined =>
+export const nextPageOf = ({ headers }: ServiceResponse): string | undefined =>
   /<([^>]*)>\s*;\s*rel="next"/.exec(String(headers.link ?? ''))?.[1];

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../base/duration.ts';
 import { invalid, messageOf } from '../base/failure.ts';
 import type { Environment } from '../options/layers.ts';
-import type { Answer } from '../outputs/delivery/http.ts';
+import type { ServiceResponse } from '../service-http/client.ts';
 import { errorOf, GitHubError, jsonOf, nextPageOf, rateLimitWait, untilReset } from './github-answers.ts';
 import { sendJson, urlFrom } from './send.ts';
 
@@ -102,7 +102,7 @@ export class GitHub {
     throw invalid(`${this.api.origin} points to another server, which is not given the token. Check GITHUB_API_URL.`);
   }
 
-  private notGitHub(url: URL, { status }: Answer): GitHubError {
+  private notGitHub(url: URL, { status }: ServiceResponse): GitHubError {
     const hint = 'Check GITHUB_API_URL; on GitHub Enterprise Server it ends in /api/v3.';
     return new GitHubError(`${url.origin}${url.pathname} did not answer as GitHub's API does. ${hint}`, status);
   }
@@ -114,7 +114,7 @@ export class GitHub {
     await this.wait(ms);
   }
 
-  private async send(method: string, first: URL, body?: unknown): Promise<Answer> {
+  private async send(method: string, first: URL, body?: unknown): Promise<ServiceResponse> {
     let [url, limits, redirects] = [first, 0, 0];
     if (this.renewedAt > performance.now()) await this.waitOutLimit(this.renewedAt - performance.now());
     for (;;) {
@@ -135,7 +135,7 @@ export class GitHub {
     }
   }
 
-  private async sendOnce(method: string, url: URL, body: unknown): Promise<Answer> {
+  private async sendOnce(method: string, url: URL, body: unknown): Promise<ServiceResponse> {
     const pause = this.wroteAt + WRITE_PAUSE - performance.now();
     if (method !== 'GET' && pause > 0) await this.wait(pause);
     const headers = {

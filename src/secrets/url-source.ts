@@ -1,53 +1,29 @@
 import { setMaxListeners } from 'node:events';
-import http from 'node:http';
-import https from 'node:https';
 import { setTimeout as delay } from 'node:timers/promises';
 import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { messageOf } from '../base/failure.ts';
+import { RequestTimeout, ResponseTooLarge, sendOnce } from '../service-http/client.ts';
 import type { Lookup } from './sources.ts';
 import type { UrlSettings } from './url-settings.ts';
 
-const MAX_BODY = 2 ** 20;
-const LONGEST_BACKOFF = 60_000;
-const LONGEST_TIMER = 2 ** 31 - 1;
+const MAX_BACKOFF = 60_000;
 
 type Attempt = { body: string } | { problem: string; retry: boolean };
 
-/** Redirects are not followed, because the headers hold credentials for this one server. */
 async function attempt(url: URL, { method, headers, timeout }: UrlSettings, signal: AbortSignal): Promise<Attempt> {
-  const request = (url.protocol === 'https:' ? https : http).request(url, { method, headers, signal, agent: false });
-  let late = false;
-  const timer = setTimeout(
-    () => {
-      late = true;
-      request.destroy(new Error('timeout'));
-    },
-    Math.min(timeout, LONGEST_TIMER),
-  );
   try {
-    const response = await new Promise<http.IncomingMessage>((resolve, reject) =>
-      request.on('response', resolve).on('error', reject).end(),
+    const { status, body } = await sendOnce(
+      { method, url, signal, wantsBody: (status) => (status < 300 ? 'required' : 'no') },
+      { headers, timeout },
     );
-    const status = response.statusCode!;
     if (status >= 300) return { problem: `answered with status ${status}`, retry: status >= 500 || status === 429 };
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of response) {
-      size += chunk.length;
-      if (size > MAX_BODY) return { problem: 'answered with over 1 MiB', retry: false };
-      chunks.push(chunk);
-    }
-    return { body: new TextDecoder().decode(Buffer.concat(chunks)) };
+    return { body: new TextDecoder().decode(body) };
   } catch (error) {
-    const reason = messageOf(error) || (error as NodeJS.ErrnoException).code;
-    return {
-      problem: late ? `did not answer within ${formatDuration(timeout)}` : `cannot be reached (${reason})`,
-      retry: true,
-    };
-  } finally {
-    clearTimeout(timer);
-    request.destroy();
+    if (error instanceof ResponseTooLarge) return { problem: 'answered with over 1 MiB', retry: false };
+    if (error instanceof RequestTimeout)
+      return { problem: `did not answer within ${formatDuration(timeout)}`, retry: true };
+    return { problem: `cannot be reached (${messageOf(error) || (error as NodeJS.ErrnoException).code})`, retry: true };
   }
 }
 
@@ -89,7 +65,7 @@ export function urlSource(settings: UrlSettings, signal: AbortSignal): Lookup {
       if ('body' in result) return extract(result.body, responsePath);
       if (!result.retry || retries === maxRetries)
         throw new Error(`${url.host} ${result.problem}${retries > 0 ? `, in the last of ${retries + 1} tries` : ''}.`);
-      const backoff = Math.min(retryBackoff * 2 ** retries, Math.max(retryBackoff, LONGEST_BACKOFF));
+      const backoff = Math.min(retryBackoff * 2 ** retries, Math.max(retryBackoff, MAX_BACKOFF));
       await delay(backoff + Math.random() * Math.min(retryBackoff, 1000), undefined, { signal });
     }
   };

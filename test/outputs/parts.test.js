@@ -1,18 +1,13 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { connect } from 'node:net';
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { builtIn } from '../../src/metrics/definitions.ts';
-import { HttpClient } from '../../src/outputs/delivery/http.ts';
-import { Refusal, Sender } from '../../src/outputs/delivery/sender.ts';
+import { BatchRejected, Sender } from '../../src/outputs/delivery/sender.ts';
 import { lineProtocol } from '../../src/outputs/influxdb/line-protocol.ts';
 import { ByteWriter } from '../../src/outputs/lines/byte-writer.ts';
 import { LineOutput } from '../../src/outputs/lines/line-output.ts';
-import { STREAM_OUTPUTS } from '../../src/outputs/registry.ts';
+import { OUTPUTS } from '../../src/outputs/registry.ts';
 import { markdownCode, markdownText } from '../../src/render/markdown.ts';
-import { certificate, serve } from '../support/servers.js';
 
 test('numbers are written as String and toFixed write them', () => {
   const out = new ByteWriter();
@@ -43,7 +38,7 @@ describe('a sender', () => {
     const [seen, log] = [[], []];
     const send = async (body) => {
       if (seen.push(String(body)) === 1) throw new Error('down');
-      if (String(body) === 'b') throw new Refusal('bad', 3);
+      if (String(body) === 'b') throw new BatchRejected('bad', 3);
     };
     const sender = new Sender(destination(send), ({ message }) => log.push(message));
     for (const text of 'abc') sender.push(batch(text));
@@ -90,36 +85,6 @@ describe('a sender', () => {
   });
 });
 
-test('HTTPS goes through a proxy in a tunnel', async () => {
-  const tls = await certificate('localhost');
-  const server = await serve(undefined, tls);
-  const asked = [];
-  const proxy = createServer().on('connect', ({ url, headers }, socket) => {
-    asked.push([url, headers['proxy-authorization']]);
-    socket.on('error', () => {}).write('HTTP/1.1 200 OK\r\n\r\n');
-    socket.pipe(connect(server.port, '127.0.0.1').on('error', () => {})).pipe(socket);
-  });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => proxy.close());
-  const client = new HttpClient('x', {
-    headers: {},
-    tls: { ca: tls.cert },
-    proxy: new URL(`http://a:b@127.0.0.1:${proxy.address().port}`),
-  });
-  const { body } = await client.post(new URL(`https://localhost:${server.port}/write`), Buffer.from('line'));
-  expect([String(body), String(server.requests[0].body), asked]).toEqual([
-    'ok',
-    'line',
-    [[`localhost:${server.port}`, 'Basic YTpi']],
-  ]);
-});
-
-test('HTTPS to a server without TLS is told in plain words', async () => {
-  const { port } = await serve();
-  const posted = new HttpClient('x', { headers: {} }).post(new URL(`https://127.0.0.1:${port}`), Buffer.alloc(0));
-  await expect(posted).rejects.toThrow('its URL should start with http://');
-});
-
 test.for([
   ['influxdb', 'localhost/db', { K6_INFLUXDB_PRECISION: '1h' }, 'expected 1ns, 1us, 1ms or 1s'],
   ['influxdb', 'http://me:hunter2/x@host/db', {}, 'Percent-encode'],
@@ -139,9 +104,7 @@ test.for([
   ['statsd', 'host:99999', {}, 'at most 65535'],
   ['csv', 'timeFormat=unix_mili', {}, 'Did you mean "unix_milli"?'],
 ])('%s=%s with %j is refused', async ([name, argument, env, message]) => {
-  const error = await STREAM_OUTPUTS[name]({ argument, env, run: { options: { features: [] } } }).catch(
-    (thrown) => thrown,
-  );
+  const error = await OUTPUTS[name]({ argument, env, run: { options: { features: [] } } }).catch((thrown) => thrown);
   expect(error).toMatchObject({ exitCode: 104, message: expect.stringContaining(message) });
   expect(error.message).not.toContain('hunter2');
 });

@@ -5,9 +5,10 @@ import { expect, test } from 'vitest';
 
 const SOURCE = fileURLToPath(new URL('../../src', import.meta.url));
 const architecture = readFileSync(new URL('../../docs/architecture.md', import.meta.url), 'utf8');
+const table = /^\| Folder in `src\/`.*?\n\n/ms.exec(architecture)[0];
 
 /** The folders from the top down, read from the table in docs/architecture.md. */
-const LAYERS = [...architecture.matchAll(/^\| `([\w-]+)\/` \|/gm)].map(([, folder]) => folder);
+const LAYERS = [...table.matchAll(/^\| `([\w-]+)\/` \|/gm)].map(([, folder]) => folder);
 const levelOf = (file) => LAYERS.indexOf(file.split(sep)[0]);
 
 test('the table of layers lists each folder of src once', () => {

@@ -1,19 +1,19 @@
-import { once } from 'node:events';
-import { request } from 'node:http';
-import { text } from 'node:stream/consumers';
 import { ExitCode, Failure, invalid, messageOf } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
 import { DEFAULT_API_ADDRESS, hostAndPort } from '../../options/addresses.ts';
 import { vuCount } from '../../options/scenarios.ts';
 import { readSetting } from '../../options/settings.ts';
 import type { Resource } from '../../server/control/documents.ts';
+import { sendOnce } from '../../service-http/client.ts';
 import type { Arguments, FlagTable } from '../arguments.ts';
 import type { Command } from '../command.ts';
 
 type Flag = 'address' | 'vus' | 'max';
 
 /** Long enough for a test to make the VUs that `scale` asks for. */
-const PATIENCE = 60_000;
+const TIMEOUT = 60_000;
+/** Room for the metrics of a test that has very many. */
+const MAX_BODY_BYTES = 64 * 2 ** 20;
 
 const ADDRESS: FlagTable<Flag>[number] = [
   'address',
@@ -29,12 +29,12 @@ async function call<Data>({ flags, operands }: Arguments<Flag>, path: string, at
   const address = `${host || 'localhost'}:${port}`;
   let body: string;
   try {
-    const sent = request(`http://${address}${path}`, {
-      method: attributes === undefined ? 'GET' : 'PATCH',
-      headers: { 'content-type': 'application/json' },
-      signal: AbortSignal.timeout(PATIENCE),
-    }).end(attributes && JSON.stringify({ data: { type: 'status', id: 'default', attributes } }));
-    body = await text((await once(sent, 'response'))[0]);
+    const change = attributes && Buffer.from(JSON.stringify({ data: { type: 'status', id: 'default', attributes } }));
+    const response = await sendOnce(
+      { method: change ? 'PATCH' : 'GET', url: new URL(`http://${address}${path}`), body: change },
+      { headers: { 'content-type': 'application/json' }, timeout: TIMEOUT, maxBodyBytes: MAX_BODY_BYTES },
+    );
+    body = response.body.toString();
   } catch (error) {
     const problem = (error as NodeJS.ErrnoException).code ?? messageOf(error);
     throw new Failure(
@@ -46,7 +46,7 @@ async function call<Data>({ flags, operands }: Arguments<Flag>, path: string, at
   try {
     answer = JSON.parse(body);
   } catch {
-    // Said below.
+    // Reported below.
   }
   if (Array.isArray(answer?.data) || answer?.data?.attributes) return answer.data;
   throw invalid(

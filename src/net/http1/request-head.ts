@@ -1,6 +1,7 @@
 import { Cache } from '../../base/cache.ts';
 import type { WireRequest } from '../http/exchange.ts';
 import type { ProxyServer } from '../socket/proxy.ts';
+import { credentialLine } from '../socket/proxy.ts';
 
 /** The last head that was sent for a path. Its bytes are made once it has come twice in a row. */
 interface Sent {
@@ -14,7 +15,7 @@ const sent = new Cache<Sent>(512);
 export function headText({ method, origin, path, lines }: WireRequest, forwarder: ProxyServer | null = null): string {
   return forwarder === null
     ? `${method} ${path} HTTP/1.1\r\n${lines}\r\n`
-    : `${method} ${origin.key}${path} HTTP/1.1\r\n${lines}${forwarder.credentialLine}\r\n`;
+    : `${method} ${origin.key}${path} HTTP/1.1\r\n${lines}${credentialLine(forwarder)}\r\n`;
 }
 
 /** The head of an HTTP/1.1 request. One that repeats is not joined and encoded each time. */

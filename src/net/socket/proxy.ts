@@ -5,9 +5,12 @@ import { familyOf, isLoopback, parseAddressRange, splitHostPort } from './addres
 import { ErrorCode, NetworkError } from './errors.ts';
 
 export interface ProxyServer extends Place {
-  /** The Proxy-Authorization line, or nothing. */
-  readonly credentialLine: string;
+  /** The value of the Proxy-Authorization header, if the proxy needs one. */
+  readonly authorization: string | undefined;
 }
+
+export const credentialLine = ({ authorization }: ProxyServer): string =>
+  authorization === undefined ? '' : `Proxy-Authorization: ${authorization}\r\n`;
 
 type Exemption = (host: string, port: number) => boolean;
 
@@ -19,8 +22,7 @@ function readProxy(name: string, text: string): ProxyServer | NetworkError | nul
     return new NetworkError(ErrorCode.other, `proxy: ${name} must be an http:// or https:// URL`);
   }
   const { host, port, secure, credentials }: Origin = target.origin;
-  const credentialLine = credentials === undefined ? '' : `Proxy-Authorization: ${basicCredentials(credentials)}\r\n`;
-  return { host, port, secure, credentialLine };
+  return { host, port, secure, authorization: credentials === undefined ? undefined : basicCredentials(credentials) };
 }
 
 /** `*`, an address, a CIDR range, `example.com` with its subdomains, or `.example.com` for those alone. */

@@ -4,13 +4,14 @@ import type { Place } from '../http/url.ts';
 import { joinHostPort } from './addresses.ts';
 import { CLOSED, ErrorCode, NetworkError } from './errors.ts';
 import type { ProxyServer } from './proxy.ts';
+import { credentialLine } from './proxy.ts';
 
-const LONGEST_ANSWER = 64 * 1024;
+const MAX_HEAD_BYTES = 64 * 1024;
 
 /** Asks a proxy to join `socket` to a place. Once that is done, nothing is left listening or reading. */
 export function tunnel(socket: Socket, proxy: ProxyServer, { host, port }: Place): Promise<void> {
   const authority = joinHostPort(host, port);
-  socket.write(`CONNECT ${authority} HTTP/1.1\r\nHost: ${authority}\r\n${proxy.credentialLine}\r\n`);
+  socket.write(`CONNECT ${authority} HTTP/1.1\r\nHost: ${authority}\r\n${credentialLine(proxy)}\r\n`);
   return new Promise((resolve, reject) => {
     let answer = Buffer.alloc(0);
     const onEnd = (): void => reject(CLOSED);
@@ -19,7 +20,7 @@ export function tunnel(socket: Socket, proxy: ProxyServer, { host, port }: Place
       const head = new ResponseHead();
       try {
         const length = head.parse(answer, 0, answer.length);
-        if (length < 0 && answer.length <= LONGEST_ANSWER) return;
+        if (length < 0 && answer.length <= MAX_HEAD_BYTES) return;
         if (length < 0 || head.status < 200 || head.status > 299) {
           throw new NetworkError(ErrorCode.other, `proxy: CONNECT was answered with status ${head.status}`);
         }

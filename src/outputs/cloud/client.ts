@@ -3,7 +3,7 @@ import { printable } from '../../base/text.ts';
 import type { Environment } from '../../options/layers.ts';
 import { httpUrl, shownUrl, Variables } from '../../options/settings.ts';
 import { API, readToken, TEAM_PORT } from '../../server/team/protocol.ts';
-import { type Answer, HttpClient } from '../delivery/http.ts';
+import { ServiceClient, type ServiceResponse } from '../../service-http/client.ts';
 
 const HOW_TO_START = `LOADWRIGHT_SERVER is not set. Results go to a server of your own, never to Grafana Cloud. Start one:
 
@@ -30,7 +30,7 @@ export interface Problem {
   final: boolean;
 }
 
-function problemOf({ status, body }: Answer): Problem | undefined {
+function problemOf({ status, body }: ServiceResponse): Problem | undefined {
   let answer: { ok?: unknown; error?: unknown } | undefined;
   try {
     answer = JSON.parse(body.toString());
@@ -49,12 +49,13 @@ function problemOf({ status, body }: Answer): Problem | undefined {
 /** Talks to the server that LOADWRIGHT_SERVER names. Redirects are not followed, so the token goes nowhere else. */
 export class TeamClient {
   readonly url: string;
-  private readonly http: HttpClient;
+  private readonly http: ServiceClient;
 
   constructor(env: Environment) {
     this.url = serverUrl(env);
     const token = readToken(env.LOADWRIGHT_TOKEN, 'LOADWRIGHT_TOKEN');
-    this.http = new HttpClient('--out cloud', {
+    this.http = new ServiceClient('--out cloud', {
+      inBackground: true,
       headers: { authorization: token && `Bearer ${token}`, 'content-type': 'application/octet-stream' },
     });
   }
@@ -66,22 +67,17 @@ export class TeamClient {
     signal: AbortSignal,
     headers?: Record<string, string>,
   ): Promise<Problem | undefined> {
-    const abort = (): void => this.http.close();
-    signal.addEventListener('abort', abort);
     try {
-      signal.throwIfAborted();
-      return problemOf(await this.http.post(new URL(`${this.url}${API}${path}`), body, headers));
+      return problemOf(await this.http.post(new URL(`${this.url}${API}${path}`), body, { headers, signal }));
     } catch (error) {
       return { message: signal.aborted ? 'it did not answer in time' : messageOf(error), final: false };
-    } finally {
-      signal.removeEventListener('abort', abort);
     }
   }
 
   /** Tries the address and the token. */
-  async greet(patience: number): Promise<Problem | undefined> {
+  async greet(timeout: number): Promise<Problem | undefined> {
     const overdue = new AbortController();
-    const timer = setTimeout(() => overdue.abort(), patience);
+    const timer = setTimeout(() => overdue.abort(), timeout);
     return this.post('/session', Buffer.alloc(0), overdue.signal).finally(() => clearTimeout(timer));
   }
 }

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { fileProblem } from '../../base/failure.ts';
 import type { OutputContext } from '../output.ts';
 import { OutputFile } from '../output-file.ts';
-import { type Destination, Refusal } from './sender.ts';
+import { BatchRejected, type Destination } from './sender.ts';
 
 /** A reader such as `jq` is slower than a database, and nothing else holds these samples. */
 const LIMITS = { lastWait: 30_000 };
@@ -47,14 +47,14 @@ function fileSink(file: OutputFile): Sink {
 /** A file, compressed if its name ends in `.gz`, or standard output. After a failed write it takes no more. */
 export function fileDestination(name: string, path: string, context: OutputContext): Destination {
   const sink = isStdout(path) ? stdoutSink(context) : fileSink(new OutputFile(path, context));
-  let refusal: Refusal | undefined;
+  let refusal: BatchRejected | undefined;
   const send = async (body: Buffer): Promise<void> => {
     if (refusal !== undefined) throw refusal;
     try {
       // Each piece is a whole gzip member, so a file that is cut off is readable up to there.
       await sink.write(path.endsWith('.gz') ? gzipSync(body, { level: 1 }) : body);
     } catch (error) {
-      refusal = new Refusal(fileProblem(error));
+      refusal = new BatchRejected(fileProblem(error));
       throw refusal;
     }
   };

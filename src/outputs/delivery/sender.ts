@@ -14,13 +14,13 @@ export interface Batch {
 }
 
 export interface Transport {
-  /** Rejects with a Refusal if sending the same again cannot help. Any other error is retried. */
+  /** Rejects with a BatchRejected if sending the same again cannot help. Any other error is retried. */
   send(body: Buffer): Promise<void>;
   /** Breaks off whatever is under way. */
   close(): void;
 }
 
-export class Refusal extends Error {
+export class BatchRejected extends Error {
   /** Set if the back end has kept a part of the batch, and said how much it has not. */
   readonly lost: number | undefined;
 
@@ -144,7 +144,7 @@ export class Sender {
       return true;
     } catch (error) {
       const reason = messageOf(error).replace(/\.$/, '');
-      if (error instanceof Refusal) {
+      if (error instanceof BatchRejected) {
         this.delivered += count - Math.min(count, error.lost ?? count);
         this.lose(reason);
         return true;

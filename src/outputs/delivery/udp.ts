@@ -2,7 +2,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { setTimeout as delay, setImmediate as turn } from 'node:timers/promises';
-import { Refusal, type Transport } from './sender.ts';
+import { BatchRejected, type Transport } from './sender.ts';
 
 /** A receiver's buffer holds about a hundred datagrams, and it says nothing when it overflows. */
 const BURST = 32;
@@ -24,7 +24,7 @@ export class UdpTransport implements Transport {
     const socket = this.socket ?? (await this.connect());
     this.bounce = undefined;
     const error = await new Promise<NodeJS.ErrnoException | null>((resolve) => socket.send(body, resolve));
-    if (error?.code === 'EMSGSIZE') throw new Refusal('a line is too long for a datagram');
+    if (error?.code === 'EMSGSIZE') throw new BatchRejected('a line is too long for a datagram');
     if (++this.sent % BURST === 0) await delay(1);
     // A bounce is read when the event loop next polls, which is sure to lie between two turns.
     await turn();

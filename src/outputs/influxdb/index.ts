@@ -2,8 +2,10 @@ import { invalid } from '../../base/failure.ts';
 import { interval } from '../../options/interval.ts';
 import { boolean, expected, integer, list, oneOf, type Reader, text } from '../../options/readers.ts';
 import { httpUrl, percentDecoded, readSetting, shownUrl, Variables } from '../../options/settings.ts';
-import { type Answer, authOf, basicAuth, expectSuccess, HttpClient } from '../delivery/http.ts';
-import { Refusal } from '../delivery/sender.ts';
+import { ServiceClient, type ServiceResponse } from '../../service-http/client.ts';
+import { authOf, basicAuth } from '../../service-http/credentials.ts';
+import { expectSuccess } from '../delivery/http.ts';
+import { BatchRejected } from '../delivery/sender.ts';
 import { LineOutput } from '../lines/line-output.ts';
 import type { Output, OutputContext } from '../output.ts';
 import { FIELD_TYPES, type FieldType, lineProtocol, PRECISIONS, type Precision } from './line-protocol.ts';
@@ -54,14 +56,14 @@ function endpoint(server: URL, path: string, parameters: Record<string, string |
 }
 
 /** After a partial write the server has kept the good points, and names or counts the others. */
-function expectWritten(answer: Answer): void {
+function expectWritten(answer: ServiceResponse): void {
   try {
     expectSuccess(answer);
   } catch (error) {
     const said = answer.body.toString();
     const dropped = /partial write.* dropped=(\d+)/s.exec(said);
     if (dropped === null) throw error;
-    throw new Refusal((error as Error).message, Number(dropped[1]) + said.split("unable to parse '").length - 1);
+    throw new BatchRejected((error as Error).message, Number(dropped[1]) + said.split("unable to parse '").length - 1);
   }
 }
 
@@ -76,7 +78,8 @@ export function openInfluxDb({ argument, env, log }: OutputContext, isVersion2 =
   const precision = variables.read('PRECISION', precisionReader) ?? 'ns';
 
   const login = authOf(server) ?? basicAuth(variables.text('USERNAME'), variables.text('PASSWORD'));
-  const client = new HttpClient(FLAG, {
+  const client = new ServiceClient(FLAG, {
+    inBackground: true,
     headers: { 'content-type': 'text/plain; charset=utf-8', authorization: token ? `Token ${token}` : login },
     tls: { rejectUnauthorized: !variables.read('INSECURE', boolean) },
     proxy: variables.read('HTTP_PROXY', httpUrl()) ?? variables.read('PROXY', httpUrl()),

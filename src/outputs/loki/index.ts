@@ -1,7 +1,9 @@
 import { now, toEpoch } from '../../base/clock.ts';
 import { LOG_LEVELS, type Log, type LogEntry } from '../../base/log.ts';
 import { shownUrl } from '../../options/settings.ts';
-import { authOf, expectSuccess, HttpClient } from '../delivery/http.ts';
+import { ServiceClient } from '../../service-http/client.ts';
+import { authOf } from '../../service-http/credentials.ts';
+import { expectSuccess } from '../delivery/http.ts';
 import { Sender } from '../delivery/sender.ts';
 import { labelName, sortedLabels } from '../labels.ts';
 import type { LokiSettings } from './settings.ts';
@@ -30,7 +32,8 @@ export class LokiLog {
   /** `complain` takes what cannot go to Loki: the news that it is failing. */
   constructor(settings: LokiSettings, complain: Log) {
     const { url } = settings;
-    const client = new HttpClient('--log-output', {
+    const client = new ServiceClient('--log-output', {
+      inBackground: true,
       headers: { authorization: authOf(url), ...settings.headers, 'content-type': 'application/json' },
     });
     const send = async (body: Buffer): Promise<void> => {

@@ -1,8 +1,8 @@
 import { Client, type ClientUnaryCall, credentials, Metadata, status } from '@grpc/grpc-js';
 import { invalid } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
-import { checkTls } from '../delivery/http.ts';
-import { Refusal } from '../delivery/sender.ts';
+import { checkTls } from '../../service-http/credentials.ts';
+import { BatchRejected } from '../delivery/sender.ts';
 import type { Exporter } from './index.ts';
 import { FLAG, type OtelSettings } from './settings.ts';
 
@@ -53,7 +53,7 @@ export function grpcExporter({ url, headers, tls }: OtelSettings): Exporter {
           (error, answer) => {
             if (error === null) return resolve(answer!);
             const message = printable(error.message.replace(/\.? Resolution note: *$/, '').slice(0, 200));
-            reject(RETRYABLE.includes(error.code) ? new Error(message) : new Refusal(message));
+            reject(RETRYABLE.includes(error.code) ? new Error(message) : new BatchRejected(message));
           },
         );
       }),

@@ -1,8 +1,9 @@
 import { printable } from '../../base/text.ts';
 import { shownUrl } from '../../options/settings.ts';
+import { ServiceClient } from '../../service-http/client.ts';
 import { BucketCounts } from '../bucket-counts.ts';
-import { expectSuccess, HttpClient } from '../delivery/http.ts';
-import { Refusal, Sender } from '../delivery/sender.ts';
+import { expectSuccess } from '../delivery/http.ts';
+import { BatchRejected, Sender } from '../delivery/sender.ts';
 import { sortedLabels } from '../labels.ts';
 import type { Output, OutputContext } from '../output.ts';
 import { readFields } from '../protobuf.ts';
@@ -20,7 +21,11 @@ export interface Exporter {
 }
 
 function httpExporter({ url, headers, tls }: OtelSettings): Exporter {
-  const client = new HttpClient(FLAG, { headers: { ...headers, 'content-type': 'application/x-protobuf' }, tls });
+  const client = new ServiceClient(FLAG, {
+    inBackground: true,
+    headers: { ...headers, 'content-type': 'application/x-protobuf' },
+    tls,
+  });
   return {
     async post(body) {
       const answer = await client.post(url, body);
@@ -32,12 +37,12 @@ function httpExporter({ url, headers, tls }: OtelSettings): Exporter {
 }
 
 /** A server can answer with success, and still say that it has rejected some points. */
-function partialRefusal(answer: Buffer): Refusal | undefined {
+function partialRefusal(answer: Buffer): BatchRejected | undefined {
   try {
     const partial = readFields(readFields(answer).get(1) as Uint8Array);
     const reason = printable(`${partial.get(2) ?? 'no reason given'}`.slice(0, 200));
     const rejected = Number(partial.get(1));
-    return rejected > 0 ? new Refusal(`the server rejected points: ${reason}`, rejected) : undefined;
+    return rejected > 0 ? new BatchRejected(`the server rejected points: ${reason}`, rejected) : undefined;
   } catch {
     return undefined;
   }

@@ -2,7 +2,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { VERSION } from '../../base/version.ts';
 import { boolean, oneOf, positiveDuration, type Reader, text } from '../../options/readers.ts';
 import { httpUrl, pairs, pemFile, percentDecoded, readSetting, Variables } from '../../options/settings.ts';
-import { authOf, basicAuth } from '../delivery/http.ts';
+import { authOf, basicAuth } from '../../service-http/credentials.ts';
 import type { Labels } from '../labels.ts';
 import type { OutputContext } from '../output.ts';
 

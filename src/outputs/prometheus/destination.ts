@@ -2,7 +2,9 @@ import snappy from 'snappyjs';
 import { invalid } from '../../base/failure.ts';
 import { boolean, oneOf } from '../../options/readers.ts';
 import { httpUrl, pairs, pemFile, readSetting, shownUrl, Variables } from '../../options/settings.ts';
-import { authOf, basicAuth, expectSuccess, HttpClient } from '../delivery/http.ts';
+import { ServiceClient } from '../../service-http/client.ts';
+import { authOf, basicAuth } from '../../service-http/credentials.ts';
+import { expectSuccess } from '../delivery/http.ts';
 import type { Destination } from '../delivery/sender.ts';
 import type { OutputContext } from '../output.ts';
 import { type Signer, signature } from './sigv4.ts';
@@ -31,7 +33,8 @@ export function remoteWriteDestination({ argument, env }: OutputContext): Destin
   const named = Object.entries(env).flatMap(([name, value]) =>
     name.startsWith(`${PREFIX}HEADERS_`) ? [[name.slice(`${PREFIX}HEADERS_`.length), value]] : [],
   );
-  const client = new HttpClient(FLAG, {
+  const client = new ServiceClient(FLAG, {
+    inBackground: true,
     headers: {
       authorization: token ? `Bearer ${token}` : login,
       ...Object.fromEntries([...named, ...(variables.read('HTTP_HEADERS', pairs(':')) ?? [])]),
@@ -48,7 +51,7 @@ export function remoteWriteDestination({ argument, env }: OutputContext): Destin
   });
   const signer = signerOf(variables);
   const send = async (body: Buffer): Promise<void> =>
-    expectSuccess(await client.post(url, body, signer && signature(signer, url, body, new Date())));
+    expectSuccess(await client.post(url, body, { headers: signer && signature(signer, url, body, new Date()) }));
   return {
     description: `prometheus (${shownUrl(url)})`,
     unit: 'samples',

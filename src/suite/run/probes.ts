@@ -1,11 +1,10 @@
 import { once } from 'node:events';
-import { get } from 'node:http';
-import { get as getSecure } from 'node:https';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { messageOf } from '../../base/failure.ts';
-import { unbracketed } from '../../net/socket/addresses.ts';
+import { RequestTimeout, sendOnce } from '../../service-http/client.ts';
+import { placeOf } from '../../service-http/router.ts';
 
-const LONGEST_PROBE = 5000;
+const PROBE_TIMEOUT = 5000;
 
 export async function freePort(): Promise<number> {
   const server = createServer();
@@ -15,9 +14,9 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-export function isListening({ hostname, port, protocol }: URL): Promise<boolean> {
-  const host = unbracketed(hostname);
-  const socket = connect({ host, port: Number(port || (protocol === 'https:' ? 443 : 80)), timeout: 1000 });
+export function isListening(url: URL): Promise<boolean> {
+  const { host, port } = placeOf(url);
+  const socket = connect({ host, port, timeout: 1000 });
   return new Promise<boolean>((resolve) => {
     socket.on('connect', () => resolve(true));
     for (const event of ['error', 'timeout']) socket.on(event, () => resolve(false));
@@ -25,18 +24,16 @@ export function isListening({ hostname, port, protocol }: URL): Promise<boolean>
 }
 
 /** Null if the URL answers with a status below `bound`, and else what it does instead. */
-export function probe(url: URL, bound: number, signal: AbortSignal): Promise<string | null> {
+export async function probe(url: URL, bound: number, signal: AbortSignal): Promise<string | null> {
   const shown = url.origin + url.pathname;
-  // Whether to trust the certificate is for the scenarios to say.
-  const options = { agent: false, rejectUnauthorized: false, timeout: LONGEST_PROBE, signal };
-  return new Promise((resolve) => {
-    const request = (url.protocol === 'https:' ? getSecure : get)(url, options, ({ statusCode }) => {
-      resolve(statusCode! < bound ? null : `${shown} answers ${statusCode}`);
-      request.destroy();
-    });
-    request.on('timeout', () => request.destroy(new Error('timed out')));
-    request.on('error', (error: NodeJS.ErrnoException) =>
-      resolve(`${shown} does not answer (${error.code ?? messageOf(error)})`),
-    );
-  });
+  try {
+    // The scenarios decide whether to trust the certificate.
+    const settings = { tls: { rejectUnauthorized: false }, timeout: PROBE_TIMEOUT };
+    const { status } = await sendOnce({ url, signal, wantsBody: () => 'no' }, settings);
+    return status < bound ? null : `${shown} answers ${status}`;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const problem = error instanceof RequestTimeout ? 'timed out' : typeof code === 'string' ? code : messageOf(error);
+    return `${shown} does not answer (${problem})`;
+  }
 }
