@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { now } from '../base/clock.ts';
+import { metricsWhere } from '../metrics/catalog.ts';
 import type { Results } from '../metrics/results.ts';
 import type { WorkerCounters } from '../plan/shared-counters.ts';
 import type { GeneratorHealth, GeneratorWarning } from '../results/health.ts';
@@ -26,7 +27,9 @@ const HELD_UP = { share: 0.01, least: 100, ofRequest: 0.1 };
 const COLD = 1500;
 
 /** The times that end when a worker reads a socket, and so grow when it is held up. */
-const EXCHANGES = ['http_req_duration', 'grpc_req_duration', 'ws_connecting', 'ws_ping', 'sse_event_gap'];
+const EXCHANGES = metricsWhere(
+  ({ role }, { isProtocol, onDemand }) => role === 'latency' && isProtocol === true && !onDemand,
+);
 /** Fewer are a smoke test, not a measurement. */
 const FEWEST_EXCHANGES = 10;
 

@@ -3,6 +3,7 @@ import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
 import { collectGarbage } from '../base/garbage.ts';
 import { builtIn } from '../metrics/definitions.ts';
+import { maskSelector } from '../metrics/selector.ts';
 import type { Collector } from './collector.ts';
 import type { Crew } from './load-generators.ts';
 import type { Session } from './session.ts';
@@ -75,7 +76,7 @@ export class Ticker {
       if (breached.length > 0) {
         session.stop(
           ExitCode.thresholds,
-          `thresholds on ${breached.join(', ')} were crossed, and abortOnFail stopped the test`,
+          `thresholds on ${breached.map((name) => maskSelector(name)).join(', ')} were crossed, and abortOnFail stopped the test`,
         );
       }
       // Without the agents that are late, a window would show a dip that never was, and the next one a spike.

@@ -1,6 +1,6 @@
 import { ExitCode } from '../base/failure.ts';
-import { maskSelector } from '../metrics/selector.ts';
 import type { Cause } from '../results/outcome.ts';
+import { crossedThresholds } from '../results/outcome.ts';
 import type { Summary } from '../results/summary.ts';
 import type { Session } from './session.ts';
 import type { TestRun } from './test-run.ts';
@@ -36,11 +36,5 @@ export function verdictOf(session: Session, { board, results, duration, options,
     const message = 'the load ended within the warm-up, so none of it was measured; shorten the warm-up';
     return { exitCode: ExitCode.invalidOptions, message };
   }
-
-  const crossed = results
-    .list()
-    .filter((view) => results.verdicts(view, duration, options.strict).some(({ passed }) => !passed))
-    .map(({ name }) => `'${maskSelector(name)}'`);
-  if (crossed.length === 0) return null;
-  return { exitCode: ExitCode.thresholds, message: `thresholds on metrics ${crossed.join(', ')} have been crossed` };
+  return crossedThresholds(results, duration, options.strict);
 }

@@ -1,4 +1,4 @@
-import type { MetricType } from './definitions.ts';
+import type { MetricType } from './catalog.ts';
 import { Histogram } from './histogram.ts';
 
 /** All that is kept of some samples of one metric. Merging two gives what adding all their samples to one would. */

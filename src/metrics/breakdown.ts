@@ -1,4 +1,5 @@
 import { Aggregate } from './aggregate.ts';
+import { ENDPOINT_COUNTERS, ENDPOINT_METRICS } from './catalog.ts';
 import type { MetricDefinition } from './definitions.ts';
 import type { SeriesKey } from './delta.ts';
 
@@ -42,11 +43,11 @@ function entry<T>(map: Map<string, T>, key: unknown[], create: () => T): T {
 
 const SCOPE_TAGS = ['scenario', 'group'];
 const ENDPOINT_TAGS = [...SCOPE_TAGS, 'method', 'name'];
+const FAILURE_TAGS = [...ENDPOINT_TAGS, 'status', 'error', 'expected_response'];
 const TAGS_READ = new Map([
   ['checks', [...SCOPE_TAGS, 'check']],
-  ['http_req_duration', ENDPOINT_TAGS],
-  ['http_req_failed', ENDPOINT_TAGS],
-  ['http_reqs', [...ENDPOINT_TAGS, 'status', 'error', 'expected_response']],
+  ...[...ENDPOINT_METRICS].map((name) => [name, ENDPOINT_TAGS] as const),
+  ...[...ENDPOINT_COUNTERS].map((name) => [name, FAILURE_TAGS] as const),
 ]);
 
 /** The tags by which a breakdown tells the series of a metric apart. Where `name` is missing, `url` stands for it. */
@@ -77,12 +78,12 @@ export class Breakdown {
       const create = () => ({ scenario, group, name: check, outcomes: new Aggregate('rate') });
       route.push(entry(this.checks, [scenario, group, check], create).outcomes);
     }
-    if ((metric.name === 'http_req_duration' || metric.name === 'http_req_failed') && name !== undefined) {
+    if (ENDPOINT_METRICS.has(metric.name) && name !== undefined) {
       const create = () => ({ method, name, durations: new Aggregate('trend'), failures: new Aggregate('rate') });
       const endpoint = entry(this.endpoints, [method, name], create);
       route.push(metric.type === 'trend' ? endpoint.durations : endpoint.failures);
     }
-    if (metric.name === 'http_reqs' && (tags.expected_response ?? String(error === undefined)) === 'false') {
+    if (ENDPOINT_COUNTERS.has(metric.name) && (tags.expected_response ?? String(error === undefined)) === 'false') {
       const create = () => ({ method, name: name ?? '', status, error, requests: new Aggregate('counter') });
       route.push(entry(this.failedRequests, [method, name, status, error], create).requests);
     }

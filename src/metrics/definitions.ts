@@ -1,5 +1,5 @@
-export type MetricType = 'counter' | 'gauge' | 'rate' | 'trend';
-export type Contains = 'default' | 'time' | 'data';
+import { type Contains, METRICS, type MetricName, type MetricType, metricsWhere } from './catalog.ts';
+
 export type Tags = Readonly<Record<string, string>>;
 
 export interface MetricDefinition {
@@ -13,55 +13,15 @@ export interface Metric extends MetricDefinition {
   readonly id: number;
 }
 
-const BUILT_IN = {
-  vus: ['gauge', 'default'],
-  vus_max: ['gauge', 'default'],
-  iterations: ['counter', 'default'],
-  iteration_duration: ['trend', 'time'],
-  dropped_iterations: ['counter', 'default'],
-  checks: ['rate', 'default'],
-  group_duration: ['trend', 'time'],
-  data_sent: ['counter', 'data'],
-  data_received: ['counter', 'data'],
-  http_reqs: ['counter', 'default'],
-  http_req_failed: ['rate', 'default'],
-  http_req_duration: ['trend', 'time'],
-  http_req_blocked: ['trend', 'time'],
-  http_req_dns: ['trend', 'time'],
-  http_req_connecting: ['trend', 'time'],
-  http_req_tls_handshaking: ['trend', 'time'],
-  http_req_sending: ['trend', 'time'],
-  http_req_waiting: ['trend', 'time'],
-  http_req_receiving: ['trend', 'time'],
-  // k6 knows these in every run, so a shared set of thresholds may name them in a script that speaks only HTTP.
-  ws_sessions: ['counter', 'default'],
-  ws_msgs_sent: ['counter', 'default'],
-  ws_msgs_received: ['counter', 'default'],
-  ws_connecting: ['trend', 'time'],
-  ws_ping: ['trend', 'time'],
-  ws_session_duration: ['trend', 'time'],
-  grpc_req_duration: ['trend', 'time'],
-  grpc_streams: ['counter', 'default'],
-  grpc_streams_msgs_sent: ['counter', 'default'],
-  grpc_streams_msgs_received: ['counter', 'default'],
-  sse_events: ['counter', 'default'],
-  sse_time_to_first_event: ['trend', 'time'],
-  sse_event_gap: ['trend', 'time'],
-  // Arrival rates only: times from when an iteration was due.
-  loadwright_start_delay: ['trend', 'time'],
-  loadwright_http_latency: ['trend', 'time'],
-  loadwright_iteration_latency: ['trend', 'time'],
-  // The generator's own health, a sample each second. The first two are percentages.
-  loadwright_cpu: ['gauge', 'default'],
-  loadwright_worker_busy: ['gauge', 'default'],
-  loadwright_loop_lag: ['trend', 'time'],
-} as const satisfies Record<string, readonly [MetricType, Contains]>;
-
+/** The metrics that every run has. A module gets its on-demand ones from `Registry.declareOnDemand`. */
 export const builtIn = Object.fromEntries(
-  Object.entries(BUILT_IN).map(([name, [type, contains]], id) => [name, { name, type, contains, id }]),
-) as Record<keyof typeof BUILT_IN, Metric>;
+  metricsWhere((_, { onDemand }) => !onDemand).map((name, id) => {
+    const { type, contains } = METRICS[name];
+    return [name, { name, type, contains, id }];
+  }),
+) as Record<Exclude<MetricName, `browser_${string}`>, Metric>;
 
-export const isBuiltIn = (name: string): boolean => Object.hasOwn(BUILT_IN, name);
+export const isBuiltIn = (name: string): boolean => Object.hasOwn(builtIn, name);
 
 /** Wider than k6's present rule, because older scripts have spaces and punctuation in their names. */
 const NAME = /^[^\p{Cc}{}]{1,128}$/u;
@@ -69,6 +29,10 @@ const NAME = /^[^\p{Cc}{}]{1,128}$/u;
 export class Registry {
   readonly metrics: Metric[] = Object.values(builtIn);
   private readonly byName = new Map(this.metrics.map((metric) => [metric.name, metric]));
+
+  declareOnDemand(name: MetricName): Metric {
+    return this.declare(name, METRICS[name].type, METRICS[name].contains);
+  }
 
   /** Every VU declares the script's metrics anew, so declaring the same metric again returns the first. */
   declare(name: string, type: MetricType, contains: Contains): Metric {

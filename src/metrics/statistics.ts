@@ -1,5 +1,5 @@
 import type { Aggregate } from './aggregate.ts';
-import type { MetricType } from './definitions.ts';
+import type { MetricType } from './catalog.ts';
 
 const NAMED: Record<MetricType, readonly string[]> = {
   counter: ['count', 'rate'],

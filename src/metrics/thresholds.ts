@@ -1,5 +1,5 @@
 import type { Aggregate } from './aggregate.ts';
-import type { MetricType } from './definitions.ts';
+import type { MetricType } from './catalog.ts';
 import type { Selector } from './selector.ts';
 import { statistic } from './statistics.ts';
 

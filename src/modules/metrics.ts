@@ -1,5 +1,6 @@
 import { now } from '../base/clock.ts';
-import type { Metric, MetricType } from '../metrics/definitions.ts';
+import type { MetricType } from '../metrics/catalog.ts';
+import type { Metric } from '../metrics/definitions.ts';
 import { initVU, runningVU } from '../runtime/vu.ts';
 
 /** NaN for what is not a sample. `null` and `''` are refused, though `Number` would make them 0. */

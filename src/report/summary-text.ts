@@ -1,7 +1,8 @@
 import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
-import { isBuiltIn, type MetricDefinition } from '../metrics/definitions.ts';
+import { CATEGORIES, categoryOf, factsOf } from '../metrics/catalog.ts';
+import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
@@ -20,26 +21,13 @@ interface Listed {
   aggregate: Aggregate;
 }
 
-const HEALTH = /^loadwright_(cpu|worker_busy|loop_lag)$/;
-const BROWSER = /^browser_(data_(sent|received)|http_req_(duration|failed))$/;
-const WEB_VITAL = /^browser_web_vital_(cls|fcp|fid|inp|lcp|ttfb)$/;
+/** The script's own metrics come first. */
+const TITLES = ['CUSTOM', ...Object.values(CATEGORIES).flatMap(({ title }) => title ?? [])];
 
-const CATEGORIES: [title: string, holds: (name: string) => boolean][] = [
-  ['CUSTOM', (name) => !isBuiltIn(name) && !BROWSER.test(name) && !WEB_VITAL.test(name)],
-  ['HTTP', (name) => name.startsWith('http_')],
-  ['FROM THE INTENDED START', (name) => /^loadwright_.*(delay|latency)$/.test(name)],
-  ['EXECUTION', (name) => /^(iteration|dropped_|vus|group_)/.test(name)],
-  ['NETWORK', (name) => name.startsWith('data_')],
-  ['BROWSER', (name) => BROWSER.test(name)],
-  ['WEB_VITALS', (name) => WEB_VITAL.test(name)],
-  ['WEBSOCKET', (name) => name.startsWith('ws_')],
-  ['GRPC', (name) => name.startsWith('grpc_')],
-  ['SERVER-SENT EVENTS', (name) => name.startsWith('sse_')],
-  ['GENERATOR', (name) => HEALTH.test(name)],
-];
-
-/** What the compact summary shows only if it has a threshold. */
-const DETAIL = /^(http_req_(blocked|dns|connecting|tls_handshaking|sending|waiting|receiving)|group_duration)$/;
+function titleOf({ name }: MetricDefinition): string | null {
+  const facts = factsOf(name);
+  return facts === undefined ? 'CUSTOM' : categoryOf(facts).title;
+}
 
 const section = (title: string, lines: readonly string[], style: Style): string[] =>
   lines.length === 0 ? [] : [`  █ ${style.bold(printable(title))}`, '', ...indent(lines, 2), ''];
@@ -78,8 +66,8 @@ function resultLines(
   const rows = new Map(listed.map((each) => [each, metricRow(each.name, each.metric, each.aggregate, summary)]));
   const layOut = rowLayout([...totals, ...rows.values()], style);
 
-  const categories = CATEGORIES.map(([title]) => {
-    const members = listed.filter(({ metric }) => CATEGORIES.find(([, holds]) => holds(metric.name))?.[0] === title);
+  const categories = TITLES.map((title) => {
+    const members = listed.filter(({ metric }) => titleOf(metric) === title);
     return members.length === 0 ? [] : [`  ${style.bold(title)}`, ...members.map((each) => layOut(rows.get(each)!))];
   });
   return spaced([totals.map(layOut), indent(checkLines(checks, style), 2), ...categories]);
@@ -135,7 +123,9 @@ function groupLines(node: GroupNode, style: Style): string[] {
 /** The layout of k6 before version 1: the tree of groups and checks, then all metrics in one list. */
 function legacyLines(summary: Summary, style: Style): string[] {
   const { results, duration, strict } = summary;
-  const listed = results.list().filter(({ name, thresholds }) => !HEALTH.test(name) || thresholds.length > 0);
+  const listed = results
+    .list()
+    .filter(({ name, thresholds }) => factsOf(name)?.category !== 'generator' || thresholds.length > 0);
   const rows = listed.map((view) => {
     const row = metricRow(view.name, view.metric, view.aggregate, summary, true);
     const verdicts = results.verdicts(view, duration, strict);
@@ -164,8 +154,7 @@ export function summaryText(summary: Summary, mode: SummaryMode, style: Style): 
   const full = mode === 'full';
   const views = results.list();
   const judged = new Set(views.filter(({ thresholds }) => thresholds.length > 0).map(({ metric }) => metric.name));
-  const isDetail = (name: string): boolean => DETAIL.test(name) || HEALTH.test(name);
-  const listed = views.filter(({ metric }) => full || !isDetail(metric.name) || judged.has(metric.name));
+  const listed = views.filter(({ metric }) => full || !factsOf(metric.name)?.isDetail || judged.has(metric.name));
 
   const sections =
     mode === 'legacy'

@@ -8,6 +8,7 @@ import type { Verdict } from '../metrics/thresholds.ts';
 import { readThresholds } from '../options/thresholds.ts';
 import type { Breach, Ending, Entry, Header, RecordedError, SnapshotEntry, WindowEntry } from './entries.ts';
 import { RecordMasks } from './masks.ts';
+import { crossedThresholds } from './outcome.ts';
 import type { Summary } from './summary.ts';
 import { runningTime, Timeline } from './timeline.ts';
 
@@ -133,12 +134,8 @@ export class RunRecord {
   /** How a run of this length ends if only its thresholds decide. */
   judge(duration: number): Pick<Ending, 'exitCode' | 'reason'> {
     const { results, strict } = this.summary();
-    const crossed = results
-      .list()
-      .filter((view) => results.verdicts(view, duration, strict).some(({ passed }) => !passed));
-    if (crossed.length === 0) return { exitCode: ExitCode.passed, reason: null };
-    const names = crossed.map(({ name }) => `'${name}'`).join(', ');
-    return { exitCode: ExitCode.thresholds, reason: `thresholds on metrics ${names} have been crossed` };
+    const cause = crossedThresholds(results, duration, strict);
+    return { exitCode: cause?.exitCode ?? ExitCode.passed, reason: cause?.message ?? null };
   }
 
   private countRequests({ metric: { name } }: SeriesKey, aggregate: Aggregate): void {

@@ -1,5 +1,6 @@
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown, CheckResult } from '../metrics/breakdown.ts';
+import { isStageGroup } from '../metrics/groups.ts';
 import type { Results } from '../metrics/results.ts';
 import type { TimeUnit } from '../render/format.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
@@ -70,8 +71,6 @@ export function groupTree({ groups, checks }: Breakdown): GroupNode {
   const all = [...checks.values()];
   for (const [path, node] of nodes) node.checks = countChecks(all.filter(({ group }) => group === path));
   // Setup and teardown count as groups only if they hold something.
-  root.groups = root.groups.filter(
-    (node) => !/^::(setup|setupVU|teardown)$/.test(node.path) || node.checks.length + node.groups.length > 0,
-  );
+  root.groups = root.groups.filter((node) => !isStageGroup(node.path) || node.checks.length + node.groups.length > 0);
   return root;
 }

@@ -1,5 +1,6 @@
 import { maskUrls } from '../base/redaction.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
+import { ENDPOINT_METRICS, factsOf } from '../metrics/catalog.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import { endpointPattern } from '../metrics/tag-set.ts';
 import type { Window } from '../metrics/window.ts';
@@ -12,10 +13,7 @@ const MOST_URLS = 40;
 const MOST_ENDPOINTS = 80;
 const OTHER_ENDPOINTS = '(other)';
 /** The load's last window is often a sliver, whose rates would be noise. One shorter than this joins the one before. */
-const SHORTEST = 500;
-
-const BY_ENDPOINT = new Set(['http_req_duration', 'http_req_failed']);
-const PHASES_OF_A_REQUEST = /^http_req_(blocked|dns|connecting|tls_handshaking|sending|waiting|receiving)$/;
+const MIN_SLICE_LENGTH = 500;
 
 /** By metric name. A metric without samples is left out. */
 export type Sketches = ReadonlyMap<string, Sketch>;
@@ -35,7 +33,7 @@ export interface Slice extends Span {
   metrics: Sketches;
   /** By scenario name: all metrics but the phases of a request. */
   scenarios: ReadonlyMap<string, Sketches>;
-  /** By method and name, such as `GET https://host/cart`: `http_req_duration` and `http_req_failed`. */
+  /** By method and name, such as `GET https://host/cart`: latency and failures. */
   endpoints: ReadonlyMap<string, Sketches>;
 }
 
@@ -101,8 +99,8 @@ function sliceOf({ from, to, phase, paused }: Span, series: [SeriesKey, Aggregat
   for (const [{ metric, tags }, aggregate] of series) {
     const own = new Map([[metric.name, Sketch.of(aggregate)]]);
     all.push(own);
-    if (tags.scenario !== undefined && !PHASES_OF_A_REQUEST.test(metric.name)) scenarios.push([tags.scenario, own]);
-    if (tags.name !== undefined && BY_ENDPOINT.has(metric.name))
+    if (tags.scenario !== undefined && factsOf(metric.name)?.role !== 'phase') scenarios.push([tags.scenario, own]);
+    if (tags.name !== undefined && ENDPOINT_METRICS.has(metric.name))
       endpoints.push([endpointLabel(tags.method ?? '', tags.name), own]);
   }
   return {
@@ -154,7 +152,7 @@ export class Timeline implements TimelineState {
   private append(slice: Slice): void {
     const { slices } = this;
     const last = slices.at(-1);
-    const joins = last?.phase === slice.phase && (last.windows < this.step || slice.to - slice.from < SHORTEST);
+    const joins = last?.phase === slice.phase && (last.windows < this.step || slice.to - slice.from < MIN_SLICE_LENGTH);
     if (joins) slices[slices.length - 1] = joinSlices([last, slice]);
     else slices.push(slice);
   }

@@ -21,17 +21,12 @@ export class Meter {
     const { registry } = host.recorder;
     this.host = host;
     this.requests = {
-      sent: registry.declare('browser_data_sent', 'counter', 'data'),
-      received: registry.declare('browser_data_received', 'counter', 'data'),
-      duration: registry.declare('browser_http_req_duration', 'trend', 'time'),
-      failed: registry.declare('browser_http_req_failed', 'rate', 'default'),
+      sent: registry.declareOnDemand('browser_data_sent'),
+      received: registry.declareOnDemand('browser_data_received'),
+      duration: registry.declareOnDemand('browser_http_req_duration'),
+      failed: registry.declareOnDemand('browser_http_req_failed'),
     };
-    this.vitals = new Map(
-      VITALS.map((name) => [
-        name,
-        registry.declare(`browser_web_vital_${name}`, 'trend', name === 'cls' ? 'default' : 'time'),
-      ]),
-    );
+    this.vitals = new Map(VITALS.map((name) => [name, registry.declareOnDemand(`browser_web_vital_${name}`)]));
   }
 
   /** `name` stands in for the URL. */

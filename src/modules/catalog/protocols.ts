@@ -1,3 +1,4 @@
+import type { Protocol } from '../../metrics/catalog.ts';
 import type { Catalog, CatalogEntry } from './entry.ts';
 
 const websockets: CatalogEntry = { load: () => import('../websockets/web-socket.ts') };
@@ -9,12 +10,35 @@ const grpc: CatalogEntry = {
 
 const redis: CatalogEntry = { load: () => import('../redis/client.ts') };
 
+const browser: CatalogEntry = {
+  // These wait only on a worker whose browser has not started yet.
+  methods: ['version', 'userAgent'],
+  load: () => import('../browser/index.ts'),
+  service: async (host) => (await import('../browser/service.ts')).serviceOf(host),
+};
+
+const http: CatalogEntry = {
+  blocking: ['get', 'head', 'post', 'put', 'patch', 'del', 'options', 'request', 'batch'],
+  // `is` belongs to what html() returns, and would otherwise be taken for Object.is.
+  methods: ['submitForm', 'clickLink', 'is'],
+  load: async () => (await import('../http/index.ts')).http,
+};
+
+/** The modules of each protocol that has metrics. A protocol of the metric catalog that is missing here is a type error. */
+const MEASURED: Record<Protocol, Catalog> = {
+  http: { 'k6/http': http },
+  sse: { 'loadwright/sse': { blocking: ['open'], load: () => import('../sse/index.ts') } },
+  websocket: {
+    'k6/ws': { blocking: ['connect'], load: () => import('../websockets/ws.ts') },
+    'k6/websockets': websockets,
+    'k6/experimental/websockets': websockets,
+  },
+  grpc: { 'k6/net/grpc': grpc, 'k6/experimental/grpc': grpc },
+  browser: { 'k6/browser': browser, 'k6/experimental/browser': browser },
+};
+
 export const PROTOCOL_MODULES: Catalog = {
-  'k6/ws': { blocking: ['connect'], load: () => import('../websockets/ws.ts') },
-  'k6/websockets': websockets,
-  'k6/experimental/websockets': websockets,
-  'k6/net/grpc': grpc,
-  'k6/experimental/grpc': grpc,
+  ...Object.assign({}, ...Object.values(MEASURED)),
   'k6/x/redis': redis,
   'k6/experimental/redis': redis,
   'loadwright/oauth2': { methods: ['accessToken', 'authHeaders'], load: () => import('../oauth2/index.ts') },

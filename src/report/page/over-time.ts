@@ -1,3 +1,4 @@
+import { CATEGORIES, type Category, type CategoryName, metricFor } from '../../metrics/catalog.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { Slice } from '../../results/timeline.ts';
 import type { LoadMeasure } from './load.ts';
@@ -12,12 +13,14 @@ export interface Subject {
   failures?: string;
 }
 
-/** A run is shown by the first of these that it has measured. */
-export const SUBJECTS: readonly Subject[] = [
-  { plural: 'requests', durations: 'http_req_duration', counter: 'http_reqs', failures: 'http_req_failed' },
-  { plural: 'calls', durations: 'grpc_req_duration' },
-  { plural: 'iterations', durations: 'iteration_duration', counter: 'iterations' },
-];
+/** A run is shown by the first of these that it has measured. Protocols come before iterations. */
+export const SUBJECTS: readonly Subject[] = (Object.entries(CATEGORIES) as [CategoryName, Category][])
+  .toSorted(([, a], [, b]) => Number(!a.isProtocol) - Number(!b.isProtocol))
+  .flatMap(([name, { noun }]) => {
+    const durations = metricFor(name, 'latency');
+    if (noun === undefined || durations === undefined) return [];
+    return { plural: noun, durations, counter: metricFor(name, 'count'), failures: metricFor(name, 'failure') };
+  });
 
 const LEVELS = 40;
 /** After the load falls to less than this share, most requests that end are those of the load before. */

@@ -1,8 +1,9 @@
 import { studentCritical } from '../../base/statistics/student.ts';
+import type { Direction } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import type { KeptRun } from '../read-file.ts';
 import { conditionWarnings, differInLoad, isCutShort, nameOf } from './conditions.ts';
-import { type Direction, directionOf } from './directions.ts';
+import { directionOf } from './directions.ts';
 import { type Measure, measuresOf, pooledValue } from './measures.ts';
 import { FEWEST_SAMPLES, FEWEST_SLICES, type Noise, noiseOf, scaled } from './noise.ts';
 

@@ -1,22 +1,7 @@
+import { type Direction, factsOf } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { parseCondition } from '../../metrics/thresholds.ts';
 import type { KeptRun } from '../read-file.ts';
-
-export type Direction = 'lower' | 'higher';
-
-const KNOWN = new Map<string, Direction>([
-  ['http_req_failed', 'lower'],
-  ['checks', 'higher'],
-  ['http_reqs', 'higher'],
-  ['iterations', 'higher'],
-  ['browser_http_req_failed', 'lower'],
-  ['browser_web_vital_cls', 'lower'],
-]);
-
-/** They measure the generator, not the system under test. */
-const GENERATOR = /^loadwright_(loop_lag|start_delay|cpu|worker_busy)$/;
-/** Parts of `http_req_duration`, or mostly zero. */
-const DETAIL = /^http_req_(blocked|dns|connecting|tls_handshaking|sending|waiting|receiving)$/;
 
 function sourcesOn(run: KeptRun, name: string): string[] {
   if ('header' in run) return Object.hasOwn(run.header.thresholds, name) ? run.header.thresholds[name]! : [];
@@ -45,9 +30,11 @@ function fromThresholds({ name, type }: MetricDefinition, runs: readonly KeptRun
 
 /** Which way is better for a metric: null if nothing says, and undefined if it is not to be compared at all. */
 export function directionOf(metric: MetricDefinition, runs: readonly KeptRun[]): Direction | null | undefined {
-  if (GENERATOR.test(metric.name)) return undefined;
-  const stated = KNOWN.get(metric.name) ?? fromThresholds(metric, runs);
+  const facts = factsOf(metric.name);
+  if (facts?.role === 'health') return undefined;
+  const stated = facts?.better ?? fromThresholds(metric, runs);
   if (stated !== null) return stated;
-  if (DETAIL.test(metric.name)) return undefined;
+  // A phase is a part of a latency that is compared already, or is mostly zero.
+  if (facts?.role === 'phase') return undefined;
   return metric.type === 'trend' && metric.contains === 'time' ? 'lower' : null;
 }

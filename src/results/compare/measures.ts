@@ -1,5 +1,7 @@
 import { Aggregate } from '../../metrics/aggregate.ts';
+import { ENDPOINT_METRICS } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
+import { isInStage } from '../../metrics/groups.ts';
 import { statistic } from '../../metrics/statistics.ts';
 import type { ExportedSummary } from '../import/k6-summary.ts';
 import type { KeptRun } from '../read-file.ts';
@@ -19,7 +21,6 @@ export interface Measure {
 
 const STATISTICS = { trend: ['avg', 'med', 'p(95)'], counter: ['rate'], rate: ['rate'], gauge: [] };
 const ENDPOINT_STATISTICS = { ...STATISTICS, trend: ['med', 'p(95)'] };
-const BY_ENDPOINT = ['http_req_duration', 'http_req_failed'];
 const ORIGIN = /(?<=^|^\S+ )https?:\/\/[^/?#]*/;
 
 const labelsOf = ({ totals }: RunRecord): string[] =>
@@ -48,8 +49,8 @@ function recordMeasures(record: RunRecord, labelOf: (label: string) => string): 
   const time = runningTime(load);
   const totals = new Map<string, { metric: MetricDefinition; endpoint: string | null; total: Aggregate }>();
   for (const [{ metric, tags }, aggregate] of record.totals) {
-    if (aggregate.count === 0 || /^::(setup|setupVU|teardown)(::|$)/.test(tags.group ?? '')) continue;
-    const own = tags.name !== undefined && BY_ENDPOINT.includes(metric.name);
+    if (aggregate.count === 0 || isInStage(tags.group ?? '')) continue;
+    const own = tags.name !== undefined && ENDPOINT_METRICS.has(metric.name);
     for (const endpoint of own ? [null, labelOf(endpointLabel(tags.method ?? '', tags.name!))] : [null]) {
       const key = JSON.stringify([metric.name, endpoint]);
       if (!totals.has(key)) totals.set(key, { metric, endpoint, total: new Aggregate(metric.type) });

@@ -1,5 +1,5 @@
 import { Aggregate } from '../../metrics/aggregate.ts';
-import type { MetricType } from '../../metrics/definitions.ts';
+import type { MetricType } from '../../metrics/catalog.ts';
 import { EXACT_LIMIT, keyOf } from '../../metrics/histogram.ts';
 import { type ByteReader, type ByteWriter, packBuckets, unpackBuckets } from './bytes.ts';
 

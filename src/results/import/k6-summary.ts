@@ -1,6 +1,7 @@
 import { invalid, messageOf } from '../../base/failure.ts';
 import { maskUrls } from '../../base/redaction.ts';
-import { builtIn, isBuiltIn, type MetricDefinition, type MetricType } from '../../metrics/definitions.ts';
+import type { MetricType } from '../../metrics/catalog.ts';
+import { builtIn, isBuiltIn, type MetricDefinition } from '../../metrics/definitions.ts';
 import { isRecord } from '../../options/readers.ts';
 import { metricShape } from '../format/shapes.ts';
 import { RecordMasks } from '../masks.ts';

@@ -1,0 +1,170 @@
+// Every built-in metric is declared here, once. Summaries, timelines, comparisons and the health check read these facts.
+
+export type MetricType = 'counter' | 'gauge' | 'rate' | 'trend';
+export type Contains = 'default' | 'time' | 'data';
+export type Direction = 'lower' | 'higher';
+
+export interface Category {
+  /** The heading in the text summary. Null if its metrics have a block of their own. */
+  title: string | null;
+  /** A protocol that scripts speak. The module catalog must have an entry for it. */
+  isProtocol?: true;
+  /** What its `count` and `latency` metrics measure, in the plural. A report can chart a category that has this. */
+  noun?: string;
+  /** Its latency and failures are also kept for each method and name. */
+  byEndpoint?: true;
+  /** Its metrics are measured outside the worker, and exist only in a run that imports its module. */
+  onDemand?: true;
+}
+
+/** In the order of the text summary. */
+export const CATEGORIES = {
+  checks: { title: null },
+  http: { title: 'HTTP', isProtocol: true, noun: 'requests', byEndpoint: true },
+  schedule: { title: 'FROM THE INTENDED START' },
+  execution: { title: 'EXECUTION', noun: 'iterations' },
+  network: { title: 'NETWORK' },
+  browser: { title: 'BROWSER', isProtocol: true, onDemand: true },
+  webVitals: { title: 'WEB_VITALS', onDemand: true },
+  websocket: { title: 'WEBSOCKET', isProtocol: true },
+  grpc: { title: 'GRPC', isProtocol: true, noun: 'calls' },
+  sse: { title: 'SERVER-SENT EVENTS', isProtocol: true },
+  generator: { title: 'GENERATOR' },
+} as const satisfies Record<string, Category>;
+
+export type CategoryName = keyof typeof CATEGORIES;
+export type Protocol = {
+  [Name in CategoryName]: (typeof CATEGORIES)[Name] extends { isProtocol: true } ? Name : never;
+}[CategoryName];
+
+/**
+ * - `count`: how many operations there were.
+ * - `latency`: how long one waited for an answer. A category's first one is its main one.
+ * - `failure`: the share of them that failed.
+ * - `phase`: a part of an operation's time.
+ * - `health`: measures the load generator, not the system under test.
+ */
+export type Role = 'count' | 'latency' | 'failure' | 'phase' | 'health' | 'other';
+
+export interface MetricFacts {
+  type: MetricType;
+  contains: Contains;
+  category: CategoryName;
+  role: Role;
+  /** Null if that depends on the test, in which case a comparison goes by its thresholds. */
+  better: Direction | null;
+  /** The compact summary shows it only if it has a threshold. */
+  isDetail: boolean;
+}
+
+const metric = (
+  category: CategoryName,
+  type: MetricType,
+  contains: Contains,
+  more: Partial<MetricFacts> = {},
+): MetricFacts => ({
+  category,
+  type,
+  contains,
+  role: 'other',
+  better: null,
+  isDetail: false,
+  ...more,
+});
+
+const counter = (category: CategoryName, contains: Contains = 'default') => metric(category, 'counter', contains);
+const time = (category: CategoryName, more?: Partial<MetricFacts>) => metric(category, 'trend', 'time', more);
+const count = (category: CategoryName, better: Direction | null) =>
+  metric(category, 'counter', 'default', { role: 'count', better });
+const latency = (category: CategoryName) => time(category, { role: 'latency', better: 'lower' });
+const failure = (category: CategoryName) => metric(category, 'rate', 'default', { role: 'failure', better: 'lower' });
+const phase = (category: CategoryName) => time(category, { role: 'phase', isDetail: true });
+const health = (type: MetricType, contains: Contains) =>
+  metric('generator', type, contains, { role: 'health', isDetail: true });
+
+export const METRICS = {
+  vus: metric('execution', 'gauge', 'default'),
+  vus_max: metric('execution', 'gauge', 'default'),
+  iterations: count('execution', 'higher'),
+  iteration_duration: latency('execution'),
+  dropped_iterations: counter('execution'),
+  checks: metric('checks', 'rate', 'default', { better: 'higher' }),
+  group_duration: time('execution', { isDetail: true }),
+  data_sent: counter('network', 'data'),
+  data_received: counter('network', 'data'),
+
+  http_reqs: count('http', 'higher'),
+  http_req_failed: failure('http'),
+  http_req_duration: latency('http'),
+  http_req_blocked: phase('http'),
+  http_req_dns: phase('http'),
+  http_req_connecting: phase('http'),
+  http_req_tls_handshaking: phase('http'),
+  http_req_sending: phase('http'),
+  http_req_waiting: phase('http'),
+  http_req_receiving: phase('http'),
+
+  // k6 knows these in every run, so a shared set of thresholds may name them in a script that speaks only HTTP.
+  ws_sessions: count('websocket', null),
+  ws_msgs_sent: counter('websocket'),
+  ws_msgs_received: counter('websocket'),
+  ws_connecting: latency('websocket'),
+  ws_ping: latency('websocket'),
+  ws_session_duration: time('websocket'),
+
+  grpc_req_duration: latency('grpc'),
+  grpc_streams: counter('grpc'),
+  grpc_streams_msgs_sent: counter('grpc'),
+  grpc_streams_msgs_received: counter('grpc'),
+
+  sse_events: count('sse', null),
+  sse_time_to_first_event: latency('sse'),
+  sse_event_gap: latency('sse'),
+
+  browser_data_sent: counter('browser', 'data'),
+  browser_data_received: counter('browser', 'data'),
+  browser_http_req_duration: latency('browser'),
+  browser_http_req_failed: failure('browser'),
+  browser_web_vital_cls: metric('webVitals', 'trend', 'default', { better: 'lower' }),
+  browser_web_vital_fcp: time('webVitals'),
+  browser_web_vital_fid: time('webVitals'),
+  browser_web_vital_inp: time('webVitals'),
+  browser_web_vital_lcp: time('webVitals'),
+  browser_web_vital_ttfb: time('webVitals'),
+
+  // Arrival rates only: times from when an iteration was due.
+  loadwright_start_delay: time('schedule', { role: 'health' }),
+  loadwright_http_latency: latency('schedule'),
+  loadwright_iteration_latency: latency('schedule'),
+
+  // A sample each second. The first two are percentages.
+  loadwright_cpu: health('gauge', 'default'),
+  loadwright_worker_busy: health('gauge', 'default'),
+  loadwright_loop_lag: health('trend', 'time'),
+} satisfies Record<string, MetricFacts>;
+
+export type MetricName = keyof typeof METRICS;
+
+const FACTS = new Map<string, MetricFacts>(Object.entries(METRICS));
+
+/** Undefined for a script's own metric. */
+export const factsOf = (name: string): MetricFacts | undefined => FACTS.get(name);
+
+export const categoryOf = ({ category }: MetricFacts): Category => CATEGORIES[category];
+
+export const metricsWhere = (test: (facts: MetricFacts, category: Category) => boolean): MetricName[] =>
+  (Object.keys(METRICS) as MetricName[]).filter((name) => test(METRICS[name], categoryOf(METRICS[name])));
+
+/** A category's main metric in a role, if it has one. */
+export const metricFor = (category: CategoryName, role: Role): MetricName | undefined =>
+  metricsWhere((facts) => facts.category === category && facts.role === role)[0];
+
+/** The metrics that are also kept for each method and name. */
+export const ENDPOINT_METRICS: ReadonlySet<string> = new Set(
+  metricsWhere(({ role }, { byEndpoint }) => byEndpoint === true && (role === 'latency' || role === 'failure')),
+);
+
+/** The counters of those endpoints, whose series are listed by error when they have failed. */
+export const ENDPOINT_COUNTERS: ReadonlySet<string> = new Set(
+  metricsWhere(({ role }, { byEndpoint }) => byEndpoint === true && role === 'count'),
+);

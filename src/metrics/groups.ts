@@ -1,0 +1,7 @@
+const STAGE_GROUPS = ['::setup', '::setupVU', '::teardown'];
+
+/** Whether this is the `group` tag that setup, a VU's setup or teardown starts with. */
+export const isStageGroup = (path: string): boolean => STAGE_GROUPS.includes(path);
+
+/** Whether this is such a group, or one inside it. */
+export const isInStage = (path: string): boolean => STAGE_GROUPS.some((stage) => `${path}::`.startsWith(`${stage}::`));
