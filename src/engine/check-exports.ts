@@ -3,7 +3,6 @@ import { invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import { child } from '../options/readers.ts';
 import type { Resolved } from '../options/resolve.ts';
-import { regularDuration } from '../options/scenarios.ts';
 import type { Plan } from '../plan/plan.ts';
 
 /** Refuses options that name a function which the script does not export. */
@@ -28,7 +27,7 @@ export function checkFunctions(
 
 /** Refuses a warm-up that would leave nothing to measure. */
 export function checkWarmUp({ options: { warmUp }, locate }: Resolved, { scenarios }: Plan): void {
-  const length = Math.max(...scenarios.map(({ scenario, latestStart }) => latestStart + regularDuration(scenario)));
+  const length = Math.max(...scenarios.map(({ workload, latestStart }) => latestStart + workload.duration));
   if (warmUp < length) return;
   throw invalid(
     `${locate('warmUp')}: the warm-up (${formatDuration(warmUp)}) is a part of the load, which lasts ${formatDuration(length)}. Shorten it, or run for longer.`,

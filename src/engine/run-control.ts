@@ -16,9 +16,8 @@ export class Steering {
 
   constructor({ scenarios }: Plan, isPaused: boolean) {
     this.isPaused = isPaused;
-    scenarios.forEach(({ scenario }, index) => {
-      if (scenario.executor === 'externally-controlled')
-        this.scaled = { index, vus: scenario.vus, maxVUs: scenario.maxVUs };
+    scenarios.forEach(({ workload }, index) => {
+      if (workload.model === 'controlled') this.scaled = { index, vus: workload.level.start, maxVUs: workload.maxVUs };
     });
   }
 

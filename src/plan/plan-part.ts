@@ -1,6 +1,5 @@
 import { invalid } from '../base/failure.ts';
 import { plural } from '../base/text.ts';
-import { isArrivalRate } from '../options/scenarios.ts';
 import { parseSegment, parseSequence, type Segment } from '../options/segments.ts';
 import { type Plan, type ScenarioPlan, workersFor } from './plan.ts';
 import { arrivalsOf } from './schedule.ts';
@@ -48,7 +47,7 @@ export function planPart(whole: Plan, segmentText: string, sequence: string | un
 
   const extras = inProportion(0, segment, 0);
   const scenarios = whole.scenarios.map((plan, index): ScenarioPlan => {
-    const { scenario, name } = plan;
+    const { workload, name } = plan;
     const [ownSeats, ids]: [number[], number[]] = [[], []];
     let [seat, id] = [0, 1];
     bands.forEach(({ size, users }, at) => {
@@ -64,9 +63,9 @@ export function planPart(whole: Plan, segmentText: string, sequence: string | un
     const seats = inRounds(Int32Array.from(ownSeats), plan.maxVUs);
     const hasVUs = (part: Segment): boolean =>
       bands.some(({ size, users }, batch) => users.includes(plan) && shareOf(size, part, batch) > 0);
-    let turns = scenario.executor === 'externally-controlled' ? extras : seats;
-    if (isArrivalRate(scenario) && others.every(hasVUs)) {
-      const { total } = arrivalsOf(scenario);
+    let turns = workload.model === 'controlled' ? extras : seats;
+    if (workload.model === 'arrivals' && others.every(hasVUs)) {
+      const { total } = arrivalsOf(workload);
       turns = inProportion(total, segment, index);
       if (ownSeats.length === 0 && countBelow(turns, total) > 0) {
         throw invalid(

@@ -1,9 +1,11 @@
-import { isArrivalRate, regularDuration, type Scenario } from '../options/scenarios.ts';
+import { type Scenario, workloadOf } from '../options/scenarios.ts';
+import type { Workload } from '../options/workload.ts';
 import type { Deal } from './share.ts';
 
 export interface ScenarioPlan {
   name: string;
   scenario: Scenario;
+  workload: Workload;
   /** The VUs that are ready for it when it starts. */
   vuIds: Int32Array;
   /** With those that it may add as it runs. */
@@ -49,22 +51,15 @@ export const workerOf = (vuId: number, workers: number): number => (vuId - 1) % 
 /** The key of the warning that a scenario is short of VUs. */
 export const droppingKey = (scenario: string): string => `dropping ${scenario}`;
 
-function plannedVUs(scenario: Scenario): number {
-  if (isArrivalRate(scenario)) return scenario.preAllocatedVUs;
-  if (scenario.executor === 'externally-controlled') return scenario.maxVUs;
-  if (scenario.executor !== 'ramping-vus') return scenario.vus;
-  return scenario.stages.reduce((most, { target }) => Math.max(most, target), scenario.startVUs);
-}
-
 /** The longest that a scenario's iterations can go on. */
-export const lengthOf = (scenario: Scenario): number => regularDuration(scenario) + scenario.gracefulStop;
+export const lengthOf = (scenario: Scenario): number => workloadOf(scenario).duration + scenario.gracefulStop;
 
 export const opensTheLoad = ({ startTime, startAfter = [] }: Scenario): boolean =>
   startTime === 0 && startAfter.length === 0;
 
 /** An arrival would be late if its VU had to log in first. */
 export const setsUpVUsAhead = (scenario: Scenario): boolean =>
-  isArrivalRate(scenario) && scenario.setupVU !== undefined;
+  workloadOf(scenario).model === 'arrivals' && scenario.setupVU !== undefined;
 
 export const needsPreparing = (scenario: Scenario): boolean => scenario.setup !== undefined || setsUpVUsAhead(scenario);
 
@@ -74,18 +69,13 @@ const startsOnTime = ({ scenario, after }: ScenarioPlan): boolean =>
 
 const latestEnd = ({ scenario, latestStart }: ScenarioPlan): number => latestStart + lengthOf(scenario);
 
-function plannedIterations(scenario: Scenario): number | undefined {
-  if (scenario.executor === 'shared-iterations') return scenario.iterations;
-  return scenario.executor === 'per-vu-iterations' ? scenario.iterations * scenario.vus : undefined;
-}
+const plannedIterations = ({ quota, vus }: Workload): number | undefined =>
+  quota && quota.iterations * (quota.isShared ? 1 : vus);
 
 /** From 0 to 1. `elapsed` counts from the scenario's own start. */
-export function progressOf({ scenario, iterations }: ScenarioPlan, completed: number, elapsed: number): number {
+export function progressOf({ workload, iterations }: ScenarioPlan, completed: number, elapsed: number): number {
   if (iterations === 0) return 1;
-  return Math.min(
-    Math.max(iterations === undefined ? elapsed / regularDuration(scenario) : completed / iterations, 0),
-    1,
-  );
+  return Math.min(Math.max(iterations === undefined ? elapsed / workload.duration : completed / iterations, 0), 1);
 }
 
 /** Sets each `latestStart`, and returns for each scenario all those that it waits for, directly or not. */
@@ -105,18 +95,17 @@ function traceWaits(plans: readonly ScenarioPlan[]): Map<ScenarioPlan, Set<Scena
 
 /** No more workers than VUs, unless more VUs can be asked for later. */
 export const workersFor = (plans: readonly ScenarioPlan[], maxVUs: number, most: number): number =>
-  plans.some(({ scenario }) => scenario.executor === 'externally-controlled')
-    ? most
-    : Math.max(1, Math.min(most, maxVUs));
+  plans.some(({ workload }) => workload.model === 'controlled') ? most : Math.max(1, Math.min(most, maxVUs));
 
 /** A scenario takes over the VUs of those that are sure to have ended, and gets new ones for the rest. */
 export function planRun(scenarios: Readonly<Record<string, Scenario>>, workers: number): Plan {
   const names = Object.keys(scenarios);
   const plans = Object.entries(scenarios).map(([name, scenario]): ScenarioPlan => {
-    const vuIds = new Int32Array(plannedVUs(scenario));
+    const workload = workloadOf(scenario);
+    const vuIds = new Int32Array(workload.vus);
     const after = names.flatMap((other, index) => (scenario.startAfter?.includes(other) ? [index] : []));
-    const maxVUs = isArrivalRate(scenario) ? scenario.maxVUs : vuIds.length;
-    return { name, scenario, vuIds, maxVUs, after, latestStart: 0, iterations: plannedIterations(scenario) };
+    const { maxVUs } = workload;
+    return { name, scenario, workload, vuIds, maxVUs, after, latestStart: 0, iterations: plannedIterations(workload) };
   });
   const waits = traceWaits(plans);
   const lastUsers: ScenarioPlan[] = [];

@@ -1,4 +1,4 @@
-import type { ArrivalScenario, Scenario } from '../options/scenarios.ts';
+import type { ArrivalWorkload, LoopingWorkload } from '../options/workload.ts';
 import { poissonPoints, seedOf } from './poisson.ts';
 import { countBelow, type Deal, placeAt } from './share.ts';
 
@@ -19,15 +19,15 @@ interface Curve {
   timeAt(amount: number): number;
 }
 
-/** Without a `seed`, a Poisson schedule takes one from the scenario's name, so that two scenarios do not beat as one. */
-export function arrivalsOf(scenario: ArrivalScenario, name = ''): Arrivals {
-  const isRamp = scenario.executor === 'ramping-arrival-rate';
-  const { area, timeAt } = isRamp ? ramp(scenario) : level(scenario);
+/** Without a `seed`, a Poisson schedule takes one from the scenario's name, so that two scenarios do not fire together. */
+export function arrivalsOf(workload: ArrivalWorkload, name = ''): Arrivals {
+  const isRamp = workload.level.stages.length > 0;
+  const { area, timeAt } = isRamp ? ramp(workload) : steady(workload);
   // On a ramp each arrival sits in the middle of one unit of area, so none falls where the rate is zero.
   const offset = isRamp ? 0.5 : 0;
   const total = Math.max(isRamp ? 0 : 1, Math.ceil(area - offset - EPSILON));
-  if (scenario.arrivals !== 'poisson') return { total, dueAt: (index) => timeAt(index + offset) };
-  const placeOf = poissonPoints(total, scenario.seed ?? seedOf(name));
+  if (!workload.isPoisson) return { total, dueAt: (index) => timeAt(index + offset) };
+  const placeOf = poissonPoints(total, workload.seed ?? seedOf(name));
   return { total, dueAt: (index) => timeAt(placeOf(index) * area) };
 }
 
@@ -37,12 +37,12 @@ export const dealtArrivals = (whole: Arrivals, turns: Deal | undefined): Arrival
     ? whole
     : { total: countBelow(turns, whole.total), dueAt: (index) => whole.dueAt(placeAt(turns, index)) };
 
-const level = ({ rate, duration, timeUnit }: Scenario<'constant-arrival-rate'>): Curve => ({
+const steady = ({ level: { start: rate }, duration, timeUnit }: ArrivalWorkload): Curve => ({
   area: (rate * duration) / timeUnit,
   timeAt: (amount) => (amount * timeUnit) / rate,
 });
 
-function ramp({ startRate, stages, timeUnit }: Scenario<'ramping-arrival-rate'>): Curve {
+function ramp({ level: { start: startRate, stages }, timeUnit }: ArrivalWorkload): Curve {
   const pieces: { start: number; areaBefore: number; from: number; to: number; duration: number }[] = [];
   let [start, area, rate] = [0, 0, startRate];
   for (const { duration, target } of stages) {
@@ -74,11 +74,11 @@ export interface Shift {
 }
 
 /** The shifts of a ramping scenario's VU number `number`, from 1. It starts as the ramp reaches it, and stops a step below. */
-export function rampShifts(scenario: Scenario<'ramping-vus'>, number: number): Shift[] {
+export function rampShifts(workload: LoopingWorkload, gracefulStop: number, number: number): Shift[] {
   const spans: [start: number, end: number][] = [];
-  let [time, level] = [0, scenario.startVUs];
+  let [time, level] = [0, workload.level.start];
   let since = number <= level ? 0 : undefined;
-  for (const { duration, target } of scenario.stages) {
+  for (const { duration, target } of workload.level.stages) {
     if (since === undefined && target >= number) since = time + (duration * (number - level)) / (target - level);
     else if (since !== undefined && target < number) {
       spans.push([since, time + (duration * (level - number + 1)) / (level - target)]);
@@ -88,13 +88,13 @@ export function rampShifts(scenario: Scenario<'ramping-vus'>, number: number): S
   }
   if (since !== undefined) spans.push([since, time]);
 
-  const lastCut = time + scenario.gracefulStop;
+  const lastCut = time + gracefulStop;
   const shifts: Shift[] = [];
   let next: Shift | undefined;
   for (const [start, end] of spans.reverse()) {
     if (start >= end) continue;
     const rampedDown = next !== undefined || since === undefined || end < time;
-    const graceEnd = rampedDown ? Math.min(end + scenario.gracefulRampDown, lastCut) : lastCut;
+    const graceEnd = rampedDown ? Math.min(end + workload.gracefulRampDown, lastCut) : lastCut;
     // A VU that is wanted again before its grace runs out just carries on.
     next = { start, end, cutAt: next !== undefined && next.start <= graceEnd ? next.cutAt : graceEnd };
     shifts.unshift(next);

@@ -3,35 +3,19 @@ import { formatDuration } from '../base/duration.ts';
 import { plural, printable } from '../base/text.ts';
 import { VERSION } from '../base/version.ts';
 import type { TestRun } from '../engine/test-run.ts';
-import { regularDuration, UNTIL_STOPPED } from '../options/scenarios.ts';
+import { executorOf } from '../options/scenarios.ts';
+import { UNTIL_STOPPED } from '../options/workload.ts';
 import { type Plan, progressOf, type ScenarioPlan } from '../plan/plan.ts';
 import { formatClock, formatPercent, formatTime, shorten } from '../render/format.ts';
 import type { Style } from '../render/style.ts';
 
-function describeScenario({ scenario, maxVUs, iterations = 0, turns }: ScenarioPlan): string {
-  const time = formatDuration(regularDuration(scenario));
-  const vus = plural(maxVUs, 'VU');
-  const per = 'timeUnit' in scenario ? `/${formatDuration(scenario.timeUnit).replace(/^1s$/, 's')}` : '';
-  const share = turns === undefined ? '' : 'a share of ';
-  switch (scenario.executor) {
-    case 'shared-iterations':
-      return `${plural(iterations, 'iteration')} shared among ${vus}, within ${time}`;
-    case 'per-vu-iterations':
-      return `${plural(scenario.iterations, 'iteration')} for each of ${vus}, within ${time}`;
-    case 'constant-vus':
-      return `${vus} looping for ${time}`;
-    case 'ramping-vus':
-      return `up to ${vus} looping for ${time} over ${plural(scenario.stages.length, 'stage')}`;
-    case 'externally-controlled':
-      return `${plural(scenario.vus, 'VU')} of up to ${scenario.maxVUs}, scaled from outside, ${scenario.duration === 0 ? 'until stopped' : `for ${time}`}`;
-    case 'constant-arrival-rate':
-      return `${share}${scenario.rate} iterations${per} for ${time}, on up to ${vus}`;
-    case 'ramping-arrival-rate': {
-      const peak = scenario.stages.reduce((most, { target }) => Math.max(most, target), scenario.startRate);
-      return `${share}up to ${peak} iterations${per} for ${time} over ${plural(scenario.stages.length, 'stage')}, on up to ${vus}`;
-    }
-  }
-}
+const describeScenario = ({ scenario, workload, maxVUs, iterations = 0, turns }: ScenarioPlan): string =>
+  executorOf(scenario).describe(scenario, {
+    vus: plural(maxVUs, 'VU'),
+    time: formatDuration(workload.duration),
+    iterations: plural(iterations, 'iteration'),
+    share: turns === undefined ? '' : 'a share of ',
+  });
 
 /** What is about to run. */
 export function banner(script: string, outputs: readonly string[], plan: Plan, style: Style, agents?: number): string {
@@ -113,14 +97,14 @@ export class Progress {
     const nameWidth = Math.max(...names.map((name) => name.length));
     const barWidth = Math.max(10, Math.min(38, width - nameWidth - 50));
     return plan.scenarios.map((each, index) => {
-      const { scenario, iterations } = each;
+      const { workload, iterations } = each;
       const { maxVUs } = steering.scaled?.index === index ? steering.scaled : each;
       const counters = board.scenarios[index]!;
       const sinceStart = steering.time() - (starts[index] ?? Number.POSITIVE_INFINITY);
       if (counters.finishedWorkers.value >= plan.workers) this.finishedAfter[index] ??= sinceStart;
       const elapsed = this.finishedAfter[index] ?? sinceStart;
       const fraction = progressOf(each, counters.completed.value, elapsed);
-      const length = regularDuration(scenario);
+      const length = workload.duration;
 
       let state = `${counters.activeVUs.value}/${maxVUs} VUs  ${formatClock(Math.min(elapsed, length))}`;
       if (length < UNTIL_STOPPED) state += `/${formatDuration(length)}`;

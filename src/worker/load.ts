@@ -1,4 +1,3 @@
-import { isArrivalRate, type Scenario } from '../options/scenarios.ts';
 import { workerOf } from '../plan/plan.ts';
 import { countBelow, placeAt } from '../plan/share.ts';
 import type { Ending, Given, Scale, ScenarioCall } from '../plan/worker-commands.ts';
@@ -95,7 +94,7 @@ export class Load {
   async scale({ index, vus, maxVUs }: Scale): Promise<void> {
     const { host } = this;
     const run = this.scenario(index);
-    const planned = (run.plan.scenario as Scenario<'externally-controlled'>).maxVUs;
+    const planned = run.plan.workload.maxVUs;
     const deal = host.plan.part?.extras;
     run.wantedVUs = vus;
     this.controlled?.wake();
@@ -130,11 +129,16 @@ export class Load {
   }
 
   private executorFor(run: ScenarioRun): Executor {
-    const { scenario } = run.plan;
-    if (isArrivalRate(scenario)) return new ArrivalExecutor(run, scenario, this.seatsOf(run));
-    if (scenario.executor !== 'externally-controlled') return new LoopingExecutor(run, scenario, this.seatsOf(run));
-    this.controlled = new ControlledExecutor(run, [...this.seatsOf(run), ...this.extras]);
-    return this.controlled;
+    const { workload } = run.plan;
+    switch (workload.model) {
+      case 'looping':
+        return new LoopingExecutor(run, workload, this.seatsOf(run));
+      case 'arrivals':
+        return new ArrivalExecutor(run, workload, this.seatsOf(run));
+      case 'controlled':
+        this.controlled = new ControlledExecutor(run, [...this.seatsOf(run), ...this.extras]);
+        return this.controlled;
+    }
   }
 
   private open({ index, data, testStart }: ScenarioCall): ScenarioRun {

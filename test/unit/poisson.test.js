@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readScenario } from '../../src/options/scenarios.ts';
+import { readScenario, workloadOf } from '../../src/options/scenarios.ts';
 import { arrivalsOf } from '../../src/plan/schedule.ts';
 
 const scenarioOf = (fields) =>
@@ -8,7 +8,7 @@ const scenarioOf = (fields) =>
     { executor: `${fields.stages ? 'ramping' : 'constant'}-arrival-rate`, preAllocatedVUs: 1, ...fields },
     '',
   );
-const poisson = (fields, name) => arrivalsOf(scenarioOf({ ...fields, arrivals: 'poisson' }), name);
+const poisson = (fields, name) => arrivalsOf(workloadOf(scenarioOf({ ...fields, arrivals: 'poisson' })), name);
 const timesOf = ({ total, dueAt }) => Array.from({ length: total }, (_, index) => dueAt(index));
 
 const stage = fc.record({ duration: fc.integer({ min: 1, max: 3000 }), target: fc.nat(400) });
@@ -29,7 +29,7 @@ test('it has as many arrivals as the even schedule, in order and in time, howeve
     fc.property(shape, fc.maxSafeNat(), fc.array(fc.nat()), (fields, seed, picks) => {
       const times = timesOf(poisson({ ...fields, seed }));
       const length = fields.duration ?? fields.stages.reduce((sum, { duration }) => sum + duration, 0);
-      expect(times.length).toBe(arrivalsOf(scenarioOf(fields)).total);
+      expect(times.length).toBe(arrivalsOf(workloadOf(scenarioOf(fields))).total);
       expect(times.every((time, i) => time >= (times[i - 1] ?? 0) && time < length)).toBe(true);
       const { total, dueAt } = poisson({ ...fields, seed });
       const indexes = total === 0 ? [] : picks.map((pick) => pick % total);

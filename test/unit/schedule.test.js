@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { readScenario, regularDuration } from '../../src/options/scenarios.ts';
+import { readScenario, workloadOf } from '../../src/options/scenarios.ts';
 import { planRun } from '../../src/plan/plan.ts';
 import { arrivalsOf, rampShifts } from '../../src/plan/schedule.ts';
 
 const scenario = (executor, fields) => readScenario({ executor, ...fields }, '');
-const constant = (fields) => arrivalsOf(scenario('constant-arrival-rate', { preAllocatedVUs: 1, ...fields }));
-const ramping = (fields) => arrivalsOf(scenario('ramping-arrival-rate', { preAllocatedVUs: 1, ...fields }));
+const constant = (fields) =>
+  arrivalsOf(workloadOf(scenario('constant-arrival-rate', { preAllocatedVUs: 1, ...fields })));
+const ramping = (fields) => arrivalsOf(workloadOf(scenario('ramping-arrival-rate', { preAllocatedVUs: 1, ...fields })));
 
 const stages = (most) =>
   fc
@@ -74,7 +75,10 @@ describe('arrivals', () => {
 });
 
 describe('ramping VUs', () => {
-  const shiftsOf = (fields, number) => rampShifts(scenario('ramping-vus', fields), number);
+  const shiftsOf = (fields, number) => {
+    const ramp = scenario('ramping-vus', fields);
+    return rampShifts(workloadOf(ramp), ramp.gracefulStop, number);
+  };
 
   test('the number at work is within one of the ramp', () => {
     fc.assert(
@@ -116,7 +120,7 @@ test('a plan never gives a VU to two scenarios at once, and makes no more VUs th
       let busiest = 0;
       for (let at = 0; at < 30; at++) {
         const ids = plan.scenarios
-          .filter(({ scenario: s }) => s.startTime <= at && at < s.startTime + regularDuration(s) + s.gracefulStop)
+          .filter(({ scenario: s }) => s.startTime <= at && at < s.startTime + workloadOf(s).duration + s.gracefulStop)
           .flatMap(({ vuIds }) => [...vuIds]);
         expect(new Set(ids).size).toBe(ids.length);
         busiest = Math.max(busiest, ids.length);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isArrivalRate, readScenario } from '../../src/options/scenarios.ts';
+import { readScenario, workloadOf } from '../../src/options/scenarios.ts';
 import { equalSegment, parseSegment, readSegment, readSequence } from '../../src/options/segments.ts';
 import { planRun } from '../../src/plan/plan.ts';
 import { planPart } from '../../src/plan/plan-part.ts';
@@ -58,10 +58,11 @@ function expectWhole(whole, parts) {
       if (scenario.executor === 'per-vu-iterations') expect(plan.iterations).toBe(plan.maxVUs * scenario.iterations);
       if (plan.maxVUs === 0) expect(plan.iterations ?? 0).toBe(0);
     }
-    if (!isArrivalRate(scenario)) return;
+    const workload = workloadOf(scenario);
+    if (workload.model !== 'arrivals') return;
     const times = ({ total, dueAt }) => range(total).map(dueAt);
-    const dealt = plans.map(({ turns }) => times(dealtArrivals(arrivalsOf(scenario, name), turns)));
-    expect(sorted(dealt)).toEqual(times(arrivalsOf(scenario, name)));
+    const dealt = plans.map(({ turns }) => times(dealtArrivals(arrivalsOf(workload, name), turns)));
+    expect(sorted(dealt)).toEqual(times(arrivalsOf(workload, name)));
     expect(dealt.filter((each, at) => each.length > 0 && plans[at].maxVUs === 0)).toEqual([]);
   });
 }

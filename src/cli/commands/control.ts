@@ -1,8 +1,8 @@
 import { ExitCode, Failure, invalid, messageOf } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
 import { DEFAULT_API_ADDRESS, hostAndPort } from '../../options/addresses.ts';
-import { vuCount } from '../../options/scenarios.ts';
 import { readSetting } from '../../options/settings.ts';
+import { vuCount } from '../../options/stages.ts';
 import type { Resource } from '../../server/control/documents.ts';
 import { sendOnce } from '../../service-http/client.ts';
 import type { Arguments, FlagTable } from '../arguments.ts';

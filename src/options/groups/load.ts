@@ -1,6 +1,7 @@
 import { duration, integer, positiveDuration } from '../readers.ts';
-import { functionName, readScenarios, vuCount, vuStages } from '../scenarios.ts';
+import { functionName, readScenarios } from '../scenarios.ts';
 import { flag, option, optional, RUNNER, toggle } from '../spec.ts';
+import { vuCount, vuStages } from '../stages.ts';
 
 /** The shape of the load, and the stages around it. */
 export const LOAD_OPTIONS = {

@@ -1,6 +1,7 @@
 import { formatDuration } from '../../base/duration.ts';
 import { OptionError } from '../../options/readers.ts';
-import { isArrivalRate, readScenario, regularDuration, type Scenario } from '../../options/scenarios.ts';
+import { readScenario, type Scenario, workloadOf } from '../../options/scenarios.ts';
+import { peakOf, UNTIL_STOPPED } from '../../options/workload.ts';
 import { formatBytes } from '../../render/format.ts';
 import type { Header } from '../../results/entries.ts';
 import { label } from './rows.ts';
@@ -19,23 +20,25 @@ export function scenariosOf({ options }: Header): Map<string, Scenario> {
   }
 }
 
-const isEndless = (scenario: Scenario): boolean => 'duration' in scenario && scenario.duration === 0;
-
+/** 0 if the scenarios do not say how long the load lasts. */
 export function plannedDuration(scenarios: readonly Scenario[]): number {
-  if (scenarios.some((scenario) => 'maxDuration' in scenario || isEndless(scenario))) return 0;
-  return scenarios.reduce((end, scenario) => Math.max(end, scenario.startTime + regularDuration(scenario)), 0);
+  const ends = scenarios.map((scenario) => {
+    const { quota, duration } = workloadOf(scenario);
+    return quota !== undefined || duration === UNTIL_STOPPED ? Number.POSITIVE_INFINITY : scenario.startTime + duration;
+  });
+  const end = ends.reduce((a, b) => Math.max(a, b), 0);
+  return Number.isFinite(end) ? end : 0;
 }
 
 function describe(scenario: Scenario): string {
-  if ('iterations' in scenario) return `${counted(scenario.iterations, 'iterations')}, ${counted(scenario.vus, 'VUs')}`;
-  if (isEndless(scenario)) return 'until stopped';
-  const targets = 'stages' in scenario ? scenario.stages.map(({ target }) => target) : [];
-  const starts = ['vus', 'startVUs', 'rate', 'startRate'].map((key) => Number(Reflect.get(scenario, key) ?? 0));
-  const peak = [...starts, ...targets].reduce((a, b) => Math.max(a, b));
-  const load = isArrivalRate(scenario)
-    ? `${count(peak)} per ${formatDuration(scenario.timeUnit)}`
-    : counted(peak, 'VUs');
-  return `${targets.length > 0 ? 'up to ' : ''}${load} for ${span(regularDuration(scenario))}`;
+  const workload = workloadOf(scenario);
+  const { quota, vus, duration, level } = workload;
+  if (quota !== undefined) return `${counted(quota.iterations, 'iterations')}, ${counted(vus, 'VUs')}`;
+  if (duration === UNTIL_STOPPED) return 'until stopped';
+  const peak = peakOf(level);
+  const load =
+    workload.model === 'arrivals' ? `${count(peak)} per ${formatDuration(workload.timeUnit)}` : counted(peak, 'VUs');
+  return `${level.stages.length > 0 ? 'up to ' : ''}${load} for ${span(duration)}`;
 }
 
 export function aboutOf(header: Header, scenarios: Map<string, Scenario>, paused: number): RunView['about'] {

@@ -1,14 +1,15 @@
-import { type ArrivalScenario, isArrivalRate, type Scenario } from '../../options/scenarios.ts';
+import { type Scenario, workloadOf } from '../../options/scenarios.ts';
+import type { ArrivalWorkload } from '../../options/workload.ts';
 import { type Load, type Stretch, sum } from './stretch.ts';
 
-/** Iterations a second that a scenario is to start, `at` milliseconds into the load. */
-function plannedRate(scenario: ArrivalScenario, at: number): number {
-  const perSecond = 1000 / scenario.timeUnit;
-  let left = at - scenario.startTime;
+/** Iterations a second that a scenario is to start, `at` milliseconds after its own start. */
+function plannedRate({ level, timeUnit, duration: length }: ArrivalWorkload, at: number): number {
+  const perSecond = 1000 / timeUnit;
+  let left = at;
   if (left < 0) return 0;
-  if (scenario.executor === 'constant-arrival-rate') return left < scenario.duration ? scenario.rate * perSecond : 0;
-  let from = scenario.startRate;
-  for (const { duration, target } of scenario.stages) {
+  if (level.stages.length === 0) return left < length ? level.start * perSecond : 0;
+  let from = level.start;
+  for (const { duration, target } of level.stages) {
     if (left < duration) return (from + ((target - from) * left) / duration) * perSecond;
     left -= duration;
     from = target;
@@ -19,11 +20,7 @@ function plannedRate(scenario: ArrivalScenario, at: number): number {
 /** Whether more load is more of the same work. If a scenario with other work joins in, throughput need not follow. */
 function keepsItsMix(scenarios: readonly Scenario[]): boolean {
   const timing = (scenario: Scenario): string =>
-    [
-      scenario.executor,
-      scenario.startTime,
-      'stages' in scenario && scenario.stages.map(({ duration }) => duration),
-    ].join();
+    [scenario.executor, scenario.startTime, workloadOf(scenario).level.stages.map(({ duration }) => duration)].join();
   return new Set(scenarios.map(({ exec }) => exec)).size === 1 || new Set(scenarios.map(timing)).size === 1;
 }
 
@@ -38,14 +35,17 @@ export interface LoadMeasure extends Load {
  */
 export function loadMeasure(scenarios: readonly Scenario[], subject: string): LoadMeasure {
   const comparable = keepsItsMix(scenarios);
-  const open = scenarios.filter(isArrivalRate);
+  const open = scenarios.flatMap((scenario) => {
+    const workload = workloadOf(scenario);
+    return workload.model === 'arrivals' ? { workload, startTime: scenario.startTime } : [];
+  });
   if (open.length === 0 && scenarios.length > 0) return { unit: 'VUs', comparable, of: (_, vus) => vus };
   if (open.length > 0 && open.length === scenarios.length) {
     return {
       unit: 'arrivals/s',
       comparable,
       of: ({ from, to }, _, pausedBefore) =>
-        sum(open, (scenario) => plannedRate(scenario, (from + to) / 2 - pausedBefore)),
+        sum(open, ({ workload, startTime }) => plannedRate(workload, (from + to) / 2 - pausedBefore - startTime)),
     };
   }
   return {

@@ -1,6 +1,6 @@
 import { ExitCode } from '../../base/failure.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
-import { isArrivalRate } from '../../options/scenarios.ts';
+import { workloadOf } from '../../options/scenarios.ts';
 import type { RunRecord } from '../../results/record.ts';
 import type { Summary } from '../../results/summary.ts';
 import { ENDPOINT_ROWS, endpointsOf } from '../endpoints.ts';
@@ -53,7 +53,9 @@ export function runView(record: RunRecord, live = false): RunView {
   const named = scenariosOf(header);
   const scenarios = [...named.values()];
   // A segment runs only a part of the planned rate.
-  const segmented = Reflect.get(header.options.other, 'executionSegment') && scenarios.some(isArrivalRate);
+  const segmented =
+    Reflect.get(header.options.other, 'executionSegment') &&
+    scenarios.some((each) => workloadOf(each).model === 'arrivals');
   const load = loadMeasure(segmented ? [] : scenarios, subject.plural);
 
   const slices = record.timeline.slices.filter(

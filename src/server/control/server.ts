@@ -4,7 +4,7 @@ import type { Session } from '../../engine/session.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import type { HostAndPort } from '../../options/addresses.ts';
 import { boolean, isRecord, OptionError, type Reader } from '../../options/readers.ts';
-import { vuCount } from '../../options/scenarios.ts';
+import { vuCount } from '../../options/stages.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
 import { type Listening, listen, Refusal, readBody, sendJson } from '../http.ts';
 import { groupsOf, metricsOf, type Resource, statusOf } from './documents.ts';

@@ -1,7 +1,7 @@
 import { Alarm, ringDueAlarms } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 import { Queue } from '../../base/queue.ts';
-import type { ArrivalScenario } from '../../options/scenarios.ts';
+import type { ArrivalWorkload } from '../../options/workload.ts';
 import { droppingKey } from '../../plan/plan.ts';
 import { type Arrivals, arrivalsOf, dealtArrivals } from '../../plan/schedule.ts';
 import { schedule, type Task } from '../../runtime/scheduler.ts';
@@ -46,9 +46,9 @@ export class ArrivalExecutor implements Executor {
   private readonly added: VU[] = [];
   private closing = false;
 
-  constructor(run: ScenarioRun, scenario: ArrivalScenario, seats: readonly Seat[]) {
+  constructor(run: ScenarioRun, workload: ArrivalWorkload, seats: readonly Seat[]) {
     this.run = run;
-    this.arrivals = dealtArrivals(arrivalsOf(scenario, run.name), run.plan.turns);
+    this.arrivals = dealtArrivals(arrivalsOf(workload, run.name), run.plan.turns);
     for (const { vu } of seats) this.add(vu);
     if (seats.length === 0 && run.plan.maxVUs === run.plan.vuIds.length) run.finish();
     else this.pump();

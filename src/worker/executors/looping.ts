@@ -1,14 +1,12 @@
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
-import type { ArrivalScenario, Scenario } from '../../options/scenarios.ts';
+import type { LoopingWorkload } from '../../options/workload.ts';
 import { rampShifts, type Shift } from '../../plan/schedule.ts';
 import { stopRequested } from '../channel.ts';
 import { Runner } from './runner.ts';
 import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
 
-type LoopingScenario = Exclude<Scenario, ArrivalScenario | Scenario<'externally-controlled'>>;
-
-/** The four executors in which a VU starts an iteration as soon as its last one has ended. */
+/** Runs a workload in which a VU starts an iteration as soon as its last one has ended. */
 export class LoopingExecutor implements Executor {
   private readonly run: ScenarioRun;
   private readonly loops: Loop[];
@@ -16,14 +14,15 @@ export class LoopingExecutor implements Executor {
   private readonly lastsItsTime: boolean;
   private unfinished: number;
 
-  constructor(run: ScenarioRun, scenario: LoopingScenario, seats: readonly Seat[]) {
+  constructor(run: ScenarioRun, workload: LoopingWorkload, seats: readonly Seat[]) {
     this.run = run;
-    this.lastsItsTime = !('iterations' in scenario);
+    this.lastsItsTime = workload.quota === undefined;
     this.unfinished = seats.length + 1;
     const whole = [{ start: 0, end: run.endAt - run.startAt, cutAt: run.cutAt - run.startAt }];
+    const isRamp = workload.level.stages.length > 0;
     this.loops = seats.map((seat) => {
-      const shifts = scenario.executor === 'ramping-vus' ? rampShifts(scenario, seat.seat + 1) : whole;
-      return new Loop(run, seat, shifts, quotaOf(run, scenario), this);
+      const shifts = isRamp ? rampShifts(workload, run.plan.scenario.gracefulStop, seat.seat + 1) : whole;
+      return new Loop(run, seat, shifts, quotaOf(run, workload), this);
     });
     // A VU that is due at the start gets its first iteration, however late the worker has woken.
     for (const loop of this.loops) loop.next(Math.min(now(), run.startAt));
@@ -70,16 +69,16 @@ interface Quota {
 
 const UNLIMITED: Quota = { take: () => true, forfeit: () => 0 };
 
-function quotaOf({ counters: { claimed }, plan }: ScenarioRun, scenario: LoopingScenario): Quota {
-  if (!('iterations' in scenario)) return UNLIMITED;
-  if (scenario.executor === 'shared-iterations') {
+function quotaOf({ counters: { claimed }, plan }: ScenarioRun, { quota }: LoopingWorkload): Quota {
+  if (quota === undefined) return UNLIMITED;
+  if (quota.isShared) {
     const iterations = plan.iterations!;
     return {
       take: () => claimed.increment() < iterations,
       forfeit: () => Math.max(0, iterations - claimed.set(iterations)),
     };
   }
-  let left = scenario.iterations;
+  let left = quota.iterations;
   return { take: () => left-- > 0, forfeit: () => left };
 }
 

@@ -1,7 +1,6 @@
 import { now } from '../../base/clock.ts';
 import { builtIn, type Tags } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
-import { regularDuration } from '../../options/scenarios.ts';
 import { progressOf, type ScenarioPlan } from '../../plan/plan.ts';
 import type { Board, ScenarioCounters } from '../../plan/shared-counters.ts';
 import type { ScenarioView } from '../../runtime/host.ts';
@@ -86,10 +85,10 @@ export class ScenarioRun implements ScenarioView {
   }
 
   startFrom(startAt: number, epoch: number): void {
-    const { scenario } = this.plan;
+    const { scenario, workload } = this.plan;
     this.startAt = startAt;
     this.startTime = Math.floor(epoch);
-    this.endAt = startAt + regularDuration(scenario);
+    this.endAt = startAt + workload.duration;
     this.cutAt = this.endAt + scenario.gracefulStop;
   }
 
