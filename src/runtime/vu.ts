@@ -2,6 +2,7 @@ import type { Metric, Tags } from '../metrics/definitions.ts';
 import type { TagSet } from '../metrics/tag-set.ts';
 import { HttpClient } from '../net/http/client.ts';
 import { CookieStore } from '../net/http/cookies.ts';
+import { VUNetwork } from '../net/socket/vu-network.ts';
 import type { Host, ScenarioView } from './host.ts';
 import { Strand } from './strand.ts';
 import { stack } from './suspension.ts';
@@ -54,6 +55,7 @@ export class VU extends Strand {
   private resources: Set<Resource> | null = null;
   private ownEnv: Record<string, string> | null = null;
   private scenarioEnv: Readonly<Record<string, string>> = NO_ENV;
+  private ownNetwork: VUNetwork | null = null;
   private ownClient: HttpClient | null = null;
   private ownCookies: CookieStore | null = null;
 
@@ -64,8 +66,13 @@ export class VU extends Strand {
     this.tags = this.ungrouped = host.recorder.noTags;
   }
 
+  get network(): VUNetwork {
+    this.ownNetwork ??= new VUNetwork(this.host.dialer, this.id);
+    return this.ownNetwork;
+  }
+
   get client(): HttpClient {
-    this.ownClient ??= new HttpClient(this.host.dialer, this.id);
+    this.ownClient ??= new HttpClient(this.network);
     return this.ownClient;
   }
 
@@ -138,7 +145,7 @@ export class VU extends Strand {
 
   /** The bytes sent and received since the last call. */
   takeTraffic(): [sent: number, received: number] {
-    return this.ownClient?.takeTraffic() ?? [0, 0];
+    return this.ownNetwork?.takeTraffic() ?? [0, 0];
   }
 
   forgetCookies(): void {

@@ -12,6 +12,7 @@ import { STATIC_TABLE } from '../../src/net/http2/header-table.ts';
 import { huffmanDecode, huffmanEncode, huffmanSize } from '../../src/net/http2/huffman.ts';
 import { Dialer } from '../../src/net/socket/dialer.ts';
 import { NetworkError } from '../../src/net/socket/errors.ts';
+import { VUNetwork } from '../../src/net/socket/vu-network.ts';
 import { serveHttp2 } from '../support/servers.js';
 
 describe('header compression', () => {
@@ -49,7 +50,9 @@ test("headers and bodies come back from Node's server as they were sent, whateve
     stream.end(body);
   });
   const { origin } = parseTarget(server.url);
-  const client = new HttpClient(new Dialer({ hosts: {}, blacklistIPs: [], blockHostnames: [], localIPs: [] }));
+  const client = new HttpClient(
+    new VUNetwork(new Dialer({ hosts: {}, blacklistIPs: [], blockHostnames: [], localIPs: [] })),
+  );
   const exchange = (request) =>
     new Promise((resolve) => {
       const fixed = { origin, method: 'POST', version: '2', poolKey: '', keepAlive: true, idempotent: false };
@@ -90,9 +93,9 @@ test("headers and bodies come back from Node's server as they were sent, whateve
             .map(([name, value]) => `${name}: ${value}\r\n`)
             .join('')}`;
           const path = `/${encodeURIComponent(JSON.stringify(settings))}`;
-          const { error, parser, body } = await exchange({ path, lines, body: new Payload(parts) });
+          const { error, head, body } = await exchange({ path, lines, body: new Payload(parts) });
           expect(error).toBe(null);
-          expect(Object.fromEntries(parser.head.fields())).toEqual({ ...headers });
+          expect(Object.fromEntries(head.fields())).toEqual({ ...headers });
           expect(body.take().equals(Buffer.concat(parts))).toBe(true);
         }),
       ).then(() => {}),

@@ -3,17 +3,19 @@ import { Duplex } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ResponseBody } from '../../src/net/http/response-body.ts';
+import { ResponseHead } from '../../src/net/http/response-head.ts';
 import { MAX_HEAD_BYTES, ResponseParser } from '../../src/net/http1/response-parser.ts';
 import { NetworkError } from '../../src/net/socket/errors.ts';
 
 /** Feeds the pieces through one reused buffer, as the socket does, and then closes the connection. */
 function parse(pieces, method = 'GET') {
   const body = new ResponseBody('binary');
-  const parser = new ResponseParser(body, method === 'HEAD');
+  const head = new ResponseHead();
+  const parser = new ResponseParser(head, body, method === 'HEAD');
   const buffer = Buffer.alloc(Math.max(0, ...pieces.map((piece) => piece.length)) + 8);
   const complete = pieces.some((piece) => parser.feed(buffer, Buffer.from(piece, 'latin1').copy(buffer.fill('\n'))));
   if (!complete) parser.finish();
-  const { head, reusable } = parser;
+  const { reusable } = parser;
   return { status: head.status, headers: head.fields().flat(), body: body.take().toString('latin1'), reusable };
 }
 

@@ -35,7 +35,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
   private readonly request: Request;
   private readonly caller: Caller;
   /** It waits for one more poll: if the worker was held up, the answer may be lying in the socket. */
-  private readonly alarm = new Alarm(() => setImmediate(() => this.exchange?.timeOut()));
+  private readonly alarm = new Alarm(() => setImmediate(() => this.exchange?.timeOut(now())));
   private deadline = Number.POSITIVE_INFINITY;
   private hop: Hop | null = null;
   /** Why the request, or its next hop, was not sent. */
@@ -59,7 +59,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
   }
 
   exchanged(): void {
-    const codings = this.exchange!.parser.head.contentEncoding;
+    const codings = this.exchange!.head.contentEncoding;
     const loading = codings === '' ? undefined : prepareCodings(codings);
     if (loading === undefined) schedule(this);
     else void Promise.allSettled([loading]).then(() => schedule(this));

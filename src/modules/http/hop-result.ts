@@ -25,7 +25,7 @@ export function unsentResult(hop: Hop | null, error: NetworkError): HopResult {
 }
 
 export function resultOf(hop: Hop, exchange: Exchange): HopResult {
-  const { head } = exchange.parser;
+  const { head } = exchange;
   const { kind, text } = exchange.body;
   let { error } = exchange;
   let body: HopResult['body'] = null;

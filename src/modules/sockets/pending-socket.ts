@@ -17,7 +17,7 @@ export class Wire {
 
   constructor(vu: VU, request: SocketRequest) {
     if (request.secure && request.tls?.cert !== undefined) checkIdentity(vu, request);
-    this.opening = openSocket(vu.client, request);
+    this.opening = openSocket(vu.network, request);
     this.opened = this.opening.opened.then(
       ({ socket, peer }) => {
         this.socket = socket;

@@ -148,7 +148,7 @@ export class EventStream implements Caller, Cancellable, EventListener {
   }
 
   private hangUp(): void {
-    this.call!.exchange!.cutShort(null);
+    this.call!.exchange!.cutShort(null, now());
   }
 
   private block(): unknown {

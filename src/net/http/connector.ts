@@ -1,9 +1,10 @@
-import { Connection } from '../http1/connection.ts';
+import { now } from '../../base/clock.ts';
+import { Http1Connection } from '../http1/connection.ts';
+import { Http2Connection } from '../http2/connection.ts';
 import { NOT_OFFERED } from '../http2/errors.ts';
-import { Session } from '../http2/session.ts';
 import { Dial, type DialListener, type DialOptions } from '../socket/dial.ts';
 import type { NetworkError } from '../socket/errors.ts';
-import type { Link } from '../socket/metered-socket.ts';
+import type { MeteredSocket } from '../socket/metered-socket.ts';
 import type { HttpVersion } from '../socket/settings.ts';
 import type { HttpClient } from './client.ts';
 import type { Carrier, Exchange, WireRequest } from './exchange.ts';
@@ -30,7 +31,7 @@ export class Connector implements Carrier, DialListener {
     this.opener = opener;
     this.request = opener.request;
     this.poolKey = opener.request.poolKey;
-    this.dial = new Dial(client, this.request.origin, OPTIONS[this.request.version], this);
+    this.dial = new Dial(client.network, this.request.origin, OPTIONS[this.request.version], this);
   }
 
   get timeoutError(): NetworkError {
@@ -40,7 +41,8 @@ export class Connector implements Carrier, DialListener {
   start(): void {
     const { version, origin, keepAlive } = this.request;
     const mayMultiplex =
-      version === '2' || (version === 'auto' && origin.secure && !this.client.dialer.withoutHttp2.has(origin.key));
+      version === '2' ||
+      (version === 'auto' && origin.secure && !this.client.network.dialer.withoutHttp2.has(origin.key));
     if (mayMultiplex && keepAlive) this.client.offer(this);
     this.send(this.opener);
     this.dial.start();
@@ -62,27 +64,27 @@ export class Connector implements Carrier, DialListener {
   /** The requests that wait go on, and the connection is judged anew when it is there. */
   retire(): void {}
 
-  dialed(link: Link): void {
+  dialed(transport: MeteredSocket): void {
     const { client, poolKey } = this;
     const { version, origin } = this.request;
-    const multiplexes = origin.secure ? link.alpn === 'h2' : version === '2';
+    const multiplexes = origin.secure ? transport.alpn === 'h2' : version === '2';
     if (version === '2' && !multiplexes) {
-      link.close();
+      transport.close();
       this.dialFailed(NOT_OFFERED);
       return;
     }
     const waiting = this.finish();
-    if (multiplexes) client.dialer.withoutHttp2.delete(origin.key);
-    else if (version === 'auto' && origin.secure) client.dialer.withoutHttp2.remember(origin.key, true);
-    if (multiplexes) new Session(client, link, poolKey).start(waiting);
+    if (multiplexes) client.network.dialer.withoutHttp2.delete(origin.key);
+    else if (version === 'auto' && origin.secure) client.network.dialer.withoutHttp2.remember(origin.key, true);
+    if (multiplexes) new Http2Connection(client, transport, poolKey).start(waiting);
     else {
-      new Connection(client, link).send(waiting[0]!);
+      new Http1Connection(client, transport).send(waiting[0]!);
       for (const exchange of waiting.slice(1)) client.send(exchange);
     }
   }
 
   dialFailed(error: NetworkError): void {
-    for (const exchange of this.finish()) exchange.end(error);
+    for (const exchange of this.finish()) exchange.end(error, now());
   }
 
   private finish(): Exchange[] {

@@ -1,10 +1,10 @@
-import { elapsed, now } from '../../base/clock.ts';
-import { ResponseParser } from '../http1/response-parser.ts';
+import { elapsed } from '../../base/clock.ts';
 import type { NetworkError } from '../socket/errors.ts';
 import { NO_OCSP, type Ocsp } from '../socket/ocsp.ts';
 import type { HttpVersion } from '../socket/settings.ts';
 import type { Body } from './payload.ts';
 import type { ResponseBody } from './response-body.ts';
+import { ResponseHead } from './response-head.ts';
 import type { Origin } from './url.ts';
 
 /** A request as it goes on the wire. */
@@ -57,7 +57,7 @@ export const noTimings = (): Timings => ({
   receiving: 0,
 });
 
-/** Stands for a moment that has not come. */
+/** The time of a phase that has not begun. */
 export const NOT_YET = Number.POSITIVE_INFINITY;
 
 export interface ExchangeListener {
@@ -69,23 +69,23 @@ export interface ExchangeListener {
 export interface Carrier {
   /** How to report that the time ran out now. */
   readonly timeoutError: NetworkError;
-  /** Lets go of an exchange without ending it. */
+  /** Releases an exchange without ending it. */
   drop(exchange: Exchange): void;
 }
 
 /** After this many idle milliseconds, a server may have closed a connection. */
-const STALE = 100;
+const STALE_AFTER = 100;
 
-/** One request and its response, with the moment at which each phase began. */
+/** One request and its response, with the time at which each phase began. It never reads the clock: its carrier gives the times. */
 export class Exchange {
   readonly request: WireRequest;
   readonly listener: ExchangeListener;
   readonly body: ResponseBody;
-  readonly parser: ResponseParser;
+  readonly head = new ResponseHead();
   carrier: Carrier | null = null;
   peer = NO_PEER;
   error: NetworkError | null = null;
-  /** How often a server has turned it away unserved. */
+  /** How often it was sent again because a server refused it unprocessed. */
   retries = 0;
   /** The milliseconds of a lookup that was made for it, or -1. */
   dns = -1;
@@ -104,15 +104,14 @@ export class Exchange {
     this.listener = listener;
     this.startedAt = startedAt;
     this.body = body;
-    this.parser = new ResponseParser(this.body, request.method === 'HEAD');
   }
 
   /**
    * Whether to poll the sockets once more before it goes on a connection that has been idle since then. The server's
    * close may be lying unread, and this request could not be sent a second time.
    */
-  distrusts(idleSince: number): boolean {
-    return !this.request.idempotent && this.startedAt - idleSince > STALE;
+  needsIdleCheck(idleSince: number): boolean {
+    return !this.request.idempotent && this.startedAt - idleSince > STALE_AFTER;
   }
 
   /** Makes it ready for another try. The time of this one counts as blocked. */
@@ -121,9 +120,9 @@ export class Exchange {
     return this;
   }
 
-  /** For its carrier, which has let go of it. */
-  end(error: NetworkError | null): void {
-    this.endedAt = now();
+  /** Called by its carrier, which has already released it. */
+  end(error: NetworkError | null, time: number): void {
+    this.endedAt = time;
     this.carrier = null;
     this.error = error;
     if (error !== null) this.body.release();
@@ -131,18 +130,18 @@ export class Exchange {
   }
 
   /** Ends it before its response has, as a success or with an error. */
-  cutShort(error: NetworkError | null): void {
+  cutShort(error: NetworkError | null, time: number): void {
     const { carrier } = this;
     if (carrier === null) return;
-    this.end(error);
+    this.end(error, time);
     carrier.drop(this);
   }
 
-  timeOut(): void {
-    if (this.carrier !== null) this.cutShort(this.carrier.timeoutError);
+  timeOut(time: number): void {
+    if (this.carrier !== null) this.cutShort(this.carrier.timeoutError, time);
   }
 
-  /** Drops it without a word to its listener. */
+  /** Drops it without calling its listener. */
   abandon(): void {
     const { carrier } = this;
     if (carrier === null) return;

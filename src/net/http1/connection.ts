@@ -3,8 +3,9 @@ import type { HttpClient } from '../http/client.ts';
 import { type Carrier, type Exchange, NOT_YET } from '../http/exchange.ts';
 import { Slicer } from '../http/payload.ts';
 import { CLOSED, classify, type NetworkError, TIMEOUT } from '../socket/errors.ts';
-import type { Link, LinkReader } from '../socket/metered-socket.ts';
+import type { MeteredSocket, SocketReader } from '../socket/metered-socket.ts';
 import { headOf, headText } from './request-head.ts';
+import { ResponseParser } from './response-parser.ts';
 
 /** Up to this size a request fits any socket's send buffer, and is on its way when the write returns. */
 const SMALL_REQUEST = 16 * 1024;
@@ -12,18 +13,20 @@ const SMALL_REQUEST = 16 * 1024;
 const SLICE = 256 * 1024;
 
 /** An HTTP/1.1 connection over TCP or TLS, carrying one exchange at a time. */
-export class Connection implements Carrier, LinkReader {
+export class Http1Connection implements Carrier, SocketReader {
   poolKey = '';
   private readonly client: HttpClient;
-  private readonly link: Link;
+  private readonly transport: MeteredSocket;
   private exchange: Exchange | null = null;
+  /** For the response to `exchange`. */
+  private parser: ResponseParser | null = null;
   /** When the last response ended. */
   private idleSince = NOT_YET;
 
-  constructor(client: HttpClient, link: Link) {
+  constructor(client: HttpClient, transport: MeteredSocket) {
     this.client = client;
-    this.link = link;
-    link.reader = this;
+    this.transport = transport;
+    transport.reader = this;
   }
 
   get timeoutError(): NetworkError {
@@ -32,8 +35,9 @@ export class Connection implements Carrier, LinkReader {
 
   send(exchange: Exchange): void {
     this.exchange = exchange;
+    this.parser = new ResponseParser(exchange.head, exchange.body, exchange.request.method === 'HEAD');
     exchange.carrier = this;
-    if (exchange.distrusts(this.idleSince)) setImmediate(() => this.exchange === exchange && this.write(exchange));
+    if (exchange.needsIdleCheck(this.idleSince)) setImmediate(() => this.exchange === exchange && this.write(exchange));
     else this.write(exchange);
   }
 
@@ -42,9 +46,9 @@ export class Connection implements Carrier, LinkReader {
   }
 
   retire(): void {
-    this.exchange = null;
+    this.exchange = this.parser = null;
     this.client.forget(this);
-    this.link.close();
+    this.transport.close();
   }
 
   onData(data: Buffer, length: number): void {
@@ -56,7 +60,7 @@ export class Connection implements Carrier, LinkReader {
     }
     if (exchange.receivingAt === NOT_YET) exchange.receivingAt = now();
     try {
-      if (!exchange.parser.feed(data, length)) return;
+      if (!this.parser!.feed(data, length)) return;
     } catch (error) {
       this.onError(error);
       return;
@@ -67,8 +71,8 @@ export class Connection implements Carrier, LinkReader {
   onEnd(): void {
     const { exchange } = this;
     try {
-      if (exchange === null || exchange.receivingAt === NOT_YET) throw this.link.writeError ?? CLOSED;
-      exchange.parser.finish();
+      if (exchange === null || exchange.receivingAt === NOT_YET) throw this.transport.writeError ?? CLOSED;
+      this.parser!.finish();
     } catch (error) {
       this.onError(error);
       return;
@@ -83,12 +87,12 @@ export class Connection implements Carrier, LinkReader {
     // A server may close an idle connection just as a request sets out on it. That is no failure of the request.
     const harmless = exchange.request.idempotent || exchange.sendingAt === NOT_YET;
     if (this.idleSince === NOT_YET || exchange.receivingAt !== NOT_YET || !harmless) {
-      exchange.end(classify(error, 'transfer'));
-    } else this.client.sendAfresh(exchange.rewind());
+      exchange.end(classify(error, 'transfer'), now());
+    } else this.client.sendOnNewConnection(exchange.rewind());
   }
 
   private write(exchange: Exchange): void {
-    const { socket, peer, forwarder } = this.link;
+    const { socket, peer, forwarder } = this.transport;
     const { request } = exchange;
     const { body } = request;
     exchange.peer = peer;
@@ -99,7 +103,7 @@ export class Connection implements Carrier, LinkReader {
       exchange.waitingAt = now();
     } else {
       const slicer = new Slicer([Buffer.from(headText(request, forwarder)), ...body.parts]);
-      this.link.outliveWriteErrors();
+      this.transport.outliveWriteErrors();
       exchange.sendingAt = now();
       this.upload(exchange, slicer);
     }
@@ -107,28 +111,29 @@ export class Connection implements Carrier, LinkReader {
 
   /** Writes one slice for each turn of the event loop, so that a fast upload does not keep other sockets unread. */
   private upload(exchange: Exchange, slicer: Slicer): void {
-    const { link } = this;
+    const { transport } = this;
     const isSending = (): boolean =>
-      this.exchange === exchange && exchange.waitingAt === NOT_YET && link.writeError === null;
+      this.exchange === exchange && exchange.waitingAt === NOT_YET && transport.writeError === null;
     if (!isSending()) return;
     const isSmall = slicer.remaining <= SMALL_REQUEST;
-    link.socket.write(slicer.take(SLICE), () => {
+    transport.socket.write(slicer.take(SLICE), () => {
       if (slicer.remaining > 0) setImmediate(() => this.upload(exchange, slicer));
       else if (isSending()) exchange.waitingAt = now();
     });
     // A write's callback runs only after other VUs' turns, which would move their time from waiting into sending.
-    if (slicer.remaining === 0 && (isSmall || link.socket.writableLength === 0) && isSending())
+    if (slicer.remaining === 0 && (isSmall || transport.socket.writableLength === 0) && isSending())
       exchange.waitingAt = now();
   }
 
   private complete(exchange: Exchange): void {
-    const { request, parser } = exchange;
-    this.exchange = null;
-    exchange.end(null);
+    const { request, head } = exchange;
+    const { reusable } = this.parser!;
+    this.exchange = this.parser = null;
+    exchange.end(null, now());
     this.idleSince = exchange.endedAt;
-    this.poolKey = parser.head.status === 401 ? request.challengedPoolKey : request.homePoolKey;
+    this.poolKey = head.status === 401 ? request.challengedPoolKey : request.homePoolKey;
     // If the answer came before the whole request had left, the rest of it is still in the way.
-    if (parser.reusable && request.keepAlive && exchange.waitingAt !== NOT_YET) this.client.offer(this);
+    if (reusable && request.keepAlive && exchange.waitingAt !== NOT_YET) this.client.offer(this);
     else this.retire();
   }
 }

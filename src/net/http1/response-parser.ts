@@ -1,5 +1,5 @@
 import type { ResponseBody } from '../http/response-body.ts';
-import { malformed, ResponseHead } from '../http/response-head.ts';
+import { malformed, type ResponseHead } from '../http/response-head.ts';
 import { CLOSED, ErrorCode, NetworkError, TRUNCATED } from '../socket/errors.ts';
 
 /** For a head with the 1xx heads before it, and again for a chunk's size line and for the trailers. */
@@ -24,7 +24,6 @@ const HEX = Int8Array.from({ length: 256 }, (_, byte) =>
 
 /** Reads one HTTP/1.x response from bytes that arrive in any pieces. Faults are thrown as NetworkErrors. */
 export class ResponseParser {
-  readonly head = new ResponseHead();
   /** Whether the connection can carry another request. Known once the response is complete. */
   reusable = false;
 
@@ -35,10 +34,12 @@ export class ResponseParser {
   private overhead = 0;
   private partial: Buffer | null = null;
   private partialLength = 0;
+  private readonly head: ResponseHead;
   private readonly body: ResponseBody;
   private readonly headOnly: boolean;
 
-  constructor(body: ResponseBody, headOnly: boolean) {
+  constructor(head: ResponseHead, body: ResponseBody, headOnly: boolean) {
+    this.head = head;
     this.body = body;
     this.headOnly = headOnly;
   }

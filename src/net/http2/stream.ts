@@ -40,7 +40,7 @@ export class Stream {
   }
 
   takeContent(data: Buffer, start: number, end: number, ends: boolean): void {
-    const { head } = this.exchange.parser;
+    const { head } = this.exchange;
     if (!this.answered) throw malformed('data before the headers');
     if (end > start) {
       const first = this.received === 0;
@@ -56,7 +56,7 @@ export class Stream {
     const first = fields[0];
     const status = first?.role === 'status' && first.value.length === 3 ? first.number | 0 : 0;
     if (status < 100) throw malformed('no status');
-    const { head } = this.exchange.parser;
+    const { head } = this.exchange;
     head.beginHttp2(status);
     for (let i = 1; i < fields.length; i++) {
       const field = fields[i]!;
@@ -70,11 +70,11 @@ export class Stream {
   }
 
   private isBodiless(): boolean {
-    return this.exchange.request.method === 'HEAD' || this.exchange.parser.head.forbidsBody;
+    return this.exchange.request.method === 'HEAD' || this.exchange.head.forbidsBody;
   }
 
   private checkEnd(): void {
     if (!this.answered) throw malformed('no final status');
-    if (this.received < this.exchange.parser.head.contentLength && !this.isBodiless()) throw TRUNCATED;
+    if (this.received < this.exchange.head.contentLength && !this.isBodiless()) throw TRUNCATED;
   }
 }

@@ -1,18 +1,18 @@
 import net, { type OnReadOpts, type Socket } from 'node:net';
 import tls, { type TLSSocket } from 'node:tls';
 import { now } from '../../base/clock.ts';
-import type { HttpClient } from '../http/client.ts';
 import { NO_PEER, NOT_YET, type Peer } from '../http/exchange.ts';
 import type { Place } from '../http/url.ts';
 import { suiteName } from './cipher-suites.ts';
 import type { TlsOverrides } from './dialer.ts';
 import { classify, DIAL_TIMEOUT, type NetworkError, type Step, TIMEOUT, UNKNOWN_AUTHORITY } from './errors.ts';
-import { Link, readBuffer } from './metered-socket.ts';
+import { MeteredSocket, readBuffer } from './metered-socket.ts';
 import { parseOcsp, UNKNOWN_OCSP } from './ocsp.ts';
 import type { ProxyServer } from './proxy.ts';
 import type { Endpoint } from './resolver.ts';
 import { tlsVersionName } from './settings.ts';
 import { tunnel } from './tunnel.ts';
+import type { VUNetwork } from './vu-network.ts';
 
 export interface DialOptions {
   /** The protocols to offer in the TLS handshake. */
@@ -20,13 +20,13 @@ export interface DialOptions {
   tls?: TlsOverrides;
   /** The default is a CONNECT tunnel. With `forward`, a plain connection ends at the proxy. */
   proxy?: 'forward' | false;
-  /** Bytes go to the link's reader, and the socket is not read as a stream. */
+  /** Bytes go to the transport's reader, and the socket is not read as a stream. */
   raw?: true;
 }
 
 /** Exactly one of these is called, unless the dial is cancelled. `dialFailed` may be called from within `start`. */
 export interface DialListener {
-  dialed(link: Link): void;
+  dialed(transport: MeteredSocket): void;
   dialFailed(error: NetworkError): void;
 }
 
@@ -38,18 +38,18 @@ export class Dial {
   handshakingAt = NOT_YET;
   connectedAt = NOT_YET;
   private step: Step = 'lookup';
-  private readonly client: HttpClient;
+  private readonly network: VUNetwork;
   private readonly place: Place;
   private readonly options: DialOptions;
   private listener: DialListener | null;
   private proxy: ProxyServer | null = null;
   private peer = NO_PEER;
-  private link: Link | null = null;
+  private transport: MeteredSocket | null = null;
   private ocsp = UNKNOWN_OCSP;
   private isSecondTry = false;
 
-  constructor(client: HttpClient, place: Place, options: DialOptions, listener: DialListener) {
-    this.client = client;
+  constructor(network: VUNetwork, place: Place, options: DialOptions, listener: DialListener) {
+    this.network = network;
     this.place = place;
     this.options = options;
     this.listener = listener;
@@ -61,7 +61,7 @@ export class Dial {
   }
 
   start(): void {
-    const { resolver, proxies } = this.client.dialer;
+    const { resolver, proxies } = this.network.dialer;
     const { place } = this;
     try {
       const proxy = this.options.proxy === false ? null : proxies.select(place);
@@ -76,7 +76,7 @@ export class Dial {
   cancel(): void {
     if (this.listener === null) return;
     this.listener = null;
-    this.link?.close();
+    this.transport?.close();
   }
 
   private after<T>(work: Promise<T>, next: (value: T) => void): void {
@@ -84,7 +84,7 @@ export class Dial {
   }
 
   private lookUp({ host, port }: Place): void {
-    const endpoint = this.client.dialer.resolver.resolve(host, port, (duration) => {
+    const endpoint = this.network.dialer.resolver.resolve(host, port, (duration) => {
       this.dns = duration;
     });
     if (endpoint instanceof Promise) this.after(endpoint, (found) => this.connect(found));
@@ -92,20 +92,22 @@ export class Dial {
   }
 
   private connect({ address, port }: Endpoint): void {
-    const { client, place, proxy } = this;
+    const { network, place, proxy } = this;
     const forwards = proxy !== null && !place.secure && this.options.proxy === 'forward';
-    const link = new Link(client, forwards ? proxy : null);
+    const transport = new MeteredSocket(network, forwards ? proxy : null);
     // Node ignores `onread` for TLS over a socket that it did not open.
     const onread: OnReadOpts | undefined =
-      this.options.raw && proxy === null ? { buffer: readBuffer, callback: (length) => link.read(length) } : undefined;
-    const common = { host: address, port, onread, localAddress: client.dialer.localAddress(client.vuId) };
+      this.options.raw && proxy === null
+        ? { buffer: readBuffer, callback: (length) => transport.read(length) }
+        : undefined;
+    const common = { host: address, port, onread, localAddress: network.dialer.localAddress(network.vuId) };
     const { secure, host } = proxy ?? place;
-    const security = secure && (proxy === null ? this.tlsOptions() : client.dialer.tlsOptions(host));
+    const security = secure && (proxy === null ? this.tlsOptions() : network.dialer.tlsOptions(host));
     this.step = 'dial';
     this.peer = { ...NO_PEER, address, port };
     const socket = security ? tls.connect({ ...common, ...security }) : net.connect(common);
     this.dialingAt = now();
-    this.link = link;
+    this.transport = transport;
     this.use(socket.setNoDelay(true));
     if (secure && proxy === null) socket.prependOnceListener('connect', () => this.beginHandshake(socket as TLSSocket));
     else if (proxy === null || forwards)
@@ -121,12 +123,12 @@ export class Dial {
   }
 
   private tlsOptions(): tls.ConnectionOptions & tls.TLSSocketOptions {
-    const shared = this.client.dialer.tlsOptions(this.place.host, this.options.tls);
+    const shared = this.network.dialer.tlsOptions(this.place.host, this.options.tls);
     return { ...shared, ALPNProtocols: this.options.alpn, requestOCSP: true };
   }
 
   private use<S extends Socket>(socket: S): S {
-    this.link!.attach(socket, (error) => this.fail(error));
+    this.transport!.attach(socket, (error) => this.fail(error));
     return socket;
   }
 
@@ -147,11 +149,11 @@ export class Dial {
   private succeed(peer: Peer): void {
     const { listener } = this;
     if (listener === null) return;
-    const link = this.link!;
+    const transport = this.transport!;
     this.listener = null;
     this.connectedAt = now();
-    link.establish(peer, this.options.raw === true && this.proxy !== null);
-    listener.dialed(link);
+    transport.establish(peer, this.options.raw === true && this.proxy !== null);
+    listener.dialed(transport);
   }
 
   private fail(error: unknown): void {
@@ -159,14 +161,14 @@ export class Dial {
     if (listener === null) return;
     const problem = classify(error, this.step);
     const mayMend = problem === UNKNOWN_AUTHORITY && this.step === 'handshake' && !this.isSecondTry;
-    const search = mayMend ? this.client.dialer.findIssuers(this.client, this.place) : undefined;
+    const search = mayMend ? this.network.dialer.findIssuers(this.network, this.place) : undefined;
     if (search === undefined) {
       this.cancel();
       listener.dialFailed(problem);
       return;
     }
     this.isSecondTry = true;
-    this.link?.close();
+    this.transport?.close();
     this.dialingAt = this.handshakingAt = NOT_YET;
     this.after(search, () => this.start());
   }

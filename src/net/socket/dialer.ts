@@ -1,7 +1,6 @@
 import { isIP } from 'node:net';
 import tls, { type ConnectionOptions, type SecureContext } from 'node:tls';
 import { Cache } from '../../base/cache.ts';
-import type { HttpClient } from '../http/client.ts';
 import type { Place } from '../http/url.ts';
 import { hostMatches } from './addresses.ts';
 import { OPENSSL_NAMES, TLS_1_3_SUITES } from './cipher-suites.ts';
@@ -9,6 +8,7 @@ import { addressAt } from './local-addresses.ts';
 import { Proxies } from './proxy.ts';
 import { Resolver } from './resolver.ts';
 import type { NetworkSettings } from './settings.ts';
+import type { VUNetwork } from './vu-network.ts';
 
 /** What one connection does differently from the options. Certificates and keys are PEM text. */
 export interface TlsOverrides {
@@ -52,10 +52,10 @@ export class Dialer {
   }
 
   /** Looks, once for each host, for the certificates that its chain lacks. Undefined if `tlsAIAFetch` is off. */
-  findIssuers(client: HttpClient, place: Place): Promise<void> | undefined {
+  findIssuers(network: VUNetwork, place: Place): Promise<void> | undefined {
     if (!this.settings.tlsAIAFetch) return undefined;
     const search = async (): Promise<void> => {
-      const authorities = await (await import('./missing-issuers.ts')).withMissingIssuers(client, place);
+      const authorities = await (await import('./missing-issuers.ts')).withMissingIssuers(network, place);
       if (authorities.length > 0) this.authorities.set(place.host, authorities);
     };
     return this.searches.get(place.host) ?? this.searches.remember(place.host, search());

@@ -1,14 +1,14 @@
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { remove } from '../../base/lists.ts';
-import type { HttpClient } from '../http/client.ts';
 import { NO_PEER, type Peer } from '../http/exchange.ts';
 import type { ProxyServer } from './proxy.ts';
+import type { VUNetwork } from './vu-network.ts';
 
 /** All sockets of a thread read into this. What must outlive a read is copied out. */
 export const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
 
-export interface LinkReader {
+export interface SocketReader {
   /** Takes the first `length` bytes of `data`, which is about to be reused. */
   onData(data: Buffer, length: number): void;
   onEnd(): void;
@@ -21,24 +21,24 @@ interface ByteCounts {
 }
 
 /** A VU's socket, with what is known of its other end and a count of the bytes that have crossed the wire. */
-export class Link {
+export class MeteredSocket {
   socket!: Socket;
   peer = NO_PEER;
-  reader: LinkReader | null = null;
+  reader: SocketReader | null = null;
   /** The proxy at the other end, if requests must be addressed to it in full. */
   readonly forwarder: ProxyServer | null;
   /** Set once `outliveWriteErrors` has held one back. */
   writeError: Error | null = null;
   private outlives = false;
-  private readonly client: HttpClient;
+  private readonly network: VUNetwork;
   private onDialError: ((error: Error) => void) | null = null;
   /** The TCP stream at the bottom, whose counts include TLS handshakes and record headers. */
   private wire: ByteCounts | null = null;
   private bytesRead = 0;
   private bytesWritten = 0;
 
-  constructor(client: HttpClient, forwarder: ProxyServer | null) {
-    this.client = client;
+  constructor(network: VUNetwork, forwarder: ProxyServer | null) {
+    this.network = network;
     this.forwarder = forwarder;
   }
 
@@ -53,14 +53,14 @@ export class Link {
     this.onDialError = onDialError;
     // Node has no public count of the bytes under TLS. Without this one, the plain text is counted.
     const handle = (socket as { _handle?: ByteCounts & { _parent?: ByteCounts } })._handle;
-    if (this.wire === null) this.client.links.push(this);
+    if (this.wire === null) this.network.sockets.push(this);
     this.wire ??= handle?._parent ?? handle ?? socket;
     socket.on('error', (error) => (this.onDialError === null ? this.reader?.onError(error) : this.onDialError(error)));
     // The counts go with the handle, before any event tells of it.
     const destroy = socket._destroy;
     socket._destroy = (error, done) => {
       this.count();
-      remove(this.client.links, this);
+      remove(this.network.sockets, this);
       destroy.call(socket, error, done);
     };
   }
@@ -99,8 +99,8 @@ export class Link {
     // A stream that has been closed reads as zero.
     const read = Math.max(this.bytesRead, this.wire!.bytesRead || 0);
     const written = Math.max(this.bytesWritten, this.wire!.bytesWritten || 0);
-    this.client.bytesReceived += read - this.bytesRead;
-    this.client.bytesSent += written - this.bytesWritten;
+    this.network.bytesReceived += read - this.bytesRead;
+    this.network.bytesSent += written - this.bytesWritten;
     this.bytesRead = read;
     this.bytesWritten = written;
   }

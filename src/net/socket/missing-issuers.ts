@@ -2,18 +2,19 @@ import { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { type DetailedPeerCertificate, rootCertificates, type TLSSocket } from 'node:tls';
 import { now } from '../../base/clock.ts';
-import type { HttpClient } from '../http/client.ts';
+import { HttpClient } from '../http/client.ts';
 import { Exchange } from '../http/exchange.ts';
 import { ResponseBody } from '../http/response-body.ts';
 import { type Place, parseTarget } from '../http/url.ts';
 import { NetworkError } from './errors.ts';
 import { openSocket } from './open-socket.ts';
+import type { VUNetwork } from './vu-network.ts';
 
 const LONGEST_CHAIN = 5;
 const TIMEOUT = 10_000;
 
-/** It goes through the VU's client, so that the block lists and proxies hold for an address that a server has named. */
-function download(client: HttpClient, url: string): Promise<Buffer> {
+/** It goes through the VU's network, so that the block lists and proxies hold for an address that a server has named. */
+function download(network: VUNetwork, url: string): Promise<Buffer> {
   const target = parseTarget(url);
   if (target instanceof NetworkError) return Promise.reject(target);
   const { origin, path } = target;
@@ -26,15 +27,15 @@ function download(client: HttpClient, url: string): Promise<Buffer> {
       resolve(exchange.body.take());
     };
     const exchange = new Exchange({ ...request, version: '1.1' }, new ResponseBody('binary'), { exchanged }, now());
-    const timer = setTimeout(() => exchange.timeOut(), TIMEOUT);
-    client.sendAfresh(exchange);
+    const timer = setTimeout(() => exchange.timeOut(now()), TIMEOUT);
+    new HttpClient(network).sendOnNewConnection(exchange);
   });
 }
 
 /** The last certificate of the chain that a server sends, seen over a connection that carries nothing. */
-async function lastOfChain(client: HttpClient, { host, port }: Place): Promise<X509Certificate> {
+async function lastOfChain(network: VUNetwork, { host, port }: Place): Promise<X509Certificate> {
   const request = { host, port, secure: true, tls: { rejectUnauthorized: false }, timeout: TIMEOUT };
-  const socket = (await openSocket(client, request).opened).socket as TLSSocket;
+  const socket = (await openSocket(network, request).opened).socket as TLSSocket;
   let last: DetailedPeerCertificate = socket.getPeerCertificate(true);
   socket.destroy();
   for (let depth = 0; last.issuerCertificate && depth < LONGEST_CHAIN; depth++) last = last.issuerCertificate;
@@ -45,14 +46,14 @@ async function lastOfChain(client: HttpClient, { host, port }: Place): Promise<X
  * The usual authorities, and the intermediates that a server has left out, from where its certificates say they are.
  * OpenSSL trusts a chain only if it ends in a self-signed certificate of this list, so none that is fetched may be one.
  */
-export async function withMissingIssuers(client: HttpClient, place: Place): Promise<string[]> {
+export async function withMissingIssuers(network: VUNetwork, place: Place): Promise<string[]> {
   const found: string[] = [];
   try {
-    for (let last = await lastOfChain(client, place); found.length < LONGEST_CHAIN; ) {
+    for (let last = await lastOfChain(network, place); found.length < LONGEST_CHAIN; ) {
       const url = /^CA Issuers - URI:(http:\S+)$/m.exec(last.infoAccess ?? '')?.[1];
       if (url === undefined) break;
       // Parsing its bare bytes again drops any trust settings that came with it.
-      const issuer = new X509Certificate(new X509Certificate(await download(client, url)).raw);
+      const issuer = new X509Certificate(new X509Certificate(await download(network, url)).raw);
       if (issuer.subject === issuer.issuer || issuer.checkIssued(issuer) || !last.checkIssued(issuer)) break;
       found.push(issuer.toString());
       last = issuer;

@@ -1,13 +1,13 @@
 import type { Socket } from 'node:net';
 import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
-import type { HttpClient } from '../http/client.ts';
 import type { Peer } from '../http/exchange.ts';
 import type { Place } from '../http/url.ts';
 import { unbracketed } from './addresses.ts';
 import { Dial, type DialOptions } from './dial.ts';
 import { ErrorCode, NetworkError } from './errors.ts';
-import type { Link } from './metered-socket.ts';
+import type { MeteredSocket } from './metered-socket.ts';
+import type { VUNetwork } from './vu-network.ts';
 
 export interface SocketRequest extends Place, Pick<DialOptions, 'alpn' | 'tls'> {
   /** False ignores the proxy variables. */
@@ -35,10 +35,10 @@ export interface Opening {
 const CANCELLED = new NetworkError(ErrorCode.other, 'dial: cancelled');
 
 /** Connects for a VU under all the network options. The socket's bytes count towards that VU's traffic. */
-export function openSocket(client: HttpClient, request: SocketRequest): Opening {
+export function openSocket(network: VUNetwork, request: SocketRequest): Opening {
   const { secure, port, alpn, tls, proxy, timeout = 60_000 } = request;
   const host = unbracketed(request.host.toLowerCase());
-  if (secure) client.dialer.warmUp(host);
+  if (secure) network.dialer.warmUp(host);
   const startedAt = now();
   let cancel!: () => void;
   const opened = new Promise<OpenedSocket>((resolve, reject) => {
@@ -48,7 +48,7 @@ export function openSocket(client: HttpClient, request: SocketRequest): Opening 
       dial.cancel();
       reject(error);
     };
-    const dialed = (link: Link): void => {
+    const dialed = (transport: MeteredSocket): void => {
       const time = dial.connectedAt;
       const handshakingAt = Math.min(dial.handshakingAt, time);
       const timings = {
@@ -58,10 +58,10 @@ export function openSocket(client: HttpClient, request: SocketRequest): Opening 
         tls_handshaking: elapsed(handshakingAt, time),
       };
       alarm.clear();
-      resolve({ socket: link.socket, peer: link.peer, alpn: link.alpn, timings });
+      resolve({ socket: transport.socket, peer: transport.peer, alpn: transport.alpn, timings });
     };
     const options: DialOptions = { alpn, tls, proxy: proxy === false ? false : undefined };
-    const dial = new Dial(client, { host, port, secure }, options, { dialed, dialFailed });
+    const dial = new Dial(network, { host, port, secure }, options, { dialed, dialFailed });
     cancel = () => {
       opened.catch(() => {});
       dialFailed(CANCELLED);

@@ -1,8 +1,9 @@
+import { now } from '../../base/clock.ts';
 import { remove } from '../../base/lists.ts';
 import type { HttpClient } from '../http/client.ts';
 import { type Carrier, type Exchange, NOT_YET } from '../http/exchange.ts';
 import { CLOSED, classify, type NetworkError, TIMEOUT, TRUNCATED } from '../socket/errors.ts';
-import type { Link, LinkReader } from '../socket/metered-socket.ts';
+import type { MeteredSocket, SocketReader } from '../socket/metered-socket.ts';
 import { CANCEL, ConnectionError, FLOW_CONTROL_ERROR, goAwayError, REFUSED_STREAM, streamError } from './errors.ts';
 import { type FrameListener, FrameReader } from './frame-reader.ts';
 import * as F from './frames.ts';
@@ -16,10 +17,10 @@ const ASSUMED_LIMIT = 100;
 const MOST_RETRIES = 5;
 
 /** An HTTP/2 connection, carrying the exchanges of one VU side by side. */
-export class Session implements Carrier, LinkReader, FrameListener {
+export class Http2Connection implements Carrier, SocketReader, FrameListener {
   readonly poolKey: string;
   private readonly client: HttpClient;
-  private readonly link: Link;
+  private readonly transport: MeteredSocket;
   private readonly reader = new FrameReader(this);
   private readonly sender: Sender;
   /** A VU has few at once, so a list is lighter and quicker than a map. */
@@ -40,12 +41,12 @@ export class Session implements Carrier, LinkReader, FrameListener {
   private closed = false;
   private farewell: NetworkError | null = null;
 
-  constructor(client: HttpClient, link: Link, poolKey: string) {
+  constructor(client: HttpClient, transport: MeteredSocket, poolKey: string) {
     this.client = client;
-    this.link = link;
+    this.transport = transport;
     this.poolKey = poolKey;
-    this.sender = new Sender(link.socket, () => this.flush());
-    link.reader = this;
+    this.sender = new Sender(transport.socket, () => this.flush());
+    transport.reader = this;
   }
 
   get timeoutError(): NetworkError {
@@ -60,7 +61,7 @@ export class Session implements Carrier, LinkReader, FrameListener {
 
   send(exchange: Exchange): void {
     this.enqueue(exchange);
-    if (this.streams.length === 0 && exchange.distrusts(this.idleSince)) setImmediate(() => this.flush());
+    if (this.streams.length === 0 && exchange.needsIdleCheck(this.idleSince)) setImmediate(() => this.flush());
     else this.flush();
   }
 
@@ -83,14 +84,14 @@ export class Session implements Carrier, LinkReader, FrameListener {
     try {
       this.reader.feed(data, length);
     } catch (error) {
-      if (error instanceof ConnectionError) this.link.socket.write(F.frame(F.GOAWAY, 0, 0, 0, error.protocolCode));
+      if (error instanceof ConnectionError) this.transport.socket.write(F.frame(F.GOAWAY, 0, 0, 0, error.protocolCode));
       this.fail(classify(error, 'transfer'));
     }
     this.flush();
   }
 
   onEnd(): void {
-    this.onError(this.link.writeError ?? CLOSED);
+    this.onError(this.transport.writeError ?? CLOSED);
   }
 
   onError(error: unknown): void {
@@ -126,7 +127,7 @@ export class Session implements Carrier, LinkReader, FrameListener {
     if (stream === undefined) return;
     const { exchange } = this.remove(stream);
     if (code === REFUSED_STREAM) this.retry(exchange, streamError(code), true);
-    else exchange.end(streamError(code));
+    else exchange.end(streamError(code), now());
   }
 
   onSettings(settings: readonly [id: number, value: number][]): void {
@@ -171,13 +172,13 @@ export class Session implements Carrier, LinkReader, FrameListener {
     const { sender, queue, streams } = this;
     if (this.closed) return;
     if (this.retired && streams.length + queue.length === 0) this.close();
-    else if (!sender.isBusy && this.link.writeError === null) {
+    else if (!sender.isBusy && this.transport.writeError === null) {
       const limit = this.limit ?? ASSUMED_LIMIT;
       while (queue.length > 0 && streams.length < limit) {
         const stream = new Stream(this.nextId, queue.shift()!, this.streamWindow);
         this.nextId += 2;
-        stream.exchange.peer = this.link.peer;
-        if (stream.upload !== null) this.link.outliveWriteErrors();
+        stream.exchange.peer = this.transport.peer;
+        if (stream.upload !== null) this.transport.outliveWriteErrors();
         streams.push(stream);
         sender.addRequest(stream);
       }
@@ -207,17 +208,17 @@ export class Session implements Carrier, LinkReader, FrameListener {
   private complete(stream: Stream): void {
     // The answer has come before the whole request has left.
     if (stream.upload !== null) this.sender.addReset(stream, CANCEL);
-    this.remove(stream).exchange.end(null);
+    this.remove(stream).exchange.end(null, now());
     this.idleSince = stream.exchange.endedAt;
   }
 
   private reset(stream: Stream, error: unknown): void {
     this.sender.addReset(this.remove(stream), CANCEL);
-    stream.exchange.end(classify(error, 'transfer'));
+    stream.exchange.end(classify(error, 'transfer'), now());
   }
 
   private retry(exchange: Exchange, error: NetworkError, counts: boolean): void {
-    if (exchange.receivingAt !== NOT_YET || (counts && ++exchange.retries > MOST_RETRIES)) exchange.end(error);
+    if (exchange.receivingAt !== NOT_YET || (counts && ++exchange.retries > MOST_RETRIES)) exchange.end(error, now());
     else this.client.send(exchange.rewind());
   }
 
@@ -227,7 +228,7 @@ export class Session implements Carrier, LinkReader, FrameListener {
     for (const { id, exchange } of this.streams.splice(0)) {
       // A server may close an idle connection just as a request sets out on it. That is no failure of the request.
       if (used && id >= this.firstUnheard && exchange.request.idempotent) this.retry(exchange, error, true);
-      else exchange.end(error === CLOSED && exchange.receivingAt !== NOT_YET ? TRUNCATED : error);
+      else exchange.end(error === CLOSED && exchange.receivingAt !== NOT_YET ? TRUNCATED : error, now());
     }
     for (const exchange of this.queue.splice(0)) this.retry(exchange, error, !used);
   }
@@ -240,7 +241,7 @@ export class Session implements Carrier, LinkReader, FrameListener {
   private close(): void {
     this.closed = true;
     this.withdraw();
-    this.link.close();
+    this.transport.close();
   }
 }
 
