@@ -50,6 +50,17 @@ export class Aggregate {
     if (other.histogram !== null) this.histogram?.merge(other.histogram);
   }
 
+  /** A copy with the count, the sum and the extremes, for a trend whose distribution travels separately. */
+  withoutDistribution(): Aggregate {
+    const { count, sum, remainder, min, max, last, lastAt } = this;
+    return Object.assign(new Aggregate(this.type), { count, sum, remainder, min, max, last, lastAt });
+  }
+
+  /** Adds the distribution of samples that are already in the count and the sum. */
+  mergeDistribution(histogram: Histogram): void {
+    this.histogram?.merge(histogram);
+  }
+
   get mean(): number {
     // The clamp undoes rounding in the sum: the mean of equal values is that value.
     return this.count === 0 ? 0 : this.clamp(this.sum / this.count);

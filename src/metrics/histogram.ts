@@ -7,7 +7,7 @@ const PAGE_SIZE = 1 << PAGE_BITS;
 const float = new Float64Array(1);
 const words = new Int32Array(float.buffer);
 const HIGH = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 1 : 0;
-const LARGEST_KEY = 0x7fefffff >>> 11;
+const MAX_KEY = 0x7fefffff >>> 11;
 
 /**
  * A bucket is the value rounded to nine bits of mantissa, so it is off by at most 2^-10 (0.098%) and whole numbers up
@@ -15,12 +15,12 @@ const LARGEST_KEY = 0x7fefffff >>> 11;
  */
 export function keyOf(value: number): number {
   float[0] = value;
-  const key = Math.min(((words[HIGH]! & 0x7fffffff) + 0x400) >>> 11, LARGEST_KEY);
+  const key = Math.min(((words[HIGH]! & 0x7fffffff) + 0x400) >>> 11, MAX_KEY);
   return value < 0 ? -key : key;
 }
 
 export function bucketValue(key: number): number {
-  words[HIGH] = Math.min(Math.abs(key), LARGEST_KEY) << 11;
+  words[HIGH] = Math.min(Math.abs(key), MAX_KEY) << 11;
   words[1 - HIGH] = 0;
   return key < 0 ? -float[0]! : float[0]!;
 }
@@ -37,6 +37,12 @@ export class Histogram {
   add(value: number): void {
     if (this.exact === null) this.count(keyOf(value), 1);
     else if (this.exact.push(value) > EXACT_LIMIT) this.spill();
+  }
+
+  /** Adds `count` values that are known only by their bucket. From then on it has no exact values. */
+  addBucket(key: number, count: number): void {
+    this.spill();
+    this.count(key, count);
   }
 
   /** Empties it, and keeps its pages. It goes on in buckets. False, with nothing done, while it still has exact values. */

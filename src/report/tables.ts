@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { maskUrls } from '../base/redaction.ts';
 import { plural, printable } from '../base/text.ts';
+import { type Cell, tableLines } from '../render/document.ts';
 import { formatPercent, formatTime, shorten } from '../render/format.ts';
 import type { Style } from '../render/style.ts';
 import type { Summary } from '../results/summary.ts';
@@ -34,18 +35,13 @@ export function endpointCells(summary: Summary, full: boolean): { heading: strin
 export function endpointTable(summary: Summary, full: boolean, style: Style): string[] {
   const { heading, rows } = endpointCells(summary, full);
   if (rows.length === 0) return [];
-  const widths = heading.map((title, column) => Math.max(title.length, ...rows.map((row) => row[column]!.length)));
-  const pad = (row: string[]): string[] =>
-    row.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]!) : cell.padStart(widths[column]!)));
-
-  return [
-    style.dim(pad(heading).join('  ')),
-    ...rows.map((row) => {
-      const [name, requests, failed, ...times] = pad(row);
-      const paintFailed = /[1-9]/.test(failed!) ? style.red : style.dim;
-      return [name, requests, paintFailed(failed!), ...times.map(style.cyan)].join('  ');
-    }),
-  ];
+  const toned = rows.map(([name, requests, failed, ...times]): Cell[] => [
+    name!,
+    requests!,
+    { text: failed!, tone: /[1-9]/.test(failed!) ? 'red' : 'dim' },
+    ...times.map((text): Cell => ({ text, tone: 'cyan' })),
+  ]);
+  return tableLines({ heading, rows: toned, figures: [...heading.keys()].slice(1) }, style);
 }
 
 interface ErrorCount {

@@ -1,6 +1,7 @@
+import type { VarintReader, VarintWriter } from '../base/varints.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import { bucketValue, keyOf } from '../metrics/histogram.ts';
-import { type ByteReader, type ByteWriter, packBuckets, unpackBuckets } from './format/bytes.ts';
+import { packBuckets, unpackBuckets } from './format/buckets.ts';
 
 /** This many of a histogram's buckets make one of a sketch's, which is then off by at most 0.9%. */
 const WIDTH = 8;
@@ -57,7 +58,7 @@ export class Sketch {
     return new Sketch(total, counts.size === 0 ? NO_BUCKETS : packBuckets(counts));
   }
 
-  static read(reader: ByteReader): Sketch {
+  static read(reader: VarintReader): Sketch {
     const count = reader.whole();
     const numbers = { count, sum: reader.float(), min: reader.float(), max: reader.float(), last: reader.float() };
     const buckets = reader.block();
@@ -66,7 +67,7 @@ export class Sketch {
     return new Sketch(numbers, buckets.length === 0 ? NO_BUCKETS : buckets);
   }
 
-  write(writer: ByteWriter): void {
+  write(writer: VarintWriter): void {
     writer.whole(this.count);
     for (const value of [this.sum, this.min, this.max, this.last]) writer.float(value);
     writer.block(this.buckets);

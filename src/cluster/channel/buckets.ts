@@ -1,5 +1,6 @@
+import { VarintReader, VarintWriter } from '../../base/varints.ts';
 import type { Aggregate } from '../../metrics/aggregate.ts';
-import { keyOf } from '../../metrics/histogram.ts';
+import { type Histogram, keyOf } from '../../metrics/histogram.ts';
 
 // The histograms of a delta, at about a byte a bucket. All numbers are varints. A series is its number, its count of
 // buckets and its first key with a bit for the sign. A bucket is one number: its count, and in the low bits its distance
@@ -9,7 +10,7 @@ const FAR = 7;
 const SPREAD = FAR + 1;
 
 export class BucketWriter {
-  private readonly bytes: number[] = [];
+  private readonly writer = new VarintWriter();
 
   add(series: number, aggregate: Aggregate): void {
     const [keys, counts]: [number[], number[]] = [[], []];
@@ -22,51 +23,29 @@ export class BucketWriter {
       }
     });
     let last = keys[0] ?? 0;
-    for (const number of [series, keys.length, 2 * Math.abs(last) + Number(last < 0)]) this.write(number);
+    for (const number of [series, keys.length, 2 * Math.abs(last) + Number(last < 0)]) this.writer.whole(number);
     keys.forEach((key, at) => {
-      this.write(counts[at]! * SPREAD + Math.min(key - last, FAR));
-      if (key - last >= FAR) this.write(key - last);
+      this.writer.whole(counts[at]! * SPREAD + Math.min(key - last, FAR));
+      if (key - last >= FAR) this.writer.whole(key - last);
       last = key;
     });
   }
 
   finish(): Uint8Array {
-    return Uint8Array.from(this.bytes);
-  }
-
-  private write(number: number): void {
-    let rest = number;
-    for (; rest >= 128; rest = Math.floor(rest / 128)) this.bytes.push(128 + (rest % 128));
-    this.bytes.push(rest);
+    return this.writer.finish();
   }
 }
 
-let scratch = new Float64Array(0);
-
-/** Visits each series with its buckets as `Histogram.decode` reads them. They are valid until the visit ends. */
-export function readBuckets(bytes: Uint8Array, visit: (series: number, encoded: Float64Array) => void): void {
-  let at = 0;
-  const read = (): number => {
-    let number = 0;
-    for (let scale = 1; ; scale *= 128) {
-      const byte = bytes[at++] ?? 0;
-      number += (byte & 127) * scale;
-      if (byte < 128) return number;
-    }
-  };
-  while (at < bytes.length) {
-    const [series, length, first] = [read(), read(), read()];
-    if (scratch.length <= 2 * length) scratch = new Float64Array(4 * length + 1);
-    const encoded = scratch;
-    encoded[0] = -length;
+/** Adds each series' buckets to the histogram that `histogramOf` gives for its number. */
+export function readBuckets(bytes: Uint8Array, histogramOf: (series: number) => Histogram): void {
+  for (const reader = new VarintReader(bytes); !reader.done; ) {
+    const [histogram, length, first] = [histogramOf(reader.whole()), reader.whole(), reader.whole()];
     let key = first % 2 === 0 ? first / 2 : (1 - first) / 2;
-    for (let to = 1; to <= 2 * length; to += 2) {
-      const both = bytes[at]! < 128 ? bytes[at++]! : read();
+    for (let bucket = 0; bucket < length; bucket++) {
+      const both = reader.whole();
       const near = both & FAR;
-      key += near === FAR ? read() : near;
-      encoded[to] = key;
-      encoded[to + 1] = (both - near) / SPREAD;
+      key += near === FAR ? reader.whole() : near;
+      histogram.addBucket(key, (both - near) / SPREAD);
     }
-    visit(series, encoded);
   }
 }

@@ -1,5 +1,5 @@
 import type { Report } from '../../engine/session.ts';
-import { Aggregate } from '../../metrics/aggregate.ts';
+import type { Aggregate } from '../../metrics/aggregate.ts';
 import type { DeltaReader, SeriesKey } from '../../metrics/delta.ts';
 import { EXACT_LIMIT, Histogram } from '../../metrics/histogram.ts';
 import { isWarmUp } from '../../metrics/recorder.ts';
@@ -61,17 +61,17 @@ export class DeltaMerger {
   addPacked({ report, buckets }: PackedDelta, { deltas, series }: Sender): void {
     for (const each of report.delta.series) series.push(each);
     this.add(report, deltas);
-    readBuckets(buckets, (number, encoded) => {
+    readBuckets(buckets, (number) => {
       const slot = this.slotOf(series[number]!);
       slot.buckets ??= new Histogram();
-      slot.buckets.decode(encoded, 0);
+      return slot.buckets;
     });
   }
 
   /** What has been added since the last call. */
   take(): DeltaReport {
     return this.drain(({ pending, buckets }, data) => {
-      if (buckets !== undefined) pending!.merge(holding(buckets));
+      if (buckets !== undefined) pending!.mergeDistribution(buckets);
       pending!.encode(data);
     });
   }
@@ -83,10 +83,7 @@ export class DeltaMerger {
       pending!.lastAt += offset;
       if (pending!.type !== 'trend' || count <= exactValues) return pending!.encode(data);
       writer.add(number, pending!);
-      const totals = new Aggregate('counter');
-      totals.merge(pending!);
-      totals.encode(data);
-      new Histogram().encode(data);
+      pending!.withoutDistribution().encode(data);
     });
     return { report, buckets: writer.finish() };
   }
@@ -118,14 +115,4 @@ export class DeltaMerger {
     this.known.set(series, slot);
     return slot;
   }
-}
-
-/** An aggregate that adds these buckets in a merge, and nothing else. */
-function holding(buckets: Histogram): Aggregate {
-  const data: number[] = [];
-  new Aggregate('counter').encode(data);
-  buckets.encode(data);
-  const aggregate = new Aggregate('trend');
-  aggregate.decode(Float64Array.from(data), 0);
-  return aggregate;
 }

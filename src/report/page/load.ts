@@ -1,6 +1,7 @@
+import { sumOf } from '../../base/lists.ts';
 import { type Scenario, workloadOf } from '../../options/scenarios.ts';
 import type { ArrivalWorkload } from '../../options/workload.ts';
-import { type Load, type Stretch, sum } from './stretch.ts';
+import type { Load, Stretch } from './stretch.ts';
 
 /** Iterations a second that a scenario is to start, `at` milliseconds after its own start. */
 function plannedRate({ level, timeUnit, duration: length }: ArrivalWorkload, at: number): number {
@@ -45,7 +46,7 @@ export function loadMeasure(scenarios: readonly Scenario[], subject: string): Lo
       unit: 'arrivals/s',
       comparable,
       of: ({ from, to }, _, pausedBefore) =>
-        sum(open, ({ workload, startTime }) => plannedRate(workload, (from + to) / 2 - pausedBefore - startTime)),
+        sumOf(open, ({ workload, startTime }) => plannedRate(workload, (from + to) / 2 - pausedBefore - startTime)),
     };
   }
   return {

@@ -1,4 +1,5 @@
 import { ExitCode } from '../../base/failure.ts';
+import { sumOf } from '../../base/lists.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { workloadOf } from '../../options/scenarios.ts';
 import type { RunRecord } from '../../results/record.ts';
@@ -14,7 +15,7 @@ import { tail } from './findings/tail.ts';
 import { loadMeasure } from './load.ts';
 import { levelsOf, pointOf, SUBJECTS, type Subject, stretchesOf } from './over-time.ts';
 import { checkRows, endpointRows, errorRows, failureRows, label, metricRows, thresholdRows } from './rows.ts';
-import { latencyOf, lengthOf, sum } from './stretch.ts';
+import { latencyOf, lengthOf } from './stretch.ts';
 import type { RunView, Totals } from './view.ts';
 
 const totalOf = ({ results }: Summary, name = ''): Aggregate => results.get(name)?.aggregate ?? new Aggregate('trend');
@@ -62,7 +63,7 @@ export function runView(record: RunRecord, live = false): RunView {
     (slice) => ['warm-up', 'load'].includes(slice.phase) && lengthOf(slice) > 0,
   );
   const origin = slices[0]?.from ?? header.startedAt;
-  const paused = sum(slices, (slice) => slice.paused);
+  const paused = sumOf(slices, (slice) => slice.paused);
   const stretches = stretchesOf(
     slices.filter(({ phase }) => phase === 'load'),
     origin,

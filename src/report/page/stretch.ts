@@ -1,3 +1,4 @@
+import { sumOf } from '../../base/lists.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { Latency } from './view.ts';
 
@@ -20,9 +21,6 @@ export interface Load {
   comparable: boolean;
 }
 
-export const sum = <T>(items: readonly T[], value: (item: T) => number): number =>
-  items.reduce((total, item) => total + value(item), 0);
-
 export const lengthOf = ({ from, to }: Pick<Stretch, 'from' | 'to'>): number => to - from;
 
 /** Several stretches as one, whether or not they follow each other. */
@@ -35,9 +33,9 @@ export interface Pool {
 
 export function pool(stretches: readonly Stretch[]): Pool {
   const durations = Sketch.join(stretches.map((stretch) => stretch.durations));
-  const failed = sum(stretches, (stretch) => stretch.failed);
-  const length = sum(stretches, lengthOf);
-  const load = sum(stretches, (stretch) => (stretch.load ?? 0) * lengthOf(stretch)) / length;
+  const failed = sumOf(stretches, (stretch) => stretch.failed);
+  const length = sumOf(stretches, lengthOf);
+  const load = sumOf(stretches, (stretch) => (stretch.load ?? 0) * lengthOf(stretch)) / length;
   return {
     durations,
     errorShare: failed / (durations.count || 1),

@@ -1,18 +1,17 @@
+import { VarintReader, VarintWriter } from '../../base/varints.ts';
 import { text } from '../../options/readers.ts';
+import { array, flag, number, optional, shape } from '../../options/shapes.ts';
 import type { Entry, SnapshotEntry, WindowEntry } from '../entries.ts';
 import { Sketch } from '../sketch.ts';
 import type { Sketches, Slice, Span } from '../timeline.ts';
 import { readAggregate, writeAggregate } from './aggregates.ts';
-import { ByteReader, ByteWriter } from './bytes.ts';
-import * as shapes from './shapes.ts';
-
-const { array, errorShape, failureShape, flag, number, orNull, seriesShape, shape, SPAN } = shapes;
+import { endingShape, errorShape, failureShape, headerShape, SPAN, seriesShape } from './shapes.ts';
 
 const windowShape = shape<Omit<WindowEntry, 'kind' | 'samples'>>({
   ...SPAN,
   series: array(seriesShape),
   failures: array(failureShape),
-  errors: orNull(array(errorShape)),
+  errors: optional(array(errorShape)),
 });
 
 const snapshotShape = shape({
@@ -26,7 +25,7 @@ const snapshotShape = shape({
   errors: array(errorShape),
 });
 
-function writeSnapshot(writer: ByteWriter, { totals, timeline, failures, errors }: SnapshotEntry): object {
+function writeSnapshot(writer: VarintWriter, { totals, timeline, failures, errors }: SnapshotEntry): object {
   const names = new Map<string, number>();
   const writeMap = <T>(map: ReadonlyMap<string, T>, write: (value: T) => void): void => {
     writer.whole(map.size);
@@ -49,7 +48,7 @@ function writeSnapshot(writer: ByteWriter, { totals, timeline, failures, errors 
   return { series: totals.map(([series]) => series), slices, names: [...names.keys()], step, folded, failures, errors };
 }
 
-function readSnapshot(json: unknown, reader: ByteReader): SnapshotEntry {
+function readSnapshot(json: unknown, reader: VarintReader): SnapshotEntry {
   const { series, slices: spans, names, step, folded, failures, errors } = snapshotShape(json, 'snapshot');
   const readMap = <T>(read: () => T): Map<string, T> => {
     const map = new Map<string, T>();
@@ -69,7 +68,7 @@ function readSnapshot(json: unknown, reader: ByteReader): SnapshotEntry {
 }
 
 /** Writes an entry's numbers, and returns the rest of it. */
-function split(entry: Entry, writer: ByteWriter): object {
+function split(entry: Entry, writer: VarintWriter): object {
   if (entry.kind === 'header') return entry.header;
   if (entry.kind === 'end') return entry.ending;
   if (entry.kind === 'snapshot') return writeSnapshot(writer, entry);
@@ -83,7 +82,7 @@ function split(entry: Entry, writer: ByteWriter): object {
 
 /** An entry's body is two blocks: JSON, then packed numbers. */
 export function encodeBody(entry: Entry): Uint8Array {
-  const [numbers, body] = [new ByteWriter(), new ByteWriter()];
+  const [numbers, body] = [new VarintWriter(), new VarintWriter()];
   body.block(Buffer.from(JSON.stringify(split(entry, numbers))));
   body.block(numbers.finish());
   return body.finish();
@@ -91,11 +90,11 @@ export function encodeBody(entry: Entry): Uint8Array {
 
 /** Throws if the bytes are no such entry. */
 export function decodeBody(kind: Entry['kind'], bytes: Uint8Array): Entry {
-  const body = new ByteReader(bytes);
+  const body = new VarintReader(bytes);
   const json: unknown = JSON.parse(new TextDecoder().decode(body.block()));
-  const reader = new ByteReader(body.block());
-  if (kind === 'header') return { kind, header: shapes.headerShape(json, kind) };
-  if (kind === 'end') return { kind, ending: shapes.endingShape(json, kind) };
+  const reader = new VarintReader(body.block());
+  if (kind === 'header') return { kind, header: headerShape(json, kind) };
+  if (kind === 'end') return { kind, ending: endingShape(json, kind) };
   if (kind === 'snapshot') return readSnapshot(json, reader);
   const samples: WindowEntry['samples'] = [];
   while (!reader.done) samples.push({ series: reader.whole(), aggregate: readAggregate(reader), rounded: false });

@@ -2,49 +2,14 @@ import type { MetricDefinition } from '../../metrics/definitions.ts';
 import type { SeriesKey } from '../../metrics/delta.ts';
 import type { FailedExchange } from '../../metrics/failed-exchange.ts';
 import { hasStatistic } from '../../metrics/statistics.ts';
-import { expected, isRecord, oneOf, type Reader, text } from '../../options/readers.ts';
+import { oneOf, type Reader, text } from '../../options/readers.ts';
+import { array, checked, flag, number, object, optional, shape, table } from '../../options/shapes.ts';
 import { checkThresholds, readThresholds } from '../../options/thresholds.ts';
 import type { Ending, Header, Machine, RecordedError } from '../entries.ts';
 import type { GeneratorHealth } from '../health.ts';
 
-// Files and uploads come from anywhere, so their JSON is checked before anything trusts it. Unknown fields are passed
-// over, which lets a later release add some without a new version of the format.
-
-const checked =
-  <T>(what: string, holds: (value: unknown) => boolean): Reader<T> =>
-  (value, path) => {
-    if (!holds(value)) throw expected(path, what, value);
-    return value as T;
-  };
-
-export const number = checked<number>('a number', Number.isFinite);
-export const flag = checked<boolean>('true or false', (value) => typeof value === 'boolean');
 /** Within the range of a Date. */
 const time = checked<number>('a time', (value) => typeof value === 'number' && Math.abs(value) < 8e15);
-const object = checked<Record<string, unknown>>('an object', isRecord);
-
-export const array =
-  <T>(read: Reader<T>): Reader<T[]> =>
-  (value, path) =>
-    checked<unknown[]>('a list', Array.isArray)(value, path).map((each) => read(each, path));
-
-export const orNull =
-  <T>(read: Reader<T>): Reader<T | null> =>
-  (value, path) =>
-    value === null || value === undefined ? null : read(value, path);
-
-const table =
-  <T>(read: Reader<T>): Reader<Record<string, T>> =>
-  (value, path) =>
-    Object.fromEntries(Object.entries(object(value, path)).map(([key, each]) => [key, read(each, path)]));
-
-export const shape =
-  <T>(fields: { [K in keyof T]-?: Reader<T[K]> }): Reader<T> =>
-  (value, path) => {
-    const given = object(value, path);
-    const read = Object.entries<Reader<unknown>>(fields).map(([key, field]) => [key, field(given[key], key)]);
-    return Object.fromEntries(read) as T;
-  };
 
 export const metricShape = shape<MetricDefinition>({
   name: text,
@@ -88,14 +53,16 @@ const headerFields = shape<Header>({
   startedAt: time,
   writtenBy: text,
   caveats: array(text),
-  git: orNull(shape({ commit: text, branch: orNull(text) })),
-  machine: orNull(shape<Machine>({ host: text, platform: text, cpu: text, cores: number, memory: number, node: text })),
+  git: optional(shape({ commit: text, branch: optional(text) })),
+  machine: optional(
+    shape<Machine>({ host: text, platform: text, cpu: text, cores: number, memory: number, node: text }),
+  ),
   options: shape({ scenarios: table(object), tags: table(text), other: object }),
   thresholds: table(array(text)),
   metrics: array(metricShape),
   summary: shape<Header['summary']>({
     trendStats: array(checked('a statistic', (value) => typeof value === 'string' && hasStatistic('trend', value))),
-    timeUnit: (value, path) => orNull(oneOf(['s', 'ms', 'us']))(value, path) ?? undefined,
+    timeUnit: (value, path) => optional(oneOf(['s', 'ms', 'us']))(value, path) ?? undefined,
     strict: flag,
     mode: oneOf(['compact', 'full', 'legacy']),
   }),
@@ -118,7 +85,7 @@ const healthShape = shape<GeneratorHealth>({
 export const endingShape = shape<Ending>({
   duration: number,
   exitCode: number,
-  reason: orNull(text),
+  reason: optional(text),
   breaches: array(shape({ metric: text, source: text, value: number })),
-  health: orNull(healthShape),
+  health: optional(healthShape),
 });

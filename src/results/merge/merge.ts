@@ -1,4 +1,5 @@
 import { ExitCode } from '../../base/failure.ts';
+import { groupBy } from '../../base/lists.ts';
 import { plural } from '../../base/text.ts';
 import { VERSION } from '../../base/version.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
@@ -17,19 +18,13 @@ const APART = { always: 10_000, least: 1000, share: 0.05 };
 
 const startOf = ({ timeline, header }: RunRecord): number => timeline.slices[0]?.from ?? header.startedAt;
 
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    groups.get(key)?.push(item) ?? groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}
+const groupByValue = <T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] =>
+  groupBy(items, (item) => JSON.stringify(keyOf(item)));
 
 /** A gauge's time is by its own machine's monotonic clock. This puts it on the calendar, to within a slice. */
 function datedTotals({ totals, timeline }: RunRecord): (readonly [SeriesKey, Aggregate])[] {
   const offsets = new Map<string, number>();
-  for (const series of groupBy(
+  for (const series of groupByValue(
     totals.filter(([{ metric }]) => metric.type === 'gauge'),
     ([{ metric }]) => metric.name,
   )) {
@@ -49,7 +44,7 @@ function datedTotals({ totals, timeline }: RunRecord): (readonly [SeriesKey, Agg
 function mergeTotals(records: readonly RunRecord[], timeline: Timeline): RunRecord['totals'] {
   const all = records.flatMap(datedTotals);
   const isShared = ([{ metric }]: (typeof all)[number]): boolean => SHARED_GAUGES.includes(metric.name);
-  const sameSeries = groupBy(
+  const sameSeries = groupByValue(
     all.filter((series) => !isShared(series)),
     ([{ metric, tags }]) => [metric.name, Object.entries(tags).sort()],
   );
@@ -59,7 +54,7 @@ function mergeTotals(records: readonly RunRecord[], timeline: Timeline): RunReco
     return [group[0]![0], total] as const;
   });
   // The machines need not have had their most VUs at the same time, so the extremes come from the timeline.
-  const levels = groupBy(all.filter(isShared), ([{ metric }]) => metric.name).map((group) => {
+  const levels = groupByValue(all.filter(isShared), ([{ metric }]) => metric.name).map((group) => {
     const [key] = group[0]!;
     const level = addLevels(group.map(([, aggregate]) => aggregate));
     const measured = timeline.slices.flatMap(
@@ -76,7 +71,7 @@ function mergeTotals(records: readonly RunRecord[], timeline: Timeline): RunReco
 }
 
 const mergeErrors = (errors: readonly RecordedError[]): RecordedError[] =>
-  groupBy(errors, ({ message, place }) => [message, place])
+  groupByValue(errors, ({ message, place }) => [message, place])
     .map((group) => ({ ...group[0]!, count: group.reduce((sum, { count }) => sum + count, 0) }))
     .sort((a, b) => b.count - a.count);
 
@@ -90,7 +85,7 @@ function mergeHealth(parts: readonly Part[]): GeneratorHealth | null {
     cpu: worst('cpu'),
     workerBusy: worst('workerBusy'),
     worstLag: worst('worstLag'),
-    warnings: groupBy(warnings, ({ warning }) => warning.kind).map(([first, ...more]) => ({
+    warnings: groupByValue(warnings, ({ warning }) => warning.kind).map(([first, ...more]) => ({
       ...first!.warning,
       message: `In ${first!.name}${more.length > 0 ? ` and ${more.length} more` : ''}: ${first!.warning.message}`,
     })),
@@ -142,7 +137,7 @@ function mergeHeaders(parts: readonly Part[], duration: number): Header {
     caveats: caveatsOf(parts, duration),
     options: { scenarios: first.options.scenarios, tags: Object.fromEntries(tags), other },
     thresholds: Object.fromEntries(thresholds.sort(([, a], [, b]) => a.length - b.length)),
-    metrics: groupBy(
+    metrics: groupByValue(
       headers.flatMap(({ metrics }) => metrics),
       ({ name }) => name,
     ).map(([metric]) => metric!),

@@ -1,37 +1,10 @@
-import { child, expected, isRecord, oneOf, type Reader, text } from '../../options/readers.ts';
-import { ByteReader } from '../../results/format/bytes.ts';
+import { VarintReader } from '../../base/varints.ts';
+import { oneOf, text } from '../../options/readers.ts';
+import { array, checked, flag, orNull, shape } from '../../options/shapes.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { SuiteRun } from './format.ts';
 
-type Check = Reader<unknown>;
-
-const where =
-  (what: string, test: (value: unknown) => boolean): Check =>
-  (value, path) => {
-    if (!test(value)) throw expected(path || 'the file', what, value);
-  };
-
-/** Further keys are let through, so that a later release can add some without a new version. */
-const object =
-  (fields: Record<string, Check>): Check =>
-  (value, path) => {
-    if (!isRecord(value)) throw expected(path || 'the file', 'an object', value);
-    for (const [key, check] of Object.entries(fields)) check(value[key], child(path, key));
-  };
-
-const array =
-  (item: Check): Check =>
-  (value, path) => {
-    if (!Array.isArray(value)) throw expected(path, 'a list', value);
-    for (const [index, each] of value.entries()) item(each, child(path, index));
-  };
-
-const orNull =
-  (check: Check): Check =>
-  (value, path) =>
-    value === null || check(value, path);
-
-export const sketchOf = (histogram: string): Sketch => Sketch.read(new ByteReader(Buffer.from(histogram, 'base64')));
+export const sketchOf = (histogram: string): Sketch => Sketch.read(new VarintReader(Buffer.from(histogram, 'base64')));
 
 function isHistogram(value: unknown): boolean {
   try {
@@ -41,10 +14,12 @@ function isHistogram(value: unknown): boolean {
   }
 }
 
-const number = where('a number of at least 0', (value) => Number.isFinite(value) && (value as number) >= 0);
-const flag = where('true or false', (value) => typeof value === 'boolean');
-const time = where('a time in ISO 8601', (value) => /^\d{4}-\d\d-\d\dT/.test(`${value}`) && Date.parse(`${value}`) > 0);
-const commit = where('a commit', (value) => typeof value === 'string' && /^[0-9a-f]{7,64}$/.test(value));
+const number = checked('a number of at least 0', (value) => Number.isFinite(value) && (value as number) >= 0);
+const time = checked(
+  'a time in ISO 8601',
+  (value) => /^\d{4}-\d\d-\d\dT/.test(`${value}`) && Date.parse(`${value}`) > 0,
+);
+const commit = checked('a commit', (value) => typeof value === 'string' && /^[0-9a-f]{7,64}$/.test(value));
 
 const figures = {
   requests: number,
@@ -56,51 +31,51 @@ const figures = {
   errorRate: number,
 };
 
-const manifest = object({
+const manifest = shape({
   suite: text,
   time,
   event: text,
-  window: orNull(object({ since: time, until: time, base: orNull(commit), commits: number })),
+  window: orNull(shape({ since: time, until: time, base: orNull(commit), commits: number })),
   sha: orNull(commit),
   dirty: flag,
-  ci: orNull(object({ runId: text, url: orNull(text) })),
+  ci: orNull(shape({ runId: text, url: orNull(text) })),
   baseline: text,
   targets: array(
-    object({
+    shape({
       name: text,
       ours: flag,
       version: orNull(text),
-      bump: orNull(object({ from: text, to: text })),
+      bump: orNull(shape({ from: text, to: text })),
       reasons: array(text),
     }),
   ),
-  profile: object({ name: text, startVUs: number, stages: array(object({ duration: number, target: number })) }),
-  limits: object({ cpus: orNull(number), memory: orNull(number) }),
+  profile: shape({ name: text, startVUs: number, stages: array(shape({ duration: number, target: number })) }),
+  limits: shape({ cpus: orNull(number), memory: orNull(number) }),
   scenarios: array(text),
   repeats: number,
   warmUp: number,
   coolDown: number,
-  machine: object({ platform: text, cpu: text, cores: number, memory: number }),
+  machine: shape({ platform: text, cpu: text, cores: number, memory: number }),
 });
 
-const run = object({
+const run = shape({
   version: number,
   id: text,
   manifest,
   results: array(
-    object({
+    shape({
       target: text,
       scenario: text,
       ...figures,
-      repeats: array(object(figures)),
-      histogram: where('a histogram', isHistogram),
+      repeats: array(shape(figures)),
+      histogram: checked('a histogram', isHistogram),
       failedChecks: number,
-      usage: orNull(object({ cpu: number, memory: number })),
+      usage: orNull(shape({ cpu: number, memory: number })),
       warnings: array(text),
     }),
   ),
   problems: array(
-    object({ target: text, scenario: orNull(text), kind: oneOf(['not-started', 'died', 'run-failed']), message: text }),
+    shape({ target: text, scenario: orNull(text), kind: oneOf(['not-started', 'died', 'run-failed']), message: text }),
   ),
   notes: array(text),
 });

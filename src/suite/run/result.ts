@@ -1,6 +1,6 @@
 import { mean, sum } from '../../base/statistics/moments.ts';
+import { VarintWriter } from '../../base/varints.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
-import { ByteWriter } from '../../results/format/bytes.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { Figures, Result, Usage } from '../history/format.ts';
 import type { Measurement } from './measure.ts';
@@ -34,7 +34,7 @@ export function resultOf(
   repeats: readonly Measurement[],
   usages: readonly Usage[],
 ): Result {
-  const writer = new ByteWriter();
+  const writer = new VarintWriter();
   Sketch.of(merged(repeats, 'durations')).write(writer);
   const checks = merged(repeats, 'checks');
   const cpu = short(mean(usages.map((usage) => usage.cpu)));

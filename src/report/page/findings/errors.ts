@@ -1,4 +1,5 @@
-import { type Load, type Stretch, sum } from '../stretch.ts';
+import { sumOf } from '../../../base/lists.ts';
+import type { Load, Stretch } from '../stretch.ts';
 import { clock, count, counted, loadText, percent } from '../units.ts';
 import type { FailureRow, Finding } from '../view.ts';
 
@@ -7,8 +8,8 @@ const ONSET = { errors: 3, stretches: 3, share: 0.01 };
 /** A time cannot be called clean unless, at the rate of the whole run, it would have had this many errors. */
 const LEAST_EXPECTED = 5;
 
-const failedIn = (stretches: readonly Stretch[]): number => sum(stretches, ({ failed }) => failed);
-const countIn = (stretches: readonly Stretch[]): number => sum(stretches, ({ durations }) => durations.count);
+const failedIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ failed }) => failed);
+const countIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ durations }) => durations.count);
 const shareIn = (stretches: readonly Stretch[]): number => failedIn(stretches) / countIn(stretches);
 
 /** The bad time was picked for its errors, so chance alone can make it stand out. The whole run was not. */

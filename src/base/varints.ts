@@ -1,5 +1,5 @@
-/** Builds a string of numbers. Whole ones take seven bits a byte, lowest first, with the top bit set if more follow. */
-export class ByteWriter {
+/** Writes numbers as bytes. Whole ones are varints: seven bits a byte, lowest first, with the top bit set if more follow. */
+export class VarintWriter {
   private buffer = Buffer.allocUnsafe(256);
   private length = 0;
 
@@ -37,8 +37,8 @@ export class ByteWriter {
   }
 }
 
-/** Reads what a ByteWriter wrote. It throws a RangeError rather than pass the end. */
-export class ByteReader {
+/** Reads what a VarintWriter wrote. It throws a RangeError rather than pass the end. */
+export class VarintReader {
   private readonly bytes: Buffer;
   private at = 0;
 
@@ -73,29 +73,5 @@ export class ByteReader {
     if (this.at + count > this.bytes.length) throw new RangeError('it ends too soon');
     this.at += count;
     return this.at - count;
-  }
-}
-
-/** Makes every bucket key positive. */
-const KEY_BIAS = 2 ** 21;
-
-/** Packs counts by bucket key, from the lowest key up, as each key's step from the one before and its count. */
-export function packBuckets(counts: ReadonlyMap<number, number>): Uint8Array {
-  const writer = new ByteWriter();
-  let previous = -KEY_BIAS;
-  for (const key of Int32Array.from(counts.keys()).sort()) {
-    writer.whole(key - previous);
-    writer.whole(counts.get(key)!);
-    previous = key;
-  }
-  return writer.finish();
-}
-
-export function unpackBuckets(bytes: Uint8Array, visit: (key: number, count: number) => void): void {
-  const reader = new ByteReader(bytes);
-  for (let key = -KEY_BIAS; !reader.done; ) {
-    key += reader.whole();
-    if (key > KEY_BIAS) throw new RangeError('a bucket is out of range');
-    visit(key, reader.whole());
   }
 }
