@@ -1,13 +1,13 @@
 // The runtime, as it is loaded into the new realm of each test.
 import { Locator } from '../src/compiler/locator.ts';
-import { disguiseFunctions } from '../src/runtime/function-source.ts';
+import { keepFunctionSource } from '../src/runtime/function-source.ts';
 import { globalsFactory } from '../src/runtime/globals.ts';
 import { helpers } from '../src/runtime/helpers.ts';
 import { cellOf } from '../src/runtime/promise.ts';
 import { stack } from '../src/runtime/suspension.ts';
 import { VU } from '../src/runtime/vu.ts';
 
-const LONGEST_TEST = 10_000;
+const MAX_TEST = 10_000;
 
 /** In a load test an unhandled rejection ends the iteration. To test262 it is no error. */
 class Tester extends VU {
@@ -20,9 +20,9 @@ export function run(programs, { print, load }, done) {
   const vu = new Tester(host, 1);
   const globals = Object.assign(globalsFactory(host)(vu), { print });
   const { program } = programs.at(-1);
-  const deadline = Date.now() + LONGEST_TEST;
+  const deadline = Date.now() + MAX_TEST;
   const { now } = Date;
-  disguiseFunctions(program, new Locator(program));
+  keepFunctionSource(program, new Locator(program));
   vu.start({
     run: () => programs.map(({ factory }) => factory(stack, helpers)(globals, {})).pop(),
     overdue: () => now() > deadline,

@@ -10,10 +10,10 @@ import { buildParts } from './compiled.js';
 const USAGE = 'Usage: npm run conformance -- TEST262_DIR [--only REGEX] [--every N] [--list]';
 const TARGET = 0.99;
 const BATCH = 250;
-const LONGEST_TEST = 30_000;
+const MAX_TEST = 30_000;
 
 const CALLBACKS = '(every|filter|find\\w*|flatMap|forEach|map|reduce\\w*|some|sort|toSorted)';
-/** The language, and the built-ins of which scripts get our own version or a twin. */
+/** The language, and the built-ins of which scripts get our own version. */
 const COVERED = new RegExp(
   `^(language|built-ins/(Promise|(Async)?GeneratorPrototype|AsyncFromSyncIteratorPrototype|JSON/(parse|stringify)` +
     `|(Typed)?Array/(from|prototype/${CALLBACKS})|(Map|Set)/prototype/forEach|String/prototype/replace(All)?` +
@@ -48,7 +48,7 @@ function runBatch(batch) {
   const child = fork(fileURLToPath(new URL('./batch.js', import.meta.url)), [root, parts, ...batch], {
     execArgv: ['--experimental-vm-modules', '--no-warnings'],
   });
-  const watchdog = setTimeout(() => child.kill('SIGKILL'), LONGEST_TEST);
+  const watchdog = setTimeout(() => child.kill('SIGKILL'), MAX_TEST);
   let last;
   child.on('message', (message) => {
     watchdog.refresh();

@@ -1,6 +1,6 @@
 // Simulated agents: the real queue, links and deltas, but no VUs. It is bundled, because it imports the source.
 import { now } from '../../src/base/clock.ts';
-import { Line } from '../../src/cluster/agent/coordinator-connection.ts';
+import { CoordinatorConnection } from '../../src/cluster/agent/coordinator-connection.ts';
 import { Broker } from '../../src/cluster/channel/broker.ts';
 import { sharedSecret } from '../../src/cluster/channel/encryption.ts';
 import { DeltaMerger, exactValuesFor } from '../../src/cluster/channel/merger.ts';
@@ -50,28 +50,28 @@ const scenario = { started: 0, completed: 0, threw: 0, interrupted: 0, activeVUs
 const counts = { run: { initializedVUs: 1, activeVUs: 1, peakVUs: 1 }, scenarios: [scenario] };
 let [sent, finished] = [0, 0];
 
-async function simulate({ data: offer }) {
+async function simulate({ data: job }) {
   let [second, offset, length, isLoading] = [0, 0, 0, false];
-  const line = new Line(broker, secret, offer, async ({ type, id, order, given, brief }) => {
-    const { link } = line;
+  const line = new CoordinatorConnection(broker, secret, job, async ({ type, id, order, given, brief: config }) => {
+    const { channel } = line;
     if (type === 'brief') {
       const { monotonic, roundTrip } = await line.compareClocks();
       offset = monotonic;
-      length = brief.options.scenarios.default.duration;
-      link.send({ type: 'ready', roundTrip });
+      length = config.options.scenarios.default.duration;
+      channel.send({ type: 'ready', roundTrip });
     }
     if (type !== 'order') return;
     if (order === 'runScenario') {
       isLoading = true;
-      if (offer.index === 0) console.log('started');
+      if (job.index === 0) console.log('started');
       await new Promise((resolve) => setTimeout(resolve, given.startAt - offset + length - now()));
       isLoading = false;
     } else if (order === 'flush' && isLoading) {
-      link.send({ type: 'delta', delta: deltas[Math.min(second++, deltas.length - 1)] });
-      link.send({ type: 'state', counts, reading: undefined, incomplete: null });
+      channel.send({ type: 'delta', delta: deltas[Math.min(second++, deltas.length - 1)] });
+      channel.send({ type: 'state', counts, reading: undefined, incomplete: null });
       sent++;
     }
-    link.send({ type: 'done', id, at: now() + offset });
+    channel.send({ type: 'done', id, at: now() + offset });
   });
   await line.ended;
   await line.close();

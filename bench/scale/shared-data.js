@@ -8,7 +8,7 @@ import { atMost, ENV, LOADWRIGHT, withFolder } from '../measure.js';
 
 const [WORKERS, VUS, SIZE] = [4, 20, 100e6];
 /** One copy, and room for offsets, JSON's quotes and what the allocator keeps. A second copy would be over it. */
-const MOST_COPIES = 1.75;
+const MAX_COPIES = 1.75;
 
 const FS = "import * as fs from 'k6/experimental/fs'; const file = await fs.open(__ENV.FILE);";
 const UPLOAD = "import http from 'k6/http'; const bytes = open(__ENV.FILE, 'b');";
@@ -54,7 +54,7 @@ export const sharedData = () =>
     for (const [name, way] of Object.entries(WAYS)) {
       const resident = (file) => residentBytes(way, folder, file, `http://127.0.0.1:${server.address().port}`);
       const extra = (await resident('large.csv')) - (await resident('small.csv'));
-      rows.push(atMost(`Memory for a 100 MB file, ${name}`, extra / SIZE, MOST_COPIES));
+      rows.push(atMost(`Memory for a 100 MB file, ${name}`, extra / SIZE, MAX_COPIES));
     }
     return rows;
   });

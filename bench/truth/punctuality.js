@@ -5,7 +5,7 @@ import { atRate, getting, ms, runScript, withServer } from './harness.js';
 export async function punctuality({ seconds = 10, rate = 10_000 }) {
   const row = async (work, code) => {
     const options = { warmUp: '2s', scenarios: { s: atRate(rate, 2 + seconds, 200) } };
-    // Two cores, as on the smallest machine. On one, the coordinator's work each second takes the worker's turn.
+    // Two cores, as on the smallest machine. On one, the main thread's work each second takes the worker's turn.
     const { metrics } = await runScript(options, code, { cores: CORES.slice(-2) });
     const p99 = metrics.loadwright_start_delay['p(99)'];
     return {

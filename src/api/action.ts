@@ -23,7 +23,7 @@ import type { Cause } from '../results/outcome.ts';
 import type { KeptRun } from '../results/read-file.ts';
 
 /** GitHub drops a step's summary of more than 1 MiB. */
-const LONGEST_SUMMARY = 250_000;
+const MAX_SUMMARY_LENGTH = 250_000;
 
 const { env } = process;
 const input = (name: string): string => env[`INPUT_${name.toUpperCase().replaceAll('-', '_')}`]?.trim() ?? '';
@@ -112,7 +112,7 @@ async function main(): Promise<number> {
     const title = input('name') || redactUrl(script);
     const { markdown, cause, verdict } = reportOf(ended, title, baseline, minEffect);
     const exitCode = cause?.exitCode ?? ExitCode.passed;
-    append(env.GITHUB_STEP_SUMMARY, `${markdown.slice(0, LONGEST_SUMMARY)}\n`);
+    append(env.GITHUB_STEP_SUMMARY, `${markdown.slice(0, MAX_SUMMARY_LENGTH)}\n`);
     append(env.GITHUB_OUTPUT, `exit-code=${exitCode}\ncomparison=${verdict}\n`);
     if (input('save') !== '' && ended.record !== undefined)
       saveFile(resolve(input('save')), readFileSync(ended.runFile));

@@ -1,4 +1,4 @@
-import { now } from './clock.ts';
+import { MAX_TIMER_DELAY, now } from './clock.ts';
 
 /**
  * A reusable timer that never rings early. All alarms of a thread share one heap and one Node timer, so setting and
@@ -34,7 +34,6 @@ export class Alarm {
   }
 }
 
-const LONGEST_TIMER = 2 ** 31 - 1;
 const heap: Alarm[] = [];
 let nextOrder = 0;
 let timer: NodeJS.Timeout | undefined;
@@ -52,7 +51,7 @@ export function ringDueAlarms(time: number): void {
 function arm(): void {
   clearTimeout(timer);
   timerAt = heap[0]?.at ?? Number.POSITIVE_INFINITY;
-  if (heap.length > 0) timer = setTimeout(onTimer, Math.min(Math.max(1, Math.round(timerAt - now())), LONGEST_TIMER));
+  if (heap.length > 0) timer = setTimeout(onTimer, Math.min(Math.max(1, Math.round(timerAt - now())), MAX_TIMER_DELAY));
 }
 
 function onTimer(): void {

@@ -20,3 +20,6 @@ export const toEpoch = (time: number): number => time + epochOffset;
 
 /** The time between two readings in whole nanoseconds, so that rounding noise does not reach reports. */
 export const elapsed = (from: number, to: number): number => Math.round((to - from) * 1e6) / 1e6;
+
+/** The longest delay that Node's timers take, in milliseconds. A longer one fires at once. */
+export const MAX_TIMER_DELAY = 2 ** 31 - 1;

@@ -1,5 +1,5 @@
-const MOST_OF_A_KIND = 30;
-const MOST_KINDS = 100;
+const MAX_OF_A_KIND = 30;
+const MAX_KINDS = 100;
 
 /** Lets each warning through once, and only so many of a kind, so that a flood of one kind cannot hide another. */
 export class WarningBudget {
@@ -11,11 +11,11 @@ export class WarningBudget {
     if (this.seen.has(key)) return 'drop';
     // Warnings of a kind begin alike, up to the first name, number or path that they quote.
     let kind = /^[^"'\d:/\\]{0,40}/.exec(message)![0];
-    if (!this.counts.has(kind) && this.counts.size >= MOST_KINDS) kind = '';
+    if (!this.counts.has(kind) && this.counts.size >= MAX_KINDS) kind = '';
     const count = this.counts.get(kind) ?? 0;
-    if (count > MOST_OF_A_KIND) return 'drop';
+    if (count > MAX_OF_A_KIND) return 'drop';
     this.seen.add(key);
     this.counts.set(kind, count + 1);
-    return count < MOST_OF_A_KIND ? 'log' : 'overflow';
+    return count < MAX_OF_A_KIND ? 'log' : 'overflow';
   }
 }

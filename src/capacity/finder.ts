@@ -1,8 +1,8 @@
 import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
+import type { Engine } from '../engine/engine.ts';
 import { Lifecycle } from '../engine/lifecycle.ts';
 import { waitUntil } from '../engine/scenario-flow.ts';
-import type { Session } from '../engine/session.ts';
 import { TestRun } from '../engine/test-run.ts';
 import type { Resolved } from '../options/resolve.ts';
 import type { Scenario } from '../options/scenarios.ts';
@@ -27,7 +27,7 @@ export interface Capacity {
   /** The step with the highest rate that held, and the one above it that did not. */
   best: Step | undefined;
   limit: Step | undefined;
-  /** Undefined if the search broke off, which the session then explains. */
+  /** Undefined if the search broke off, which the engine then explains. */
   limitedBy: Limit | undefined;
   /** In the order in which they ran. */
   steps: Step[];
@@ -38,7 +38,7 @@ const RECOVERY = { length: 2000, tries: 10 };
 
 /** Runs a script's steps one after another on the same workers, between one setup and one teardown. */
 export class CapacityFinder {
-  private readonly session: Session;
+  private readonly engine: Engine;
   private readonly inspection: Inspection;
   private readonly resolved: Resolved;
   private readonly script: string;
@@ -51,18 +51,12 @@ export class CapacityFinder {
   private hasJudged = false;
 
   /** Throws a Failure if the script cannot be searched. */
-  constructor(
-    session: Session,
-    inspection: Inspection,
-    resolved: Resolved,
-    script: string,
-    settings: CapacitySettings,
-  ) {
+  constructor(engine: Engine, inspection: Inspection, resolved: Resolved, script: string, settings: CapacitySettings) {
     // Whatever `run` would refuse is refused here too. The warm-up belongs to the steps, not to the script's own load.
-    new TestRun(session, inspection, { ...resolved, options: { ...resolved.options, warmUp: 0 } }, script);
-    const warn = (message: string): void => session.log({ level: 'warning', message });
+    new TestRun(engine, inspection, { ...resolved, options: { ...resolved.options, warmUp: 0 } }, script);
+    const warn = (message: string): void => engine.log({ level: 'warning', message });
     const thresholds = criteriaOf(resolved.options.thresholds, inspection.metrics, script, warn);
-    this.session = session;
+    this.engine = engine;
     this.inspection = inspection;
     this.resolved = { ...resolved, options: { ...resolved.options, thresholds } };
     this.script = script;
@@ -71,16 +65,16 @@ export class CapacityFinder {
   }
 
   async find(onStep: (step: Step) => void): Promise<Capacity> {
-    const { session, scenario, settings, steps } = this;
+    const { engine, scenario, settings, steps } = this;
     const first = this.runOf(this.shapeOf(settings.startRate, settings.stepLength));
     first.configure(IGNORE);
     // Takes the place of the executor's warning, whose advice is for `run`.
-    session.problems.warn(droppingKey(settings.scenario), { level: 'debug', message: 'Steps may drop arrivals.' });
-    const lifecycle = new Lifecycle(session, this.resolved.options);
+    engine.problems.warn(droppingKey(settings.scenario), { level: 'debug', message: 'Steps may drop arrivals.' });
+    const lifecycle = new Lifecycle(engine, this.resolved.options);
     const ownHooks = { setup: scenario.setup, teardown: scenario.teardown, scenario: 0 };
     const outer = await lifecycle.setUp(first.hooks, undefined);
     let isComplete = false;
-    if (session.stopped === null) {
+    if (engine.state.stopped === null) {
       const inner = await lifecycle.setUp(ownHooks, outer.data);
       this.data = inner.data;
       isComplete = await this.search(onStep);
@@ -95,7 +89,7 @@ export class CapacityFinder {
 
   /** Returns whether it came to its end. */
   private async search(onStep: (step: Step) => void): Promise<boolean> {
-    const { session, settings, steps } = this;
+    const { engine, settings, steps } = this;
     for (;;) {
       const rate = nextRate(steps, settings.startRate, settings.maxRate);
       if (rate === undefined) return true;
@@ -103,13 +97,13 @@ export class CapacityFinder {
       const step = await this.trial(rate);
       if (step === undefined) return false;
       if (step.threw && !steps.some(({ held }) => held)) {
-        session.stop(ExitCode.scriptError, 'every iteration ended in an exception');
+        engine.state.stop(ExitCode.scriptError, 'every iteration ended in an exception');
         return false;
       }
       steps.push(step);
       onStep(step);
       if (!this.hasJudged && steps.length === 1) {
-        session.log({ level: 'warning', message: 'No threshold has had a sample so far. Check their names and tags.' });
+        engine.log({ level: 'warning', message: 'No threshold has had a sample so far. Check their names and tags.' });
       }
     }
   }
@@ -123,8 +117,8 @@ export class CapacityFinder {
   }
 
   private async recover(): Promise<void> {
-    const { session, settings, steps } = this;
-    const rest = (): Promise<void> => waitUntil(now() + settings.coolDown, session);
+    const { engine, settings, steps } = this;
+    const rest = (): Promise<void> => waitUntil(now() + settings.coolDown, engine);
     await rest();
     const light = steps.find(({ held }) => held);
     if (steps.at(-1)!.held || light === undefined) return;
@@ -133,7 +127,7 @@ export class CapacityFinder {
       if (probe === undefined || probe.held) return;
       await rest();
     }
-    session.stop(
+    engine.state.stop(
       ExitCode.thresholds,
       `the server has not recovered from ${steps.at(-1)!.rate} iterations/s, and fails even at ${light.rate}; raise --cool-down, or lower --max-rate`,
     );
@@ -141,17 +135,19 @@ export class CapacityFinder {
 
   /** Undefined if the search has to end. */
   private async measure(shape: StepShape): Promise<Step | undefined> {
-    const { session } = this;
-    if (session.stopped !== null) return undefined;
+    const { engine } = this;
+    if (engine.state.stopped !== null) return undefined;
     const run = this.runOf(shape);
     const step = await measureStep(run, shape).catch((error) => {
       // A stop while the VUs are being made. Setup has run, so teardown must.
-      if (session.stopped === null) throw error;
+      if (engine.state.stopped === null) throw error;
       return undefined;
     });
-    if (session.incomplete !== null) session.stop(session.incomplete.exitCode, session.incomplete.message);
-    if (session.windingDown) session.stop(ExitCode.aborted, 'the script ran out of data before the search had ended');
-    if (step === undefined || session.stopped !== null) return undefined;
+    if (engine.state.incomplete !== null)
+      engine.state.stop(engine.state.incomplete.exitCode, engine.state.incomplete.message);
+    if (engine.state.windingDown)
+      engine.state.stop(ExitCode.aborted, 'the script ran out of data before the search had ended');
+    if (step === undefined || engine.state.stopped !== null) return undefined;
     const time = step.iterationDuration?.p95;
     if (time !== undefined) this.usualTime = Math.min(this.usualTime ?? time, time);
     this.hasJudged ||= run.results.list().some((view) => view.thresholds.length > 0 && view.aggregate.count > 0);
@@ -168,7 +164,7 @@ export class CapacityFinder {
 
   private runOf(shape: StepShape): TestRun {
     const options = stepOptions(this.resolved, this.settings.scenario, this.scenario, shape);
-    const run = new TestRun(this.session, this.inspection, options, this.script);
+    const run = new TestRun(this.engine, this.inspection, options, this.script);
     run.setupData = this.data;
     return run;
   }

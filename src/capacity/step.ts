@@ -9,7 +9,7 @@ import { backlogGrew, type Trial } from './search.ts';
 /** How often in a step the iterations under way are counted. */
 const LOOKS = 30;
 /** A step that drops more than this share of its arrivals has not offered its rate. */
-const MOST_DROPPED = 0.01;
+const MAX_DROPPED = 0.01;
 
 /** In milliseconds. */
 export interface Percentiles {
@@ -71,12 +71,12 @@ const percentiles = (times: Aggregate): Percentiles | null =>
 
 /** Runs a step, and judges it. */
 export async function measureStep(run: TestRun, { rate, warmUp, length }: StepShape): Promise<Step> {
-  const { board, results, options } = run;
+  const { sharedCounters, results, options } = run;
   const looks: { time: number; underWay: number; completed: number }[] = [];
   const looking = setInterval(() => {
     const time = now() - run.loadStart - warmUp;
     if (time < 0 || time > length) return;
-    looks.push({ time, underWay: board.total('activeVUs'), completed: board.total('completed') });
+    looks.push({ time, underWay: sharedCounters.total('activeVUs'), completed: sharedCounters.total('completed') });
   }, length / LOOKS);
   await run.execute(IGNORE).finally(() => clearInterval(looking));
 
@@ -93,18 +93,18 @@ export async function measureStep(run: TestRun, { rate, warmUp, length }: StepSh
     looks.map(({ underWay }) => underWay),
     arrivals,
   );
-  const completed = board.total('completed');
-  const threw = completed > 0 && board.total('threw') === completed;
+  const completed = sharedCounters.total('completed');
+  const threw = completed > 0 && sharedCounters.total('threw') === completed;
   const [first, last] = [looks[0]!, looks.at(-1)!];
   return {
     rate,
-    held: crossed.length === 0 && !backlog && !threw && completed > 0 && dropped <= arrivals * MOST_DROPPED,
+    held: crossed.length === 0 && !backlog && !threw && completed > 0 && dropped <= arrivals * MAX_DROPPED,
     achieved: looks.length < 2 ? 0 : ((last.completed - first.completed) * 1000) / (last.time - first.time),
     requestDuration: percentiles(total('http_req_duration')),
     iterationDuration: percentiles(total('iteration_duration')),
     failed: total('http_req_failed').count === 0 ? null : total('http_req_failed').mean,
     dropped,
-    vus: board.run.initializedVUs.value,
+    vus: sharedCounters.run.initializedVUs.value,
     crossed,
     backlog,
     threw,

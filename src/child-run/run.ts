@@ -9,7 +9,7 @@ import { readRun } from '../results/read-file.ts';
 import type { RunRecord } from '../results/record.ts';
 import { STARTED_BY_PROGRAM } from './parent.ts';
 
-const MOST_OUTPUT = 1_000_000;
+const MAX_OUTPUT = 1_000_000;
 /** This file ends up both in dist/api and, as a part of the command, in dist. */
 const COMMAND = fileURLToPath(
   new URL(/\/api\/[^/]*$/.test(import.meta.url) ? '../main.js' : 'main.js', import.meta.url),
@@ -35,7 +35,7 @@ async function command(args: string[], { env, cwd, print, signal }: RunOptions) 
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name]!.setEncoding('utf8').on('data', (text: string) => {
-      output[name] = (output[name] + text).slice(-MOST_OUTPUT);
+      output[name] = (output[name] + text).slice(-MAX_OUTPUT);
       if (print) process[name].write(text);
     });
   }

@@ -1,5 +1,5 @@
 import { ExitCode } from '../base/failure.ts';
-import type { Session } from '../engine/session.ts';
+import type { Engine } from '../engine/engine.ts';
 import { Cell, FEEDER_KEY, type FeederState } from '../modules/feeder-state.ts';
 import type { Plan } from '../plan/plan.ts';
 import { countBelow } from '../plan/share.ts';
@@ -22,25 +22,25 @@ export interface RowsLeft {
   ranOut: boolean;
 }
 
-const feedersOf = ({ shared }: Session): [name: string, FeederState][] =>
+const feedersOf = ({ shared }: Engine): [name: string, FeederState][] =>
   shared.list(FEEDER_KEY).map(([key, state]) => [key.slice(FEEDER_KEY.length), state as FeederState]);
 
 /** On the coordinator, which can take no row after this. */
-export function handOverRows(session: Session): TakenRows {
+export function handOverRows(engine: Engine): TakenRows {
   const taken: TakenRows = new Map();
-  for (const [name, { cells }] of feedersOf(session)) {
+  for (const [name, { cells }] of feedersOf(engine)) {
     Atomics.store(cells, Cell.handedOver, 1n);
     taken.set(name, Atomics.load(cells, Cell.tickets));
   }
   return taken;
 }
 
-export function skipRows(session: Session, taken: TakenRows): void {
-  for (const [name, { cells }] of feedersOf(session)) Atomics.store(cells, Cell.skipped, taken.get(name) ?? 0n);
+export function skipRows(engine: Engine, taken: TakenRows): void {
+  for (const [name, { cells }] of feedersOf(engine)) Atomics.store(cells, Cell.skipped, taken.get(name) ?? 0n);
 }
 
-export const rowsLeft = (session: Session, { part }: Plan): RowsLeft[] =>
-  feedersOf(session).map(([name, { length, cells }]) => {
+export const rowsLeft = (engine: Engine, { part }: Plan): RowsLeft[] =>
+  feedersOf(engine).map(([name, { length, cells }]) => {
     const read = (cell: number): number => Number(Atomics.load(cells, cell));
     const own = countBelow(part?.rows, Math.max(0, length - read(Cell.skipped)));
     return { name, length, unused: Math.max(0, own - read(Cell.tickets)), ranOut: read(Cell.ranOut) > 0 };

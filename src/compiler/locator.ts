@@ -8,7 +8,7 @@ export interface Frame {
   place: Place;
 }
 
-const LONGEST_WORD = 200;
+const MAX_WORD_LENGTH = 200;
 
 /** The offset at which each line starts, with line ends as JavaScript counts them. */
 const lineStarts = (text: string): number[] => [
@@ -77,7 +77,9 @@ export class Locator {
   /** The word in the user's file from which a position came. */
   wordAt(position: number): string | undefined {
     const origin = this.originOf(position);
-    return origin && /^[\p{ID_Continue}$]*/u.exec(origin.text.slice(origin.offset, origin.offset + LONGEST_WORD))![0];
+    return (
+      origin && /^[\p{ID_Continue}$]*/u.exec(origin.text.slice(origin.offset, origin.offset + MAX_WORD_LENGTH))![0]
+    );
   }
 
   private get map(): SourceMap {

@@ -25,7 +25,7 @@ export interface Resumption {
 }
 
 /** Nested functions are written twice, and theirs four times. */
-const MOST_NESTED_TEXT = 1500;
+const MAX_NESTED_TEXT = 1500;
 
 const PASSABLE =
   /^((Call|New|Member|Binary|Unary|Logical|Conditional|Sequence|Assignment|Array|Object)Expression|Property|SpreadElement|TemplateLiteral|(Expression|Return|Throw|If|Block|While|DoWhile|For|Labeled|Switch)Statement|SwitchCase|VariableDeclarat(ion|or))$/;
@@ -180,6 +180,6 @@ export function planResumption(
     bindings.push(...declared);
   }
   plan.handedOver = [...new Set(bindings.filter(({ captured }) => !captured).map(({ name }) => name))];
-  const isPossible = planner.possible && nestedText <= MOST_NESTED_TEXT && !readsTooEarly(node, plan.shared, scopes);
+  const isPossible = planner.possible && nestedText <= MAX_NESTED_TEXT && !readsTooEarly(node, plan.shared, scopes);
   return isPossible ? plan : undefined;
 }

@@ -1,10 +1,10 @@
 import { isCredential } from '../base/redaction.ts';
 import { exactJson } from './bodies.ts';
-import { replaceValues, SHORTEST_TRACED } from './credentials.ts';
+import { MIN_TRACED_LENGTH, replaceValues } from './credentials.ts';
 import { type Capture, percentEncoded, type Step } from './plan.ts';
 import type { Variables } from './variables.ts';
 
-const MOST_PER_RESPONSE = 50;
+const MAX_PER_RESPONSE = 50;
 
 interface Offer {
   key: string;
@@ -32,8 +32,8 @@ function offersOf(step: Step, response: string): Offer[] {
   const isFresh = ({ key }: Offer): boolean => isCredential(key) || (step.method !== 'GET' && /id$/i.test(key));
   const offers = data === undefined ? [...inputOffers(response)] : [...jsonOffers(data, [])].filter(isFresh);
   return offers
-    .filter(({ value }) => value.length >= SHORTEST_TRACED && !/^\/|:\/\//.test(value))
-    .slice(0, MOST_PER_RESPONSE);
+    .filter(({ value }) => value.length >= MIN_TRACED_LENGTH && !/^\/|:\/\//.test(value))
+    .slice(0, MAX_PER_RESPONSE);
 }
 
 /** Makes later requests use what earlier responses give when the script runs, instead of what they gave then. */

@@ -5,9 +5,9 @@ import { type Body, decoded, headerOf, type Pair, percentEncoded, type Step } fr
 import type { Variables } from './variables.ts';
 
 /** A shorter value is too likely to turn up by chance. */
-export const SHORTEST_TRACED = 8;
+export const MIN_TRACED_LENGTH = 8;
 /** How many times over a parameter may be encoded, as a URL to return to is inside another. */
-const DEEPEST = 3;
+const MAX_DEPTH = 3;
 const USER_INFO = /(?<=^https?:\/\/)([^/?#:]*):?([^/?#]*)@/i;
 const PASSWORD_IN_URL = /(?<=:\/\/[^\s/?#:@]{0,100}:)[^\s/?#@"]{1,200}(?=@)/g;
 /** Whatever an object of such a name holds is secret. One named `session` or `auth` mostly holds settings. */
@@ -41,13 +41,13 @@ export class Credentials {
   /** A value may stand under a harmless name before it shows to be a secret, so there are two passes. */
   moveAll(steps: readonly Step[]): Step[] {
     const moved = steps.map((step) => mapTexts(this.move(this.login(step)), (text) => this.tokens(text)));
-    const traced = new Map([...this.found].filter(([value]) => value.length >= SHORTEST_TRACED));
+    const traced = new Map([...this.found].filter(([value]) => value.length >= MIN_TRACED_LENGTH));
     return moved.map((step) => replaceValues(step, traced, this.variables));
   }
 
   private secret(value: string, label: string, meaning: string): string {
     if (value === '' || this.variables.has(value)) return value;
-    const key = value.length >= SHORTEST_TRACED ? value : `${label}=${value}`;
+    const key = value.length >= MIN_TRACED_LENGTH ? value : `${label}=${value}`;
     const mark = this.variables.input(`value ${key}`, label, meaning);
     this.found.set(value, mark);
     return mark;
@@ -69,7 +69,7 @@ export class Credentials {
       const plain = decoded(value) ?? value;
       if (isCredential(plainName))
         return `${name}=${this.variables.inUrl(this.secret(plain, plainName, `the parameter ${plainName}`))}`;
-      if (plain === value || depth === DEEPEST) return pair;
+      if (plain === value || depth === MAX_DEPTH) return pair;
       const spaced = decoded(value.replaceAll('+', ' '))!;
       const moved = this.text(spaced, depth + 1);
       return moved === spaced ? pair : `${name}=${this.variables.inUrl(percentEncoded(moved))}`;

@@ -24,8 +24,8 @@ interface Entry {
 }
 
 /** A shorter gap, in seconds, is the page at work, not a person. */
-const SHORTEST_PAUSE = 0.5;
-const LONGEST_PAUSE = 30;
+const MIN_PAUSE = 0.5;
+const MAX_PAUSE = 30;
 const ASSET_TYPE = /^(image|font|audio|video)\/|css|javascript|font-|wasm/i;
 const ASSET_NAME = /\.(m?js|css|map|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf)$/i;
 /** What tells of the browser and its cache. A replay has no cache, and its cookies are in a jar. */
@@ -129,7 +129,7 @@ export function fromHar(log: Record<string, unknown>, file: string, choices: Har
       status: status === 304 ? 200 : status,
       // Chrome's title is the page's URL.
       group: redactUrl(titles.get(page) ?? '').replace(/^https?:\/\/[^/]*([^?#]*).*/s, '$1') || undefined,
-      pause: gap >= SHORTEST_PAUSE ? Math.min(gap, LONGEST_PAUSE) : undefined,
+      pause: gap >= MIN_PAUSE ? Math.min(gap, MAX_PAUSE) : undefined,
     };
   });
   // Each hop of a redirect is a request of the recording.

@@ -11,7 +11,7 @@ import { type Plan, recordOf } from './plan.ts';
 import { ScriptWriter } from './script.ts';
 import { type Input, Variables } from './variables.ts';
 
-const MOST_REQUESTS = 5000;
+const MAX_REQUESTS = 5000;
 const CURL = /^(?:\s*(?:#.*|@?echo off|(?:export |set )?\w+=.*)[\r\n])*\s*(?:[$>] +)?curl(?:\.exe)?\s/i;
 
 export interface Conversion {
@@ -51,8 +51,7 @@ export async function convert(from: string, target: string, choices: HarChoices)
   const notes = [...new Set(plan.notes)];
   const requests = plan.steps.length;
   if (requests === 0) throw invalid([`${file} has no request to make a script of.`, ...notes].join(' '));
-  if (requests > MOST_REQUESTS)
-    throw invalid(`${file} has ${requests} requests. At most ${MOST_REQUESTS} fit a script.`);
+  if (requests > MAX_REQUESTS) throw invalid(`${file} has ${requests} requests. At most ${MAX_REQUESTS} fit a script.`);
   const odd = plan.steps.find(({ method }) => !/^[A-Z][A-Z\d_-]*$/i.test(method));
   if (odd !== undefined) throw invalid(`${file}: "${printable(odd.method.slice(0, 20))}" is not an HTTP method.`);
   const steps = new Credentials(variables).moveAll(plan.steps);

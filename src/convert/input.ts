@@ -4,12 +4,12 @@ import { fileProblem, invalid, messageOf } from '../base/failure.ts';
 import { parseJson } from '../base/json.ts';
 import { decodeText } from '../base/text.ts';
 
-const MOST_MEBIBYTES = 256;
+const MAX_MEBIBYTES = 256;
 /** YAML is parsed at about a megabyte a second. */
-const MOST_YAML_MEBIBYTES = 16;
+const MAX_YAML_MEBIBYTES = 16;
 
 export function inputText(bytes: Buffer, file: string): string {
-  if (bytes.length > MOST_MEBIBYTES * 2 ** 20) throw invalid(`${file} is larger than ${MOST_MEBIBYTES} MiB.`);
+  if (bytes.length > MAX_MEBIBYTES * 2 ** 20) throw invalid(`${file} is larger than ${MAX_MEBIBYTES} MiB.`);
   return decodeText(bytes, file, (message) => {
     throw invalid(message);
   });
@@ -18,7 +18,7 @@ export function inputText(bytes: Buffer, file: string): string {
 export function readInput(path: string): string {
   let bytes: Buffer;
   try {
-    if (statSync(path).size > MOST_MEBIBYTES * 2 ** 20) throw new Error(`it is larger than ${MOST_MEBIBYTES} MiB`);
+    if (statSync(path).size > MAX_MEBIBYTES * 2 ** 20) throw new Error(`it is larger than ${MAX_MEBIBYTES} MiB`);
     bytes = readFileSync(path);
   } catch (error) {
     throw invalid(`Cannot read ${path}: ${fileProblem(error)}.`);
@@ -40,8 +40,8 @@ function plainData(document: Document, file: string): unknown {
 /** JSON or YAML, as the content shows. */
 export function parseData(text: string, file: string): unknown {
   if (/^\s*(\/\/.*\s*)?[{[]/.test(text)) return parseJson(text, file);
-  if (text.length > MOST_YAML_MEBIBYTES * 2 ** 20)
-    throw invalid(`${file}: YAML may be at most ${MOST_YAML_MEBIBYTES} MiB. Give it as JSON.`);
+  if (text.length > MAX_YAML_MEBIBYTES * 2 ** 20)
+    throw invalid(`${file}: YAML may be at most ${MAX_YAML_MEBIBYTES} MiB. Give it as JSON.`);
   const lineCounter = new LineCounter();
   const options = { lineCounter, merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
   const document = parseDocument(text.replace(/\r(?!\n)/g, '\n'), options);

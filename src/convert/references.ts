@@ -4,7 +4,7 @@ import { printable } from '../base/text.ts';
 import { parseData, readInput } from './input.ts';
 import { decoded, recordOf } from './plan.ts';
 
-const LONGEST_CHAIN = 50;
+const MAX_CHAIN_LENGTH = 50;
 
 /** Follows `$ref` within a document and into the files beside it. */
 export class References {
@@ -22,7 +22,7 @@ export class References {
     for (let hops = 0; typeof current.$ref === 'string'; hops++) {
       const { $ref, ...rest } = current;
       const home = this.homes.get(current)!;
-      if (hops > LONGEST_CHAIN) throw invalid(`${home}: the $ref "${printable($ref)}" leads only to itself.`);
+      if (hops > MAX_CHAIN_LENGTH) throw invalid(`${home}: the $ref "${printable($ref)}" leads only to itself.`);
       [current, beside] = [recordOf(this.target($ref, home)), { ...rest, ...beside }];
     }
     return { ...current, ...beside };

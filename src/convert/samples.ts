@@ -3,9 +3,9 @@ import type { References } from './references.ts';
 
 /** Optional properties are filled in only this deep, and so are those of a schema that holds itself. */
 const OPTIONAL_DEPTH = 2;
-const MOST_DEPTH = 12;
+const MAX_DEPTH = 12;
 /** A few schemas that refer to each other can describe more values than fit in memory. */
-const MOST_VALUES = 2000;
+const MAX_VALUES = 2000;
 
 const FORMATS = new Map([
   ['date', '2025-01-31'],
@@ -56,7 +56,7 @@ export class Samples {
   /** For a parameter or a media type. In Swagger 2, a parameter is its own schema. */
   of(holder: Schema): unknown {
     const [named] = Object.values(recordOf(holder.examples));
-    this.left = MOST_VALUES;
+    this.left = MAX_VALUES;
     const given = holder.example ?? holder['x-example'] ?? this.references.follow(named).value;
     return given ?? this.sample(holder.schema ?? holder, 0);
   }
@@ -64,7 +64,7 @@ export class Samples {
   /** A schema with what it takes from `allOf`, and from the first choice of `oneOf` or `anyOf`. */
   private flatten(given: unknown, depth = 0): Schema {
     const { allOf, oneOf, anyOf, ...own } = this.references.follow(given);
-    if (depth > MOST_DEPTH || this.left-- < 0) return own;
+    if (depth > MAX_DEPTH || this.left-- < 0) return own;
     const choice = listOf(oneOf ?? anyOf).find((each) => recordOf(each).type !== 'null');
     const parts = [...[...listOf(allOf), choice ?? []].flat().map((each) => this.flatten(each, depth + 1)), own];
     const properties = parts.flatMap((part) => Object.entries(recordOf(part.properties)));
@@ -84,7 +84,7 @@ export class Samples {
       [schema.type].flat().find((each) => each !== 'null') ?? (schema.items ? 'array' : schema.properties && 'object');
     if (type === 'integer' || type === 'number') return sampleNumber(schema, type === 'integer');
     if (type === 'boolean') return true;
-    const isSpent = depth > MOST_DEPTH || this.left < 0;
+    const isSpent = depth > MAX_DEPTH || this.left < 0;
     if (type === 'array') {
       const length = isSpent ? 0 : Math.min(numberOf(schema.minItems) || (depth > OPTIONAL_DEPTH ? 0 : 1), 10);
       return Array.from({ length }, () => this.sample(schema.items, depth + 1));

@@ -2,8 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
 
-const MOST_BYTES = 1024 * 1024;
-const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MOST_BYTES });
+const MAX_BYTES = 1024 * 1024;
+const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_BYTES });
 
 export function serveEcho(request: IncomingMessage, socket: Socket, head: Buffer): void {
   server.handleUpgrade(request, socket, head, (client) => {
@@ -11,7 +11,7 @@ export function serveEcho(request: IncomingMessage, socket: Socket, head: Buffer
     client.on('message', (data, binary) => {
       client.send(data, { binary }, () => client.resume());
       // A client that sends and never reads must not fill the memory.
-      if (client.bufferedAmount > MOST_BYTES) client.pause();
+      if (client.bufferedAmount > MAX_BYTES) client.pause();
     });
   });
 }

@@ -6,7 +6,7 @@ import { link } from '../modules/grpc/protobuf/link.ts';
 import { parseProto } from '../modules/grpc/protobuf/parse.ts';
 import { Schema } from '../modules/grpc/protobuf/schema.ts';
 import { HEALTH_PATH, REFLECTION_VERSIONS, reflectionPath, STANDARD } from '../modules/grpc/protobuf/standard.ts';
-import { PRODUCTS, product, Refusal } from './shop.ts';
+import { PRODUCTS, product, ShopError } from './shop.ts';
 
 const SOURCE = `
   syntax = "proto3";
@@ -59,7 +59,7 @@ const HANDLERS: Record<string, Handler> = {
     yield { total };
   },
   [HEALTH_PATH]: each(({ service }) => {
-    if (service !== '' && !SERVICES.includes(String(service))) throw new Refusal(404, 'There is no such service.');
+    if (service !== '' && !SERVICES.includes(String(service))) throw new ShopError(404, 'There is no such service.');
     return { status: 'SERVING' };
   }),
   ...Object.fromEntries(REFLECTION_VERSIONS.map((version) => [reflectionPath(version), each(describe)])),
@@ -73,7 +73,7 @@ async function serve(handler: Handler, call: ServerDuplexStream<Message, Message
     call.end();
   } catch (error) {
     call.emit('error', {
-      code: error instanceof Refusal ? status.NOT_FOUND : status.INTERNAL,
+      code: error instanceof ShopError ? status.NOT_FOUND : status.INTERNAL,
       details: (error as Error).message,
     });
   }

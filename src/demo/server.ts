@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { setTimeout as delay } from 'node:timers/promises';
 import { sendEvents } from './events.ts';
 import { listen } from './port.ts';
-import { PRODUCTS, product, Refusal, type Session, Shop } from './shop.ts';
+import { PRODUCTS, product, type Session, Shop, ShopError } from './shop.ts';
 import { STORE_PAGE } from './store-page.ts';
 
 export const DEMO_PORT = 3456;
@@ -26,7 +26,7 @@ type Answer = [status: number, body?: unknown];
 
 function numberIn(text: string, min: number, max: number, name: string): number {
   const value = text.trim() === '' ? Number.NaN : Number(text);
-  if (!(value >= min && value <= max)) throw new Refusal(400, `${name} must be a number from ${min} to ${max}.`);
+  if (!(value >= min && value <= max)) throw new ShopError(400, `${name} must be a number from ${min} to ${max}.`);
   return value;
 }
 
@@ -110,13 +110,13 @@ async function readFields(request: IncomingMessage): Promise<Record<string, unkn
     size += chunk.length;
     if (size <= MAX_BODY_BYTES) chunks.push(chunk);
   }
-  if (size > MAX_BODY_BYTES) throw new Refusal(413, 'The body is over 1 MiB.');
+  if (size > MAX_BODY_BYTES) throw new ShopError(413, 'The body is over 1 MiB.');
   const text = Buffer.concat(chunks).toString();
   if (!text.trimStart().startsWith('{')) return Object.fromEntries(new URLSearchParams(text));
   try {
     return JSON.parse(text);
   } catch {
-    throw new Refusal(400, 'The body is not valid JSON.');
+    throw new ShopError(400, 'The body is not valid JSON.');
   }
 }
 
@@ -126,13 +126,13 @@ async function answer(shop: Shop, request: IncomingMessage, response: ServerResp
   const fields = await readFields(request);
   if (query.has('delay')) await wait(query.get('delay')!);
   if (Math.random() < numberIn(query.get('errors') ?? '0', 0, 1, 'errors'))
-    throw new Refusal(503, 'You asked for this error.');
+    throw new ShopError(503, 'You asked for this error.');
 
   const [, folder, param = ''] = /^(\/[^/]+\/)([^/]+)$/.exec(path) ?? [];
   const routes = ROUTES.filter(([, pattern]) => (folder ? pattern.startsWith(`${folder}:`) : pattern === path));
   const route = routes.find(([method]) => method === (request.method === 'HEAD' ? 'GET' : request.method));
   if (route === undefined)
-    throw new Refusal(routes.length > 0 ? 405 : 404, 'There is no such route. GET / lists them.');
+    throw new ShopError(routes.length > 0 ? 405 : 404, 'There is no such route. GET / lists them.');
   const { authorization = '', cookie = '' } = request.headers;
   const token = /^Bearer (.+)/i.exec(authorization)?.[1] ?? /(?:^|; *)session=([^;]+)/.exec(cookie)?.[1];
   return route[3]({ shop, param, fields, query, response, session: () => shop.verify(token, 'access') });
@@ -143,7 +143,7 @@ export function startDemo(port: number): Promise<{ url: string; close(): Promise
   const shop = new Shop();
   const server = createServer({ keepAliveTimeout: 120_000 }, async (request, response) => {
     const [status, body] = await answer(shop, request, response).catch(
-      (error): Answer => [error instanceof Refusal ? error.status : 500, { error: error.message }],
+      (error): Answer => [error instanceof ShopError ? error.status : 500, { error: error.message }],
     );
     if (response.headersSent) return void response.end();
     response.statusCode = status;

@@ -1,7 +1,7 @@
 import { createHmac, randomBytes, randomUUID } from 'node:crypto';
 
 /** An answer other than success. */
-export class Refusal extends Error {
+export class ShopError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -13,7 +13,7 @@ export class Refusal extends Error {
 const PASSWORD = 'demo';
 const LIFETIMES = { access: 3600, refresh: 86_400 };
 /** The oldest cart goes when there are more, so that a long test cannot fill the memory. */
-const MOST_CARTS = 100_000;
+const MAX_CARTS = 100_000;
 
 const MATERIALS = ['Oak', 'Copper', 'Linen', 'Slate', 'Glass'];
 const THINGS = ['lamp', 'stool', 'vase', 'shelf'];
@@ -28,7 +28,7 @@ export const PRODUCTS = THINGS.flatMap((thing) => MATERIALS.map((material) => `$
 
 export function product(id: unknown): (typeof PRODUCTS)[number] {
   const found = PRODUCTS[Number(id) - 1];
-  if (found === undefined) throw new Refusal(404, `There is no such product. Ids run from 1 to ${PRODUCTS.length}.`);
+  if (found === undefined) throw new ShopError(404, `There is no such product. Ids run from 1 to ${PRODUCTS.length}.`);
   return found;
 }
 
@@ -45,7 +45,7 @@ export class Shop {
 
   login(username: unknown, password: unknown) {
     if (typeof username !== 'string' || username === '' || username.length > 200 || password !== PASSWORD) {
-      throw new Refusal(401, `Log in with any username and the password "${PASSWORD}".`);
+      throw new ShopError(401, `Log in with any username and the password "${PASSWORD}".`);
     }
     return this.tokens({ user: username, id: randomUUID() });
   }
@@ -59,7 +59,7 @@ export class Shop {
     const claims =
       signature === this.sign(payload) ? JSON.parse(Buffer.from(payload, 'base64url').toString()) : undefined;
     if (claims?.kind !== kind || claims.expires < Date.now())
-      throw new Refusal(401, `A valid ${kind} token is needed. POST /login gives one.`);
+      throw new ShopError(401, `A valid ${kind} token is needed. POST /login gives one.`);
     return { user: claims.user, id: claims.id };
   }
 
@@ -75,10 +75,10 @@ export class Shop {
     const { id } = product(productId);
     const count = Number(quantity);
     if (!Number.isInteger(count) || count < 1)
-      throw new Refusal(400, 'The quantity must be a whole number of at least 1.');
+      throw new ShopError(400, 'The quantity must be a whole number of at least 1.');
     const items = this.carts.get(session.id) ?? new Map<number, number>();
     this.carts.set(session.id, items.set(id, (items.get(id) ?? 0) + count));
-    if (this.carts.size > MOST_CARTS) this.carts.delete(this.carts.keys().next().value!);
+    if (this.carts.size > MAX_CARTS) this.carts.delete(this.carts.keys().next().value!);
     return this.cart(session);
   }
 
@@ -88,7 +88,7 @@ export class Shop {
 
   checkOut(session: Session) {
     const cart = this.cart(session);
-    if (cart.items.length === 0) throw new Refusal(409, 'The cart is empty.');
+    if (cart.items.length === 0) throw new ShopError(409, 'The cart is empty.');
     this.empty(session);
     return { orderId: randomUUID(), ...cart };
   }

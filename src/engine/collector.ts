@@ -18,7 +18,7 @@ type Content = Pick<Window, 'series' | 'failures'>;
 
 const nothing = (): Content => ({ series: [], failures: [] });
 
-/** Where all deltas and single samples meet, with the gauges that the coordinator samples itself. */
+/** Where all deltas and single samples meet, with the gauges that the main thread samples itself. */
 export class Collector {
   readonly results: Results;
   readonly onSamples: ((chunk: SampleChunk) => void) | undefined;

@@ -16,7 +16,7 @@ export interface Reading {
 }
 
 /** Too short a stretch to say how busy a worker was. */
-const SHORTEST_READING = 250;
+const MIN_READING_LENGTH = 250;
 const SATURATED = 90;
 /** Saturation counts once it has lasted this long, or for most of a shorter run. */
 const LONG_SATURATION = 5000;
@@ -31,13 +31,13 @@ const EXCHANGES = metricsWhere(
   ({ role }, { isProtocol, onDemand }) => role === 'latency' && isProtocol === true && !onDemand,
 );
 /** Fewer are a smoke test, not a measurement. */
-const FEWEST_EXCHANGES = 10;
+const MIN_EXCHANGES = 10;
 
 /** The median time of the quickest kind of exchange. Infinite if the run has timed none to speak of. */
 export const exchangeTime = (results: Results): number =>
   Math.min(
     ...EXCHANGES.map((name) => results.get(name)!.aggregate)
-      .filter(({ count }) => count >= FEWEST_EXCHANGES)
+      .filter(({ count }) => count >= MIN_EXCHANGES)
       .map((times) => times.percentile(50)),
   );
 
@@ -51,7 +51,7 @@ interface Circumstances {
 
 const percent = (part: number, whole: number): number => Math.round(Math.min(Math.max(part / whole, 0), 1) * 1000) / 10;
 
-/** Reads what the process has used, and what the workers' pulses have left on the board. */
+/** Reads what the process has used, and what the workers' lag monitors have written to the shared counters. */
 export class HealthGauge {
   private readonly workers: readonly WorkerCounters[];
   private last: ReturnType<HealthGauge['totals']>;
@@ -70,7 +70,7 @@ export class HealthGauge {
   read(): Reading | undefined {
     const [before, after] = [this.last, this.totals()];
     const length = after.time - before.time;
-    if (length < SHORTEST_READING) return undefined;
+    if (length < MIN_READING_LENGTH) return undefined;
     this.last = after;
     const gains = (name: 'idle' | 'heldUp'): number[] => after[name].map((ms, index) => ms - before[name][index]!);
     return {

@@ -3,7 +3,7 @@ import { formatDuration } from '../base/duration.ts';
 import { ExitCode } from '../base/failure.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Ending, StageCall } from '../plan/worker-commands.ts';
-import type { Session } from './session.ts';
+import type { Engine } from './engine.ts';
 
 /** A setup and a teardown, by the names of their functions: the test's, or those of the scenario with this index. */
 export interface Hooks {
@@ -25,14 +25,14 @@ const STAGES = {
   teardown: { option: 'teardownTimeout', exitCode: ExitCode.teardownTimeout },
 } as const;
 
-/** Calls setups and teardowns, and stops the session if one fails. */
+/** Calls setups and teardowns, and stops the run if one fails. */
 export class Lifecycle {
   readonly testStart = now();
-  private readonly session: Session;
+  private readonly engine: Engine;
   private readonly options: Options;
 
-  constructor(session: Session, options: Options) {
-    this.session = session;
+  constructor(engine: Engine, options: Options) {
+    this.engine = engine;
     this.options = options;
   }
 
@@ -41,7 +41,7 @@ export class Lifecycle {
     if (setup === undefined || this.options.noSetup) return { data, tearsDown: true };
     const ending = await this.call('setup', { name: setup, scenario, data, testStart: this.testStart });
     if (ending?.status === 'done') return { data: ending.value ?? data, tearsDown: true };
-    return { data, tearsDown: this.session.stopped?.exitCode === ExitCode.aborted };
+    return { data, tearsDown: this.engine.state.stopped?.exitCode === ExitCode.aborted };
   }
 
   async tearDown({ teardown, scenario }: Hooks, { data, tearsDown }: Prepared): Promise<void> {
@@ -50,16 +50,19 @@ export class Lifecycle {
   }
 
   private async call(stage: keyof typeof STAGES, call: StageCall): Promise<Ending<string | undefined> | undefined> {
-    const { session } = this;
+    const { engine } = this;
     const { option, exitCode } = STAGES[stage];
     const timeout = this.options[option];
     const dueAt = now() + timeout;
-    const ending = await session
+    const ending = await engine.pool
       .liveWorker()
-      .ask(stage, call, () => (stage === 'setup' ? Math.min(dueAt, session.stoppedAt) : dueAt));
-    if (ending?.status === 'threw') session.failStage(call.name === stage ? stage : `${call.name}()`, ending.error);
+      .ask(stage, call, () => (stage === 'setup' ? Math.min(dueAt, engine.state.stoppedAt) : dueAt));
+    if (ending?.status === 'threw') engine.failStage(call.name === stage ? stage : `${call.name}()`, ending.error);
     else if (ending?.status === 'timed out' || (ending === undefined && now() > dueAt)) {
-      session.stop(exitCode, `${call.name}() timed out after ${formatDuration(timeout)}; raise the ${option} option`);
+      engine.state.stop(
+        exitCode,
+        `${call.name}() timed out after ${formatDuration(timeout)}; raise the ${option} option`,
+      );
     }
     return ending;
   }

@@ -4,7 +4,7 @@ import type { CountedError } from '../results/summary.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
 
 /** Past this many different errors, further ones are no longer logged. */
-const MOST_LOGGED = 30;
+const MAX_LOGGED = 30;
 
 export const errorEntry = ({ message, place, detail }: ScriptError, stage?: string): LogEntry => ({
   level: 'error',
@@ -26,8 +26,8 @@ export class Problems {
   error(key: string, error: ScriptError): void {
     if (this.errors.has(key)) return;
     this.errors.set(key, { ...error, count: 0 });
-    if (this.errors.size <= MOST_LOGGED) this.log(errorEntry(error));
-    else if (this.errors.size === MOST_LOGGED + 1)
+    if (this.errors.size <= MAX_LOGGED) this.log(errorEntry(error));
+    else if (this.errors.size === MAX_LOGGED + 1)
       this.log({ level: 'warning', message: 'Further errors are counted in the summary, but not logged.' });
   }
 

@@ -2,14 +2,14 @@ import { now } from '../base/clock.ts';
 import { invalid } from '../base/failure.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Scale } from '../plan/worker-commands.ts';
-import type { Crew } from './load-generators.ts';
+import type { LoadGenerators } from './load-generators.ts';
 
 /** What is changed from outside while a test runs: whether it is paused, and its externally controlled VUs. */
-export class Steering {
+export class RunControl {
   isPaused: boolean;
   /** Undefined unless a scenario is externally controlled. */
   scaled: Scale | undefined;
-  private crew: Crew | undefined;
+  private generators: LoadGenerators | undefined;
   private isLoading = false;
   private pausedAt: number | undefined;
   private pastPauses = 0;
@@ -31,10 +31,10 @@ export class Steering {
     return (this.pausedAt ?? now()) - this.pastPauses;
   }
 
-  /** Call it once the crew has made its VUs. */
-  async attach(crew: Crew): Promise<void> {
-    this.crew = crew;
-    if (this.scaled !== undefined) await crew.ask('scale', this.scaled);
+  /** Call it once the VUs have been made. */
+  async attach(generators: LoadGenerators): Promise<void> {
+    this.generators = generators;
+    if (this.scaled !== undefined) await generators.ask('scale', this.scaled);
   }
 
   beginLoad(): void {
@@ -51,7 +51,7 @@ export class Steering {
     this.isPaused = true;
     if (!this.isLoading || this.pausedAt !== undefined) return;
     this.pausedAt = now();
-    void this.crew!.ask('pause', null);
+    void this.generators!.ask('pause', null);
   }
 
   resume(): void {
@@ -60,7 +60,7 @@ export class Steering {
     const shift = now() - this.pausedAt;
     this.pastPauses += shift;
     this.pausedAt = undefined;
-    if (this.isLoading) void this.crew!.ask('resume', { shift });
+    if (this.isLoading) void this.generators!.ask('resume', { shift });
   }
 
   /** Ends when any new VUs have been made. Throws a Failure, and changes nothing, if the numbers cannot be used. */
@@ -70,6 +70,6 @@ export class Steering {
     const { vus = this.scaled.vus, maxVUs = this.scaled.maxVUs } = change;
     if (vus > maxVUs) throw invalid(`${vus} VUs are more than vus-max, which is ${maxVUs}. Change both.`);
     this.scaled = { index: this.scaled.index, vus, maxVUs };
-    await this.crew?.ask('scale', this.scaled);
+    await this.generators?.ask('scale', this.scaled);
   }
 }

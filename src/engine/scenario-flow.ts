@@ -1,48 +1,48 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { now, toEpoch } from '../base/clock.ts';
 import { lengthOf, needsPreparing, opensTheLoad, type Plan, setsUpVUsAhead } from '../plan/plan.ts';
+import type { Engine } from './engine.ts';
 import type { Hooks, Lifecycle, Prepared } from './lifecycle.ts';
-import type { Crew } from './load-generators.ts';
-import type { Steering } from './run-control.ts';
-import type { Session } from './session.ts';
+import type { LoadGenerators } from './load-generators.ts';
+import type { RunControl } from './run-control.ts';
 
 /** How often a wait looks whether the test has been stopped. */
 const POLL = 50;
 
-const goesOn = ({ stopped, windingDown }: Session): boolean => stopped === null && !windingDown;
+const goesOn = ({ state: { stopped, windingDown } }: Engine): boolean => stopped === null && !windingDown;
 
 /** Waits until a time on the clock, or until the load is ended. */
-export async function waitUntil(time: number, session: Session, clock = now): Promise<void> {
-  while (goesOn(session) && clock() < time) await delay(Math.min(time - clock(), POLL));
+export async function waitUntil(time: number, engine: Engine, clock = now): Promise<void> {
+  while (goesOn(engine) && clock() < time) await delay(Math.min(time - clock(), POLL));
 }
 
-export async function waitWhilePaused(steering: Steering, session: Session): Promise<void> {
-  while (goesOn(session) && steering.isPaused) await delay(POLL / 5);
+export async function waitWhilePaused(control: RunControl, engine: Engine): Promise<void> {
+  while (goesOn(engine) && control.isPaused) await delay(POLL / 5);
 }
 
 /** Takes each scenario through its wait, setup, load and teardown. Every start time is decided here. */
 export class ScenarioFlow {
-  /** When each scenario starts, on the steering's clock. Absent until that is known. */
+  /** When each scenario starts, on the control's clock. Absent until that is known. */
   readonly starts: number[] = [];
-  private readonly session: Session;
+  private readonly engine: Engine;
   private readonly plan: Plan;
-  private readonly steering: Steering;
-  private readonly crew: Crew;
+  private readonly control: RunControl;
+  private readonly generators: LoadGenerators;
   private readonly lifecycle: Lifecycle;
   private readonly setupData: string | undefined;
   private readonly prepared: Prepared[] = [];
   private readonly ends: Promise<void>[] = [];
 
   constructor(
-    session: Session,
-    run: { plan: Plan; steering: Steering; setupData: string | undefined },
+    engine: Engine,
+    run: { plan: Plan; control: RunControl; setupData: string | undefined },
     lifecycle: Lifecycle,
-    crew: Crew,
+    generators: LoadGenerators,
   ) {
-    this.session = session;
+    this.engine = engine;
     this.plan = run.plan;
-    this.steering = run.steering;
-    this.crew = crew;
+    this.control = run.control;
+    this.generators = generators;
     this.lifecycle = lifecycle;
     this.setupData = run.setupData;
   }
@@ -66,41 +66,41 @@ export class ScenarioFlow {
   }
 
   private async runScenario(index: number, loadStart: number): Promise<void> {
-    const { session, plan, lifecycle, starts, steering, crew } = this;
-    const soonest = (): number => steering.time() + crew.lead;
+    const { engine, plan, lifecycle, starts, control, generators } = this;
+    const soonest = (): number => control.time() + generators.lead;
     const { scenario, after } = plan.scenarios[index]!;
     if (after.length > 0) await Promise.all(after.map((other) => this.end(other, loadStart)));
     let startAt = (after.length > 0 ? soonest() : loadStart) + scenario.startTime;
     if (!opensTheLoad(scenario) && needsPreparing(scenario)) {
       starts[index] = startAt;
-      await waitUntil(startAt, session, () => steering.time());
+      await waitUntil(startAt, engine, () => control.time());
       delete starts[index];
       await this.prepare(index);
       startAt = soonest();
     }
 
     const prepared = this.prepared[index] ?? { data: this.setupData, tearsDown: true };
-    if (steering.isPaused) await waitWhilePaused(steering, session);
-    if (goesOn(session)) {
+    if (control.isPaused) await waitWhilePaused(control, engine);
+    if (goesOn(engine)) {
       starts[index] = startAt;
-      const at = startAt + steering.pausedFor;
+      const at = startAt + control.pausedFor;
       const given = { index, data: prepared.data, testStart: lifecycle.testStart, startAt: at, epoch: toEpoch(at) };
       const endAt = Math.max(startAt + lengthOf(scenario), loadStart + plan.duration);
-      await crew.ask('runScenario', given, () => Math.min(endAt + steering.pausedFor, session.stoppedAt));
+      await generators.ask('runScenario', given, () => Math.min(endAt + control.pausedFor, engine.state.stoppedAt));
     }
-    const reached = Math.min(steering.time(), session.stoppedAt);
+    const reached = Math.min(control.time(), engine.state.stoppedAt);
     const hasBegun = index in this.prepared || (index in starts && startAt <= reached);
     if (hasBegun) await lifecycle.tearDown(this.hooks(index), prepared);
   }
 
   private async prepare(index: number): Promise<void> {
-    const { session, lifecycle } = this;
-    if (!goesOn(session)) return;
+    const { engine, lifecycle } = this;
+    if (!goesOn(engine)) return;
     const prepared = await lifecycle.setUp(this.hooks(index), this.setupData);
     this.prepared[index] = prepared;
-    if (!goesOn(session) || !setsUpVUsAhead(this.plan.scenarios[index]!.scenario)) return;
+    if (!goesOn(engine) || !setsUpVUsAhead(this.plan.scenarios[index]!.scenario)) return;
     const given = { index, data: prepared.data, testStart: lifecycle.testStart };
-    await this.crew.ask('setUpVUs', given, () => session.stoppedAt);
+    await this.generators.ask('setUpVUs', given, () => engine.state.stoppedAt);
   }
 
   private hooks(index: number): Hooks {

@@ -8,18 +8,18 @@ import { scriptView } from '../options/script-view.ts';
 import { checkThresholds } from '../options/thresholds.ts';
 import { type Plan, planRun } from '../plan/plan.ts';
 import { planPart } from '../plan/plan-part.ts';
-import { Board } from '../plan/shared-counters.ts';
+import { SharedCounters } from '../plan/shared-counters.ts';
 import type { Inspection, SummaryFile } from '../plan/worker-commands.ts';
 import type { GeneratorHealth } from '../results/health.ts';
 import { checkFunctions, checkWarmUp } from './check-exports.ts';
 import { Collector, type Observer } from './collector.ts';
+import type { Engine } from './engine.ts';
 import { exchangeTime, HealthRecord } from './health.ts';
 import { type Hooks, Lifecycle, type Prepared } from './lifecycle.ts';
-import { type Crew, LocalCrew } from './load-generators.ts';
+import { type LoadGenerators, LocalWorkers } from './load-generators.ts';
 import { errorEntry } from './problems.ts';
-import { Steering } from './run-control.ts';
+import { RunControl } from './run-control.ts';
 import { ScenarioFlow, waitWhilePaused } from './scenario-flow.ts';
-import type { Session } from './session.ts';
 import { Ticker } from './ticker.ts';
 
 export type Phase = 'init' | 'setup' | 'load' | 'teardown' | 'done';
@@ -40,23 +40,23 @@ export class TestRun {
   /** What the script sees as `exec.test.options`. */
   readonly optionsJson: string;
   readonly plan: Plan;
-  readonly board: Board;
+  readonly sharedCounters: SharedCounters;
   readonly results: Results;
   /** The test's own setup and teardown. */
   readonly hooks: Hooks;
   readonly health = new HealthRecord();
-  readonly steering: Steering;
+  readonly control: RunControl;
   phase: Phase = 'init';
   /** Set while a test that was started paused has its VUs, and waits. */
   isHeld = false;
   /** What `setup` returned, as JSON. */
   setupData: string | undefined;
   loadStart = Number.POSITIVE_INFINITY;
-  /** When each scenario starts, on the steering's clock. Absent until that is known. */
+  /** When each scenario starts, on the clock that stands still during a pause. Absent until that is known. */
   starts: readonly number[] = [];
   droppedSamples = 0;
 
-  private readonly session: Session;
+  private readonly engine: Engine;
   private readonly functions: readonly string[];
   /** A setup that was asked for while the test was held. */
   private earlySetup: Promise<Prepared> | undefined;
@@ -68,12 +68,12 @@ export class TestRun {
   private testEnd = Number.POSITIVE_INFINITY;
 
   /** Throws a Failure if the options and the script do not fit together. */
-  constructor(session: Session, inspection: Inspection, resolved: Resolved, script: string) {
+  constructor(engine: Engine, inspection: Inspection, resolved: Resolved, script: string) {
     const { options } = resolved;
     const { functions, metrics } = inspection;
     checkFunctions(resolved, functions, script);
     checkThresholds(options.thresholds, metrics, resolved.locate);
-    this.session = session;
+    this.engine = engine;
     this.options = options;
     this.optionsJson = JSON.stringify(scriptView(resolved));
     this.functions = functions;
@@ -81,8 +81,8 @@ export class TestRun {
     this.hooks = { setup: exported('setup'), teardown: exported('teardown') };
     this.plan = planOf(options);
     checkWarmUp(resolved, this.plan);
-    this.steering = new Steering(this.plan, options.paused);
-    this.board = new Board(this.plan);
+    this.control = new RunControl(this.plan, options.paused);
+    this.sharedCounters = new SharedCounters(this.plan);
     this.results = new Results(metrics, options.thresholds, options.summaryMode === 'full');
   }
 
@@ -90,7 +90,7 @@ export class TestRun {
   get duration(): number {
     const end = Math.min(now(), this.testEnd);
     const leftOut = Math.max(0, Math.min(end, this.loadStart + this.warmedUp) - this.warmUpStart);
-    return Math.max(0, end - this.testStart - leftOut - this.steering.pausedFor - this.transit);
+    return Math.max(0, end - this.testStart - leftOut - this.control.pausedFor - this.transit);
   }
 
   /** How much of the warm-up has passed. */
@@ -108,46 +108,52 @@ export class TestRun {
 
   /** Gives the workers this run's options. `execute` begins with it. */
   configure(observer: Observer): Collector {
-    const { options, optionsJson, plan, board } = this;
-    const collector = new Collector(this.results, this.session.redact(options.tags), observer);
+    const { options, optionsJson, plan, sharedCounters } = this;
+    const collector = new Collector(this.results, this.engine.redact(options.tags), observer);
     const wantsSamples = observer.onSamples !== undefined;
-    this.session.configure({ options, optionsJson, plan, board: board.memory, wantsSamples }, collector);
+    this.engine.configure(
+      { options, optionsJson, plan, sharedCounters: sharedCounters.memory, wantsSamples },
+      collector,
+    );
     return collector;
   }
 
-  /** Throws a Failure if the VUs cannot be made. From then on, what goes wrong is noted in the session. */
-  async execute(observer: Observer, crew: Crew = new LocalCrew(this.session, this.plan, this.board)): Promise<void> {
-    const { session } = this;
+  /** Throws a Failure if the VUs cannot be made. From then on, what goes wrong is noted in the stop state. */
+  async execute(
+    observer: Observer,
+    generators: LoadGenerators = new LocalWorkers(this.engine, this.plan, this.sharedCounters),
+  ): Promise<void> {
+    const { engine } = this;
     const collector = this.configure(observer);
-    const ticker = new Ticker(this, session, collector, crew);
-    await crew.createVUs();
-    session.failIfStopped();
-    await this.steering.attach(crew);
+    const ticker = new Ticker(this, engine, collector, generators);
+    await generators.createVUs();
+    engine.state.failIfStopped();
+    await this.control.attach(generators);
     this.isHeld = true;
-    await waitWhilePaused(this.steering, session);
+    await waitWhilePaused(this.control, engine);
     this.isHeld = false;
     const early = await this.earlySetup;
-    if (early === undefined) session.failIfStopped();
+    if (early === undefined) engine.state.failIfStopped();
 
-    const lifecycle = new Lifecycle(session, this.options);
+    const lifecycle = new Lifecycle(engine, this.options);
     this.testStart = lifecycle.testStart;
     collector.beginAt(this.testStart);
     this.phase = 'setup';
     const prepared = early ? { ...early, data: this.setupData } : await lifecycle.setUp(this.hooks, this.setupData);
     this.setupData = prepared.data;
-    const flow = new ScenarioFlow(session, this, lifecycle, crew);
+    const flow = new ScenarioFlow(engine, this, lifecycle, generators);
     this.starts = flow.starts;
-    const warmsUp = this.options.warmUp > 0 && session.stopped === null;
+    const warmsUp = this.options.warmUp > 0 && engine.state.stopped === null;
     if (warmsUp) {
       // What prepares the first scenarios comes before the cut, so it is left out with the rest.
       this.warmUpStart = now();
       await ticker.endPhase('setup', this.warmUpStart);
-      this.measureFrom(Number.POSITIVE_INFINITY, collector, crew);
+      this.measureFrom(Number.POSITIVE_INFINITY, collector, generators);
     }
     await flow.prepareOpening();
-    if (!warmsUp) await ticker.endPhase('setup', now() + crew.lead);
+    if (!warmsUp) await ticker.endPhase('setup', now() + generators.lead);
 
-    if (warmsUp || session.stopped === null) await this.load(flow, ticker, collector, crew);
+    if (warmsUp || engine.state.stopped === null) await this.load(flow, ticker, collector, generators);
     else await flow.run(now());
 
     this.phase = 'teardown';
@@ -160,7 +166,7 @@ export class TestRun {
 
   /** Runs `setup` while the test is held, in place of its later run, and also under `--no-setup`. */
   async setUpEarly(): Promise<void> {
-    const lifecycle = new Lifecycle(this.session, { ...this.options, noSetup: false });
+    const lifecycle = new Lifecycle(this.engine, { ...this.options, noSetup: false });
     const setUp = async (): Promise<Prepared> => {
       const prepared = await lifecycle.setUp(this.hooks, undefined);
       this.setupData = prepared.data;
@@ -173,14 +179,14 @@ export class TestRun {
   /** What the script's `handleSummary` wants written. Undefined if it has none, or if that failed. */
   async handleSummary(data: () => object): Promise<SummaryFile[] | undefined> {
     if (!this.functions.includes('handleSummary')) return undefined;
-    const { session } = this;
+    const { engine } = this;
     const timeout = this.options.handleSummaryTimeout;
     const dueAt = now() + timeout;
-    const ending = await session.liveWorker().ask('handleSummary', { data: JSON.stringify(data()) }, () => dueAt);
+    const ending = await engine.pool.liveWorker().ask('handleSummary', { data: JSON.stringify(data()) }, () => dueAt);
     if (ending?.status === 'done') return ending.value;
-    if (ending?.status === 'threw') session.log(errorEntry(ending.error, 'handleSummary'));
+    if (ending?.status === 'threw') engine.log(errorEntry(ending.error, 'handleSummary'));
     else if (ending?.status !== 'interrupted') {
-      session.log({
+      engine.log({
         level: 'error',
         message: `handleSummary() took over ${formatDuration(timeout)}. Raise handleSummaryTimeout.`,
       });
@@ -188,30 +194,35 @@ export class TestRun {
     return undefined;
   }
 
-  private measureFrom(time: number, collector: Collector, crew: Crew): void {
+  private measureFrom(time: number, collector: Collector, generators: LoadGenerators): void {
     collector.measuredFrom = time;
-    void crew.ask('measureFrom', { time });
+    void generators.ask('measureFrom', { time });
   }
 
-  private async load(flow: ScenarioFlow, ticker: Ticker, collector: Collector, crew: Crew): Promise<void> {
-    const { board, options, steering } = this;
+  private async load(
+    flow: ScenarioFlow,
+    ticker: Ticker,
+    collector: Collector,
+    generators: LoadGenerators,
+  ): Promise<void> {
+    const { sharedCounters, options, control } = this;
     this.phase = 'load';
-    this.loadStart = now() + crew.lead;
+    this.loadStart = now() + generators.lead;
     const cut = this.loadStart + options.warmUp;
-    if (options.warmUp > 0) this.measureFrom(cut, collector, crew);
-    else this.transit = crew.lead;
-    void crew.ask('beginLoad', null);
-    steering.beginLoad();
+    if (options.warmUp > 0) this.measureFrom(cut, collector, generators);
+    else this.transit = generators.lead;
+    void generators.ask('beginLoad', null);
+    control.beginLoad();
     ticker.start();
     await flow.run(this.loadStart);
-    steering.endLoad();
+    control.endLoad();
     const loadEnd = now();
     this.loadEnd = loadEnd;
-    await crew.ask('endLoad', null, () => loadEnd);
+    await generators.ask('endLoad', null, () => loadEnd);
     await ticker.stop();
-    board.settle();
-    if (loadEnd < cut) this.measureFrom(loadEnd, collector, crew);
+    sharedCounters.settle();
+    if (loadEnd < cut) this.measureFrom(loadEnd, collector, generators);
     await ticker.endPhase('load', now());
-    if (crew.finishedAt !== undefined) this.transit += now() - crew.finishedAt;
+    if (generators.finishedAt !== undefined) this.transit += now() - generators.finishedAt;
   }
 }

@@ -5,36 +5,36 @@ import { collectGarbage } from '../base/garbage.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Collector } from './collector.ts';
-import type { Crew } from './load-generators.ts';
-import type { Session } from './session.ts';
+import type { Engine } from './engine.ts';
+import type { LoadGenerators } from './load-generators.ts';
 import type { TestRun } from './test-run.ts';
 
 const TICK = 1000;
 /** Ticks come just before each whole second, so that the last one still sees the VUs of a run that ends on one. */
 const TICK_LEAD = 20;
 /** How long a window may stay open for agents that have not reported. */
-const LONGEST_WINDOW = 10_000;
+const MAX_WINDOW = 10_000;
 
 /** Each second of the load, samples the gauges, gathers the workers' deltas, judges `abortOnFail` and closes a window. */
 export class Ticker {
   private readonly run: TestRun;
-  private readonly session: Session;
+  private readonly engine: Engine;
   private readonly collector: Collector;
-  private readonly crew: Crew;
+  private readonly generators: LoadGenerators;
   private readonly ended = new AbortController();
   private ticking: Promise<unknown> | undefined;
   private hasMeasured = false;
 
-  constructor(run: TestRun, session: Session, collector: Collector, crew: Crew) {
+  constructor(run: TestRun, engine: Engine, collector: Collector, generators: LoadGenerators) {
     this.run = run;
-    this.session = session;
+    this.engine = engine;
     this.collector = collector;
-    this.crew = crew;
+    this.generators = generators;
   }
 
   start(): void {
     const { warmUp } = this.run.options;
-    const { gauge, lead } = this.crew;
+    const { gauge, lead } = this.generators;
     gauge.restart();
     // No reading may carry the agents' idle wait for the start, or the warm-up's hold-ups, into the results.
     const restarting = lead + warmUp > 0 && this.pause(lead + warmUp).then(() => gauge.restart());
@@ -45,11 +45,11 @@ export class Ticker {
     this.ended.abort();
     await this.ticking;
     if (this.hasMeasured || this.run.options.warmUp > 0) this.sampleHealth();
-    if (!this.hasMeasured) this.sampleVUs(this.run.board.run.peakVUs.value);
+    if (!this.hasMeasured) this.sampleVUs(this.run.sharedCounters.run.peakVUs.value);
   }
 
   async endPhase(phase: 'setup' | 'load' | 'teardown', end: number): Promise<void> {
-    await this.crew.flush(() => end);
+    await this.generators.flush(() => end);
     this.collector.closeWindow(phase, end);
   }
 
@@ -58,29 +58,29 @@ export class Ticker {
   }
 
   private async tick(): Promise<void> {
-    const { run, session, crew } = this;
-    const isRemote = crew.lead > 0;
-    const patience = TICK * (isRemote ? 0.9 : 0.5);
+    const { run, engine, generators } = this;
+    const isRemote = generators.lead > 0;
+    const timeout = TICK * (isRemote ? 0.9 : 0.5);
     let closedAt = run.loadStart;
     for (let count = 1; ; count = Math.max(count + 1, Math.ceil((now() - run.loadStart) / TICK))) {
-      await this.pause(run.loadStart + count * TICK - TICK_LEAD - crew.lead / 4 - now());
+      await this.pause(run.loadStart + count * TICK - TICK_LEAD - generators.lead / 4 - now());
       if (this.ended.signal.aborted) return;
       // The last window has been dealt with, so next to nothing survives.
       if (count > 1) collectGarbage();
       if (!isRemote) this.sampleGauges();
       // Thresholds are judged on all workers' samples up to one moment, unless a worker is too busy to answer.
       const askedAt = now();
-      const isWhole = await Promise.race([crew.flush().then(() => true), this.pause(patience)]);
+      const isWhole = await Promise.race([generators.flush().then(() => true), this.pause(timeout)]);
       if (isRemote && !this.ended.signal.aborted) this.sampleGauges();
-      const breached = session.stopped === null ? run.results.findBreaches(run.duration) : [];
+      const breached = engine.state.stopped === null ? run.results.findBreaches(run.duration) : [];
       if (breached.length > 0) {
-        session.stop(
+        engine.state.stop(
           ExitCode.thresholds,
           `thresholds on ${breached.map((name) => maskSelector(name)).join(', ')} were crossed, and abortOnFail stopped the test`,
         );
       }
       // Without the agents that are late, a window would show a dip that never was, and the next one a spike.
-      if (isRemote && !isWhole && askedAt - closedAt < LONGEST_WINDOW) continue;
+      if (isRemote && !isWhole && askedAt - closedAt < MAX_WINDOW) continue;
       closedAt = askedAt;
       this.collector.closeWindow('load', askedAt);
     }
@@ -92,19 +92,19 @@ export class Ticker {
 
   private sampleGauges(): void {
     this.hasMeasured = this.isMeasuring();
-    this.sampleVUs(this.run.board.run.activeVUs.value);
+    this.sampleVUs(this.run.sharedCounters.run.activeVUs.value);
     this.sampleHealth();
   }
 
   private sampleVUs(active: number): void {
     this.collector.sample([
       [builtIn.vus, active],
-      [builtIn.vus_max, this.run.board.run.initializedVUs.value],
+      [builtIn.vus_max, this.run.sharedCounters.run.initializedVUs.value],
     ]);
   }
 
   private sampleHealth(): void {
-    const reading = this.crew.gauge.read();
+    const reading = this.generators.gauge.read();
     if (reading === undefined) return;
     if (this.isMeasuring()) this.run.health.add(reading);
     this.collector.sample([

@@ -16,9 +16,9 @@ export interface Loss {
 export type WorkerEvent = Exclude<FromWorker, { type: 'answer' }>;
 
 /** How long a worker may be both late and silent. Loops are cut from within; this is for what has none, such as a regex. */
-const PATIENCE = 3000;
+const STUCK_TIMEOUT = 3000;
 
-/** The coordinator's end of one worker thread. */
+/** The main thread's end of one worker thread. */
 export class WorkerHandle {
   readonly deltas = new DeltaReader();
   lost: Loss | null = null;
@@ -73,7 +73,7 @@ export class WorkerHandle {
     }
     const message: ToWorker = { id: ++this.lastId, command, given };
     this.thread.postMessage(message);
-    const watchdog = dueAt && setInterval(() => this.stopIfStuck(dueAt()), PATIENCE / 10);
+    const watchdog = dueAt && setInterval(() => this.stopIfStuck(dueAt()), STUCK_TIMEOUT / 10);
     const answer = await new Promise((resolve) => this.asked.set(message.id, resolve));
     clearInterval(watchdog);
     return redactAnswer(command, answer, this.redactor) as Answer<Name> | undefined;
@@ -103,7 +103,7 @@ export class WorkerHandle {
   }
 
   private stopIfStuck(dueAt: number): void {
-    if (now() - Math.max(dueAt, this.heardAt) < PATIENCE) return;
+    if (now() - Math.max(dueAt, this.heardAt) < STUCK_TIMEOUT) return;
     const message = 'A worker is stuck in script code that cannot be cut short, such as a runaway regular expression.';
     this.lose({ message, stuck: true });
     void this.thread.terminate();

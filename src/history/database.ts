@@ -10,7 +10,7 @@ import { loadLibsql } from './libsql.ts';
 export type Database = Libsql.Database;
 
 /** How long to wait for other processes that write, in milliseconds. */
-const PATIENCE = 15_000;
+const BUSY_TIMEOUT = 15_000;
 
 /** The schema's version is the number of these that have run. Never change one that was released: add another. */
 const MIGRATIONS = [
@@ -52,7 +52,7 @@ export function transaction<T>(database: Database, work: () => T): T {
 
 /** Tries again while another process holds the database. The waiting is done here, so that it blocks no thread. */
 export async function patiently<T>(work: () => T): Promise<T> {
-  for (const dueAt = now() + PATIENCE; ; await delay(5 + Math.random() * 45)) {
+  for (const dueAt = now() + BUSY_TIMEOUT; ; await delay(5 + Math.random() * 45)) {
     try {
       return work();
     } catch (error) {

@@ -11,7 +11,7 @@ export interface Series {
   /** The samples since the last delta. */
   pending: Aggregate | null;
   /** Takes its samples of the warm-up. */
-  twin: Series | null;
+  warmUpSeries: Series | null;
 }
 
 /** The metadata by which raw outputs show a sample of the warm-up. */
@@ -70,8 +70,8 @@ export class Recorder {
 
   private addToWarmUp(series: Series, tags: TagSet, value: number, time: number, metadata: Tags | null): void {
     const { metric } = series;
-    series.twin ??= this.create({ metric, tags: tags.home.tags, warmUp: true });
-    (series.twin.pending ?? this.begin(series.twin)).add(value, time);
+    series.warmUpSeries ??= this.create({ metric, tags: tags.home.tags, warmUp: true });
+    (series.warmUpSeries.pending ?? this.begin(series.warmUpSeries)).add(value, time);
     this.samples?.add(metric, tags, value, time, metadata === null ? WARM_UP : { ...metadata, ...WARM_UP });
   }
 
@@ -83,7 +83,7 @@ export class Recorder {
 
   private create(key: { metric: Metric; tags: Tags; warmUp?: true }): Series {
     this.newSeries.push(key);
-    return { id: this.seriesCount++, metric: key.metric, pending: null, twin: null };
+    return { id: this.seriesCount++, metric: key.metric, pending: null, warmUpSeries: null };
   }
 
   private begin(series: Series): Aggregate {

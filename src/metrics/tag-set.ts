@@ -8,7 +8,7 @@ export const TAG_SETS = 20_000;
 const PATTERNS = 200;
 const TAG_NAMES = 200;
 /** Past this many combinations even folded tags are dropped, since their names alone can combine without end. */
-export const MOST_TAG_SETS = 2 * TAG_SETS;
+export const MAX_TAG_SETS = 2 * TAG_SETS;
 
 const OTHER = '(other)';
 
@@ -105,13 +105,13 @@ export class TagLimits {
   admit(key: string, value: string): boolean {
     if (this.isKept(key, value)) return true;
     if (!FOLDED_LAST.has(key)) return this.hasRoom(key, value, 0);
-    return this.sets < MOST_TAG_SETS && this.takesValue(key, value, VALUES_PER_TAG);
+    return this.sets < MAX_TAG_SETS && this.takesValue(key, value, VALUES_PER_TAG);
   }
 
   /** What a value that was not admitted is counted as. Undefined drops the tag. */
   fold(key: string, value: string): string | undefined {
     this.onFold(key);
-    if (this.sets >= MOST_TAG_SETS || (!this.seen.has(key) && this.seen.size >= TAG_NAMES)) return undefined;
+    if (this.sets >= MAX_TAG_SETS || (!this.seen.has(key) && this.seen.size >= TAG_NAMES)) return undefined;
     const pattern = key === 'url' || key === 'name' ? endpointPattern(value) : OTHER;
     return !this.isKept(key, pattern) && this.hasRoom(key, pattern, PATTERNS) ? pattern : OTHER;
   }

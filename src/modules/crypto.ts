@@ -11,7 +11,7 @@ const BASE64_VARIANTS = new Map<unknown, string>([
   ['base64rawurl', 'rawurl'],
 ]);
 const BLOCK = 64;
-const MOST_RANDOM_BYTES = 2 ** 31 - 1;
+const MAX_RANDOM_BYTES = 2 ** 31 - 1;
 
 /** A hash under way. Taking its digest does not end it. */
 interface State {
@@ -98,7 +98,7 @@ export const crypto = {
 
   randomBytes(size: unknown): ArrayBuffer {
     const count = Math.trunc(Number(size));
-    if (count >= 1 && count <= MOST_RANDOM_BYTES) return node.randomFillSync(new Uint8Array(count)).buffer;
-    throw new RangeError(`randomBytes() needs a size from 1 to ${MOST_RANDOM_BYTES}, but got ${String(size)}.`);
+    if (count >= 1 && count <= MAX_RANDOM_BYTES) return node.randomFillSync(new Uint8Array(count)).buffer;
+    throw new RangeError(`randomBytes() needs a size from 1 to ${MAX_RANDOM_BYTES}, but got ${String(size)}.`);
   },
 };

@@ -1,7 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-
-/** Node's timers take no longer wait. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+import { MAX_TIMER_DELAY } from '../base/clock.ts';
 
 /** Yields at once and then every `every` ms, counted from the start. Ticks that pass during the work are skipped. */
 export async function* ticks(
@@ -14,7 +12,7 @@ export async function* ticks(
     const next = number === 0 ? 0 : Math.max(tick + 1, Math.ceil((performance.now() - start) / every));
     const left = (): number => start + next * every - performance.now();
     while (left() > 0 && !signal.aborted)
-      await sleep(Math.min(left(), LONGEST_TIMER), undefined, { signal }).catch(() => {});
+      await sleep(Math.min(left(), MAX_TIMER_DELAY), undefined, { signal }).catch(() => {});
     if (signal.aborted) return;
     yield { number, skipped: next - tick - 1 };
     tick = next;

@@ -1,7 +1,7 @@
 import type { GitHub } from './github.ts';
 
 /** GitHub refuses a body of more than 65,536 characters. */
-const LONGEST_BODY = 60_000;
+const MAX_BODY_LENGTH = 60_000;
 
 /** An issue or a comment. */
 export interface Post {
@@ -21,10 +21,10 @@ export const markerOf = (key: string): string =>
   `<!-- loadwright:${key.replace(/[^\w.:/ ]/gu, (character) => `%${character.codePointAt(0)!.toString(16)};`)} -->`;
 
 export function bodyOf(key: string, markdown: string): string {
-  const cut = markdown.lastIndexOf('\n', LONGEST_BODY);
-  const kept = markdown.slice(0, cut > 0 ? cut : LONGEST_BODY);
+  const cut = markdown.lastIndexOf('\n', MAX_BODY_LENGTH);
+  const kept = markdown.slice(0, cut > 0 ? cut : MAX_BODY_LENGTH);
   const fence = (kept.match(/^```/gm)?.length ?? 0) % 2 === 1 ? '\n```' : '';
-  const text = markdown.length > LONGEST_BODY ? `${kept}${fence}\n\nThe rest is too long for GitHub.` : markdown;
+  const text = markdown.length > MAX_BODY_LENGTH ? `${kept}${fence}\n\nThe rest is too long for GitHub.` : markdown;
   return `${markerOf(key)}\n${text.trimEnd()}`;
 }
 

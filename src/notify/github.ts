@@ -7,10 +7,10 @@ import { errorOf, GitHubError, jsonOf, nextPageOf, rateLimitWait, untilReset } f
 import { sendJson, urlFrom } from './send.ts';
 
 const API_VERSION = '2022-11-28';
-const LONGEST_WAIT = 5 * 60_000;
-const MOST_RETRIES = 3;
-const MOST_REDIRECTS = 5;
-const MOST_PAGES = 200;
+const MAX_WAIT = 5 * 60_000;
+const MAX_RETRIES = 3;
+const MAX_REDIRECTS = 5;
+const MAX_PAGES = 200;
 /** GitHub asks for this pause between requests that change something. */
 const WRITE_PAUSE = 1000;
 
@@ -55,7 +55,7 @@ export class GitHub {
   async *list<T>(path: string): AsyncGenerator<T> {
     let url = this.urlOf(path);
     url.searchParams.set('per_page', '100');
-    for (let page = 0; page < MOST_PAGES; page++) {
+    for (let page = 0; page < MAX_PAGES; page++) {
       const answer = await this.retrying(() => this.send('GET', url));
       const items = jsonOf(answer);
       if (!Array.isArray(items)) throw this.notGitHub(url, answer);
@@ -64,7 +64,7 @@ export class GitHub {
       if (next === undefined) return;
       url = this.follow(next, url);
     }
-    throw invalid(`GitHub's list ${path} has more than ${MOST_PAGES} pages.`);
+    throw invalid(`GitHub's list ${path} has more than ${MAX_PAGES} pages.`);
   }
 
   /** Does the work again after a server's error or a broken connection. */
@@ -75,7 +75,7 @@ export class GitHub {
       } catch (error) {
         if (!(error instanceof GitHubError && error.isPassing)) throw error;
         // As a plain Failure, so that work around this work does not try again as well.
-        if (retries === MOST_RETRIES) throw invalid(error.message);
+        if (retries === MAX_RETRIES) throw invalid(error.message);
         await this.wait(500 * 2 ** retries);
       }
     }
@@ -109,7 +109,7 @@ export class GitHub {
 
   private async waitOutLimit(ms: number): Promise<void> {
     const time = formatDuration(Math.ceil(ms / 1000) * 1000);
-    if (ms > LONGEST_WAIT) throw new GitHubError(`GitHub's rate limit is used up. Try again in ${time}.`, 429);
+    if (ms > MAX_WAIT) throw new GitHubError(`GitHub's rate limit is used up. Try again in ${time}.`, 429);
     this.warn(`GitHub's rate limit is used up. Waiting ${time}.`);
     await this.wait(ms);
   }
@@ -127,9 +127,9 @@ export class GitHub {
       }
       const wait = rateLimitWait(answer, limits);
       if (wait !== undefined) {
-        if (limits++ === MOST_RETRIES) throw new GitHubError("GitHub's rate limit is still used up. Try later.", 429);
+        if (limits++ === MAX_RETRIES) throw new GitHubError("GitHub's rate limit is still used up. Try later.", 429);
         await this.waitOutLimit(wait);
-      } else if ([301, 302, 307, 308].includes(status) && headers.location && redirects++ < MOST_REDIRECTS)
+      } else if ([301, 302, 307, 308].includes(status) && headers.location && redirects++ < MAX_REDIRECTS)
         url = this.follow(headers.location, url);
       else throw errorOf(answer, `${method} ${url.pathname}`);
     }

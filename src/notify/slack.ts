@@ -5,20 +5,20 @@ import type { Environment } from '../options/layers.ts';
 import { shorten } from '../render/format.ts';
 import { sendJson } from './send.ts';
 
-const MOST_RETRIES = 2;
-const LONGEST_WAIT = 60_000;
-const LONGEST_TEXT = 3000;
+const MAX_RETRIES = 2;
+const MAX_WAIT = 60_000;
+const MAX_TEXT_LENGTH = 3000;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
 
 /** Posts plain lines to an incoming webhook. Messages leave its URL out, since that is its secret. */
 export async function postToSlack(url: URL, lines: readonly string[], env: Environment): Promise<void> {
-  const text = shorten(lines.map(printable).join('\n'), LONGEST_TEXT).replace(/[&<>]/g, (each) => ENTITIES[each]!);
+  const text = shorten(lines.map(printable).join('\n'), MAX_TEXT_LENGTH).replace(/[&<>]/g, (each) => ENTITIES[each]!);
   for (let retries = 0; ; retries++) {
     const answer = await sendJson({ method: 'POST', url, body: { text, mrkdwn: false } }, env).catch(messageOf);
     const status = typeof answer === 'string' ? 0 : answer.status;
     if (status >= 200 && status < 300) return;
     const wait = (typeof answer !== 'string' && Number(answer.headers['retry-after']) * 1000) || 500 * 2 ** retries;
-    if ((status === 0 || status === 429 || status >= 500) && retries < MOST_RETRIES && wait <= LONGEST_WAIT)
+    if ((status === 0 || status === 429 || status >= 500) && retries < MAX_RETRIES && wait <= MAX_WAIT)
       await sleep(wait);
     else if (typeof answer === 'string') throw invalid(`Cannot reach Slack at ${url.origin}: ${answer}.`);
     else {

@@ -13,7 +13,7 @@ export interface Segment {
 }
 
 /** A segment is at least one of this many, so that it has a turn in each round of arrivals. */
-export const MOST_SEGMENTS = 10_000;
+export const MAX_SEGMENTS = 10_000;
 
 const gcd = (a: bigint, b: bigint): bigint => (b === 0n ? a : gcd(b, a % b));
 
@@ -57,8 +57,8 @@ export const readSegment: Reader<string> = (value, path) => {
   if (parts.length > 2 || from === undefined || to === undefined)
     throw expected(path, 'a part of the range from 0 to 1, such as 1/4:1/2, 0.25:0.5 or 25%', value);
   if (compare(from, to) >= 0) throw expected(path, 'a segment that ends after it starts', value);
-  if ((to.num * from.den - from.num * to.den) * BigInt(MOST_SEGMENTS) < from.den * to.den)
-    throw expected(path, `a segment of at least 1/${MOST_SEGMENTS}`, value);
+  if ((to.num * from.den - from.num * to.den) * BigInt(MAX_SEGMENTS) < from.den * to.den)
+    throw expected(path, `a segment of at least 1/${MAX_SEGMENTS}`, value);
   return `${spell(from)}:${spell(to)}`;
 };
 
@@ -66,7 +66,7 @@ export const readSequence: Reader<string> = (value, path) => {
   const ends = list(scalar)(value, path).map(parseFraction);
   if (ends.length < 2 || !ends.every((end) => end !== undefined))
     throw expected(path, 'the ends of all segments, such as 0,1/4,1/2,1', value);
-  if (ends.length > MOST_SEGMENTS + 1) throw new OptionError(path, `there can be at most ${MOST_SEGMENTS} segments.`);
+  if (ends.length > MAX_SEGMENTS + 1) throw new OptionError(path, `there can be at most ${MAX_SEGMENTS} segments.`);
   if (ends.some((end, index) => index > 0 && compare(ends[index - 1]!, end) >= 0))
     throw expected(path, 'fractions that rise from each to the next', value);
   // As in k6, a sequence that stops short of either end is filled up.

@@ -10,7 +10,7 @@ import type { RunOutcome } from '../results/outcome.ts';
 import type { Extension } from '../script/extensions/manifest.ts';
 import type { Output, OutputContext } from './output.ts';
 
-const MOST_WAITING = 1_000_000;
+const MAX_WAITING = 1_000_000;
 const LAST_WAIT = 30_000;
 
 const countOf = ({ data }: SampleChunk): number => data.length / SAMPLE_WIDTH;
@@ -70,7 +70,7 @@ class ExtensionOutput implements Output {
 
   private take(chunk: SampleChunk): void {
     this.given += countOf(chunk);
-    if (this.waiting >= MOST_WAITING) this.lose('it could not keep up with the load');
+    if (this.waiting >= MAX_WAITING) this.lose('it could not keep up with the load');
     else {
       this.waiting += countOf(chunk);
       this.queue.push(chunk);

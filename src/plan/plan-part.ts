@@ -3,7 +3,7 @@ import { plural } from '../base/text.ts';
 import { parseSegment, parseSequence, type Segment } from '../options/segments.ts';
 import { type Plan, type ScenarioPlan, workersFor } from './plan.ts';
 import { arrivalsOf } from './schedule.ts';
-import { countBelow, type Deal, inProportion, inRounds, placesOf, shareOf } from './share.ts';
+import { countBelow, countIn, inProportion, inRounds, placesOf, type Share } from './share.ts';
 
 /** VUs with neighbouring ids that run the same scenarios. Each band is split by itself, and so each scenario is. */
 interface Band {
@@ -62,7 +62,7 @@ export function planPart(whole: Plan, segmentText: string, sequence: string | un
     // Iterations go where the VUs are, so that none is left to a segment that cannot run it.
     const seats = inRounds(Int32Array.from(ownSeats), plan.maxVUs);
     const hasVUs = (part: Segment): boolean =>
-      bands.some(({ size, users }, batch) => users.includes(plan) && shareOf(size, part, batch) > 0);
+      bands.some(({ size, users }, batch) => users.includes(plan) && countIn(size, part, batch) > 0);
     let turns = workload.model === 'controlled' ? extras : seats;
     if (workload.model === 'arrivals' && others.every(hasVUs)) {
       const { total } = arrivalsOf(workload);
@@ -78,7 +78,7 @@ export function planPart(whole: Plan, segmentText: string, sequence: string | un
   });
 
   // With one scenario, a script that takes a row in each iteration gets the rows that it would get on one machine.
-  const byVUs = (): Deal =>
+  const byVUs = (): Share =>
     inRounds(
       idsInTest.map((id) => id - 1),
       whole.maxVUs,

@@ -1,6 +1,6 @@
 import { type Scenario, workloadOf } from '../options/scenarios.ts';
 import type { Workload } from '../options/workload.ts';
-import type { Deal } from './share.ts';
+import type { Share } from './share.ts';
 
 export interface ScenarioPlan {
   name: string;
@@ -17,8 +17,8 @@ export interface ScenarioPlan {
   /** How many iterations it is to run, if it is one that counts them. */
   iterations: number | undefined;
   /** In a part of a test: which of the whole scenario's VUs, and which of its iterations or arrivals, are here. */
-  seats?: Deal;
-  turns?: Deal;
+  seats?: Share;
+  turns?: Share;
 }
 
 /** Where a segment's plan lies in that of the whole test. */
@@ -29,9 +29,9 @@ export interface Part {
   /** The most VUs of the whole test. */
   ofVUs: number;
   /** Which rows of a feeder it hands out. */
-  rows: Deal;
+  rows: Share;
   /** Which it has of the VUs that are added by scaling past the plan. */
-  extras: Deal;
+  extras: Share;
 }
 
 /** Which VU runs which scenario, and on which worker. */

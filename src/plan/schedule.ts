@@ -1,6 +1,6 @@
 import type { ArrivalWorkload, LoopingWorkload } from '../options/workload.ts';
 import { poissonPoints, seedOf } from './poisson.ts';
-import { countBelow, type Deal, placeAt } from './share.ts';
+import { countBelow, placeAt, type Share } from './share.ts';
 
 // Times here are milliseconds after the scenario's start, so a late timer cannot shift what comes after it.
 
@@ -32,7 +32,7 @@ export function arrivalsOf(workload: ArrivalWorkload, name = ''): Arrivals {
 }
 
 /** Those of the arrivals that fall to a segment. Each keeps its time, so all segments together make the whole schedule. */
-export const dealtArrivals = (whole: Arrivals, turns: Deal | undefined): Arrivals =>
+export const arrivalsIn = (whole: Arrivals, turns: Share | undefined): Arrivals =>
   turns === undefined
     ? whole
     : { total: countBelow(turns, whole.total), dueAt: (index) => whole.dueAt(placeAt(turns, index)) };

@@ -4,7 +4,7 @@ import type { Fraction, Segment } from '../options/segments.ts';
  * The places, among 0, 1, 2 and so on without end, that fall to one segment: some of an opening stretch, and then the
  * same ones in every round. Plain data, so that it can be sent to a worker.
  */
-export interface Deal {
+export interface Share {
   opening: Int32Array;
   openingSize: number;
   round: Int32Array;
@@ -25,7 +25,7 @@ function below(size: number, { num, den }: Fraction, batch: number): number {
   return Number((BigInt(size) * num * BigInt(STEPS) + threshold * den) / (den * BigInt(STEPS)));
 }
 
-export const shareOf = (size: number, { from, to }: Segment, batch: number): number =>
+export const countIn = (size: number, { from, to }: Segment, batch: number): number =>
   below(size, to, batch) - below(size, from, batch);
 
 /** How unevenly steps of `step` fill a circle of `size`: the largest term of the continued fraction. */
@@ -48,28 +48,28 @@ function strideFor(size: number): number {
 export function placesOf(size: number, segment: Segment, batch: number): Int32Array {
   const first = below(size, segment.from, batch);
   const stride = strideFor(size);
-  return Int32Array.from({ length: shareOf(size, segment, batch) }, (_, at) => ((first + at) * stride) % size).sort();
+  return Int32Array.from({ length: countIn(size, segment, batch) }, (_, at) => ((first + at) * stride) % size).sort();
 }
 
-export const inRounds = (round: Int32Array, roundSize: number): Deal => ({
+export const inRounds = (round: Int32Array, roundSize: number): Share => ({
   opening: new Int32Array(),
   openingSize: 0,
   round,
   roundSize,
 });
 
-/** A deal in proportion to the segment's length, whose last round ends exactly at `total`. */
-export const inProportion = (total: number, segment: Segment, batch: number): Deal => ({
+/** A share in proportion to the segment's length, whose last round ends exactly at `total`. */
+export const inProportion = (total: number, segment: Segment, batch: number): Share => ({
   opening: placesOf(total % ROUND, segment, batch),
   openingSize: total % ROUND,
   round: placesOf(ROUND, segment, batch),
   roundSize: ROUND,
 });
 
-/** The segment's place with this index, from 0, or infinity if it has none. Without a deal, all places are its own. */
-export function placeAt(deal: Deal | undefined, index: number): number {
-  if (deal === undefined) return index;
-  const { opening, openingSize, round, roundSize } = deal;
+/** The segment's place with this index, from 0, or infinity if it has none. Without a share, all places are its own. */
+export function placeAt(share: Share | undefined, index: number): number {
+  if (share === undefined) return index;
+  const { opening, openingSize, round, roundSize } = share;
   if (index < opening.length) return opening[index]!;
   if (round.length === 0) return Number.POSITIVE_INFINITY;
   const past = index - opening.length;
@@ -77,12 +77,12 @@ export function placeAt(deal: Deal | undefined, index: number): number {
 }
 
 /** How many of the segment's places are below `limit`. */
-export function countBelow(deal: Deal | undefined, limit: number): number {
-  if (deal === undefined) return limit;
+export function countBelow(share: Share | undefined, limit: number): number {
+  if (share === undefined) return limit;
   let [low, high] = [0, limit];
   while (low < high) {
     const middle = low + Math.floor((high - low) / 2);
-    if (placeAt(deal, middle) < limit) low = middle + 1;
+    if (placeAt(share, middle) < limit) low = middle + 1;
     else high = middle;
   }
   return low;

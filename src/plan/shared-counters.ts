@@ -71,13 +71,13 @@ const valuesOf = <Name extends string>(names: readonly Name[], counters: Record<
   Object.fromEntries(names.map((name) => [name, counters[name].value])) as Record<Name, number>;
 
 /** The counts that must be exact across workers. They live in shared memory, so no worker waits for a message. */
-export class Board {
+export class SharedCounters {
   readonly memory: SharedArrayBuffer;
   readonly run: Record<(typeof RUN_COUNTERS)[number], Counter>;
   readonly scenarios: ScenarioCounters[];
   readonly workers: WorkerCounters[];
 
-  /** Without `memory`, makes a new board for the coordinator. */
+  /** Without `memory`, allocates the counters, which the main thread does. */
   constructor(plan: Plan, memory?: SharedArrayBuffer) {
     const size =
       RUN_COUNTERS.length + plan.scenarios.length * SCENARIO_COUNTERS.length + plan.workers * WORKER_COUNTERS.length;

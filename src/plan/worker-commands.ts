@@ -11,7 +11,7 @@ export type Ending<T> =
   | { status: 'timed out' };
 
 /** Why a module's service cannot start. */
-export interface Refusal {
+export interface ServiceRefused {
   status: 'refused';
   message: string;
 }
@@ -28,7 +28,7 @@ export interface Configuration {
   options: Options;
   optionsJson: string;
   plan: Plan;
-  board: SharedArrayBuffer;
+  sharedCounters: SharedArrayBuffer;
   wantsSamples: boolean;
 }
 
@@ -57,12 +57,12 @@ export interface Scale {
   maxVUs: number;
 }
 
-/** What the coordinator can ask of a worker. Data for and from the script travels as JSON. */
+/** What the main thread can ask of a worker. Data for and from the script travels as JSON. */
 export interface Commands {
   load(given: { program: Program; env: Record<string, string>; options: Options }): void;
   inspect(given: null): Promise<Ending<Inspection>>;
   configure(given: Configuration): void;
-  createVUs(given: { worker: number }): Promise<Ending<null> | Refusal>;
+  createVUs(given: { worker: number }): Promise<Ending<null> | ServiceRefused>;
   setup(given: StageCall): Promise<Ending<string | undefined>>;
   /** From now on, samples from before this time belong to the warm-up. */
   measureFrom(given: { time: number }): void;

@@ -7,11 +7,11 @@ import type { ScriptError } from '../runtime/tracer.ts';
 
 /** Cells of a worker's `signals`, for what cannot wait until the other thread reads its messages. */
 export const Signal = {
-  /** The coordinator sets it to end the load, also in a VU that never leaves its loop. */
+  /** The main thread sets it to end the load, also in a VU that never leaves its loop. */
   stop: 0,
   /** Set once an answer is on `replies`. */
   replied: 1,
-  /** Log entries and sample chunks that the coordinator has not dealt with yet. */
+  /** Log entries and sample chunks that the main thread has not dealt with yet. */
   logBacklog: 2,
   sampleBacklog: 3,
 } as const;

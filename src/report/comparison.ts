@@ -4,7 +4,7 @@ import type { Change, ChangeVerdict, Comparison } from '../results/compare/compa
 
 const TONES = { regressed: 'red', improved: 'green', unchanged: 'dim', inconclusive: 'yellow' } as const;
 const RANKS: (ChangeVerdict | null)[] = ['regressed', 'improved'];
-const MOST_ENDPOINT_ROWS = 45;
+const MAX_ENDPOINT_ROWS = 45;
 
 function signed(value: number | null, { metric }: Change): string {
   if (value === null) return '?';
@@ -58,7 +58,7 @@ export function comparisonSections(comparison: Comparison): Section[] {
   const endpoints = changes.filter(({ endpoint }) => endpoint !== null);
   const rank = (change: Change): number =>
     RANKS.includes(change.verdict) ? RANKS.indexOf(change.verdict) : RANKS.length;
-  const shown = new Set(endpoints.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_ENDPOINT_ROWS));
+  const shown = new Set(endpoints.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_ENDPOINT_ROWS));
   const source = method === 'windows' ? 'within the two runs' : 'between the repeats';
   return [
     {

@@ -69,12 +69,12 @@ export class Progress {
   }
 
   statusLine(): string {
-    const { board, plan, phase, duration, warmedUp, options } = this.run;
-    if (this.run.isHeld) return `paused, ${board.run.initializedVUs.value} VUs ready`;
-    if (phase === 'init') return `initialising, ${board.run.initializedVUs.value}/${plan.vus} VUs`;
-    const vus = `${board.run.activeVUs.value}/${board.run.initializedVUs.value} VUs`;
-    const iterations = `${board.total('completed')} complete and ${board.total('interrupted')} interrupted iterations`;
-    const loading = this.run.steering.isPaused ? 'paused' : warmedUp < options.warmUp ? 'warming up' : 'running';
+    const { sharedCounters, plan, phase, duration, warmedUp, options } = this.run;
+    if (this.run.isHeld) return `paused, ${sharedCounters.run.initializedVUs.value} VUs ready`;
+    if (phase === 'init') return `initialising, ${sharedCounters.run.initializedVUs.value}/${plan.vus} VUs`;
+    const vus = `${sharedCounters.run.activeVUs.value}/${sharedCounters.run.initializedVUs.value} VUs`;
+    const iterations = `${sharedCounters.total('completed')} complete and ${sharedCounters.total('interrupted')} interrupted iterations`;
+    const loading = this.run.control.isPaused ? 'paused' : warmedUp < options.warmUp ? 'warming up' : 'running';
     return `${phase === 'load' || phase === 'done' ? loading : phase} (${formatClock(duration + warmedUp)}), ${vus}, ${iterations}`;
   }
 
@@ -92,15 +92,15 @@ export class Progress {
 
   /** A bar for each scenario. */
   scenarioLines(width: number, style: Style): string[] {
-    const { plan, board, starts, steering } = this.run;
+    const { plan, sharedCounters, starts, control } = this.run;
     const names = plan.scenarios.map(({ name }) => shorten(printable(name), 24));
     const nameWidth = Math.max(...names.map((name) => name.length));
     const barWidth = Math.max(10, Math.min(38, width - nameWidth - 50));
     return plan.scenarios.map((each, index) => {
       const { workload, iterations } = each;
-      const { maxVUs } = steering.scaled?.index === index ? steering.scaled : each;
-      const counters = board.scenarios[index]!;
-      const sinceStart = steering.time() - (starts[index] ?? Number.POSITIVE_INFINITY);
+      const { maxVUs } = control.scaled?.index === index ? control.scaled : each;
+      const counters = sharedCounters.scenarios[index]!;
+      const sinceStart = control.time() - (starts[index] ?? Number.POSITIVE_INFINITY);
       if (counters.finishedWorkers.value >= plan.workers) this.finishedAfter[index] ??= sinceStart;
       const elapsed = this.finishedAfter[index] ?? sinceStart;
       const fraction = progressOf(each, counters.completed.value, elapsed);

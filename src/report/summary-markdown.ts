@@ -11,19 +11,19 @@ import { metricRow } from './metric-rows.ts';
 import { endpointCells, errorCounts } from './tables.ts';
 
 /** These keep a summary well under the 1 MiB that GitHub takes from a step. */
-const MOST_ROWS = 100;
-const LONGEST_TEXT = 200;
+const MAX_ROWS = 100;
+const MAX_TEXT_LENGTH = 200;
 
-const code = (text: string): string => markdownCode(shorten(text, LONGEST_TEXT));
-const words = (text: string): string => markdownText(shorten(maskUrls(text.split('\n', 1)[0]!), LONGEST_TEXT));
+const code = (text: string): string => markdownCode(shorten(text, MAX_TEXT_LENGTH));
+const words = (text: string): string => markdownText(shorten(maskUrls(text.split('\n', 1)[0]!), MAX_TEXT_LENGTH));
 const markOf = (passed: boolean): string => (passed ? '✅' : '❌');
 const failuresFirst = <T extends { passed: boolean }>(items: T[]): T[] =>
   items.sort((a, b) => Number(a.passed) - Number(b.passed));
 
 function section(title: string, heading: string[], rows: string[][], firstNumber?: number): string[] {
   if (rows.length === 0) return [];
-  const rest = rows.length > MOST_ROWS ? [`And ${rows.length - MOST_ROWS} more.`] : [];
-  return [`### ${title}`, markdownTable(heading, rows.slice(0, MOST_ROWS), firstNumber), ...rest];
+  const rest = rows.length > MAX_ROWS ? [`And ${rows.length - MAX_ROWS} more.`] : [];
+  return [`### ${title}`, markdownTable(heading, rows.slice(0, MAX_ROWS), firstNumber), ...rest];
 }
 
 function thresholdRows({ results, duration, strict, timeUnit }: Summary): string[][] {

@@ -10,8 +10,8 @@ import { textLines } from './import/text-lines.ts';
 import type { RunRecord } from './record.ts';
 
 /** These are read whole. */
-const LARGEST_SUMMARY = 64 * 2 ** 20;
-const LARGEST_RUN_FILE = 2 ** 30;
+const MAX_SUMMARY_BYTES = 64 * 2 ** 20;
+const MAX_RUN_FILE_BYTES = 2 ** 30;
 
 /** The results of a run, as fully as their file has them. */
 export type KeptRun = RunRecord | ExportedSummary;
@@ -45,7 +45,7 @@ async function readRunFile(chunks: AsyncIterable<Buffer>, file: string): Promise
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
-    if (size > LARGEST_RUN_FILE) throw invalid(`${file} is over 1 GB, which is more than a run file can be.`);
+    if (size > MAX_RUN_FILE_BYTES) throw invalid(`${file} is over 1 GB, which is more than a run file can be.`);
     all.push(chunk);
   }
   return recordOfFrames(framesOfFile(Buffer.concat(all), file), file);
@@ -65,7 +65,7 @@ async function readJson(chunks: AsyncIterable<Buffer>, file: string, isCutOff: (
       if (samples !== undefined) samples.addLine(line);
       else text += hasBegun ? `${line}\n` : '\n';
     }
-    if (text.length > LARGEST_SUMMARY) throw foreign(file);
+    if (text.length > MAX_SUMMARY_BYTES) throw foreign(file);
   }
   const run = samples?.finish(isCutOff()) ?? (hasBegun ? readExportedSummary(parseJson(text, file), file) : undefined);
   if (run === undefined) throw foreign(file);

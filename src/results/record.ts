@@ -12,7 +12,7 @@ import { crossedThresholds } from './outcome.ts';
 import type { Summary } from './summary.ts';
 import { runningTime, Timeline } from './timeline.ts';
 
-export const MOST_FAILURES = 100;
+export const MAX_FAILURES = 100;
 
 export type RunStatus = 'passed' | 'failed' | 'incomplete';
 
@@ -155,7 +155,7 @@ export class RunRecord {
       return [key, aggregate];
     });
     this.timeline.add(entry, samples);
-    this.failures.push(...entry.failures.slice(0, Math.max(0, MOST_FAILURES - this.failures.length)));
+    this.failures.push(...entry.failures.slice(0, Math.max(0, MAX_FAILURES - this.failures.length)));
     this.errors = entry.errors ?? this.errors;
   }
 }

@@ -7,10 +7,10 @@ import type { Window } from '../metrics/window.ts';
 import { Sketch } from './sketch.ts';
 
 /** With more slices than this, neighbours merge. */
-export const MOST_SLICES = 600;
+export const MAX_SLICES = 600;
 /** With more endpoints than this, URLs that differ only in ids or in the query become one. */
-const MOST_URLS = 40;
-const MOST_ENDPOINTS = 80;
+const MAX_URLS = 40;
+const MAX_ENDPOINTS = 80;
 const OTHER_ENDPOINTS = '(other)';
 /** The load's last window is often a sliver, whose rates would be noise. One shorter than this joins the one before. */
 const MIN_SLICE_LENGTH = 500;
@@ -141,10 +141,10 @@ export class Timeline implements TimelineState {
   addSlice(slice: Slice): void {
     if (!this.folded) {
       for (const label of slice.endpoints.keys()) this.labels.add(label);
-      if (this.labels.size > MOST_URLS) this.fold();
+      if (this.labels.size > MAX_URLS) this.fold();
     }
     this.append(this.folded ? relabel(slice, (label) => this.admit(label)) : slice);
-    if (this.slices.length <= MOST_SLICES) return;
+    if (this.slices.length <= MAX_SLICES) return;
     this.step *= 2;
     for (const each of this.slices.splice(0)) this.append(each);
   }
@@ -165,7 +165,7 @@ export class Timeline implements TimelineState {
 
   private admit(label: string): string {
     const folded = foldedLabel(label);
-    const admitted = this.labels.has(folded) || this.labels.size < MOST_ENDPOINTS ? folded : OTHER_ENDPOINTS;
+    const admitted = this.labels.has(folded) || this.labels.size < MAX_ENDPOINTS ? folded : OTHER_ENDPOINTS;
     this.labels.add(admitted);
     return admitted;
   }

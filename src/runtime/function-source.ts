@@ -18,7 +18,7 @@ const KINDS = [
 ];
 
 /** Makes compiled functions look like those that the user wrote, to whoever asks for their text or their kind. */
-export function disguiseFunctions(program: Program, locator: Locator): void {
+export function keepFunctionSource(program: Program, locator: Locator): void {
   const texts = new SourceTexts(program, locator);
   const known = new Cache<string>(1000);
   const methods = {

@@ -10,7 +10,7 @@ import { delegate, drained, iterate, iteratorResult, spread } from './language/c
 import { superOf } from './language/generators.ts';
 import { apply, type Bag, define, plainData, rest, toKey } from './language/objects.ts';
 import { DEFINERS, patching } from './patches.ts';
-import { twin } from './suspendable-builtins/index.ts';
+import { suspendable } from './suspendable-builtins/index.ts';
 import { drive, type Steps, stack } from './suspension.ts';
 import { currentVU } from './vu.ts';
 
@@ -31,7 +31,7 @@ function* loadAs(file: string, load: () => unknown): Steps {
 /** What compiled code calls, apart from the stack. */
 export const helpers = {
   require: requireModule,
-  twin,
+  suspendable,
   frame: (): AsyncFrame => new AsyncFrame(),
   refuel: (): number => stack.strand.refuel(),
   yieldIfLate: (): unknown => stack.strand.yieldIfLate(),
@@ -42,10 +42,10 @@ export const helpers = {
   asyncGenerator: (body: Generator): AsyncGenerator => new AsyncGenerator(body),
   instruction: (kind: Instruction['kind'], value: unknown): Instruction => new Instruction(kind, value),
 
-  /** Calls a method that has been read from `self`, or its twin. `text` is the callee's source, for the error. */
+  /** Calls a method that has been read from `self`, or its suspendable version. `text` is the callee's source, for the error. */
   call(self: unknown, method: unknown, text: string, ...args: unknown[]): unknown {
     if (typeof method !== 'function') throw new TypeError(`${text} is not a function`);
-    return apply(twin(method) as typeof method, self, args);
+    return apply(suspendable(method) as typeof method, self, args);
   },
 
   /** The same for a method that is still to be read. */

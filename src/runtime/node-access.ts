@@ -7,7 +7,7 @@ import { stack } from './suspension.ts';
 
 /** These call a function that they are given at once or never. */
 const SYNCHRONOUS = /^(assert|buffer|events|module|os|path|process|querystring|string_decoder|tty|url|util)(\/|$)/;
-const LONGEST_CALLBACK = 60_000;
+const CALLBACK_TIMEOUT = 60_000;
 
 /** Whether the script has loaded a module that may call it back later. No VU knows of such work while it is under way. */
 export const node = { mayCallBack: false };
@@ -53,7 +53,7 @@ export class CallbackWait {
   /** To be asked whenever the VU falls idle. The time limit starts anew. */
   goesOn(): boolean {
     if (this.isOver) return false;
-    this.alarm.set(now() + LONGEST_CALLBACK);
+    this.alarm.set(now() + CALLBACK_TIMEOUT);
     return true;
   }
 

@@ -2,7 +2,7 @@ import { Script as CompiledCode } from 'node:vm';
 import { Locator } from '../compiler/locator.ts';
 import type { Program } from '../program/program.ts';
 import { openDebugger } from './debugger.ts';
-import { disguiseFunctions } from './function-source.ts';
+import { keepFunctionSource } from './function-source.ts';
 import { globalsFactory } from './globals.ts';
 import { helpers } from './helpers.ts';
 import type { Host } from './host.ts';
@@ -26,7 +26,7 @@ export class Script {
     const locator = new Locator(program);
     const { inspectBrk } = host.options;
     this.tracer = new Tracer(locator);
-    disguiseFunctions(program, locator);
+    keepFunctionSource(program, locator);
     this.entry = program.entry;
     this.createGlobals = globalsFactory(host);
     this.load = () => {

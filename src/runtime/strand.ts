@@ -55,14 +55,14 @@ const BLOCKED = 2;
 const WOKEN = 3;
 
 /** Loop rounds between two looks at the clock. It adapts, so that the looks are about this many ms apart. */
-const LEAST_FUEL = 8;
-const MOST_FUEL = 4096;
+const MIN_FUEL = 8;
+const MAX_FUEL = 4096;
 const FUEL_PERIOD = 0.1;
-let ration = LEAST_FUEL;
+let ration = MIN_FUEL;
 let fuelledAt = 0;
 
 /** Far more microtasks than the deepest stack needs to unwind. */
-const MOST_MICROTASKS = 1_000_000;
+const MAX_MICROTASKS = 1_000_000;
 
 let captured: () => void;
 const capture = (resolve: (value?: unknown) => void): void => {
@@ -191,7 +191,7 @@ export class Strand implements Task {
     const time = now();
     if (this.halted !== null) throw this.halted.error;
     if (this.activity?.overdue(time)) this.halt('interrupted', new Error('The iteration was interrupted.'));
-    ration = time - fuelledAt < FUEL_PERIOD ? Math.min(ration * 2, MOST_FUEL) : Math.max(ration >> 2, 1);
+    ration = time - fuelledAt < FUEL_PERIOD ? Math.min(ration * 2, MAX_FUEL) : Math.max(ration >> 2, 1);
     fuelledAt = time;
     stack.fuel = ration;
     return time;
@@ -213,13 +213,13 @@ export class Strand implements Task {
       stack.unwinding = false;
       stack.outcome = NO_OUTCOME;
       stack.asyncDepth = 0;
-      stack.fuel = ration = LEAST_FUEL;
+      stack.fuel = ration = MIN_FUEL;
       if (this.state === WOKEN) this.continueStack();
     }
     while (this.state === IDLE && !this.queued && this.startNext()) this.microtasks = 0;
     // A promise still parked here belongs to a frame that has ended without waiting; its caller is about to notice.
     if (this.state === RUNNING || stack.parked !== null) {
-      if (++this.microtasks < MOST_MICROTASKS) return true;
+      if (++this.microtasks < MAX_MICROTASKS) return true;
       stack.parked = null;
       this.end('threw', new RangeError('Maximum call stack size exceeded'));
     }

@@ -11,7 +11,7 @@ export const SCRIPT_FILENAME = 'loadwright:script';
 const EVAL_ORIGIN = new RegExp(`${SCRIPT_FILENAME}:(\\d+):(\\d+)`);
 const OUR_FOLDER = new URL('.', import.meta.url).href;
 const SHOWN_FRAMES = 10;
-const LONGEST_MESSAGE = 10_000;
+const MAX_MESSAGE_LENGTH = 10_000;
 
 /** What a script threw, in the user's terms. */
 export interface ScriptError {
@@ -31,7 +31,7 @@ const culpritOf = (frames: Frame[]): Frame | undefined =>
 function headline(thrown: unknown): string {
   try {
     const text = thrown instanceof EscapeError ? thrown.message : show(thrown);
-    return text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}...` : text;
+    return text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH)}...` : text;
   } catch {
     return 'an exception that cannot be printed';
   }

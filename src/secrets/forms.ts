@@ -1,5 +1,5 @@
 /** A shorter piece of base64 would turn up in other text by chance. */
-const LEAST_BASE64 = 6;
+const MIN_BASE64 = 6;
 
 const jsonEscaped = (text: string): string => JSON.stringify(text).slice(1, -1);
 
@@ -26,7 +26,7 @@ function base64Forms(text: string): string[] {
   );
   const alone = bytes.toString('base64');
   return [alone, alone.replaceAll('=', ''), ...pieces]
-    .filter((piece) => piece.length >= LEAST_BASE64)
+    .filter((piece) => piece.length >= MIN_BASE64)
     .flatMap((piece) => [piece, piece.replaceAll('+', '-').replaceAll('/', '_'), encodeURIComponent(piece)]);
 }
 

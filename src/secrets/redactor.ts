@@ -18,7 +18,7 @@ const FIXED_TAGS = new Set([
   'iter',
 ]);
 /** How much of a secret's beginning gives it away at the end of a text that was cut short. */
-const LEAST_STUMP = 6;
+const MIN_PREFIX_LENGTH = 6;
 
 /** The first two characters as one number. Past the end of the text, the second counts as 0. */
 const pairAt = (text: string, at: number): number => (text.charCodeAt(at) << 16) | text.charCodeAt(at + 1);
@@ -97,7 +97,7 @@ export class Redactor {
     if (forms === undefined) return 0;
     for (const form of forms) {
       if (text.startsWith(form, at)) end = Math.max(end, at + form.length);
-      else if (cutAt - at >= LEAST_STUMP && form.startsWith(text.slice(at, cutAt))) end = Math.max(end, cutAt);
+      else if (cutAt - at >= MIN_PREFIX_LENGTH && form.startsWith(text.slice(at, cutAt))) end = Math.max(end, cutAt);
     }
     return end;
   }

@@ -19,7 +19,7 @@ interface Context {
 }
 
 /** Shorter values are words such as "true", which would be struck out of every log line. */
-const LEAST_CREDENTIAL = 8;
+const MIN_CREDENTIAL = 8;
 
 function readText(path: string): string {
   let bytes: Buffer;
@@ -59,7 +59,7 @@ function listSource(pairs: [string, string][], label: string): Lookup {
 export function openSource({ type, settings }: SourceSpec, { env, signal, hide }: Context): Lookup {
   if (type === 'mock') {
     // They may stand in K6_SECRET_SOURCE, which a script can print with the rest of __ENV.
-    for (const [, value] of settings) if (value.length >= LEAST_CREDENTIAL) hide(value);
+    for (const [, value] of settings) if (value.length >= MIN_CREDENTIAL) hide(value);
     return listSource(settings, 'the mock source');
   }
   if (type === 'file') return listSource(readSecretsFile(settings[0]![1]), settings[0]![1]);
@@ -67,8 +67,7 @@ export function openSource({ type, settings }: SourceSpec, { env, signal, hide }
   const url = readUrlSettings(settings, env, (path) => parseJson(readText(path), path));
   for (const [name, value] of Object.entries(url.headers)) {
     const credential = value.replace(/^(Bearer|Basic|Token) +/i, '');
-    if (!/^(accept|content-type|user-agent|host)$/.test(name) && credential.length >= LEAST_CREDENTIAL)
-      hide(credential);
+    if (!/^(accept|content-type|user-agent|host)$/.test(name) && credential.length >= MIN_CREDENTIAL) hide(credential);
   }
   return urlSource(url, signal);
 }

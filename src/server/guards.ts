@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { bareHost, isLoopback } from '../net/socket/addresses.ts';
-import { Refusal } from './http.ts';
+import { HttpError } from './http.ts';
 
 /**
  * Refuses a request that is meant for another name, which is how a page on the web reaches a private server through
@@ -13,13 +13,13 @@ export function checkHost(request: IncomingMessage, listensOn: string, otherName
   const name = bareHost(/^(\[[^\]]+\]|[^:]+)(:\d*)?$/.exec(request.headers.host ?? '')?.[1] ?? '');
   if (isLoopback(name) || [listensOn, ...otherNames].map(bareHost).includes(name)) return;
   if (!isLoopback(listensOn) && (isIP(name) !== 0 || name === bareHost(hostname()))) return;
-  throw new Refusal(403, `This server does not answer to the name "${name}". Use its address instead.`);
+  throw new HttpError(403, `This server does not answer to the name "${name}". Use its address instead.`);
 }
 
 /** Refuses a request that a page of another origin has made. Programs send no Origin. */
 export function checkOrigin({ headers: { origin, host } }: IncomingMessage): void {
   if (origin === undefined || (URL.canParse(origin) && new URL(origin).host === host?.toLowerCase())) return;
-  throw new Refusal(403, 'This server does not answer pages of another origin.');
+  throw new HttpError(403, 'This server does not answer pages of another origin.');
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -53,7 +53,7 @@ export class TokenGuard {
   }
 
   check(request: IncomingMessage): void {
-    if (!this.admits(request)) throw new Refusal(401, 'The token is missing or wrong.');
+    if (!this.admits(request)) throw new HttpError(401, 'The token is missing or wrong.');
   }
 
   /** The Set-Cookie header for a request that has passed `check`. */

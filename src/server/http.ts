@@ -5,7 +5,7 @@ import { invalid, messageOf } from '../base/failure.ts';
 import { unbracketed } from '../net/socket/addresses.ts';
 
 /** A request that is answered with an error status. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -44,7 +44,7 @@ export const sendJson = (response: ServerResponse, value: unknown, status = 200,
 /** The body, unless it is longer than `limit` bytes. */
 export function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const tooLarge = new Refusal(413, `An upload may have at most ${limit} bytes.`);
+    const tooLarge = new HttpError(413, `An upload may have at most ${limit} bytes.`);
     if (Number(request.headers['content-length']) > limit) throw tooLarge;
     const chunks: Buffer[] = [];
     let size = 0;
@@ -54,7 +54,7 @@ export function readBody(request: IncomingMessage, limit: number): Promise<Buffe
       else chunks.push(chunk);
     });
     request.on('end', () => resolve(Buffer.concat(chunks)));
-    request.on('error', () => reject(new Refusal(400, 'The upload broke off.')));
+    request.on('error', () => reject(new HttpError(400, 'The upload broke off.')));
   });
 }
 
@@ -80,7 +80,7 @@ interface Listener {
   /** How to choose another address, for the message if this one cannot be had. */
   fix: string;
   handle: Handler;
-  /** Gets what `handle` throws, other than a Refusal. */
+  /** Gets what `handle` throws, other than a HttpError. */
   onFault(error: unknown): void;
 }
 
@@ -88,11 +88,12 @@ export async function listen({ host, port, fix, handle, onFault }: Listener): Pr
   const server = createServer(async (request, response) => {
     try {
       const target = `http://server${request.url}`;
-      if (!request.url?.startsWith('/') || !URL.canParse(target)) throw new Refusal(400, 'The path cannot be read.');
+      if (!request.url?.startsWith('/') || !URL.canParse(target)) throw new HttpError(400, 'The path cannot be read.');
       await handle(request, response, new URL(target));
     } catch (error) {
-      if (!(error instanceof Refusal)) onFault(error);
-      const { status, message } = error instanceof Refusal ? error : new Refusal(500, 'The server has hit a fault.');
+      if (!(error instanceof HttpError)) onFault(error);
+      const { status, message } =
+        error instanceof HttpError ? error : new HttpError(500, 'The server has hit a fault.');
       if (response.headersSent) response.destroy();
       else sendJson(response, { error: message }, status, status === 401 ? { 'www-authenticate': 'Bearer' } : {});
     }

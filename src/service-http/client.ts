@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import type { ConnectionOptions } from 'node:tls';
+import { MAX_TIMER_DELAY } from '../base/clock.ts';
 import { invalid, messageOf } from '../base/failure.ts';
 import { VERSION } from '../base/version.ts';
 import { NetworkError } from '../net/socket/errors.ts';
@@ -11,7 +12,6 @@ import { Router } from './router.ts';
 
 const DEFAULT_TIMEOUT = 30_000;
 const DEFAULT_MAX_BODY_BYTES = 2 ** 20;
-const MAX_TIMER = 2 ** 31 - 1;
 
 export type Headers = Record<string, string | undefined>;
 
@@ -112,7 +112,7 @@ export class ServiceClient {
     const controller = new AbortController();
     const abort = (): void => controller.abort(request.signal?.reason);
     const timeOut = (): void => controller.abort(new RequestTimeout('the server did not answer in time'));
-    const timer = setTimeout(timeOut, Math.min(timeout, MAX_TIMER)).unref();
+    const timer = setTimeout(timeOut, Math.min(timeout, MAX_TIMER_DELAY)).unref();
     request.signal?.addEventListener('abort', abort);
     this.inFlight.add(controller);
     try {

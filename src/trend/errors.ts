@@ -4,7 +4,7 @@ import { runsWith, type Table } from './history.ts';
 import type { Finding } from './result.ts';
 import { SETTLED } from './search.ts';
 
-const LEAST_RISE = 0.001;
+const MIN_RISE = 0.001;
 const REMEMBERED = 12;
 /** A target that fails this share of its requests is broken in that run. */
 export const FAILING = 0.05;
@@ -31,7 +31,7 @@ function spellsOf(rates: readonly (number | null)[]): Spell[] {
   for (const [index, run] of runs.entries()) {
     const sound = withoutBroken(usual);
     const [rate, most, least] = [rates[run]!, Math.max(...sound), Math.min(...sound)];
-    const limit = most + Math.max(LEAST_RISE, 2 * (most - least));
+    const limit = most + Math.max(MIN_RISE, 2 * (most - least));
     if (usual.length < SETTLED || rate < limit) {
       usual = [...usual.slice(1 - REMEMBERED), rate];
       spell = undefined;

@@ -2,8 +2,8 @@ import { invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import { printable } from '../base/text.ts';
 
-const MOST_TARGETS = 50;
-const MOST_SCENARIOS = 200;
+const MAX_TARGETS = 50;
+const MAX_SCENARIOS = 200;
 
 export const METRICS = ['rps', 'avg', 'med', 'p95', 'p99', 'error_rate'] as const;
 export type Metric = (typeof METRICS)[number];
@@ -63,8 +63,8 @@ export function historyOf(
     ...new Set(runs.flatMap(({ readings }) => readings.map((each) => each[key]))),
   ];
   const targets = distinct('target');
-  if (targets.length > MOST_TARGETS || distinct('scenario').length > MOST_SCENARIOS)
-    throw invalid(`${name} is too wide: the limits are ${MOST_TARGETS} targets and ${MOST_SCENARIOS} scenarios.`);
+  if (targets.length > MAX_TARGETS || distinct('scenario').length > MAX_SCENARIOS)
+    throw invalid(`${name} is too wide: the limits are ${MAX_TARGETS} targets and ${MAX_SCENARIOS} scenarios.`);
   const known = [...new Set([...targets, ...ours])];
   const named = asked.map((subject) => {
     const match =

@@ -12,18 +12,18 @@ export const SETTLED = 4;
 export const RISKS = { latest: 0.036, recent: 0.004, older: 0.006, blip: 0.004, creep: 0.004, rival: 0.01 };
 /** Terms are let in at this many standard errors and judged together, since one change can hide another. */
 const ADMISSION = 2.6;
-const MOST_TERMS = 12;
-const SHORTEST_CREEP = 6;
+const MAX_TERMS = 12;
+const MIN_CREEP_LENGTH = 6;
 const CREEP_STARTS = 8;
 /** The noise of other targets and scenarios counts for at most this many runs of a track's own. */
-const MOST_BORROWED = 12;
+const MAX_BORROWED = 12;
 /** The ratio of variances up to which they count in full. */
 const ALIKE = 1.5;
 /** A gap to the rivals needs this much less evidence if our own values have dropped beyond their noise as well. */
 const CORROBORATED = 6;
 /** Rounded or paced figures can be the same for weeks, which is no proof that they have no noise. */
-const LEAST_NOISE = 0.005;
-const FEWEST_FREEDOM = 1.5;
+const MIN_NOISE = 0.005;
+const MIN_FREEDOM = 1.5;
 /** A rival with this many times the variance of the others is given less weight. */
 const NOISY = 3;
 /** The chance that a loss of ours may have of being taken for the only rival's gain. */
@@ -58,7 +58,7 @@ function candidatesOf(tracks: readonly Track[]): Term[] {
       if (at >= Math.min(2, runs.length - 1) && at > 0) terms.push({ shape: 'step', track, at });
       if (at < runs.length - 1 && runs.length > 2) terms.push({ shape: 'blip', track, at });
       const isOnGrid = (at - 1) % Math.ceil(runs.length / CREEP_STARTS) === 0;
-      if (at > 0 && isOnGrid && runs.length - at >= SHORTEST_CREEP) terms.push({ shape: 'creep', track, at });
+      if (at > 0 && isOnGrid && runs.length - at >= MIN_CREEP_LENGTH) terms.push({ shape: 'creep', track, at });
     }
   }
   return terms;
@@ -70,13 +70,13 @@ export function noiseOf(fit: Fit, track: number, others: Scatter): { variance: n
   const spare = all.freedom - own.freedom >= 1 ? 1 : 0;
   const squares = others.squares + spare * Math.max(0, all.squares - own.squares);
   const available = others.freedom + spare * (all.freedom - own.freedom);
-  const theirs = Math.max(available > 0 ? squares / available : 0, LEAST_NOISE ** 2);
+  const theirs = Math.max(available > 0 ? squares / available : 0, MIN_NOISE ** 2);
   // A track that is plainly noisier than the rest has little to learn from them.
   const likeness = Math.min(1, (ALIKE * theirs * own.freedom) / own.squares || 1) ** 2;
-  const borrowed = Math.min(available, MOST_BORROWED) * likeness;
+  const borrowed = Math.min(available, MAX_BORROWED) * likeness;
   const freedom = own.freedom + borrowed;
   const variance = (own.squares + theirs * borrowed) / freedom;
-  return { variance: Math.max(variance, LEAST_NOISE ** 2), freedom };
+  return { variance: Math.max(variance, MIN_NOISE ** 2), freedom };
 }
 
 /** How much of a term's size shows in its track's own values, with no regard to the runner, and how far that may be off. */
@@ -139,7 +139,7 @@ function riskOf({ tracks, share, isBumped, hasDropped }: Search, { shape, track,
 /** Below 1 for a change that is believed. */
 function doubtOf(search: Search, change: Change): number {
   const t = Math.abs(change.size) / change.error;
-  if (!(change.freedom >= FEWEST_FREEDOM)) return Number.POSITIVE_INFINITY;
+  if (!(change.freedom >= MIN_FREEDOM)) return Number.POSITIVE_INFINITY;
   // A few runs say so little of the noise that Student's t would excuse even a doubling.
   const isLatest = change.track === 0 && change.at === search.tracks[0]!.runs.length - 1;
   if (isLatest && change.size >= Math.LN2 && t >= 4) return 0;
@@ -153,13 +153,13 @@ export function findChanges(search: Search): { changes: Change[]; fit: Fit } {
   let terms: (Term & { ambiguous: boolean })[] = [];
   // Among many candidates some reach any fixed bar by chance, and each would cost a round of fits.
   const bar = Math.max(ADMISSION, Math.sqrt(2 * Math.log(candidates.length)) - 0.7);
-  for (let fit = base; terms.length < MOST_TERMS; fit = fit.with(terms.slice(-1))) {
+  for (let fit = base; terms.length < MAX_TERMS; fit = fit.with(terms.slice(-1))) {
     const term = bestTerm(search, fit, candidates);
     if (term === undefined) break;
     const change = measured(search, fit, term);
     const isStrong = Math.abs(change.size) / change.error >= bar || doubtOf(search, change) < 1;
     // Every term fits some noise, so a short history is left enough of it to judge them by.
-    if (!isStrong || change.freedom < FEWEST_FREEDOM + 3 * terms.length) break;
+    if (!isStrong || change.freedom < MIN_FREEDOM + 3 * terms.length) break;
     terms.push(term);
   }
   const without = (index: number): Fit => base.with(terms.toSpliced(index, 1));
@@ -188,7 +188,7 @@ export function weighed(search: Search): { tracks: Track[]; scatter: Scatter } {
   let { changes, fit } = findChanges(search);
   for (let round = 0; round < 3 && tracks.length > 2; round++) {
     const scatters = tracks.map((_, track) => fit.scatterOf(track));
-    const variances = scatters.map(({ squares, freedom }) => Math.max(squares / freedom || 0, LEAST_NOISE ** 2));
+    const variances = scatters.map(({ squares, freedom }) => Math.max(squares / freedom || 0, MIN_NOISE ** 2));
     const excess = variances.map((variance, track) =>
       track > 0 && scatters[track]!.freedom >= SETTLED ? variance / median(variances.toSpliced(track, 1)) : 1,
     );

@@ -17,7 +17,7 @@ import type { Trend } from './result.ts';
 import { dateOf, figure, HEADLINES, labelOf, reasonsOf, sizeOf } from './words.ts';
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 190, 62, 408, 14, 160];
-const MOST_CHARTS = 120;
+const MAX_CHARTS = 120;
 
 const STYLE = `
 :root{color-scheme:light dark;--page:#f6f7f9;--card:#fff;--border:#e2e5ea;--text:#1a202b;--muted:#616b7c;--cyan:#2f62d9;--green:#157f4a;--red:#cc3340;--yellow:#a46400}
@@ -82,7 +82,7 @@ function chartHtml(trend: Trend, chart: Chart): string {
 
 export function trendHtml(trend: Trend): string {
   const { name, verdict, findings, notes, series } = trend;
-  const leading = leadingCharts(trend, findings, MOST_CHARTS);
+  const leading = leadingCharts(trend, findings, MAX_CHARTS);
   const rest = series
     .map((each) => chartOf(trend, each))
     .filter((chart) => !leading.some((each) => titleOf(each) === titleOf(chart)));
@@ -95,7 +95,7 @@ export function trendHtml(trend: Trend): string {
       `<h2>Changes</h2>${legend}${grid(leading)}<h2>Findings</h2>${tableHtml(findingsTable(trend, findings))}`,
     notes.length > 0 && `<h2>Notes</h2><ul>${notes.map((note) => `<li>${htmlText(note)}</li>`).join('')}</ul>`,
     rest.length > 0 &&
-      `<h2>Our ${leading.length > 0 ? 'other ' : ''}figures${rest.length > MOST_CHARTS ? `, the first ${MOST_CHARTS}` : ''}</h2>${findings.length > 0 ? '' : legend}${grid(rest.slice(0, MOST_CHARTS))}`,
+      `<h2>Our ${leading.length > 0 ? 'other ' : ''}figures${rest.length > MAX_CHARTS ? `, the first ${MAX_CHARTS}` : ''}</h2>${findings.length > 0 ? '' : legend}${grid(rest.slice(0, MAX_CHARTS))}`,
   ];
   return `${htmlHead({ title: `${name}: ${HEADLINES[verdict]}`, style: STYLE })}
 <body>

@@ -19,7 +19,7 @@ import { dateOf, figure, HEADLINES, labelOf, reasonsOf, sizeOf } from './words.t
 
 const BARS = '▁▂▃▄▅▆▇█';
 const [HEIGHT, WIDTH] = [7, 64];
-const [MOST_CHARTS, MOST_ROWS] = [6, 30];
+const [MAX_CHARTS, MAX_ROWS] = [6, 30];
 const LEGEND = '● a run, with the runner taken out where a rival ran beside it; ─ its level; ▲ a change';
 
 function sparkline({ adjusted, metric }: Chart): string {
@@ -63,10 +63,10 @@ const captionOf = (chart: Chart): string =>
 
 function findingsSection(trend: Trend, findings: readonly Finding[]): Section {
   const lines =
-    findings.length > MOST_ROWS
-      ? [`The first ${MOST_ROWS} of ${findings.length}. The HTML and JSON formats have all.`]
+    findings.length > MAX_ROWS
+      ? [`The first ${MAX_ROWS} of ${findings.length}. The HTML and JSON formats have all.`]
       : [];
-  return { title: 'Findings', lines, table: findingsTable(trend, findings.slice(0, MOST_ROWS)) };
+  return { title: 'Findings', lines, table: findingsTable(trend, findings.slice(0, MAX_ROWS)) };
 }
 
 /** A row for each of our targets and scenarios, by the first of its metrics. */
@@ -97,7 +97,7 @@ function wrapped(text: string): string[] {
 }
 
 export function trendText(trend: Trend, style: Style): string {
-  const charts = leadingCharts(trend, trend.findings, MOST_CHARTS).map((chart) =>
+  const charts = leadingCharts(trend, trend.findings, MAX_CHARTS).map((chart) =>
     ['', printable(captionOf(chart)), ...plot(trend, chart, style)].map((line) => `    ${line}`.trimEnd()).join('\n'),
   );
   const opening = documentText(
@@ -124,7 +124,7 @@ export function trendText(trend: Trend, style: Style): string {
 
 /** A table of the findings, and their charts. */
 export function findingsMarkdown(trend: Trend, findings: readonly Finding[]): string[] {
-  const charts = leadingCharts(trend, findings, MOST_CHARTS).map(
+  const charts = leadingCharts(trend, findings, MAX_CHARTS).map(
     (chart) => `${markdownText(captionOf(chart))}\n\n\`\`\`text\n${plot(trend, chart, PLAIN).join('\n')}\n\`\`\``,
   );
   const table = findings.length > 0 ? [documentMarkdown([findingsSection(trend, findings)]).trim()] : [];

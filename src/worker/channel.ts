@@ -7,9 +7,9 @@ import type { SecretAnswer } from '../secrets/store.ts';
 
 const { signals, replies } = workerData as WorkerData;
 
-const MOST_UNWRITTEN_LOGS = 10_000;
+const MAX_UNWRITTEN_LOGS = 10_000;
 /** About 128 MB. */
-const MOST_UNWRITTEN_CHUNKS = 1000;
+const MAX_UNWRITTEN_CHUNKS = 1000;
 
 export function post(message: FromWorker, transfer?: ArrayBuffer[]): void {
   parentPort!.postMessage(message, transfer);
@@ -23,7 +23,7 @@ export function requestStop(): void {
 
 /** A script that prints faster than the terminal takes it is held back, rather than filling the memory. */
 export function postLog(entry: LogEntry): void {
-  for (let backlog = Atomics.add(signals, Signal.logBacklog, 1); backlog > MOST_UNWRITTEN_LOGS; ) {
+  for (let backlog = Atomics.add(signals, Signal.logBacklog, 1); backlog > MAX_UNWRITTEN_LOGS; ) {
     Atomics.wait(signals, Signal.logBacklog, backlog, 1);
     backlog = Atomics.load(signals, Signal.logBacklog);
   }
@@ -32,13 +32,13 @@ export function postLog(entry: LogEntry): void {
 
 /** An output must never slow the load, so when it is far behind the chunk is dropped and false is returned. */
 export function postSamples(chunk: SampleChunk): boolean {
-  if (Atomics.load(signals, Signal.sampleBacklog) >= MOST_UNWRITTEN_CHUNKS) return false;
+  if (Atomics.load(signals, Signal.sampleBacklog) >= MAX_UNWRITTEN_CHUNKS) return false;
   Atomics.add(signals, Signal.sampleBacklog, 1);
   post({ type: 'samples', chunk }, [chunk.data.buffer]);
   return true;
 }
 
-/** Sends a message and stops the thread until the coordinator has replied. */
+/** Sends a message and stops the thread until the main thread has replied. */
 function postAndWait(message: FromWorker): unknown {
   Atomics.store(signals, Signal.replied, 0);
   post(message);

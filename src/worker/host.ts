@@ -9,7 +9,7 @@ import { shareBodyAllowance } from '../net/http/response-body.ts';
 import { Dialer } from '../net/socket/dialer.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Plan } from '../plan/plan.ts';
-import { Board } from '../plan/shared-counters.ts';
+import { SharedCounters } from '../plan/shared-counters.ts';
 import type { Configuration, Given } from '../plan/worker-commands.ts';
 import type { Host, InstanceView, Throttled } from '../runtime/host.ts';
 import { Script } from '../runtime/script.ts';
@@ -20,9 +20,9 @@ import { openFile, readBinary, readText } from './files.ts';
 import { PartPlacement } from './placement.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
-const MOST_FOLDED_TAGS = 100;
+const MAX_FOLDED_TAGS = 100;
 /** A delta goes out unasked after this long, when a loop keeps the worker from reading its messages. */
-const LONGEST_SILENCE = 1500;
+const MAX_SILENCE = 1500;
 
 /** One worker's share of the engine, as its VUs see it. */
 export class WorkerHost implements Host {
@@ -42,13 +42,13 @@ export class WorkerHost implements Host {
   optionsJson = '{}';
   placement = new PartPlacement(undefined);
   testStart = Number.POSITIVE_INFINITY;
-  /** Set as soon as a VU of this worker has asked for it, before the coordinator tells all workers. */
+  /** Set as soon as a VU of this worker has asked for it, before the main thread tells all workers. */
   windingDown = false;
   isPaused = false;
   // Set by `configure`, before any code that needs them can run.
   dialer!: Dialer;
   plan!: Plan;
-  board: Board | undefined;
+  sharedCounters: SharedCounters | undefined;
 
   private readonly warnings = new WarningBudget();
   private readonly secrets = new Map<string, Promise<SecretAnswer>>();
@@ -67,7 +67,7 @@ export class WorkerHost implements Host {
     this.errors = new ErrorTally(this.script.tracer);
   }
 
-  configure({ options, optionsJson, plan, board, wantsSamples }: Configuration): void {
+  configure({ options, optionsJson, plan, sharedCounters, wantsSamples }: Configuration): void {
     const { recorder } = this;
     this.options = options;
     this.optionsJson = optionsJson;
@@ -75,7 +75,7 @@ export class WorkerHost implements Host {
     this.dialer = new Dialer(options);
     this.plan = plan;
     this.placement = new PartPlacement(plan.part);
-    this.board = new Board(plan, board);
+    this.sharedCounters = new SharedCounters(plan, sharedCounters);
     shareBodyAllowance(plan.workers);
     for (const { selector } of options.thresholds)
       for (const [key, value] of selector.tags) recorder.limits.keep(key, value);
@@ -106,7 +106,7 @@ export class WorkerHost implements Host {
   }
 
   throttle(request: Throttled): void {
-    this.limiter ??= new RateLimiter(this.options.rps, this.board!.run.nextRequestMicros);
+    this.limiter ??= new RateLimiter(this.options.rps, this.sharedCounters!.run.nextRequestMicros);
     this.limiter.add(request);
   }
 
@@ -115,12 +115,12 @@ export class WorkerHost implements Host {
   }
 
   instance(): InstanceView {
-    const { board } = this;
+    const { sharedCounters } = this;
     return {
-      iterationsCompleted: board?.total('completed') ?? 0,
-      iterationsInterrupted: board?.total('interrupted') ?? 0,
-      vusActive: board?.run.activeVUs.value ?? 0,
-      vusInitialized: board?.run.initializedVUs.value ?? 0,
+      iterationsCompleted: sharedCounters?.total('completed') ?? 0,
+      iterationsInterrupted: sharedCounters?.total('interrupted') ?? 0,
+      vusActive: sharedCounters?.run.activeVUs.value ?? 0,
+      vusInitialized: sharedCounters?.run.initializedVUs.value ?? 0,
       currentTestRunDuration: Math.max(0, now() - this.testStart),
     };
   }
@@ -131,7 +131,7 @@ export class WorkerHost implements Host {
   }
 
   abort(message: string): void {
-    // This worker starts nothing more, even before the coordinator has heard.
+    // This worker starts nothing more, even before the main thread has heard.
     requestStop();
     post({ type: 'abort', message });
   }
@@ -149,12 +149,12 @@ export class WorkerHost implements Host {
   }
 
   flushIfSilent(time: number): void {
-    if (time - this.flushedAt > LONGEST_SILENCE && this.board !== undefined) this.flush();
+    if (time - this.flushedAt > MAX_SILENCE && this.sharedCounters !== undefined) this.flush();
   }
 
   private warnOfFolding(key: string): void {
     const tag = key === 'url' ? 'name' : key;
-    if (this.foldedTags.has(tag) || this.foldedTags.size >= MOST_FOLDED_TAGS) return;
+    if (this.foldedTags.has(tag) || this.foldedTags.size >= MAX_FOLDED_TAGS) return;
     this.foldedTags.add(tag);
     const cure = tag === 'name' ? 'Give such requests one name, with a name tag or http.url' : 'Keep ids out of tags';
     this.warnOnce(

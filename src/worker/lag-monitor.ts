@@ -8,10 +8,10 @@ const HOLD_UP = 10;
 const micros = (ms: number): number => Math.round(ms * 1000);
 
 /**
- * Tells the board how idle this thread is and how late its timers fire, until the returned function is called. It uses
+ * Writes to the shared counters how idle this thread is and how late its timers fire, until the returned function is called. It uses
  * Node's own timer, because an alarm can also ring between two tasks, without the sockets having been read.
  */
-export function startPulse({ idleMicros, heldUpMicros, worstLagMicros }: WorkerCounters): () => void {
+export function startLagMonitor({ idleMicros, heldUpMicros, worstLagMicros }: WorkerCounters): () => void {
   const idleAtFirst = performance.eventLoopUtilization().idle;
   let beatAt = now();
   let heldUp = 0;

@@ -9,7 +9,7 @@ import { LoopingExecutor } from './executors/looping.ts';
 import { type Executor, ScenarioRun, type Seat, SetupData } from './executors/scenario-run.ts';
 import { setUpAhead } from './executors/vu-setup.ts';
 import type { WorkerHost } from './host.ts';
-import { startPulse } from './lag-monitor.ts';
+import { startLagMonitor } from './lag-monitor.ts';
 import { createVU } from './stages.ts';
 
 /** VUs whose init code is under way at a time. It bounds the memory that waiting for a turn takes. */
@@ -28,7 +28,7 @@ export class Load {
   private extraCount = 0;
   private controlled: ControlledExecutor | undefined;
   private worker = 0;
-  private stopPulse: (() => void) | undefined;
+  private stopLagMonitor: (() => void) | undefined;
 
   constructor(host: WorkerHost) {
     this.host = host;
@@ -57,7 +57,7 @@ export class Load {
   }
 
   begin(): void {
-    this.stopPulse = startPulse(this.host.board!.workers[this.worker]!);
+    this.stopLagMonitor = startLagMonitor(this.host.sharedCounters!.workers[this.worker]!);
   }
 
   setUpVUs(call: ScenarioCall): Promise<void> {
@@ -95,23 +95,23 @@ export class Load {
     const { host } = this;
     const run = this.scenario(index);
     const planned = run.plan.workload.maxVUs;
-    const deal = host.plan.part?.extras;
+    const share = host.plan.part?.extras;
     run.wantedVUs = vus;
     this.controlled?.wake();
-    for (const count = countBelow(deal, maxVUs - planned); this.extraCount < count; ) {
+    for (const count = countBelow(share, maxVUs - planned); this.extraCount < count; ) {
       const extra = this.extraCount++;
       if (extra % host.plan.workers !== this.worker) continue;
       const ending = await createVU(host, host.plan.maxVUs + 1 + extra);
       if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
       if (ending.status !== 'done') return;
-      const seat = { vu: ending.value, seat: planned + placeAt(deal, extra) };
+      const seat = { vu: ending.value, seat: planned + placeAt(share, extra) };
       this.extras.push(seat);
       this.controlled?.add([seat]);
     }
   }
 
   end(): void {
-    this.stopPulse?.();
+    this.stopLagMonitor?.();
     for (const { vu } of this.extras) vu.retire();
     for (const vu of this.vus.values()) vu.retire();
   }

@@ -2,7 +2,7 @@ import { messageOf } from '../base/failure.ts';
 import type { Service } from '../modules/catalog/entry.ts';
 import { CATALOG } from '../modules/catalog/index.ts';
 import { type Plan, workerOf } from '../plan/plan.ts';
-import type { Refusal } from '../plan/worker-commands.ts';
+import type { ServiceRefused } from '../plan/worker-commands.ts';
 import type { Host } from '../runtime/host.ts';
 import { stopRequested } from './channel.ts';
 
@@ -16,7 +16,7 @@ export class Services {
     this.all = await Promise.all([...entries].flatMap((entry) => entry?.service?.(host) ?? []));
   }
 
-  async start(plan: Plan, worker: number): Promise<Refusal | undefined> {
+  async start(plan: Plan, worker: number): Promise<ServiceRefused | undefined> {
     if (this.all.length === 0) return undefined;
     const here = plan.scenarios.filter(({ vuIds }) => [...vuIds].some((id) => workerOf(id, plan.workers) === worker));
     let watch: NodeJS.Timeout | undefined;

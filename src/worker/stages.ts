@@ -90,7 +90,7 @@ export async function createVU(host: WorkerHost, id: number, limits = UNTIL_STOP
   const vu = new VU(host, host.placement.enrol(id));
   const ending = await perform(host, vu, () => host.script.instantiate(vu), limits);
   if (ending.status !== 'done') return ending;
-  if (id > 0) host.board!.run.initializedVUs.increment();
+  if (id > 0) host.sharedCounters!.run.initializedVUs.increment();
   return { status: 'done', value: vu };
 }
 

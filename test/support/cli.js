@@ -8,7 +8,7 @@ import { afterFile } from './clean-up.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const BIN = join(ROOT, 'bin/loadwright.js');
 /** Ends a command that hangs, before its test times out, so that the failure shows what it had printed. */
-const LONGEST_RUN = 150_000;
+const MAX_RUN = 150_000;
 
 const inherited = Object.entries(process.env).filter(
   ([name]) => !/^(K6_|LOADWRIGHT_|XDG_|GITHUB_|(BASE_URL|NO_COLOR|NODE_EXTRA_CA_CERTS|(HTTPS?|NO)_PROXY)$)/i.test(name),
@@ -35,7 +35,7 @@ export function start(args, { files, env, stdin, stays, wrap = (command) => comm
   const child = spawn(program, rest, {
     cwd,
     env: { ...Object.fromEntries(inherited), HOME: cwd, XDG_CONFIG_HOME: join(cwd, '.config'), ...env },
-    timeout: stays ? undefined : LONGEST_RUN,
+    timeout: stays ? undefined : MAX_RUN,
     killSignal: 'SIGKILL',
   });
   child.stdin.end(stdin);

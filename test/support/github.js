@@ -1,7 +1,7 @@
 import { serve } from './servers.js';
 
 const BOT = { login: 'github-actions[bot]', type: 'Bot' };
-const LONGEST_BODY = 65_536;
+const MAX_BODY_LENGTH = 65_536;
 
 const invalidField = (field, value) => [
   422,
@@ -62,7 +62,7 @@ export async function serveGitHub({ user = BOT, members = ['octocat'], canWrite 
     const [issue, comment] = [issues.find(({ number }) => number === id), comments.find((each) => each.id === id)];
     const route = `${method} ${path.replace(/\d+/, 'N')}`;
     if (method !== 'GET' && !canWrite) return [403, refused, { 'x-accepted-github-permissions': 'issues=write' }];
-    if (sent?.body?.length > LONGEST_BODY) return invalidField('body');
+    if (sent?.body?.length > MAX_BODY_LENGTH) return invalidField('body');
     if (sent?.title?.length > 256) return invalidField('title');
     const stranger = sent?.assignees?.find((login) => !members.includes(login));
     if (stranger) return invalidField('assignees', stranger);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { DeltaReader } from '../../src/metrics/delta.ts';
 import { Recorder } from '../../src/metrics/recorder.ts';
-import { MOST_TAG_SETS, TAG_SETS, VALUES_PER_TAG } from '../../src/metrics/tag-set.ts';
+import { MAX_TAG_SETS, TAG_SETS, VALUES_PER_TAG } from '../../src/metrics/tag-set.ts';
 
 function record(times, tagsOf, keep = []) {
   const recorder = new Recorder(() => {});
@@ -47,6 +47,6 @@ test('endless combinations of tag names are bounded, and thresholds stay exact',
     step: i % 4 ? 'other' : 'pay',
   });
   const { series, sumOf } = record(120_000, named, [['step', 'pay']]);
-  expect(series.length).toBeLessThan(MOST_TAG_SETS);
+  expect(series.length).toBeLessThan(MAX_TAG_SETS);
   expect([sumOf('step', 'pay'), sumOf('none', undefined)]).toEqual([30_000, 120_000]);
 });

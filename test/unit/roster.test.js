@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { Line } from '../../src/cluster/agent/coordinator-connection.ts';
+import { CoordinatorConnection } from '../../src/cluster/agent/coordinator-connection.ts';
 import { Broker } from '../../src/cluster/channel/broker.ts';
 import { Roster } from '../../src/cluster/coordinator/roster.ts';
 import { until } from '../support/agents.js';
@@ -11,7 +11,7 @@ test.skipIf(!REDIS_SERVER)('an agent learns whether it was given up or is simply
   const secret = Buffer.alloc(32);
   const roster = new Roster(broker, secret, 2, {}, { onMessage() {}, onLost() {}, onFault: expect.unreachable });
   await roster.open(new Uint8Array(), {});
-  const lines = roster.offers.offers.map((offer) => new Line(broker, secret, offer, () => {}));
+  const lines = roster.jobs.jobs.map((job) => new CoordinatorConnection(broker, secret, job, () => {}));
   await until(() => roster.present.length === 2);
   roster.lose(roster.members[0], 'has been silent');
   await roster.close();

@@ -4,13 +4,13 @@ import { readScenario, workloadOf } from '../../src/options/scenarios.ts';
 import { equalSegment, parseSegment, readSegment, readSequence } from '../../src/options/segments.ts';
 import { planRun } from '../../src/plan/plan.ts';
 import { planPart } from '../../src/plan/plan-part.ts';
-import { arrivalsOf, dealtArrivals } from '../../src/plan/schedule.ts';
+import { arrivalsIn, arrivalsOf } from '../../src/plan/schedule.ts';
 import { countBelow, placeAt, placesOf } from '../../src/plan/share.ts';
 
 const upTo = (max, min = 1) => fc.integer({ min, max });
 const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
 const sorted = (lists) => lists.flatMap((list) => [...list]).sort((a, b) => a - b);
-const placesBelow = (deal, limit) => range(countBelow(deal, limit)).map((index) => placeAt(deal, index));
+const placesBelow = (share, limit) => range(countBelow(share, limit)).map((index) => placeAt(share, index));
 
 const stages = fc.array(fc.record({ duration: upTo(3000), target: upTo(40, 0) }), { minLength: 1, maxLength: 3 });
 const arrivals = { preAllocatedVUs: upTo(12, 0), spare: upTo(12), arrivals: fc.constantFrom('even', 'poisson') };
@@ -61,7 +61,7 @@ function expectWhole(whole, parts) {
     const workload = workloadOf(scenario);
     if (workload.model !== 'arrivals') return;
     const times = ({ total, dueAt }) => range(total).map(dueAt);
-    const dealt = plans.map(({ turns }) => times(dealtArrivals(arrivalsOf(workload, name), turns)));
+    const dealt = plans.map(({ turns }) => times(arrivalsIn(arrivalsOf(workload, name), turns)));
     expect(sorted(dealt)).toEqual(times(arrivalsOf(workload, name)));
     expect(dealt.filter((each, at) => each.length > 0 && plans[at].maxVUs === 0)).toEqual([]);
   });

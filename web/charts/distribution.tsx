@@ -1,7 +1,7 @@
 import { counted, percent, time } from '../../src/report/page/units.ts';
 import type { Distribution } from '../../src/report/page/view.ts';
 
-const MOST_TICKS = 6;
+const MAX_TICKS = 6;
 
 /** Round values on the logarithmic scale, and how far along it each lies. */
 function ticksOf(edges: readonly number[]): [value: number, share: number][] {
@@ -11,7 +11,7 @@ function ticksOf(edges: readonly number[]): [value: number, share: number][] {
   const choices = [[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 2, 3, 5], [1, 3], [1]].map((steps) =>
     powers.flatMap((power) => steps.map((step) => step * power)).filter((value) => value >= low && value <= high),
   );
-  const values = choices.find(({ length }) => length <= MOST_TICKS) ?? choices.at(-1)!;
+  const values = choices.find(({ length }) => length <= MAX_TICKS) ?? choices.at(-1)!;
   return values.map((value) => [value, Math.log(value / low) / Math.log(high / low)]);
 }
 

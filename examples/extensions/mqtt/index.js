@@ -2,7 +2,7 @@
 import mqtt from 'mqtt';
 
 /** Messages that the script has not asked for yet. Beyond this many, the oldest go. */
-const MOST_UNREAD = 1000;
+const MAX_UNREAD = 1000;
 
 /** @type {import('loadwright/extension').ScriptModule} */
 export default function (vu) {
@@ -29,7 +29,7 @@ export default function (vu) {
       received.add(1);
       const message = { topic, payload: payload.toString() };
       if (readers.length > 0) readers[0](message);
-      else if (unread.push(message) > MOST_UNREAD) {
+      else if (unread.push(message) > MAX_UNREAD) {
         unread.shift();
         vu.warn('Messages arrive faster than the script takes them, so the oldest are dropped.');
       }

@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 
 const { PORT, CLIENT_ID, CLIENT_SECRET } = process.env;
 const LIFETIME = 600;
-const LONGEST_BODY = 8192;
+const MAX_BODY_LENGTH = 8192;
 
 const issuer = `http://127.0.0.1:${PORT}`;
 const digest = (text) => createHash('sha256').update(text).digest();
@@ -45,7 +45,7 @@ export function serve({ issue, read }) {
     let body = '';
     request.on('data', (chunk) => {
       body += chunk;
-      if (body.length > LONGEST_BODY) request.destroy();
+      if (body.length > MAX_BODY_LENGTH) request.destroy();
     });
     request.on('end', () => {
       const [status, value] = answer(request, body);

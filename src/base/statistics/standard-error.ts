@@ -7,9 +7,9 @@ export interface StandardError {
 }
 
 /** Beyond this a series is a drift, of which no number of its own values tells the noise. */
-const MOST_CORRELATED = 0.9;
+const MAX_CORRELATED = 0.9;
 /** In simulations, allowing fewer widens some intervals threefold and makes hardly any more of them hold. */
-const FEWEST_FREEDOM = 4;
+const MIN_FREEDOM = 4;
 
 /**
  * Of the mean of a time series, in which a value may lean on the one before (first-order autoregression). It needs
@@ -19,11 +19,11 @@ export function errorOfSeriesMean(values: readonly number[]): StandardError {
   const { length } = values;
   // A short series shows less correlation than it has, by about (1 + 3ρ) / n.
   const seen = autocorrelation(values);
-  const rho = Math.min(Math.max(seen + (1 + 3 * seen) / length, 0), MOST_CORRELATED);
+  const rho = Math.min(Math.max(seen + (1 + 3 * seen) / length, 0), MAX_CORRELATED);
   const variance = ((scatter(values) / (length - 1) / length) * (1 + rho)) / (1 - rho);
   return {
     error: Math.sqrt(variance),
-    freedom: Math.max(FEWEST_FREEDOM, ((length - 1) * (1 - rho ** 2)) / (1 + rho ** 2)),
+    freedom: Math.max(MIN_FREEDOM, ((length - 1) * (1 - rho ** 2)) / (1 + rho ** 2)),
   };
 }
 

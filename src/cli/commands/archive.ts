@@ -13,8 +13,8 @@ import { packScript, variablesToStore } from '../run/pack-script.ts';
 /** They act while the archive is made. */
 const FOR_LOADING = ['secretSource', 'quiet', 'verbose', 'noColor', 'logOutput', 'logFormat'];
 
-function save(target: string, bytes: Uint8Array, operand: string, { bundled, session }: LoadedScript): void {
-  const inputs = [operand, ...bundled.inputs.map(({ location }) => location), ...session.openedFiles];
+function save(target: string, bytes: Uint8Array, operand: string, { bundled, engine }: LoadedScript): void {
+  const inputs = [operand, ...bundled.inputs.map(({ location }) => location), ...engine.openedFiles];
   const existing = identity(target);
   if (existing !== undefined && inputs.some((path) => identity(path) === existing))
     throw invalid(`--archive-out: ${target} is a file of the test, and would be lost. Choose another name.`);
@@ -43,12 +43,12 @@ export const archiveCommand: Command<OptionKey | 'target' | 'excludeEnv'> = {
     const forLoading = flagsForLoading(flags);
 
     return withScript('archive', { flags: forLoading, operands }, async (script) => {
-      const { resolved, inspection, session } = script;
+      const { resolved, inspection, engine } = script;
       checkThresholds(resolved.options.thresholds, inspection.metrics, resolved.locate);
       for (const key of forLoading.keys()) {
         if (isStored(key) || FOR_LOADING.includes(key)) continue;
         const message = `--${OPTIONS[key].flag} is not stored in an archive. Give it to loadwright run.`;
-        session.log({ level: 'warning', message });
+        engine.log({ level: 'warning', message });
       }
       const env = isOn(flags.get('excludeEnv')) ? {} : variablesToStore(script);
       const bytes = await packScript(script, env);
@@ -62,9 +62,9 @@ export const archiveCommand: Command<OptionKey | 'target' | 'excludeEnv'> = {
       const names = Object.keys(env);
       const variables =
         names.length === 0 ? 'no variables' : `${plural(names.length, 'variable')} (${names.join(', ')})`;
-      const contents = `${plural(script.bundled.inputs.length, 'module')}, ${plural(session.openedFiles.size, 'opened file')}`;
+      const contents = `${plural(script.bundled.inputs.length, 'module')}, ${plural(engine.openedFiles.size, 'opened file')}`;
       if (!resolved.options.quiet)
-        session.log({ level: 'info', message: `Wrote ${target}: ${contents} and ${variables}.` });
+        engine.log({ level: 'info', message: `Wrote ${target}: ${contents} and ${variables}.` });
       return ExitCode.passed;
     });
   },

@@ -77,10 +77,10 @@ function onlyScenario(names: readonly string[], script: string): string {
 }
 
 async function search(script: LoadedScript, { json, ...own }: OwnValues): Promise<ExitCode> {
-  const { source, session, terminal, inspection, resolved } = script;
+  const { source, engine, terminal, inspection, resolved } = script;
   const { scenarios, quiet } = resolved.options;
   const settings: CapacitySettings = { ...own, scenario: onlyScenario(Object.keys(scenarios), source.name) };
-  const finder = new CapacityFinder(session, inspection, resolved, source.name, settings);
+  const finder = new CapacityFinder(engine, inspection, resolved, source.name, settings);
 
   const stream = json ? process.stderr : process.stdout;
   const style = terminal.style(stream);
@@ -95,7 +95,7 @@ async function search(script: LoadedScript, { json, ...own }: OwnValues): Promis
     process.stdout,
     json ? jsonText(capacityJson(capacity, settings)) : capacityText(capacity, settings, style),
   );
-  const cause = session.stopped ?? session.markedFailed;
-  if (cause !== null) session.log({ level: 'error', message: cause.message });
+  const cause = engine.state.stopped ?? engine.state.markedFailed;
+  if (cause !== null) engine.log({ level: 'error', message: cause.message });
   return cause?.exitCode ?? (capacity.best === undefined ? ExitCode.thresholds : ExitCode.passed);
 }

@@ -5,7 +5,7 @@ import { ExitCode, invalid } from '../../base/failure.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { splitPair } from '../../base/text.ts';
 import { VERSION } from '../../base/version.ts';
-import { MOST_ARCHIVE_BYTES, manifestsOf } from '../../cluster/kubernetes/manifests.ts';
+import { MAX_ARCHIVE_BYTES, manifestsOf } from '../../cluster/kubernetes/manifests.ts';
 import { planOf } from '../../engine/test-run.ts';
 import { usesBrowser } from '../../modules/browser/settings.ts';
 import { isLoopback } from '../../net/socket/addresses.ts';
@@ -82,9 +82,9 @@ function nameAfter(script: string): string {
 
 async function compressedArchive(script: LoadedScript): Promise<Uint8Array> {
   const bytes = gzipSync(await packScript(script, variablesToStore(script)));
-  if (bytes.length <= MOST_ARCHIVE_BYTES) return bytes;
+  if (bytes.length <= MAX_ARCHIVE_BYTES) return bytes;
   throw invalid(
-    `The compressed archive has ${Math.ceil(bytes.length / 1e6)} MB, and at most ${MOST_ARCHIVE_BYTES / 1e6} MB go into Secrets. Make it with loadwright archive, copy it into the image, and pass --archive-path.`,
+    `The compressed archive has ${Math.ceil(bytes.length / 1e6)} MB, and at most ${MAX_ARCHIVE_BYTES / 1e6} MB go into Secrets. Make it with loadwright archive, copy it into the image, and pass --archive-path.`,
   );
 }
 
@@ -137,7 +137,7 @@ export const kubernetesCommand: Command<OptionKey | Own> = {
     const forLoading = flagsForLoading(flags);
 
     return withScript('kubernetes', { flags: forLoading, operands }, async (script) => {
-      const { source, resolved, inspection, session, terminal } = script;
+      const { source, resolved, inspection, engine, terminal } = script;
       const { options } = resolved;
       checkThresholds(options.thresholds, inspection.metrics, resolved.locate);
       checkFitForAgents(resolved);
@@ -161,7 +161,7 @@ export const kubernetesCommand: Command<OptionKey | Own> = {
         deadline: deadlineOf(script),
       });
       for (const message of doubtsAbout(script, own.image, flags.has('redis')))
-        session.log({ level: 'warning', message });
+        engine.log({ level: 'warning', message });
       // Kubernetes reads YAML 1.1, in which a bare "no" is false.
       const settings = { compat: 'yaml-1.1', aliasDuplicateObjects: false, lineWidth: 0 };
       terminal.write(process.stdout, objects.map((object) => stringify(object, settings)).join('---\n'));

@@ -20,7 +20,7 @@ import { onInterrupt } from '../signals.ts';
 import { Terminal } from '../terminal.ts';
 
 const CHANNELS: Channel[] = ['issue', 'slack'];
-const SHORTEST = 1000;
+const MIN_INTERVAL = 1000;
 
 /** The flags of `run` among those given, as a command line. */
 const runFlagsOf = ({ flags }: Arguments<string>): string[] =>
@@ -68,7 +68,7 @@ export const monitorCommand: Command = {
     if (script === undefined || script === '-' || operands.length > 1)
       throw invalid('monitor needs one script, in a file. See loadwright monitor --help.');
     const every = readFlag(flags.get('every'), 'every', positiveDuration) ?? 60_000;
-    if (every < SHORTEST) throw invalid('--every: the shortest is 1s. Give a unit, as in 30s or 5m.');
+    if (every < MIN_INTERVAL) throw invalid('--every: the shortest is 1s. Give a unit, as in 30s or 5m.');
     const count = readFlag(flags.get('count'), 'count', integer(1)) ?? Number.POSITIVE_INFINITY;
     const confirm = readFlag(flags.get('confirm'), 'confirm', integer(1)) ?? 1;
     const name = String(flags.get('monitorName') || redactUrl(script));

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { ExitCode } from '../../base/failure.ts';
 import type { Log } from '../../base/log.ts';
-import type { Session } from '../../engine/session.ts';
+import type { Engine } from '../../engine/engine.ts';
 import { TestRun } from '../../engine/test-run.ts';
 import { summaryOf, verdictOf } from '../../engine/verdict.ts';
 import type { SampleChunk } from '../../metrics/samples.ts';
@@ -42,18 +42,18 @@ async function baselineOf(options: Options, recording: () => Recording, log: Log
 }
 
 async function execute(script: LoadedScript): Promise<ExitCode> {
-  const { source, session, inspection, resolved } = script;
-  const run = new TestRun(session, inspection, resolved, source.name);
+  const { source, engine, inspection, resolved } = script;
+  const run = new TestRun(engine, inspection, resolved, source.name);
   const { address, paused, linger, agents } = run.options;
   for (const place of agents === undefined ? [resolved.locate('redis'), resolved.locate('agentTimeout')] : []) {
-    if (place.startsWith('--')) session.log({ level: 'warning', message: `${place} has no effect without --agents.` });
+    if (place.startsWith('--')) engine.log({ level: 'warning', message: `${place} has no effect without --agents.` });
   }
   // A test that waits for orders must be able to get them.
-  const isSteered = address !== undefined || paused || run.steering.scaled !== undefined;
-  const api = isSteered ? await (await import('../run/rest-api.ts')).openRestApi(run, session) : undefined;
+  const isControlled = address !== undefined || paused || run.control.scaled !== undefined;
+  const api = isControlled ? await (await import('../run/rest-api.ts')).openRestApi(run, engine) : undefined;
   try {
     const exitCode = await runAndReport(script, run);
-    if (linger && session.stopped?.exitCode !== ExitCode.interrupted) await lingerOn(session);
+    if (linger && engine.state.stopped?.exitCode !== ExitCode.interrupted) await lingerOn(engine);
     return exitCode;
   } finally {
     await api?.close();
@@ -61,23 +61,23 @@ async function execute(script: LoadedScript): Promise<ExitCode> {
 }
 
 /** Until Ctrl-C, or a stop through the REST API. */
-async function lingerOn(session: Session): Promise<void> {
-  session.isOver = true;
-  session.log({ level: 'info', message: 'The test is over. Because of --linger, the process stays until Ctrl-C.' });
-  for (const before = session.stopRequests; session.stopRequests === before; ) await delay(50);
+async function lingerOn(engine: Engine): Promise<void> {
+  engine.state.markOver();
+  engine.log({ level: 'info', message: 'The test is over. Because of --linger, the process stays until Ctrl-C.' });
+  for (const before = engine.state.stopRequests; engine.state.stopRequests === before; ) await delay(50);
 }
 
 async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCode> {
-  const { source, session, terminal } = script;
+  const { source, engine, terminal } = script;
   const { options } = run;
-  const { log } = session;
+  const { log } = engine;
   const style = terminal.style(process.stdout);
   const print = (text: string): void => terminal.write(process.stdout, text);
   if (options.summaryExport) checkExportPath(options.summaryExport);
-  const hire = options.agents && (await (await import('../run/coordinator.ts')).prepareFleet(script, run));
+  const startAgents = options.agents && (await (await import('../run/coordinator.ts')).prepareAgents(script, run));
   let recording: Recording | undefined;
   const startRecording = (): Recording =>
-    (recording ??= new Recording(session.redact(headerOf({ script: source, run }))));
+    (recording ??= new Recording(engine.redact(headerOf({ script: source, run }))));
   // The baseline is read before the outputs are opened, because the run may be about to replace its file.
   const compare = await baselineOf(options, startRecording, log);
   const context = { script: source, run, env: process.env, log, writeStdout: print, recording: startRecording };
@@ -91,22 +91,22 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
   if (!options.quiet) print(banner(source.name, descriptions, run.plan, style, options.agents));
   const display = options.quiet ? undefined : new ProgressDisplay(run, terminal);
   const onWindow = (window: Window): void => {
-    recording?.addWindow(window, session.problems.counted(), run.steering.pausedFor);
+    recording?.addWindow(window, engine.problems.counted(), run.control.pausedFor);
     for (const output of outputs) output.addWindow?.(window);
     if (run.phase === 'load' && window.phase !== 'setup') display?.tick();
   };
   let outcome: RunOutcome | undefined;
   let comparison: BaselineResult | undefined;
-  const fleet = hire ? hire(takingSamples.length > 0) : undefined;
+  const remoteAgents = startAgents ? startAgents(takingSamples.length > 0) : undefined;
   try {
-    await run.execute({ onSamples: takingSamples.length > 0 ? onSamples : undefined, onWindow }, fleet);
-    outcome = { summary: summaryOf(run, session), cause: verdictOf(session, run) };
-    comparison = compare?.(endingOf(outcome, session.stopped !== null));
+    await run.execute({ onSamples: takingSamples.length > 0 ? onSamples : undefined, onWindow }, remoteAgents);
+    outcome = { summary: summaryOf(run, engine), cause: verdictOf(engine, run) };
+    comparison = compare?.(endingOf(outcome, engine.state.stopped !== null));
     outcome.cause ??= comparison?.cause ?? null;
-    recording?.end(endingOf(outcome, session.stopped !== null));
+    recording?.end(endingOf(outcome, engine.state.stopped !== null));
   } finally {
     display?.close(run.phase === 'done');
-    await fleet?.close();
+    await remoteAgents?.close();
     for (const message of await Promise.all(outputs.map((output) => output.close(outcome)))) {
       if (message !== undefined) log({ level: 'error', message });
     }
@@ -116,16 +116,16 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
     log({ level: 'warning', message });
   }
 
-  const printedSummary = await deliverSummary(outcome.summary, run, session, terminal, source.name);
+  const printedSummary = await deliverSummary(outcome.summary, run, engine, terminal, source.name);
   for (const { message, advice } of printedSummary ? [] : (outcome.summary.generator?.warnings ?? []))
     log({ level: 'warning', message: `${message} ${advice}` });
   // Standard output belongs to the script if it writes its own summary.
   const stream = printedSummary ? process.stdout : process.stderr;
   if (comparison !== undefined) terminal.write(stream, comparison.text(terminal.style(stream)));
-  const cause = verdictOf(session, run) ?? outcome.cause;
+  const cause = verdictOf(engine, run) ?? outcome.cause;
   // Whoever keeps only the summary must see this too.
-  if (printedSummary && session.incomplete !== null)
-    print(`  ${style.red('✗')} Not the whole test: ${session.incomplete.message}.\n\n`);
+  if (printedSummary && engine.state.incomplete !== null)
+    print(`  ${style.red('✗')} Not the whole test: ${engine.state.incomplete.message}.\n\n`);
   if (cause !== null) log({ level: 'error', message: cause.message });
   else if (printedSummary && options.thresholds.length > 0)
     print(`  ${style.green('✓')} No threshold was crossed.\n\n`);

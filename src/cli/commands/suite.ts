@@ -3,7 +3,7 @@ import { suggestion } from '../../base/suggest.ts';
 import { shownPath } from '../../base/text.ts';
 import { boolean, integer, list, oneOf, type Reader, text } from '../../options/readers.ts';
 import { documentMarkdown, documentText } from '../../render/document.ts';
-import { loadSuite, MOST_REPEATS, SUITE_FILE } from '../../suite/file/read.ts';
+import { loadSuite, MAX_REPEATS, SUITE_FILE } from '../../suite/file/read.ts';
 import type { Suite } from '../../suite/file/suite.ts';
 import { since } from '../../suite/file/values.ts';
 import { readHistory } from '../../suite/history/files.ts';
@@ -77,7 +77,7 @@ async function run(args: Args): Promise<ExitCode> {
   const { style, write } = outputOf(args, suite, ['text']);
   const chosen = flagOf(args, 'scenarios', list(oneOf(namesOf(suite.scenarios)))) ?? [];
   const scenarios = namesOf(suite.scenarios).filter((name) => chosen.length === 0 || chosen.includes(name));
-  const repeats = flagOf(args, 'repeats', integer(1, MOST_REPEATS)) ?? suite.repeats;
+  const repeats = flagOf(args, 'repeats', integer(1, MAX_REPEATS)) ?? suite.repeats;
   const [restart = false, noHistory] = ['restart', 'noHistory'].map((key) => flagOf(args, key, boolean));
   const history = readHistory(suite.history);
   const planned = planOf(args, suite, history);

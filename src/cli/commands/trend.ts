@@ -13,14 +13,14 @@ import { followUpFlags, followUpOf } from '../follow-up-flags.ts';
 import { destinationOf, type Format, formatFlags, jsonText, readFlag } from '../formats.ts';
 
 const FORMATS: Format[] = ['text', 'markdown', 'html', 'json'];
-const [USUAL_RUNS, MOST_RUNS] = [52, 200];
-const LARGEST_CSV = 16 * 2 ** 20;
+const [USUAL_RUNS, MAX_RUNS] = [52, 200];
+const MAX_CSV_BYTES = 16 * 2 ** 20;
 
 async function sourceOf(csv: string | undefined, config: string | undefined): Promise<[Source, FollowUpSettings]> {
   const loadSuite = async () => (await import('../../suite/file/read.ts')).loadSuite(config);
   if (csv !== undefined) {
     const { sourceOfCsv } = await import('../../trend/from-csv.ts');
-    return [sourceOfCsv(readText(csv, LARGEST_CSV), csv), config === undefined ? {} : (await loadSuite()).followUp];
+    return [sourceOfCsv(readText(csv, MAX_CSV_BYTES), csv), config === undefined ? {} : (await loadSuite()).followUp];
   }
   const [suite, { sourceOfSuite }] = [await loadSuite(), await import('../../trend/from-suite.ts')];
   return [sourceOfSuite(suite, readHistory(suite.history)), suite.followUp];
@@ -68,7 +68,7 @@ export const trendCommand: Command = {
     const [csv, config] = [flags.get('csv'), flags.get('config')] as (string | undefined)[];
     const { format, style, write } = destinationOf({ flags, operands: [csv ?? [], config ?? []].flat() }, FORMATS);
     const minEffect = readFlag(flags.get('minEffect'), 'min-effect', OPTIONS.minEffect.read);
-    const last = readFlag(flags.get('last'), 'last', integer(5, MOST_RUNS)) ?? USUAL_RUNS;
+    const last = readFlag(flags.get('last'), 'last', integer(5, MAX_RUNS)) ?? USUAL_RUNS;
     const [source, settings] = await sourceOf(csv, config);
     const isStdoutTaken = format !== 'text' && (flags.get('output') ?? '-') === '-';
     const followUp = followUpOf(args, CHANNELS, settings, isStdoutTaken ? process.stderr : process.stdout);

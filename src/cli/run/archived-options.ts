@@ -8,7 +8,7 @@ import type { LoadedScript } from './load-script.ts';
 /** These hold keys and tokens, or the addresses of one machine. */
 const NEVER_STORED: readonly OptionKey[] = ['tlsAuth', 'http', 'localIPs', 'cloud', 'ext'];
 /** A shorter value turns up in options by chance, as `1` or `30s` would. */
-const SHORTEST_SECRET = 8;
+const MIN_SECRET_LENGTH = 8;
 
 /** Whether an archive holds an option, or what has come of it. The others are for whoever runs it. */
 export const isStored = (key: OptionKey): boolean =>
@@ -16,7 +16,7 @@ export const isStored = (key: OptionKey): boolean =>
 
 /** The options to put into an archive: all that were set, but for those that hold a secret or one of `withheld`. */
 export function optionsToStore(
-  { resolved, session, source }: LoadedScript,
+  { resolved, engine, source }: LoadedScript,
   withheld: readonly string[],
 ): Pick<Archive, 'options' | 'leftToScript'> {
   const view = scriptView(resolved);
@@ -25,11 +25,11 @@ export function optionsToStore(
   else view.vus = null;
 
   const secrets = withheld.flatMap((value) =>
-    value.length < SHORTEST_SECRET ? [] : JSON.stringify(value).slice(1, -1),
+    value.length < MIN_SECRET_LENGTH ? [] : JSON.stringify(value).slice(1, -1),
   );
   const holdsSecret = (value: unknown): boolean => {
     const json = JSON.stringify(value);
-    return json !== JSON.stringify(session.redact(value)) || secrets.some((secret) => json.includes(secret));
+    return json !== JSON.stringify(engine.redact(value)) || secrets.some((secret) => json.includes(secret));
   };
   const options: Archive['options'] = features.length > 0 ? { features } : {};
   const leftToScript: string[] = [];
@@ -43,7 +43,7 @@ export function optionsToStore(
     const setter = resolved.locate(key);
     if (setter.startsWith(`${source.name}: `)) continue;
     const message = `${setter} is left out of the archive, because it may be secret or hold only here. Give it again to the run.`;
-    session.log({ level: 'warning', message });
+    engine.log({ level: 'warning', message });
   }
   return { options, leftToScript };
 }

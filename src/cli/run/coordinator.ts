@@ -1,7 +1,7 @@
 import { invalid } from '../../base/failure.ts';
 import { splitPair } from '../../base/text.ts';
 import { sharedSecret } from '../../cluster/channel/encryption.ts';
-import { Fleet } from '../../cluster/coordinator/remote-agents.ts';
+import { RemoteAgents } from '../../cluster/coordinator/remote-agents.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import { AGENT_CREDENTIALS } from '../../options/groups/control.ts';
 import type { LoadedScript } from './load-script.ts';
@@ -20,7 +20,10 @@ function variablesFor({ env, bundled, resolved }: LoadedScript): Record<string, 
 }
 
 /** Checks and packs what `--agents` needs. The function that it returns begins to talk to Redis. */
-export async function prepareFleet(script: LoadedScript, run: TestRun): Promise<(wantsSamples: boolean) => Fleet> {
+export async function prepareAgents(
+  script: LoadedScript,
+  run: TestRun,
+): Promise<(wantsSamples: boolean) => RemoteAgents> {
   const { options, optionsJson } = run;
   const { redis } = options;
   if (redis === undefined) throw invalid('--agents needs --redis URL, or LOADWRIGHT_REDIS.');
@@ -37,7 +40,7 @@ export async function prepareFleet(script: LoadedScript, run: TestRun): Promise<
     env: [],
     logOutput: 'none',
   };
-  const brief = { options: forAgents, optionsJson, env: variablesFor(script) };
+  const config = { options: forAgents, optionsJson, env: variablesFor(script) };
   return (wantsSamples) =>
-    new Fleet(run, script.session, { redis, secret, archive, brief: { ...brief, wantsSamples } });
+    new RemoteAgents(run, script.engine, { redis, secret, archive, config: { ...config, wantsSamples } });
 }

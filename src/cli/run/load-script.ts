@@ -1,6 +1,6 @@
 import { ExitCode, invalid } from '../../base/failure.ts';
 import { splitPair } from '../../base/text.ts';
-import { Session } from '../../engine/session.ts';
+import { Engine } from '../../engine/engine.ts';
 import { CATALOG } from '../../modules/catalog/index.ts';
 import { allowForDebugger } from '../../options/groups/debugger.ts';
 import { configLayer, environmentLayer, flagLayer } from '../../options/layers.ts';
@@ -27,7 +27,7 @@ export interface LoadedScript {
   program: Runnable;
   /** What `__ENV` holds. */
   env: Record<string, string>;
-  session: Session;
+  engine: Engine;
   terminal: Terminal;
   inspection: Inspection;
   resolved: Resolved;
@@ -63,11 +63,11 @@ export async function withScript(
   const [source, archive] = made ? [made] : await open(operands[0]!, early, warn);
   const env = scriptEnvironment(early, archive?.env);
 
-  const session = new Session(log);
+  const engine = new Engine(log);
   const stopListening = onInterrupt((signal) => {
     const message = 'Stopping. Teardown and the summary still run; press Ctrl-C again to exit at once.';
-    if (!session.isOver) log({ level: 'warning', message });
-    session.stop(ExitCode.interrupted, `the test was interrupted by ${signal}`);
+    if (!engine.state.isOver) log({ level: 'warning', message });
+    engine.state.stop(ExitCode.interrupted, `the test was interrupted by ${signal}`);
   });
   try {
     const bundled =
@@ -75,16 +75,16 @@ export async function withScript(
       (await bundle(source, Object.keys(CATALOG), warn, { ...early, env, origin: archive?.origin }));
     const compiled = await prepareProgram(source, bundled, warn, early.inspectBrk ? 'debugging' : 'running');
     const program = { ...compiled, files: archive?.files };
-    const inspection = await session.inspect(program, env, { ...early, scenarios: {} });
+    const inspection = await engine.inspect(program, env, { ...early, scenarios: {} });
     const script = archive
       ? (await import('./archived-options.ts')).storedLayers(archive, inspection.options)
       : [await readScriptOptions(inspection.options, source, program)];
     const resolved = resolveOptions([config, ...script, ...above]);
     allowForDebugger(resolved);
     for (const message of resolved.warnings) warn(message);
-    return await use({ source, bundled, program, env, session, terminal, inspection, resolved });
+    return await use({ source, bundled, program, env, engine, terminal, inspection, resolved });
   } finally {
-    await session.close();
+    await engine.close();
     stopListening();
   }
 }

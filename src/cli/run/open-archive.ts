@@ -18,7 +18,7 @@ export async function openArchive(bytes: Uint8Array, name: string): Promise<Arch
   throw scriptFailure(`${name} imports "${unknown}", which this Loadwright does not have. Upgrade Loadwright.`);
 }
 
-/** The script in bytes that `packScript` has made, ready for a session. Messages call them `name`. */
+/** The script in bytes that `packScript` has made, ready for an engine. Messages call them `name`. */
 export async function programOfArchive(
   bytes: Uint8Array,
   name: string,

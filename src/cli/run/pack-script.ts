@@ -37,9 +37,9 @@ export const variablesToStore = ({ env }: LoadedScript): Record<string, string> 
 
 /** An archive of the script, its imports, the files that it has opened and its options. It holds no variable but `env`. */
 export async function packScript(script: LoadedScript, env: Record<string, string>): Promise<Uint8Array> {
-  const { source, bundled, program, session } = script;
+  const { source, bundled, program, engine } = script;
   const withheld = Object.entries(script.env).flatMap(([name, value]) => (env[name] === value ? [] : value));
-  const files = program.files ?? readOpened(session.openedFiles);
-  const extensions = await carried(bundled.extensions, (message) => session.log({ level: 'warning', message }));
+  const files = program.files ?? readOpened(engine.openedFiles);
+  const extensions = await carried(bundled.extensions, (message) => engine.log({ level: 'warning', message }));
   return writeArchive({ source, bundled: { ...bundled, extensions }, files, env, ...optionsToStore(script, withheld) });
 }

@@ -9,7 +9,7 @@ import { isOwnFile } from '../../script/imports/source.ts';
 import type { Runnable } from '../../worker/attachments.ts';
 
 /** Less code than this compiles in about the time that a look-up takes. */
-const SMALLEST_CACHED = 16_384;
+const MIN_CACHED_BYTES = 16_384;
 
 interface Compiled {
   program: Program;
@@ -40,7 +40,7 @@ async function compileAndLint(source: Source, bundled: Bundle, purpose: Purpose)
 
 /** Compiles a bundle, or takes the result of an earlier run, and warns of the mistakes that its text shows. */
 export async function prepareProgram(source: Source, bundled: Bundle, warn: Warn, purpose: Purpose): Promise<Runnable> {
-  const key = bundled.code.length < SMALLEST_CACHED || purpose !== 'running' ? undefined : cacheKey(source, bundled);
+  const key = bundled.code.length < MIN_CACHED_BYTES || purpose !== 'running' ? undefined : cacheKey(source, bundled);
   const cache = new CompileCache<Compiled>();
   let compiled = key === undefined ? undefined : cache.read(key);
   if (compiled === undefined) {

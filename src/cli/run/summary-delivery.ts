@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileProblem, invalid } from '../../base/failure.ts';
-import type { Session } from '../../engine/session.ts';
+import type { Engine } from '../../engine/engine.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import { PLAIN } from '../../render/style.ts';
 import { machineReadableSummary, summaryData, summaryExport } from '../../report/summary-json.ts';
@@ -34,7 +34,7 @@ export function checkExportPath(path: string): void {
 export async function deliverSummary(
   summary: Summary,
   run: TestRun,
-  session: Session,
+  engine: Engine,
   terminal: Terminal,
   script?: string,
 ): Promise<boolean> {
@@ -51,7 +51,7 @@ export async function deliverSummary(
       }
       return true;
     } catch (error) {
-      session.log({ level: 'error', message: `Cannot write the summary to ${target}: ${fileProblem(error)}.` });
+      engine.log({ level: 'error', message: `Cannot write the summary to ${target}: ${fileProblem(error)}.` });
       return false;
     }
   };

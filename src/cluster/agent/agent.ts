@@ -6,11 +6,11 @@ import { VERSION } from '../../base/version.ts';
 import { TOKEN_VARIABLE } from '../../options/groups/control.ts';
 import type { Given } from '../../plan/worker-commands.ts';
 import { fetchArchive } from '../channel/archive-transfer.ts';
-import { type Broker, briefly } from '../channel/broker.ts';
+import { type Broker, withShutdownTimeout } from '../channel/broker.ts';
 import { isSigned } from '../channel/encryption.ts';
-import { type Brief, keysOf, type Offer } from '../channel/messages.ts';
+import { type AgentConfig, keysOf, type SegmentJob } from '../channel/messages.ts';
 import { jobIdOf, keepQueue, queueWorker, RENEWAL } from '../channel/queue.ts';
-import { Line } from './coordinator-connection.ts';
+import { CoordinatorConnection } from './coordinator-connection.ts';
 import { type Machine, SegmentRun } from './segment-run.ts';
 
 export interface AgentSettings extends Machine {
@@ -54,7 +54,7 @@ export class Agent {
     );
     await this.current?.catch(() => {});
     clearInterval(keeping);
-    await briefly(closing.then(keep));
+    await withShutdownTimeout(closing.then(keep));
     return !this.hasFailed;
   }
 
@@ -62,19 +62,16 @@ export class Agent {
     this.leaving.abort();
   }
 
-  private async take(offer: Offer): Promise<void> {
+  private async take(job: SegmentJob): Promise<void> {
     const { broker, settings } = this;
     // What is left of a job whose key has expired.
-    if (typeof offer?.test !== 'string') return;
-    if (offer.version !== VERSION)
-      this.refuse(`it has Loadwright ${VERSION} and the coordinator has ${printable(String(offer.version))}`);
-    if (!isSigned(offer, settings.secret))
+    if (typeof job?.test !== 'string') return;
+    if (job.version !== VERSION)
+      this.refuse(`it has Loadwright ${VERSION} and the coordinator has ${printable(String(job.version))}`);
+    if (!isSigned(job, settings.secret))
       this.refuse(`the job is not signed with its token. Set ${TOKEN_VARIABLE} alike on both sides`);
-    const [isOpen] = await Promise.all([
-      broker.redis.exists(keysOf(offer.test).open),
-      keepQueue(broker, [jobIdOf(offer)]),
-    ]);
-    if (isOpen) await this.join(offer);
+    const [isOpen] = await Promise.all([broker.redis.exists(keysOf(job.test).open), keepQueue(broker, [jobIdOf(job)])]);
+    if (isOpen) await this.join(job);
   }
 
   /** The coordinator gets the reason from the queue. */
@@ -83,12 +80,12 @@ export class Agent {
     throw new UnrecoverableError(`has refused the job: ${reason}`);
   }
 
-  private async join(offer: Offer): Promise<void> {
+  private async join(job: SegmentJob): Promise<void> {
     const { broker, settings } = this;
     const { signal } = this.leaving;
-    const part = `segment ${offer.index + 1} of ${offer.count} of the test ${offer.test.slice(0, 8)}`;
+    const part = `segment ${job.index + 1} of ${job.count} of the test ${job.test.slice(0, 8)}`;
     let run: SegmentRun | undefined;
-    let isBriefed = false;
+    let isConfigured = false;
     let isOver = false;
     let quit!: (reason: string) => void;
     const quitting = new Promise<string>((resolve) => {
@@ -96,18 +93,18 @@ export class Agent {
     });
     const onLeave = (): void => quit('was told to exit');
 
-    const prepare = async (brief: Brief): Promise<void> => {
-      isBriefed = true;
+    const prepare = async (config: AgentConfig): Promise<void> => {
+      isConfigured = true;
       settings.log({ level: 'info', message: `Running ${part}.` });
-      const offsets = await line.compareClocks();
+      const offsets = await coordinator.compareClocks();
       const program = await settings.programOf(
-        await fetchArchive(broker.redis, keysOf(offer.test).archive, brief.archive),
+        await fetchArchive(broker.redis, keysOf(job.test).archive, config.archive),
       );
       if (isOver) return;
-      run = new SegmentRun(line, offsets, offer, brief, program, settings);
+      run = new SegmentRun(coordinator, offsets, job, config, program, settings);
       await run.createVUs();
     };
-    const line = new Line(broker, settings.secret, offer, (message) => {
+    const coordinator = new CoordinatorConnection(broker, settings.secret, job, (message) => {
       if (message.type !== 'brief') run?.take(message);
       else {
         prepare(message.brief).catch((error) =>
@@ -119,14 +116,14 @@ export class Agent {
     });
     signal.addEventListener('abort', onLeave);
     if (signal.aborted) onLeave();
-    const reason = await Promise.race([line.ended, quitting]);
+    const reason = await Promise.race([coordinator.ended, quitting]);
     signal.removeEventListener('abort', onLeave);
     isOver = true;
 
     await run?.close();
-    if (reason !== null) line.link.send({ type: 'left', reason });
-    await line.close();
-    if (!isBriefed) return;
+    if (reason !== null) coordinator.channel.send({ type: 'left', reason });
+    await coordinator.close();
+    if (!isConfigured) return;
     this.hasFailed = reason !== null;
     if (reason === null) settings.log({ level: 'info', message: `Finished ${part}.` });
     else settings.log({ level: 'error', message: `This agent ${reason}, so it has stopped ${part}.` });

@@ -1,18 +1,18 @@
 import { hostname } from 'node:os';
 import { now, toEpoch } from '../../base/clock.ts';
 import { messageOf } from '../../base/failure.ts';
-import { type Broker, briefly } from '../channel/broker.ts';
+import { type Broker, withShutdownTimeout } from '../channel/broker.ts';
 import { Identity } from '../channel/encryption.ts';
 import {
-  AGENT_PATIENCE,
+  AGENT_TIMEOUT,
   type FromAgent,
   keysOf,
-  type Offer,
   type Question,
+  type SegmentJob,
   type TimeAnswer,
   type ToAgent,
 } from '../channel/messages.ts';
-import { BEAT, follow, Link } from '../channel/reliable-channel.ts';
+import { follow, HEARTBEAT, ReliableChannel } from '../channel/reliable-channel.ts';
 
 const PINGS = 5;
 
@@ -25,21 +25,21 @@ export interface ClockOffsets {
 }
 
 /** An agent's contact with the coordinator of one test. */
-export class Line {
-  readonly link: Link<FromAgent, ToAgent>;
+export class CoordinatorConnection {
+  readonly channel: ReliableChannel<FromAgent, ToAgent>;
   /** Null once the coordinator has no more use for the agent, or else why the contact has broken. */
   readonly ended: Promise<string | null>;
   private readonly questions = new Map<number, (reply: unknown) => void>();
-  private readonly beating: NodeJS.Timeout;
+  private readonly heartbeats: NodeJS.Timeout;
   private readonly stopReading: () => void;
   private lastId = 0;
 
-  constructor(broker: Broker, secret: Buffer, offer: Offer, onMessage: (message: ToAgent) => void) {
+  constructor(broker: Broker, secret: Buffer, job: SegmentJob, onMessage: (message: ToAgent) => void) {
     const identity = new Identity();
     const agent = identity.publicKey;
-    const keys = keysOf(offer.test);
-    const key = identity.keyWith(offer.publicKey, secret, offer.test)!;
-    const link = new Link<FromAgent, ToAgent>(broker.redis, {
+    const keys = keysOf(job.test);
+    const key = identity.keyWith(job.publicKey, secret, job.test)!;
+    const channel = new ReliableChannel<FromAgent, ToAgent>(broker.redis, {
       agent,
       key,
       direction: 'up',
@@ -47,7 +47,7 @@ export class Line {
       marks: keys.marks,
     });
     let end!: (reason: string | null) => void;
-    this.link = link;
+    this.channel = channel;
     this.ended = new Promise((resolve) => {
       end = resolve;
     });
@@ -60,17 +60,17 @@ export class Line {
       }
     };
     const onFault = (error: unknown): void => end(`has hit a fault: ${messageOf(error)}`);
-    this.stopReading = follow(broker, keys.down(agent), (entry) => link.open(entry)?.forEach(take), onFault);
-    this.beating = setInterval(() => {
-      link.beat();
-      if (link.silence > AGENT_PATIENCE) end(`has not heard from the coordinator for ${AGENT_PATIENCE / 1000} s`);
-    }, BEAT);
-    link.send({ type: 'hello', index: offer.index, host: hostname() });
+    this.stopReading = follow(broker, keys.down(agent), (entry) => channel.open(entry)?.forEach(take), onFault);
+    this.heartbeats = setInterval(() => {
+      channel.heartbeat();
+      if (channel.silence > AGENT_TIMEOUT) end(`has not heard from the coordinator for ${AGENT_TIMEOUT / 1000} s`);
+    }, HEARTBEAT);
+    channel.send({ type: 'hello', index: job.index, host: hostname() });
   }
 
   ask(question: Question): Promise<unknown> {
     const id = ++this.lastId;
-    this.link.send({ type: 'question', id, question });
+    this.channel.send({ type: 'question', id, question });
     return new Promise((resolve) => this.questions.set(id, resolve));
   }
 
@@ -89,9 +89,9 @@ export class Line {
   }
 
   async close(): Promise<void> {
-    clearInterval(this.beating);
+    clearInterval(this.heartbeats);
     this.stopReading();
-    await briefly(this.link.drain());
-    this.link.close();
+    await withShutdownTimeout(this.channel.drain());
+    this.channel.close();
   }
 }

@@ -1,47 +1,48 @@
 import type { LogEntry } from '../../base/log.ts';
-import { type Report, Session } from '../../engine/session.ts';
+import type { Upstream } from '../../engine/engine.ts';
+import type { Report } from '../../engine/report-router.ts';
 import type { DeltaReader } from '../../metrics/delta.ts';
 import { SAMPLE_WIDTH } from '../../metrics/samples.ts';
 import type { SecretAnswer } from '../../secrets/store.ts';
 import { DeltaMerger, exactValuesFor } from '../channel/merger.ts';
-import type { ClockOffsets, Line } from './coordinator-connection.ts';
+import type { ClockOffsets, CoordinatorConnection } from './coordinator-connection.ts';
 
-/** What a log entry weighs beside its message, roughly. */
-const LOG_WEIGHT = 200;
+/** The rough size of a log entry without its message, in bytes. */
+const LOG_OVERHEAD = 200;
 const TIME_IN_SAMPLE = 2;
 
-/** An agent's session. What its workers report goes to the coordinator, and nothing of the script's is logged here. */
-export class RelaySession extends Session {
-  private readonly line: Line;
+/** Sends what an agent's workers report to the coordinator. Nothing of the script's is logged on the agent. */
+export class Relay implements Upstream {
+  private readonly coordinator: CoordinatorConnection;
   private readonly offsets: ClockOffsets;
   private readonly merger = new DeltaMerger();
   private readonly exactValues: number;
   private hasDroppedLogs = false;
 
-  constructor(line: Line, offsets: ClockOffsets, agents: number) {
-    // What every agent has to say is said once.
-    super((entry: LogEntry) =>
-      line.link.send({ type: 'report', report: { type: 'warning', key: entry.message, entry } }),
-    );
-    this.line = line;
+  /** Sent as a warning, so that the coordinator prints a message once however many agents send it. */
+  readonly log = (entry: LogEntry): void =>
+    this.coordinator.channel.send({ type: 'report', report: { type: 'warning', key: entry.message, entry } });
+
+  constructor(coordinator: CoordinatorConnection, offsets: ClockOffsets, agents: number) {
+    this.coordinator = coordinator;
     this.exactValues = exactValuesFor(agents);
     this.offsets = offsets;
   }
 
-  override secret(source: string | undefined, key: string): Promise<SecretAnswer> {
-    return this.line.ask({ about: 'secret', source, key }) as Promise<SecretAnswer>;
+  secret(source: string | undefined, key: string): Promise<SecretAnswer> {
+    return this.coordinator.ask({ about: 'secret', source, key }) as Promise<SecretAnswer>;
   }
 
   /** Sends what the workers have measured since the last call. */
   sendDelta(): void {
-    this.line.link.sendSoon(
+    this.coordinator.channel.sendSoon(
       { type: 'delta', delta: this.merger.takePacked(this.exactValues, this.offsets.monotonic) },
       0,
     );
   }
 
-  protected override take(report: Report, deltas: DeltaReader): void {
-    const { isCongested } = this.line.link;
+  take(report: Report, deltas: DeltaReader): void {
+    const { isCongested } = this.coordinator.channel;
     switch (report.type) {
       case 'delta':
         this.merger.add(report, deltas);
@@ -57,7 +58,7 @@ export class RelaySession extends Session {
         this.pass({ ...report, exchange: { ...report.exchange, time: report.exchange.time + this.offsets.epoch } }, 0);
         break;
       case 'log':
-        if (!isCongested) this.pass(report, report.entry.message.length + LOG_WEIGHT);
+        if (!isCongested) this.pass(report, report.entry.message.length + LOG_OVERHEAD);
         else if (!this.hasDroppedLogs) {
           this.hasDroppedLogs = true;
           this.log({
@@ -71,7 +72,7 @@ export class RelaySession extends Session {
     }
   }
 
-  private pass(report: Report, weight: number): void {
-    this.line.link.sendSoon({ type: 'report', report }, weight);
+  private pass(report: Report, size: number): void {
+    this.coordinator.channel.sendSoon({ type: 'report', report }, size);
   }
 }

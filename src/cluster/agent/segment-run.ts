@@ -1,16 +1,17 @@
 import { now } from '../../base/clock.ts';
 import { formatDuration } from '../../base/duration.ts';
 import { ExitCode } from '../../base/failure.ts';
-import { type LoadCommand, LocalCrew } from '../../engine/load-generators.ts';
+import { Engine } from '../../engine/engine.ts';
+import { type LoadCommand, LocalWorkers } from '../../engine/load-generators.ts';
 import { planOf } from '../../engine/test-run.ts';
 import { equalSegment } from '../../options/segments.ts';
 import type { Plan } from '../../plan/plan.ts';
-import { Board } from '../../plan/shared-counters.ts';
+import { SharedCounters } from '../../plan/shared-counters.ts';
 import type { Given } from '../../plan/worker-commands.ts';
-import type { Brief, Offer, ToAgent } from '../channel/messages.ts';
+import type { AgentConfig, SegmentJob, ToAgent } from '../channel/messages.ts';
 import { rowsLeft, skipRows, type TakenRows } from '../rows.ts';
-import type { ClockOffsets, Line } from './coordinator-connection.ts';
-import { RelaySession } from './relay.ts';
+import type { ClockOffsets, CoordinatorConnection } from './coordinator-connection.ts';
+import { Relay } from './relay.ts';
 
 /** How often counts go out unasked, and health and the other workers' results while one is too busy to answer. */
 const REPORTING = 1000;
@@ -26,12 +27,13 @@ export interface Machine {
 
 /** One segment of a test on this machine's workers, which do what the coordinator orders. */
 export class SegmentRun {
-  private readonly line: Line;
+  private readonly coordinator: CoordinatorConnection;
   private readonly offsets: ClockOffsets;
-  private readonly session: RelaySession;
+  private readonly relay: Relay;
+  private readonly engine: Engine;
   private readonly plan: Plan;
-  private readonly board: Board;
-  private readonly crew: LocalCrew;
+  private readonly sharedCounters: SharedCounters;
+  private readonly generators: LocalWorkers;
   private readonly reporting: NodeJS.Timeout;
   private readonly underWay = new Set<Promise<void>>();
   private flushes = 0;
@@ -39,52 +41,54 @@ export class SegmentRun {
   private isLeaving = false;
 
   constructor(
-    line: Line,
+    coordinator: CoordinatorConnection,
     offsets: ClockOffsets,
-    offer: Offer,
-    brief: Brief,
+    job: SegmentJob,
+    config: AgentConfig,
     program: Given<'load'>['program'],
     machine: Machine,
   ) {
-    const { optionsJson, wantsSamples } = brief;
-    const workers = machine.workers ?? brief.options.workers;
-    const options = { ...brief.options, ...equalSegment(offer.index, offer.count), workers };
+    const { optionsJson, wantsSamples } = config;
+    const workers = machine.workers ?? config.options.workers;
+    const options = { ...config.options, ...equalSegment(job.index, job.count), workers };
     const plan = planOf(options);
-    if (plan.part !== undefined) options.rps *= plan.maxVUs / plan.part.ofVUs || 1 / offer.count;
-    const session = new RelaySession(line, offsets, offer.count);
-    this.line = line;
+    if (plan.part !== undefined) options.rps *= plan.maxVUs / plan.part.ofVUs || 1 / job.count;
+    this.relay = new Relay(coordinator, offsets, job.count);
+    const engine = new Engine(this.relay.log, this.relay);
+    this.coordinator = coordinator;
     this.offsets = offsets;
-    this.session = session;
+    this.engine = engine;
     this.plan = plan;
-    this.board = new Board(plan);
-    this.crew = new LocalCrew(session, plan, this.board);
-    session.remote = {
-      stop: (cause) => this.isLeaving || line.link.send({ type: 'stopped', cause }),
-      windDown: () => line.link.send({ type: 'woundDown' }),
-    };
-    session.load({ program, options, env: { ...(options.includeSystemEnvVars && machine.env), ...brief.env } });
-    session.configure({ options, optionsJson, plan, board: this.board.memory, wantsSamples }, null);
+    this.sharedCounters = new SharedCounters(plan);
+    this.generators = new LocalWorkers(engine, plan, this.sharedCounters);
+    engine.state.listen({
+      stop: (cause) => this.isLeaving || coordinator.channel.send({ type: 'stopped', cause }),
+      windDown: () => coordinator.channel.send({ type: 'woundDown' }),
+    });
+    engine.pool.load({ program, options, env: { ...(options.includeSystemEnvVars && machine.env), ...config.env } });
+    engine.configure({ options, optionsJson, plan, sharedCounters: this.sharedCounters.memory, wantsSamples }, null);
     this.reporting = setInterval(() => {
       if (this.flushes === 0) return this.sendState(false);
       this.report();
-      void this.crew.flush();
+      void this.generators.flush();
     }, REPORTING);
   }
 
   async createVUs(): Promise<void> {
-    await this.crew.createVUs();
+    await this.generators.createVUs();
     this.sendState(false);
-    this.line.link.send({ type: 'ready', roundTrip: this.offsets.roundTrip });
+    this.coordinator.channel.send({ type: 'ready', roundTrip: this.offsets.roundTrip });
   }
 
   take(message: ToAgent): void {
     if (this.isLeaving) return;
-    if (message.type === 'stop') this.session.stop(message.cause.exitCode, message.cause.message);
-    else if (message.type === 'windDown') this.session.windDown();
+    if (message.type === 'stop') this.engine.state.stop(message.cause.exitCode, message.cause.message);
+    else if (message.type === 'windDown') this.engine.state.windDown();
     else if (message.type === 'order') {
       const work = this.carryOut(message).then(() => {
         this.underWay.delete(work);
-        if (!this.isLeaving) this.line.link.send({ type: 'done', id: message.id, at: now() + this.offsets.monotonic });
+        if (!this.isLeaving)
+          this.coordinator.channel.send({ type: 'done', id: message.id, at: now() + this.offsets.monotonic });
       });
       this.underWay.add(work);
     }
@@ -92,39 +96,40 @@ export class SegmentRun {
 
   /** Cuts any load short, without stopping the other agents, and sends what it has measured. */
   async close(): Promise<void> {
-    const { session, crew } = this;
+    const { engine, generators } = this;
     this.isLeaving = true;
     clearInterval(this.reporting);
-    session.stop(ExitCode.interrupted, 'the agent has left');
+    engine.state.stop(ExitCode.interrupted, 'the agent has left');
     await Promise.all(this.underWay);
     const time = now();
-    await crew.ask('endLoad', null, () => time);
-    await crew.flush(() => time);
+    await generators.ask('endLoad', null, () => time);
+    await generators.flush(() => time);
     this.report();
-    await session.close();
+    await engine.close();
   }
 
   /** Workers get the orders in the order in which they came, so nothing is awaited before they are passed on. */
   private async carryOut({ order, given, dueAt }: Extract<ToAgent, { type: 'order' }>): Promise<void> {
-    const { session, crew, offsets, pausedFor } = this;
+    const { engine, generators, offsets, pausedFor } = this;
     const due =
       dueAt === undefined
         ? undefined
-        : () => Math.min(dueAt - offsets.monotonic + this.pausedFor - pausedFor, session.stoppedAt);
-    if (order === 'restartGauge') crew.gauge.restart();
-    else if (order === 'skipRows') skipRows(session, given as TakenRows);
+        : () => Math.min(dueAt - offsets.monotonic + this.pausedFor - pausedFor, engine.state.stoppedAt);
+    if (order === 'restartGauge') generators.gauge.restart();
+    else if (order === 'skipRows') skipRows(engine, given as TakenRows);
     else if (order === 'flush') {
       this.flushes++;
-      await crew.flush(due);
+      await generators.flush(due);
       this.flushes--;
       this.report();
     } else {
       const here = this.onThisClock(given) as Given<LoadCommand>;
       if (order === 'resume') this.pausedFor += (here as Given<'resume'>).shift;
       if (order === 'runScenario') this.warnIfLate(now() - (here as Given<'runScenario'>).startAt);
-      await crew.ask(order, here, due);
+      await generators.ask(order, here, due);
       this.sendState(order === 'endLoad');
-      if (order === 'endLoad') this.line.link.send({ type: 'rowsLeft', feeders: rowsLeft(session, this.plan) });
+      if (order === 'endLoad')
+        this.coordinator.channel.send({ type: 'rowsLeft', feeders: rowsLeft(engine, this.plan) });
     }
   }
 
@@ -139,18 +144,18 @@ export class SegmentRun {
   private warnIfLate(by: number): void {
     if (by < NOTICEABLY_LATE) return;
     const message = `An agent heard of a scenario's start ${formatDuration(Math.round(by))} late, so it began after the others.`;
-    this.session.log({ level: 'warning', message });
+    this.engine.log({ level: 'warning', message });
   }
 
   private report(): void {
-    this.session.sendDelta();
+    this.relay.sendDelta();
     this.sendState(true);
   }
 
   private sendState(withHealth: boolean): void {
-    const reading = withHealth ? this.crew.gauge.read() : undefined;
-    this.line.link.sendSoon(
-      { type: 'state', counts: this.board.counts(), reading, incomplete: this.session.incomplete },
+    const reading = withHealth ? this.generators.gauge.read() : undefined;
+    this.coordinator.channel.sendSoon(
+      { type: 'state', counts: this.sharedCounters.counts(), reading, incomplete: this.engine.state.incomplete },
       0,
     );
   }

@@ -7,7 +7,7 @@ import { unbracketed } from '../../net/socket/addresses.ts';
 
 export const RETRY = 200;
 /** The longest that an ending waits for Redis. */
-const LAST_WORDS = 2000;
+const SHUTDOWN_TIMEOUT = 2000;
 
 /** Faults that no waiting mends, and what does. */
 const CURES: [pattern: RegExp, cure: string][] = [
@@ -22,9 +22,9 @@ const CURES: [pattern: RegExp, cure: string][] = [
 ];
 
 /** Waits for something that needs Redis, but not for long, and whether or not it works. */
-export async function briefly(work: Promise<unknown>): Promise<void> {
+export async function withShutdownTimeout(work: Promise<unknown>): Promise<void> {
   const waited = new AbortController();
-  await Promise.race([work, delay(LAST_WORDS, undefined, { signal: waited.signal })]).catch(() => {});
+  await Promise.race([work, delay(SHUTDOWN_TIMEOUT, undefined, { signal: waited.signal })]).catch(() => {});
   waited.abort();
 }
 

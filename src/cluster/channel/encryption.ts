@@ -14,7 +14,7 @@ import { invalid } from '../../base/failure.ts';
 import { isLoopback } from '../../net/socket/addresses.ts';
 import { TOKEN_VARIABLE } from '../../options/groups/control.ts';
 import type { Environment } from '../../options/layers.ts';
-import type { Offer } from './messages.ts';
+import type { SegmentJob } from './messages.ts';
 
 const [NONCE, TAG] = [12, 16];
 
@@ -31,20 +31,20 @@ export function sharedSecret(redisUrl: string, env: Environment): Buffer {
 }
 
 export const signatureOf = (
-  { version, test, index, count, publicKey }: Omit<Offer, 'signature'>,
+  { version, test, index, count, publicKey }: Omit<SegmentJob, 'signature'>,
   secret: Buffer,
 ): string =>
   createHmac('sha256', secret)
     .update(JSON.stringify([version, test, index, count, publicKey]))
     .digest('base64url');
 
-export function isSigned(offer: Offer, secret: Buffer): boolean {
-  const [given, expected] = [Buffer.from(String(offer.signature)), Buffer.from(signatureOf(offer, secret))];
+export function isSigned(job: SegmentJob, secret: Buffer): boolean {
+  const [given, expected] = [Buffer.from(String(job.signature)), Buffer.from(signatureOf(job, secret))];
   return given.length === expected.length && timingSafeEqual(given, expected);
 }
 
 /**
- * A key pair for one test. What passes through Redis is sealed with a key that both sides derive from their pairs and
+ * A key pair for one test. What passes through Redis is encrypted with a key that both sides derive from their pairs and
  * the token, so Redis holds nothing readable even without a token, and a recorded test cannot be played to an agent again.
  */
 export class Identity {
@@ -63,21 +63,21 @@ export class Identity {
   }
 }
 
-/** The box opens only with the same `label`, which says where it belongs. */
-export function seal(key: Uint8Array, label: string, content: Uint8Array): Buffer {
+/** The ciphertext opens only with the same `label`, which says where it belongs. */
+export function encrypt(key: Uint8Array, label: string, content: Uint8Array): Buffer {
   const nonce = randomBytes(NONCE);
   const cipher = createCipheriv('aes-256-gcm', key, nonce).setAAD(Buffer.from(label));
   return Buffer.concat([nonce, cipher.update(content), cipher.final(), cipher.getAuthTag()]);
 }
 
-/** Undefined unless the box was sealed with this key and label, and is unchanged. */
-export function unseal(key: Uint8Array, label: string, box: Buffer): Buffer | undefined {
+/** Undefined unless the ciphertext was encrypted with this key and label, and is unchanged. */
+export function decrypt(key: Uint8Array, label: string, ciphertext: Buffer): Buffer | undefined {
   try {
-    const decipher = createDecipheriv('aes-256-gcm', key, box.subarray(0, NONCE), { authTagLength: TAG });
+    const decipher = createDecipheriv('aes-256-gcm', key, ciphertext.subarray(0, NONCE), { authTagLength: TAG });
     const content = decipher
       .setAAD(Buffer.from(label))
-      .setAuthTag(box.subarray(-TAG))
-      .update(box.subarray(NONCE, -TAG));
+      .setAuthTag(ciphertext.subarray(-TAG))
+      .update(ciphertext.subarray(NONCE, -TAG));
     decipher.final();
     return content;
   } catch {

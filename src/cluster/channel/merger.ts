@@ -1,4 +1,4 @@
-import type { Report } from '../../engine/session.ts';
+import type { Report } from '../../engine/report-router.ts';
 import type { Aggregate } from '../../metrics/aggregate.ts';
 import type { DeltaReader, SeriesKey } from '../../metrics/delta.ts';
 import { EXACT_LIMIT, Histogram } from '../../metrics/histogram.ts';

@@ -1,6 +1,6 @@
 import type { Reading } from '../../engine/health.ts';
 import type { LoadCommand } from '../../engine/load-generators.ts';
-import type { Report } from '../../engine/session.ts';
+import type { Report } from '../../engine/report-router.ts';
 import type { Options } from '../../options/resolve.ts';
 import type { Counts } from '../../plan/shared-counters.ts';
 import type { Cause } from '../../results/outcome.ts';
@@ -8,11 +8,11 @@ import type { RowsLeft } from '../rows.ts';
 import type { PackedDelta } from './merger.ts';
 
 /** How long an agent goes on without a word from its coordinator. It outlasts 5 s without Redis, and ends within 10 s. */
-export const AGENT_PATIENCE = 8500;
+export const AGENT_TIMEOUT = 8500;
 /** How long a coordinator waits for an agent of whose death the queue has said nothing. */
-export const COORDINATOR_PATIENCE = 12_000;
+export const COORDINATOR_TIMEOUT = 12_000;
 /** How long a key outlives its last use, in milliseconds. */
-export const KEY_LIFE = 60_000;
+export const KEY_TTL = 60_000;
 
 /** One test's keys in Redis. */
 export function keysOf(test: string) {
@@ -30,7 +30,7 @@ export function keysOf(test: string) {
 }
 
 /** What a job in the queue holds. It is signed, but anyone who can read Redis can read it. */
-export interface Offer {
+export interface SegmentJob {
   /** Loadwright's. Both sides must have the same, so no other part of the protocol needs one. */
   version: string;
   test: string;
@@ -41,7 +41,7 @@ export interface Offer {
 }
 
 /** All that an agent needs, beside the archive, to run its segment. */
-export interface Brief {
+export interface AgentConfig {
   archive: { key: Uint8Array; size: number };
   options: Options;
   optionsJson: string;
@@ -62,7 +62,7 @@ export interface TimeAnswer {
 // All times in messages are on the coordinator's clocks. The agent converts them, both ways.
 
 export type ToAgent =
-  | { type: 'brief'; brief: Brief }
+  | { type: 'brief'; brief: AgentConfig }
   | { type: 'order'; id: number; order: Order; given: unknown; dueAt: number | undefined }
   | { type: 'reply'; id: number; reply: unknown }
   | { type: 'stop'; cause: Cause }

@@ -1,20 +1,20 @@
 import { type Processor, Worker } from 'bullmq';
 import type { Broker } from './broker.ts';
-import { KEY_LIFE, type Offer } from './messages.ts';
+import { KEY_TTL, type SegmentJob } from './messages.ts';
 
 /** One queue serves all tests. A test's jobs are added in one step, so two tests never each hold half of the agents. */
 export const QUEUE = 'agents';
 export const PREFIX = 'loadwright';
 /** How often keys that are in use get a new life. */
-export const RENEWAL = KEY_LIFE / 6;
+export const RENEWAL = KEY_TTL / 6;
 
 const QUEUE_KEYS = ['meta', 'id', 'events', 'marker', 'wait', 'active', 'stalled', 'completed', 'failed'];
 
-export const jobIdOf = ({ test, index }: Pick<Offer, 'test' | 'index'>): string => `${test}-${index}`;
+export const jobIdOf = ({ test, index }: Pick<SegmentJob, 'test' | 'index'>): string => `${test}-${index}`;
 
 /** Without a processor it takes no jobs, and can still look for dead agents. */
-export function queueWorker(broker: Broker, processor?: Processor<Offer>, concurrency = 1): Worker<Offer> {
-  const worker = new Worker<Offer>(QUEUE, processor, {
+export function queueWorker(broker: Broker, processor?: Processor<SegmentJob>, concurrency = 1): Worker<SegmentJob> {
+  const worker = new Worker<SegmentJob>(QUEUE, processor, {
     connection: broker.redis,
     prefix: PREFIX,
     concurrency,
@@ -32,6 +32,6 @@ export function queueWorker(broker: Broker, processor?: Processor<Offer>, concur
 /** BullMQ's keys would stay for ever. These go once nobody has asked for a while to keep them. */
 export async function keepQueue(broker: Broker, jobIds: readonly string[] = []): Promise<void> {
   const all = broker.redis.pipeline();
-  for (const name of [...QUEUE_KEYS, ...jobIds]) all.pexpire(`${PREFIX}:${QUEUE}:${name}`, KEY_LIFE);
+  for (const name of [...QUEUE_KEYS, ...jobIds]) all.pexpire(`${PREFIX}:${QUEUE}:${name}`, KEY_TTL);
   await all.exec().catch(() => {});
 }

@@ -6,17 +6,17 @@ import { now } from '../../base/clock.ts';
 import { messageOf } from '../../base/failure.ts';
 import { Queue } from '../../base/queue.ts';
 import { type Broker, RETRY } from './broker.ts';
-import { seal, unseal } from './encryption.ts';
-import { KEY_LIFE } from './messages.ts';
+import { decrypt, encrypt } from './encryption.ts';
+import { KEY_TTL } from './messages.ts';
 
-/** How often `Link.beat` is to be called. */
-export const BEAT = 250;
-/** A little over the second between two flushes, so that a link under load needs no empty entries. */
-const LONGEST_QUIET = 1100;
+/** How often `ReliableChannel.heartbeat` is to be called. */
+export const HEARTBEAT = 250;
+/** A little over the second between two flushes, so that a channel under load needs no empty entries. */
+const MAX_QUIET = 1100;
 /** Bytes, roughly: in one entry, and sent but not yet confirmed. */
-const ENTRY_WEIGHT = 2 ** 20;
-const MOST_UNCONFIRMED = 128 * 2 ** 20;
-const SMALLEST_DEFLATED = 2048;
+const ENTRY_SIZE = 2 ** 20;
+const MAX_UNCONFIRMED = 128 * 2 ** 20;
+const MIN_DEFLATED_BYTES = 2048;
 
 /**
  * Adds an entry unless it is there already, or those before it are not, as after a restart of Redis. A sender's oldest
@@ -26,17 +26,17 @@ const STORE = `
 local last = tonumber(redis.call('HGET', KEYS[2], ARGV[1])) or 0
 local number = tonumber(ARGV[3])
 if number <= last or (number > last + 1 and ARGV[5] ~= 'oldest') then return last end
-redis.call('XADD', KEYS[1], '*', 'agent', ARGV[2], 'number', ARGV[3], 'box', ARGV[4])
+redis.call('XADD', KEYS[1], '*', 'agent', ARGV[2], 'number', ARGV[3], 'ciphertext', ARGV[4])
 redis.call('HSET', KEYS[2], ARGV[1], ARGV[3])
-redis.call('PEXPIRE', KEYS[1], ${KEY_LIFE})
-redis.call('PEXPIRE', KEYS[2], ${KEY_LIFE})
+redis.call('PEXPIRE', KEYS[1], ${KEY_TTL})
+redis.call('PEXPIRE', KEYS[2], ${KEY_TTL})
 return number`;
 
 export interface Entry {
   /** The public key of the agent that it is from or for. */
   agent: string;
   number: number;
-  box: Buffer;
+  ciphertext: Buffer;
 }
 
 interface Ends {
@@ -51,21 +51,21 @@ interface Ends {
  * One side of the talk between a coordinator and an agent. Each message arrives once and in order: entries are numbered,
  * and kept until the other side has confirmed them, so neither a broken connection nor a restart of Redis loses any.
  */
-export class Link<Out, In> {
+export class ReliableChannel<Out, In> {
   /** Milliseconds without a word from the other side. Time in which this process was held up does not count. */
   silence = 0;
   /** Why Redis refuses entries at the moment. */
   problem: string | undefined;
   private readonly redis: Redis;
   private readonly ends: Ends;
-  private readonly waiting = new Queue<[message: Out, weight: number]>();
-  private readonly unconfirmed: { number: number; box: Buffer; weight: number }[] = [];
-  private weight = 0;
-  private sealed = 0;
+  private readonly waiting = new Queue<[message: Out, size: number]>();
+  private readonly unconfirmed: { number: number; ciphertext: Buffer; size: number }[] = [];
+  private size = 0;
+  private lastNumber = 0;
   private stored = 0;
   private received = 0;
   private sentAt = now();
-  private beatAt = now();
+  private heartbeatAt = now();
   private sending: Promise<void> | undefined;
   private isClosed = false;
 
@@ -76,7 +76,7 @@ export class Link<Out, In> {
 
   /** Whether so much is under way that what can be spared should be. */
   get isCongested(): boolean {
-    return this.weight > MOST_UNCONFIRMED;
+    return this.size > MAX_UNCONFIRMED;
   }
 
   send(message: Out): void {
@@ -84,18 +84,18 @@ export class Link<Out, In> {
     this.pump();
   }
 
-  /** Goes with the next message or beat, or once there is enough for an entry. Only samples and log lines have a weight. */
-  sendSoon(message: Out, weight: number): void {
+  /** Goes with the next message or heartbeat, or once there is enough for an entry. Only samples and log lines have a size. */
+  sendSoon(message: Out, size: number): void {
     if (this.isClosed) return;
-    this.waiting.push([message, weight]);
-    if (Math.floor(this.weight / ENTRY_WEIGHT) < Math.floor((this.weight + weight) / ENTRY_WEIGHT)) this.pump();
-    this.weight += weight;
+    this.waiting.push([message, size]);
+    if (Math.floor(this.size / ENTRY_SIZE) < Math.floor((this.size + size) / ENTRY_SIZE)) this.pump();
+    this.size += size;
   }
 
-  /** The messages in an entry. Undefined if it is not the next one, or was not sealed by the other side. */
-  open({ number, box }: Entry): In[] | undefined {
+  /** The messages in an entry. Undefined if it is not the next one, or was not encrypted by the other side. */
+  open({ number, ciphertext }: Entry): In[] | undefined {
     if (number !== this.received + 1) return undefined;
-    const content = unseal(this.ends.key, `${this.ends.direction === 'up' ? 'down' : 'up'} ${number}`, box);
+    const content = decrypt(this.ends.key, `${this.ends.direction === 'up' ? 'down' : 'up'} ${number}`, ciphertext);
     if (content === undefined) return undefined;
     const [confirmed, messages] = deserialize(
       content[0] ? inflateRawSync(content.subarray(1), { chunkSize: 2 ** 18 }) : content.subarray(1),
@@ -103,15 +103,15 @@ export class Link<Out, In> {
     this.received = number;
     this.silence = 0;
     while ((this.unconfirmed[0]?.number ?? Number.POSITIVE_INFINITY) <= confirmed)
-      this.weight -= this.unconfirmed.shift()!.weight;
+      this.size -= this.unconfirmed.shift()!.size;
     return messages;
   }
 
-  beat(): void {
+  heartbeat(): void {
     const time = now();
-    this.silence += Math.min(time - this.beatAt, 4 * BEAT);
-    this.beatAt = time;
-    if (this.waiting.size > 0 || time - this.sentAt > LONGEST_QUIET) this.pump();
+    this.silence += Math.min(time - this.heartbeatAt, 4 * HEARTBEAT);
+    this.heartbeatAt = time;
+    if (this.waiting.size > 0 || time - this.sentAt > MAX_QUIET) this.pump();
   }
 
   /** Ends once Redis has all that was sent. */
@@ -132,28 +132,32 @@ export class Link<Out, In> {
     // What is sent in the same turn goes into one entry.
     await undefined;
     do {
-      this.sealNext();
+      this.encryptNext();
       await this.storeAll();
     } while (this.waiting.size > 0 && !this.isClosed);
     this.sending = undefined;
   }
 
-  private sealNext(): void {
+  private encryptNext(): void {
     const messages: Out[] = [];
-    let weight = 0;
-    while (this.waiting.size > 0 && weight < ENTRY_WEIGHT) {
+    let size = 0;
+    while (this.waiting.size > 0 && size < ENTRY_SIZE) {
       const [message, each] = this.waiting.shift()!;
       messages.push(message);
-      weight += each;
+      size += each;
     }
     const plain = serialize([this.received, messages]);
-    const deflates = weight >= SMALLEST_DEFLATED;
+    const deflates = size >= MIN_DEFLATED_BYTES;
     const content = Buffer.concat([
       Buffer.of(Number(deflates)),
       deflates ? deflateRawSync(plain, { level: 1 }) : plain,
     ]);
-    const number = ++this.sealed;
-    this.unconfirmed.push({ number, box: seal(this.ends.key, `${this.ends.direction} ${number}`, content), weight });
+    const number = ++this.lastNumber;
+    this.unconfirmed.push({
+      number,
+      ciphertext: encrypt(this.ends.key, `${this.ends.direction} ${number}`, content),
+      size,
+    });
     this.sentAt = now();
   }
 
@@ -162,9 +166,9 @@ export class Link<Out, In> {
     while (!this.isClosed) {
       const at = this.unconfirmed.findIndex(({ number }) => number > this.stored);
       if (at < 0) return;
-      const { number, box } = this.unconfirmed[at]!;
+      const { number, ciphertext } = this.unconfirmed[at]!;
       try {
-        const given = [`${direction} ${agent}`, agent, number, box, at === 0 ? 'oldest' : ''];
+        const given = [`${direction} ${agent}`, agent, number, ciphertext, at === 0 ? 'oldest' : ''];
         this.stored = Number(await this.redis.eval(STORE, 2, stream, marks, ...given));
         this.problem = undefined;
       } catch (error) {
@@ -191,11 +195,12 @@ export function follow(
       const reply = (await reader
         .callBuffer('XREAD', 'COUNT', 64, 'BLOCK', 0, 'STREAMS', stream, last)
         .catch(() => delay(RETRY, null, { ref: false }))) as StreamReply;
-      for (const [id, [, agent, , number, , box]] of reply?.[0]?.[1] ?? []) {
+      for (const [id, [, agent, , number, , ciphertext]] of reply?.[0]?.[1] ?? []) {
         last = id.toString();
-        if (box !== undefined && !isOver) take({ agent: String(agent), number: Number(String(number)), box });
+        if (ciphertext !== undefined && !isOver)
+          take({ agent: String(agent), number: Number(String(number)), ciphertext });
       }
-      if (isOver || now() - trimmedAt < BEAT) continue;
+      if (isOver || now() - trimmedAt < HEARTBEAT) continue;
       trimmedAt = now();
       reader.xtrim(stream, 'MINID', last).catch(() => {});
     }

@@ -3,15 +3,15 @@ import { now } from '../../base/clock.ts';
 import { formatDuration } from '../../base/duration.ts';
 import { ExitCode, Failure, messageOf } from '../../base/failure.ts';
 import { plural, printable } from '../../base/text.ts';
+import type { Engine } from '../../engine/engine.ts';
 import type { Reading } from '../../engine/health.ts';
-import { type Crew, type LoadCommand, LocalCrew } from '../../engine/load-generators.ts';
-import type { Session } from '../../engine/session.ts';
+import { type LoadCommand, type LoadGenerators, LocalWorkers } from '../../engine/load-generators.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import { DeltaReader } from '../../metrics/delta.ts';
 import type { Given } from '../../plan/worker-commands.ts';
 import { Broker } from '../channel/broker.ts';
 import { DeltaMerger } from '../channel/merger.ts';
-import type { Brief, FromAgent, Order, ToAgent } from '../channel/messages.ts';
+import type { AgentConfig, FromAgent, Order, ToAgent } from '../channel/messages.ts';
 import { handOverRows, type RowsLeft, shortageOf } from '../rows.ts';
 import { type Member, Roster } from './roster.ts';
 
@@ -19,15 +19,15 @@ import { type Member, Roster } from './roster.ts';
 const LEAD = { least: 250, each: 1 };
 const POLL = 20;
 
-export interface FleetSettings {
+export interface RemoteAgentSettings {
   redis: string;
   secret: Buffer;
   archive: Uint8Array;
-  brief: Omit<Brief, 'archive'>;
+  config: Omit<AgentConfig, 'archive'>;
 }
 
-/** The agents of one test, as the crew that makes its load. Setups, teardowns and the verdict stay with the coordinator. */
-export class Fleet implements Crew {
+/** The agents of one test, which make its load. Setups, teardowns and the verdict stay with the coordinator. */
+export class RemoteAgents implements LoadGenerators {
   lead: number;
   finishedAt: number | undefined;
   readonly gauge = {
@@ -39,11 +39,11 @@ export class Fleet implements Crew {
   };
 
   private readonly run: TestRun;
-  private readonly session: Session;
-  private readonly settings: FleetSettings;
+  private readonly engine: Engine;
+  private readonly settings: RemoteAgentSettings;
   private readonly broker: Broker;
   private readonly roster: Roster;
-  private readonly local: LocalCrew;
+  private readonly local: LocalWorkers;
   private readonly merger = new DeltaMerger();
   private readonly merged = new DeltaReader();
   private readonly rowsLeft: RowsLeft[] = [];
@@ -54,42 +54,42 @@ export class Fleet implements Crew {
   private isLoadOver = false;
   private closing: Promise<void> | undefined;
 
-  constructor(run: TestRun, session: Session, settings: FleetSettings) {
+  constructor(run: TestRun, engine: Engine, settings: RemoteAgentSettings) {
     const count = run.options.agents!;
     this.run = run;
-    this.session = session;
+    this.engine = engine;
     this.settings = settings;
     this.lead = LEAD.least;
-    this.local = new LocalCrew(session, run.plan, run.board);
-    this.broker = new Broker(settings.redis, session.log);
-    this.roster = new Roster(this.broker, settings.secret, count, session, {
+    this.local = new LocalWorkers(engine, run.plan, run.sharedCounters);
+    this.broker = new Broker(settings.redis, engine.log);
+    this.roster = new Roster(this.broker, settings.secret, count, engine, {
       onMessage: (member, message) => this.onMessage(member, message),
       onLost: (member, reason) => this.onLost(member, reason),
       onFault: (error) =>
-        session.stop(ExitCode.internal, `a message from an agent could not be used: ${messageOf(error)}`),
+        engine.state.stop(ExitCode.internal, `a message from an agent could not be used: ${messageOf(error)}`),
     });
-    session.remote = {
+    engine.state.listen({
       stop: (cause) => this.tell({ type: 'stop', cause }),
       windDown: () => this.tell({ type: 'windDown' }),
-    };
+    });
   }
 
   async createVUs(): Promise<void> {
-    const { session, broker, roster, settings } = this;
+    const { engine, broker, roster, settings } = this;
     const { agentTimeout } = this.run.options;
     const count = roster.members.length;
     const dueAt = now() + agentTimeout;
-    const givesUp = (): boolean => session.stopped !== null || now() > dueAt;
-    const fail = (message: string): void => session.stop(ExitCode.agents, message);
+    const givesUp = (): boolean => engine.state.stopped !== null || now() > dueAt;
+    const fail = (message: string): void => engine.state.stop(ExitCode.agents, message);
     const within = `within ${formatDuration(agentTimeout)}`;
     if (!(await broker.connect(givesUp)))
       return fail(
         `Redis at ${broker.name} did not answer ${within}. Check that it runs, and whether it wants redis:// or rediss://.`,
       );
 
-    session.log({ level: 'info', message: `Waiting for ${plural(count, 'agent')} on ${broker.name}.` });
-    roster.open(settings.archive, settings.brief).catch((error) => {
-      if (error instanceof Failure) session.stop(error.exitCode, error.message);
+    engine.log({ level: 'info', message: `Waiting for ${plural(count, 'agent')} on ${broker.name}.` });
+    roster.open(settings.archive, settings.config).catch((error) => {
+      if (error instanceof Failure) engine.state.stop(error.exitCode, error.message);
       else fail(`Redis at ${broker.name} does not take the test: ${messageOf(error)}`);
     });
     while (roster.present.length < count && !givesUp()) await delay(POLL);
@@ -98,7 +98,8 @@ export class Fleet implements Crew {
         `Only ${roster.present.length} of ${plural(count, 'agent')} came ${within}, so no load was made. Start more with: loadwright agent --redis ${broker.name}, or raise --agent-timeout.`,
       );
     }
-    for (; session.stopped === null && !roster.members.every(({ isReady }) => isReady); this.addUp()) await delay(POLL);
+    for (; engine.state.stopped === null && !roster.members.every(({ isReady }) => isReady); this.addUp())
+      await delay(POLL);
     this.addUp();
   }
 
@@ -109,7 +110,9 @@ export class Fleet implements Crew {
     this.addUp();
     if (command === 'endLoad') this.endLoad();
     if (command !== 'runScenario') return;
-    this.run.board.scenarios[(given as Given<'runScenario'>).index]!.finishedWorkers.set(this.run.plan.workers);
+    this.run.sharedCounters.scenarios[(given as Given<'runScenario'>).index]!.finishedWorkers.set(
+      this.run.plan.workers,
+    );
     if (Number.isFinite(doneAt)) this.finishedAt = Math.min(doneAt, now());
   }
 
@@ -135,7 +138,7 @@ export class Fleet implements Crew {
   }
 
   private tell(message: ToAgent): void {
-    for (const { link } of this.roster.present) link!.send(message);
+    for (const { channel } of this.roster.present) channel!.send(message);
   }
 
   /** Returns when the last of them was done. */
@@ -146,8 +149,8 @@ export class Fleet implements Crew {
     members = this.roster.present,
   ): Promise<number> {
     const message = { type: 'order', id: ++this.lastId, order, given, dueAt: dueAt?.() } as const;
-    const times = members.map(({ link, orders }) => {
-      link!.send(message);
+    const times = members.map(({ channel, orders }) => {
+      channel!.send(message);
       return new Promise<number>((resolve) => orders.set(message.id, resolve));
     });
     return Math.max(...(await Promise.all(times)));
@@ -156,22 +159,24 @@ export class Fleet implements Crew {
   private handOverRows(): void {
     if (this.hasHandedOverRows) return;
     this.hasHandedOverRows = true;
-    const taken = handOverRows(this.session);
+    const taken = handOverRows(this.engine);
     if (taken.size > 0) void this.order('skipRows', taken);
   }
 
   private endLoad(): void {
-    const { session } = this;
+    const { engine } = this;
     this.isLoadOver = true;
     const missedTime = (now() - this.firstWoundDownAt) / (now() - this.run.loadStart);
-    if (session.stopped === null) session.incomplete ??= shortageOf(this.rowsLeft, missedTime);
+    if (engine.state.stopped === null) engine.state.markIncomplete(shortageOf(this.rowsLeft, missedTime));
   }
 
-  /** Brings the results and the board up to date. */
+  /** Brings the results and the shared counters up to date. */
   private addUp(): void {
-    this.session.receive(this.merger.take(), this.merged);
+    this.engine.receive(this.merger.take(), this.merged);
     if (this.isLoadOver) return;
-    this.run.board.setToSum(this.roster.members.flatMap(({ counts, isLost }) => (counts ? [{ counts, isLost }] : [])));
+    this.run.sharedCounters.setToSum(
+      this.roster.members.flatMap(({ counts, isLost }) => (counts ? [{ counts, isLost }] : [])),
+    );
   }
 
   /** The generator is as healthy as the agent that fares worst. */
@@ -189,10 +194,10 @@ export class Fleet implements Crew {
   }
 
   private onMessage(member: Member, message: FromAgent): void {
-    const { session, roster } = this;
+    const { engine, roster } = this;
     switch (message.type) {
       case 'hello':
-        session.log({ level: 'debug', message: `The ${this.nameOf(member)} has joined.` });
+        engine.log({ level: 'debug', message: `The ${this.nameOf(member)} has joined.` });
         break;
       case 'ready':
         member.isReady = true;
@@ -203,18 +208,18 @@ export class Fleet implements Crew {
         member.orders.delete(message.id);
         break;
       case 'report':
-        session.receive(message.report, this.merged);
+        engine.receive(message.report, this.merged);
         break;
       case 'delta':
         this.merger.addPacked(message.delta, member);
         break;
       case 'state':
         member.counts = message.counts;
-        session.incomplete ??= message.incomplete;
+        engine.state.markIncomplete(message.incomplete);
         if (message.reading !== undefined) this.readings.push(message.reading);
         break;
       case 'stopped':
-        session.stop(message.cause.exitCode, session.redact(message.cause.message));
+        engine.state.stop(message.cause.exitCode, engine.redact(message.cause.message));
         break;
       case 'rowsLeft':
         this.rowsLeft.push(...message.feeders);
@@ -223,25 +228,25 @@ export class Fleet implements Crew {
         member.isWoundDown = true;
         this.firstWoundDownAt = Math.min(this.firstWoundDownAt, now());
         if (roster.present.every(({ isWoundDown, counts }) => isWoundDown || counts?.run.initializedVUs === 0))
-          session.windDown('Every agent has used up its rows, so the test ends.');
+          engine.state.windDown('Every agent has used up its rows, so the test ends.');
         break;
     }
   }
 
   private onLost(member: Member, reason: string): void {
-    const { session, run } = this;
-    const what = `${this.nameOf(member)} ${printable(session.redact(reason))}`;
+    const { engine, run } = this;
+    const what = `${this.nameOf(member)} ${printable(engine.redact(reason))}`;
     if (run.phase === 'init' || run.phase === 'setup') {
-      session.stop(ExitCode.agents, `No load was made, because ${what}.`);
+      engine.state.stop(ExitCode.agents, `No load was made, because ${what}.`);
       return;
     }
-    session.log({
+    engine.log({
       level: 'error',
       message: `The ${what}. What it has sent is kept, and the rest of its segment is not run.`,
     });
     const lost = this.roster.members.filter(({ isLost }) => isLost).length;
     const message = `the results are incomplete, because ${lost} of ${plural(this.roster.members.length, 'agent')} dropped out`;
-    session.incomplete = { exitCode: ExitCode.agents, message };
-    if (this.roster.present.length === 0) session.stop(ExitCode.agents, message);
+    engine.state.markIncomplete({ exitCode: ExitCode.agents, message }, { replaces: true });
+    if (this.roster.present.length === 0) engine.state.stop(ExitCode.agents, message);
   }
 }

@@ -1,23 +1,23 @@
 import { randomBytes } from 'node:crypto';
 import { now, toEpoch } from '../../base/clock.ts';
-import type { Session } from '../../engine/session.ts';
+import type { Engine } from '../../engine/engine.ts';
 import { DeltaReader, type SeriesKey } from '../../metrics/delta.ts';
 import type { Counts } from '../../plan/shared-counters.ts';
 import { storeArchive } from '../channel/archive-transfer.ts';
-import { type Broker, briefly } from '../channel/broker.ts';
+import { type Broker, withShutdownTimeout } from '../channel/broker.ts';
 import { Identity } from '../channel/encryption.ts';
 import type { Sender } from '../channel/merger.ts';
 import {
-  type Brief,
-  COORDINATOR_PATIENCE,
+  type AgentConfig,
+  COORDINATOR_TIMEOUT,
   type FromAgent,
   keysOf,
   type Question,
   type TimeAnswer,
   type ToAgent,
 } from '../channel/messages.ts';
-import { BEAT, type Entry, follow, Link } from '../channel/reliable-channel.ts';
-import { Offers } from './segment-jobs.ts';
+import { type Entry, follow, HEARTBEAT, ReliableChannel } from '../channel/reliable-channel.ts';
+import { SegmentJobs } from './segment-jobs.ts';
 
 /** The coordinator's record of the agent that has one segment. */
 export class Member implements Sender {
@@ -27,7 +27,7 @@ export class Member implements Sender {
   /** The orders that it has not carried out yet. */
   readonly orders = new Map<number, (doneAt: number) => void>();
   host: string | undefined;
-  link: Link<ToAgent, FromAgent> | undefined;
+  channel: ReliableChannel<ToAgent, FromAgent> | undefined;
   counts: Counts | undefined;
   flushing: Promise<void> | undefined;
   heardAt = Number.NEGATIVE_INFINITY;
@@ -56,54 +56,57 @@ export class Roster {
   private readonly byKey = new Map<string, Member>();
   private readonly broker: Broker;
   private readonly secret: Buffer;
-  private readonly session: Session;
+  private readonly engine: Engine;
   private readonly listener: Listener;
-  private offers: Offers | undefined;
-  private beating: NodeJS.Timeout | undefined;
+  private jobs: SegmentJobs | undefined;
+  private heartbeats: NodeJS.Timeout | undefined;
   private stopReading: (() => void) | undefined;
   private isClosed = false;
 
-  constructor(broker: Broker, secret: Buffer, count: number, session: Session, listener: Listener) {
+  constructor(broker: Broker, secret: Buffer, count: number, engine: Engine, listener: Listener) {
     this.broker = broker;
     this.secret = secret;
-    this.session = session;
+    this.engine = engine;
     this.listener = listener;
     this.members = Array.from({ length: count }, (_, index) => new Member(index));
   }
 
   /** Those that have joined, and are neither lost nor dismissed. */
   get present(): Member[] {
-    return this.isClosed ? [] : this.members.filter(({ link, isLost }) => link !== undefined && !isLost);
+    return this.isClosed ? [] : this.members.filter(({ channel, isLost }) => channel !== undefined && !isLost);
   }
 
-  async open(archive: Uint8Array, settings: Omit<Brief, 'archive'>): Promise<void> {
+  async open(archive: Uint8Array, settings: Omit<AgentConfig, 'archive'>): Promise<void> {
     const { broker, keys, test, members } = this;
-    const brief = { ...settings, archive: await storeArchive(broker.redis, keys.archive, archive) };
+    const config = { ...settings, archive: await storeArchive(broker.redis, keys.archive, archive) };
     if (this.isClosed) return;
-    this.stopReading = follow(broker, keys.up, (entry) => this.take(entry, brief), this.listener.onFault);
-    this.beating = setInterval(() => this.beat(), BEAT);
-    const offer = { test, count: members.length, publicKey: this.identity.publicKey };
-    this.offers = new Offers(broker, offer, this.secret, (index, reason) => this.lose(members[index]!, reason));
-    await this.offers.post();
+    this.stopReading = follow(broker, keys.up, (entry) => this.take(entry, config), this.listener.onFault);
+    this.heartbeats = setInterval(() => this.heartbeat(), HEARTBEAT);
+    const job = { test, count: members.length, publicKey: this.identity.publicKey };
+    this.jobs = new SegmentJobs(broker, job, this.secret, (index, reason) => this.lose(members[index]!, reason));
+    await this.jobs.post();
   }
 
   /** Sends the agents away, and clears up in Redis. */
   async close(): Promise<void> {
-    clearInterval(this.beating);
+    clearInterval(this.heartbeats);
     this.stopReading?.();
-    for (const { link } of this.present) link!.send({ type: 'dismiss' });
+    for (const { channel } of this.present) channel!.send({ type: 'dismiss' });
     this.isClosed = true;
-    const links = this.members.flatMap(({ link }) => link ?? []);
-    await Promise.all([briefly(Promise.all(links.map((link) => link.drain()))), this.offers?.withdraw()]);
-    for (const link of links) link.close();
+    const channels = this.members.flatMap(({ channel }) => channel ?? []);
+    await Promise.all([
+      withShutdownTimeout(Promise.all(channels.map((channel) => channel.drain()))),
+      this.jobs?.withdraw(),
+    ]);
+    for (const channel of channels) channel.close();
   }
 
-  private take(entry: Entry, brief: Brief): void {
+  private take(entry: Entry, config: AgentConfig): void {
     const member = this.byKey.get(entry.agent);
-    if (member === undefined) this.admit(entry, brief);
+    if (member === undefined) this.admit(entry, config);
     else if (!member.isLost) {
       member.heardAt = now();
-      for (const message of member.link!.open(entry) ?? []) {
+      for (const message of member.channel!.open(entry) ?? []) {
         if (message.type === 'left') this.lose(member, message.reason);
         else if (message.type === 'question') void this.answer(member, message.id, message.question);
         else this.listener.onMessage(member, message);
@@ -111,42 +114,42 @@ export class Roster {
     }
   }
 
-  /** Only who has the token can have sealed a first entry that opens. */
-  private admit(entry: Entry, brief: Brief): void {
+  /** If the first message decrypts, the agent has the token, so it is authenticated. */
+  private admit(entry: Entry, config: AgentConfig): void {
     const { agent } = entry;
     const { keys } = this;
     const key = this.identity.keyWith(agent, this.secret, this.test);
     if (key === undefined) return;
     const ends = { agent, key, direction: 'down', stream: keys.down(agent), marks: keys.marks } as const;
-    const link = new Link<ToAgent, FromAgent>(this.broker.redis, ends);
-    const hello = link.open(entry)?.[0];
+    const channel = new ReliableChannel<ToAgent, FromAgent>(this.broker.redis, ends);
+    const hello = channel.open(entry)?.[0];
     if (hello?.type !== 'hello') return;
     const member = this.members[hello.index]!;
-    if (member.link !== undefined || member.isLost) link.send({ type: 'dismiss' });
+    if (member.channel !== undefined || member.isLost) channel.send({ type: 'dismiss' });
     else {
-      member.link = link;
+      member.channel = channel;
       member.host = hello.host;
       this.byKey.set(agent, member);
-      link.send({ type: 'brief', brief });
+      channel.send({ type: 'brief', brief: config });
       this.listener.onMessage(member, hello);
     }
   }
 
-  private async answer({ link }: Member, id: number, question: Question): Promise<void> {
+  private async answer({ channel }: Member, id: number, question: Question): Promise<void> {
     const reply =
       question.about === 'time'
         ? ({ time: now(), toEpoch: toEpoch(0) } satisfies TimeAnswer)
-        : await this.session.secret(question.source, question.key);
-    link!.send({ type: 'reply', id, reply });
+        : await this.engine.secret(question.source, question.key);
+    channel!.send({ type: 'reply', id, reply });
   }
 
-  private beat(): void {
+  private heartbeat(): void {
     for (const member of this.present) {
-      const link = member.link!;
-      link.beat();
-      const why = link.problem === undefined ? '' : ` (Redis says: ${link.problem})`;
-      if (link.silence > COORDINATOR_PATIENCE)
-        this.lose(member, `has been silent for ${COORDINATOR_PATIENCE / 1000} s${why}`);
+      const channel = member.channel!;
+      channel.heartbeat();
+      const why = channel.problem === undefined ? '' : ` (Redis says: ${channel.problem})`;
+      if (channel.silence > COORDINATOR_TIMEOUT)
+        this.lose(member, `has been silent for ${COORDINATOR_TIMEOUT / 1000} s${why}`);
     }
   }
 
@@ -154,7 +157,7 @@ export class Roster {
     if (member.isLost || this.isClosed) return;
     member.isLost = true;
     // If it lives after all, its load would no longer be counted.
-    member.link?.send({ type: 'dismiss', isLost: true });
+    member.channel?.send({ type: 'dismiss', isLost: true });
     this.listener.onLost(member, reason);
     for (const resolve of member.orders.values()) resolve(member.heardAt);
   }

@@ -1,43 +1,43 @@
 import { Queue, QueueEvents, type Worker } from 'bullmq';
 import { VERSION } from '../../base/version.ts';
-import { type Broker, briefly } from '../channel/broker.ts';
+import { type Broker, withShutdownTimeout } from '../channel/broker.ts';
 import { signatureOf } from '../channel/encryption.ts';
-import { KEY_LIFE, keysOf, type Offer } from '../channel/messages.ts';
+import { KEY_TTL, keysOf, type SegmentJob } from '../channel/messages.ts';
 import { jobIdOf, keepQueue, PREFIX, QUEUE, queueWorker, RENEWAL } from '../channel/queue.ts';
 
 /** How soon the jobs of a coordinator that was killed are known to be worthless. */
 const OPEN_LIFE = 8000;
 
 /** A test's segments as jobs in the queue, and what the queue says of them. */
-export class Offers {
+export class SegmentJobs {
   private readonly broker: Broker;
-  private readonly offers: Offer[];
+  private readonly jobs: SegmentJob[];
   private readonly keys: ReturnType<typeof keysOf>;
-  private readonly queue: Queue<Offer>;
+  private readonly queue: Queue<SegmentJob>;
   private readonly events: QueueEvents;
   /** Agents look for dead ones among themselves, but all of them may be dead. */
-  private readonly watcher: Worker<Offer>;
+  private readonly watcher: Worker<SegmentJob>;
   private readonly timers: NodeJS.Timeout[] = [];
 
   /** The reason given to `onFailed` completes "The agent ...". */
   constructor(
     broker: Broker,
-    test: Pick<Offer, 'test' | 'count' | 'publicKey'>,
+    test: Pick<SegmentJob, 'test' | 'count' | 'publicKey'>,
     secret: Buffer,
     onFailed: (index: number, reason: string) => void,
   ) {
     const options = { connection: broker.redis, prefix: PREFIX };
     this.broker = broker;
     this.keys = keysOf(test.test);
-    this.offers = Array.from({ length: test.count }, (_, index) => {
-      const offer = { ...test, index, version: VERSION };
-      return { ...offer, signature: signatureOf(offer, secret) };
+    this.jobs = Array.from({ length: test.count }, (_, index) => {
+      const job = { ...test, index, version: VERSION };
+      return { ...job, signature: signatureOf(job, secret) };
     });
     const fail = (jobId: string, reason: string): void => {
-      const index = this.offers.findIndex((offer) => jobIdOf(offer) === jobId);
+      const index = this.jobs.findIndex((job) => jobIdOf(job) === jobId);
       if (index >= 0) onFailed(index, reason);
     };
-    this.queue = new Queue<Offer>(QUEUE, options).on('error', () => {});
+    this.queue = new Queue<SegmentJob>(QUEUE, options).on('error', () => {});
     this.events = new QueueEvents(QUEUE, { ...options, lastEventId: '0' })
       .on('error', () => {})
       .on('stalled', ({ jobId }) => fail(jobId, 'has died, or has lost its connection to Redis'))
@@ -46,29 +46,27 @@ export class Offers {
   }
 
   async post(): Promise<void> {
-    const { broker, keys, offers } = this;
+    const { broker, keys, jobs } = this;
     const stayOpen = () => broker.redis.set(keys.open, 1, 'PX', OPEN_LIFE);
     const renew = () =>
-      Promise.all([keepQueue(broker, offers.map(jobIdOf)), broker.redis.pexpire(keys.archive, KEY_LIFE)]);
+      Promise.all([keepQueue(broker, jobs.map(jobIdOf)), broker.redis.pexpire(keys.archive, KEY_TTL)]);
     this.timers.push(
       setInterval(() => stayOpen().catch(() => {}), OPEN_LIFE / 8),
       setInterval(() => renew().catch(() => {}), RENEWAL),
     );
     await stayOpen();
     const once = { attempts: 1, removeOnComplete: true, removeOnFail: true, stackTraceLimit: 0 };
-    await this.queue.addBulk(
-      offers.map((data) => ({ name: 'segment', data, opts: { ...once, jobId: jobIdOf(data) } })),
-    );
+    await this.queue.addBulk(jobs.map((data) => ({ name: 'segment', data, opts: { ...once, jobId: jobIdOf(data) } })));
     await Promise.all([renew(), this.watcher.startStalledCheckTimer()]);
   }
 
   /** Takes back the jobs that no agent holds. */
   async withdraw(): Promise<void> {
-    const { broker, keys, offers, queue } = this;
+    const { broker, keys, jobs, queue } = this;
     for (const timer of this.timers) clearInterval(timer);
-    const removals = offers.map((offer) => queue.remove(jobIdOf(offer)));
+    const removals = jobs.map((job) => queue.remove(jobIdOf(job)));
     const all = Promise.all([broker.redis.del(keys.open, keys.archive), ...removals]);
-    await briefly(all.then(() => keepQueue(broker)));
+    await withShutdownTimeout(all.then(() => keepQueue(broker)));
     for (const closing of [this.watcher.close(true), this.events.close(), queue.close()]) closing.catch(() => {});
   }
 }

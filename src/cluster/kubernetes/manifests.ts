@@ -4,7 +4,7 @@ import { ownRedisUrl, redisObjects } from './redis.ts';
 
 /** A Secret holds at most 1 MiB. */
 export const PIECE_BYTES = 1_000_000;
-export const MOST_ARCHIVE_BYTES = 16 * PIECE_BYTES;
+export const MAX_ARCHIVE_BYTES = 16 * PIECE_BYTES;
 /** Where the coordinator finds `files`. */
 export const FILES_FOLDER = '/etc/loadwright';
 

@@ -17,25 +17,25 @@ const COLLECTIONS = /^((Weak)?(Map|Set)|AggregateError|\w+\d+(Clamped)?Array)$/;
 export const fillsCollection = (call: CallNode, { values }: Graph): boolean =>
   call.type === 'NewExpression' && call.arguments.length > 0 && COLLECTIONS.test(values.globalOf(call.callee) ?? '');
 
-/** Makes `twinned` hold if the built-in that `member` may be can reach waiting code other than by a callback. */
-function mayReachScript(member: NodeOf<'MemberExpression'>, graph: Graph, twinned: Fact): void {
+/** Makes `replaced` hold if the built-in that `member` may be can reach waiting code other than by a callback. */
+function mayReachScript(member: NodeOf<'MemberExpression'>, graph: Graph, replaced: Fact): void {
   const name = staticName(member);
-  if (name === undefined || /^(next|return|throw)$/.test(name)) graph.generators.implies(twinned);
+  if (name === undefined || /^(next|return|throw)$/.test(name)) graph.generators.implies(replaced);
   const owner = graph.values.globalOf(member.object);
   if (name === undefined || owner === undefined) return;
-  if (/^(from|fromEntries|groupBy)$/.test(name)) graph.iterators.implies(twinned);
-  if (/^(assign|values|entries|stringify)$/.test(name)) graph.getters.any.implies(twinned);
-  if (name === 'assign') graph.setters.any.implies(twinned);
-  if (name === 'stringify') graph.toJSON.implies(twinned);
+  if (/^(from|fromEntries|groupBy)$/.test(name)) graph.iterators.implies(replaced);
+  if (/^(assign|values|entries|stringify)$/.test(name)) graph.getters.any.implies(replaced);
+  if (name === 'assign') graph.setters.any.implies(replaced);
+  if (name === 'stringify') graph.toJSON.implies(replaced);
 }
 
 /** A built-in that is read as a value may be called with anything. */
 export function visitMethodRead(member: NodeOf<'MemberExpression'>, graph: Graph): void {
   const name = staticName(member);
   if (name === undefined) return;
-  mayReachScript(member, graph, graph.twinned.of(member));
-  if (CALLBACK_POSITIONS.has(name)) graph.anyValue.implies(graph.twinned.of(member));
-  graph.twinned.of(member).implies(graph.anyValue);
+  mayReachScript(member, graph, graph.replaced.of(member));
+  if (CALLBACK_POSITIONS.has(name)) graph.anyValue.implies(graph.replaced.of(member));
+  graph.replaced.of(member).implies(graph.anyValue);
   graph.methods.of(name).implies(graph.anyValue);
 }
 
@@ -51,7 +51,7 @@ export function visitCall(call: CallNode, graph: Graph): void {
       callee = callee.object;
       args = [];
       // A borrowed built-in calls what it is given.
-      graph.twinned.of(callee).implies(site);
+      graph.replaced.of(callee).implies(site);
       if (/^(call|apply)$/.test(staticName(callee) ?? '')) graph.anyValue.implies(site);
     }
   }
@@ -67,19 +67,19 @@ export function visitCall(call: CallNode, graph: Graph): void {
   else if (callee.type === 'MemberExpression' && call.type === 'CallExpression' && callee === call.callee) {
     if (values.globalOf(callee.object) === 'Promise' && /^(all|allSettled|any|race)$/.test(staticName(callee) ?? ''))
       graph.mayIterate(args[0], site);
-    visitMethodCall(callee, args, graph, graph.twinned.of(call));
-    graph.twinned.of(call).implies(site);
+    visitMethodCall(callee, args, graph, graph.replaced.of(call));
+    graph.replaced.of(call).implies(site);
   }
 }
 
-function visitMethodCall(callee: NodeOf<'MemberExpression'>, args: Node[], graph: Graph, twinned: Fact): void {
+function visitMethodCall(callee: NodeOf<'MemberExpression'>, args: Node[], graph: Graph, replaced: Fact): void {
   const name = staticName(callee);
-  mayReachScript(callee, graph, twinned);
+  mayReachScript(callee, graph, replaced);
   const position = CALLBACK_POSITIONS.get(name ?? '');
   if (name !== undefined && position === undefined) return;
   args.forEach((arg, index) => {
     const mayBeCallback = position === undefined ? index <= 1 : index === position || arg.type === 'SpreadElement';
-    if (mayBeCallback) graph.mayCall(arg, twinned);
+    if (mayBeCallback) graph.mayCall(arg, replaced);
   });
 }
 

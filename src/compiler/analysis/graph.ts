@@ -33,8 +33,8 @@ export class Graph {
   readonly waitsAt = new Facts<Node>();
   /** By body: running it may wait. By class: making an instance may. */
   readonly waitsIn = new Facts<Node>();
-  /** By call or read: the built-in that it may reach needs its twin. */
-  readonly twinned = new Facts<Node>();
+  /** By call or read: the built-in that it may reach needs its suspendable version. */
+  readonly replaced = new Facts<Node>();
   /** By function: some caller of it may be unable to wait. */
   readonly exposed = new Facts<Node>();
   readonly methods = new Facts<string>();

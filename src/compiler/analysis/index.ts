@@ -93,9 +93,9 @@ export class Analysis {
     return this.graph.canWait(body);
   }
 
-  /** Whether a call, or a read of a method, must get the twin of a built-in. */
-  needsTwin(node: Node): boolean {
-    return this.graph.twinned.holds(node);
+  /** Whether a call, or a read of a method, must get the suspendable version of a built-in. */
+  needsSuspendable(node: Node): boolean {
+    return this.graph.replaced.holds(node);
   }
 
   fillsCollection(node: Node): boolean {
@@ -127,7 +127,7 @@ export class Analysis {
     else if (isClass(node)) visitClass(node, graph);
     else if (isWholePattern(node, graph.scopes)) visitPattern(node, graph);
     else if (isFunction(node) && node.generator) {
-      // An async generator's methods are the runtime's own, so they need no twin.
+      // An async generator's methods are the runtime's own, so they can suspend already.
       const resuming = graph.waitsIn.of(node.body);
       resuming.implies(node.async ? graph.iterators : graph.generators);
       for (const name of ['next', 'return', 'throw']) resuming.implies(graph.methods.of(name));

@@ -25,12 +25,12 @@ export type CountedLoop = NodeOf<'ForStatement'> & {
 };
 
 export const STRIP = 4096;
-const DEEPEST_HELPER = 3;
+const MAX_DEPTH_OF_HELPER = 3;
 
 const isQuickCall = (callee: Node, graph: Graph, depth: number): boolean => {
   const value = graph.values.of(callee);
   if (value.kind === 'function')
-    return depth < DEEPEST_HELPER && !value.node.async && isQuick(value.node.body, graph, depth + 1);
+    return depth < MAX_DEPTH_OF_HELPER && !value.node.async && isQuick(value.node.body, graph, depth + 1);
   if (callee.type !== 'MemberExpression') return false;
   return (
     graph.values.globalOf(callee.object) === 'Math' ||

@@ -19,7 +19,7 @@ export type Value =
 const BUILT_IN: Value = { kind: 'built-in' };
 const INERT: Value = { kind: 'inert' };
 const UNKNOWN: Value = { kind: 'unknown' };
-const LONGEST_ALIAS_CHAIN = 20;
+const MAX_ALIAS_CHAIN_LENGTH = 20;
 
 export const mayBeCallable = ({ kind }: Value): boolean => kind !== 'built-in' && kind !== 'inert';
 
@@ -62,7 +62,7 @@ export class Values {
 
   of(node: Node, depth = 0): Value {
     if (isFunction(node)) return { kind: 'function', node };
-    if (depth > LONGEST_ALIAS_CHAIN) return UNKNOWN;
+    if (depth > MAX_ALIAS_CHAIN_LENGTH) return UNKNOWN;
     switch (node.type) {
       case 'Identifier': {
         const binding = this.scopes.references.get(node);

@@ -25,7 +25,7 @@ function callAfterRead(call: CallNode, callee: NodeOf<'MemberExpression'>, emitt
   return [`${emitter.names.helpers}.call(`, separated([receiver, method, quoted(emitter, callee), ...args]), ')'];
 }
 
-function callTwin(call: NodeOf<'CallExpression'>, callee: NodeOf<'MemberExpression'>, emitter: Emitter): Piece {
+function callSuspendable(call: NodeOf<'CallExpression'>, callee: NodeOf<'MemberExpression'>, emitter: Emitter): Piece {
   const { helpers } = emitter.names;
   const rest = [quoted(emitter, callee), ...argumentList(call.arguments)];
   if (callee.object.type === 'Super') return [`${helpers}.call(this, `, separated([callee, ...rest]), ')'];
@@ -54,8 +54,8 @@ function callOf(call: CallNode, emitter: Emitter): Piece | undefined {
   if (callee.type === 'MemberExpression' && call.type !== 'NewExpression' && !emitter.substitutes.has(callee)) {
     const isModule = analysis.values.of(callee).kind === 'export';
     if (!isModule && isLowered(callee, emitter)) return callAfterRead(call, callee, emitter);
-    const twinned = analysis.needsTwin(call) || mayChainNativePromise(call, emitter);
-    if (twinned && call.type === 'CallExpression') return callTwin(call, callee, emitter);
+    const replaced = analysis.needsSuspendable(call) || mayChainNativePromise(call, emitter);
+    if (replaced && call.type === 'CallExpression') return callSuspendable(call, callee, emitter);
   }
   if (call.type === 'TaggedTemplateExpression' || !isLowered(call, emitter)) return undefined;
   if (analysis.fillsCollection(call)) return callWithPrepared(call, 'drained', 1, emitter);
@@ -63,18 +63,18 @@ function callOf(call: CallNode, emitter: Emitter): Piece | undefined {
   return readsParams ? callWithPrepared(call, 'plainData', Number.POSITIVE_INFINITY, emitter) : undefined;
 }
 
-/** Makes a caller wait for a call, or for a getter, that has suspended. A built-in that could not is swapped for its twin. */
+/** Makes a caller wait for a call, or for a getter, that has suspended. A built-in that could not is swapped for its suspendable version. */
 export const rewriteCall: Rewrite = (node, emitter) => {
   if (!isCall(node) && node.type !== 'MemberExpression') return false;
   const { analysis, scopes } = emitter;
   if (emitter.unbracketed.has(node)) return false;
   if (node.type === 'MemberExpression' && (isCallee(node, scopes) || scopes.isWritten(node))) return false;
   const changed = isCall(node) ? callOf(node, emitter) : undefined;
-  const readsTwin = !isCall(node) && analysis.needsTwin(node);
-  if (changed === undefined && !readsTwin && !analysis.mayWait(node)) return false;
+  const readsSuspendable = !isCall(node) && analysis.needsSuspendable(node);
+  if (changed === undefined && !readsSuspendable && !analysis.mayWait(node)) return false;
 
   let work = changed ?? (() => emitter.copy(node));
   if (analysis.mayWait(node)) work = waitFor(emitter, node, work);
-  emitter.at(positionOf(node))`(${readsTwin ? [`${emitter.names.helpers}.twin(`, work, ')'] : work})`;
+  emitter.at(positionOf(node))`(${readsSuspendable ? [`${emitter.names.helpers}.suspendable(`, work, ')'] : work})`;
   return true;
 };

@@ -1,7 +1,7 @@
 import { calleeOf, isAnonymous, isCall, type Node } from '../ast.ts';
 import { type Emitter, isWrapped, type Piece } from '../emitter.ts';
 
-const LONGEST_QUOTE = 80;
+const MAX_QUOTE_LENGTH = 80;
 
 /** Where V8 reports a call or a read: at the name of the member, if there is one. */
 export function positionOf(node: Node): number {
@@ -50,8 +50,8 @@ export function awaiting(emitter: Emitter, site: Node, value: Piece): Piece {
 /** A string literal with a node's source, for an error message. */
 export function quoted({ source }: Emitter, node: Node): string {
   const start =
-    node.end - node.start > LONGEST_QUOTE && node.type === 'MemberExpression' ? node.property.start : node.start;
-  return JSON.stringify(source.slice(start, Math.min(node.end, start + LONGEST_QUOTE)));
+    node.end - node.start > MAX_QUOTE_LENGTH && node.type === 'MemberExpression' ? node.property.start : node.start;
+  return JSON.stringify(source.slice(start, Math.min(node.end, start + MAX_QUOTE_LENGTH)));
 }
 
 /** A value that has moved, with the name that an anonymous function would have taken where it stood. */

@@ -2,14 +2,14 @@ import { blockOn } from '../../runtime/promised.ts';
 import { runningVU } from '../../runtime/vu.ts';
 import { type Address, type BrowserInfo, MANAGED_BROWSER } from './protocol.ts';
 import { serviceOf } from './service.ts';
-import type { Session } from './session.ts';
+import type { BrowserSession } from './session.ts';
 import { usesBrowser } from './settings.ts';
 
 export { devices, networkProfiles } from './profiles.ts';
 
 const MANAGED: Address = { id: MANAGED_BROWSER, steps: [] };
 
-function managed(method: string): Session {
+function managed(method: string): BrowserSession {
   const vu = runningVU(`browser.${method}()`);
   if (vu.scenario === null || !usesBrowser(vu.host.options, vu.scenario.name)) {
     const where = vu.scenario === null ? `${vu.phase}() has none` : `the scenario "${vu.scenario.name}" has none`;
@@ -23,11 +23,11 @@ function managed(method: string): Session {
 }
 
 function about(name: keyof BrowserInfo): unknown {
-  const { vu, link } = managed(name);
-  if (link.info !== undefined) return link.info[name];
+  const { vu, driver } = managed(name);
+  if (driver.info !== undefined) return driver.info[name];
   return blockOn(
     vu,
-    link.launch().then((info) => info[name]),
+    driver.launch().then((info) => info[name]),
   );
 }
 
@@ -38,7 +38,7 @@ export const browser = {
   context: () => managed('context').read(MANAGED_BROWSER, 'context'),
   isConnected(): unknown {
     const session = managed('isConnected');
-    return session.link.alive && session.read(MANAGED_BROWSER, 'isConnected');
+    return session.driver.alive && session.read(MANAGED_BROWSER, 'isConnected');
   },
   version: () => about('version'),
   userAgent: () => about('userAgent'),

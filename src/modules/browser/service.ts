@@ -1,18 +1,18 @@
 import type { Host } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { Service } from '../catalog/entry.ts';
+import { DriverProcess } from './driver-process.ts';
 import { findBrowser } from './find-browser.ts';
-import { Link } from './link.ts';
 import { Meter } from './meter.ts';
-import { Session } from './session.ts';
+import { BrowserSession } from './session.ts';
 import { browserEnv, readSettings, resolverOptions, unappliedOptions, usesBrowser, usesProxy } from './settings.ts';
 
 /** One worker's browser, and the sessions of its VUs. */
 class BrowserService implements Service {
   private readonly host: Host;
   private readonly meter: Meter;
-  private readonly sessions = new Map<VU, Session>();
-  private current: Link | undefined;
+  private readonly sessions = new Map<VU, BrowserSession>();
+  private current: DriverProcess | undefined;
 
   constructor(host: Host) {
     this.host = host;
@@ -20,7 +20,7 @@ class BrowserService implements Service {
   }
 
   /** The driver starts on first use, and again if it has crashed. */
-  get link(): Link {
+  get driver(): DriverProcess {
     if (this.current?.alive) return this.current;
     const { host } = this;
     const env = browserEnv();
@@ -31,12 +31,12 @@ class BrowserService implements Service {
     for (const name of unappliedOptions(host.options))
       host.warnOnce(`The option ${name} does not apply to the browser's requests.`);
     if (env.K6_BROWSER_TRACES_METADATA) host.warnOnce('K6_BROWSER_TRACES_METADATA has no effect: no traces are made.');
-    this.current = new Link(settings, host.log);
+    this.current = new DriverProcess(settings, host.log);
     return this.current;
   }
 
   async start(scenarios: readonly string[]): Promise<void> {
-    if (this.browserScenarios().some((name) => scenarios.includes(name))) await this.link.launch();
+    if (this.browserScenarios().some((name) => scenarios.includes(name))) await this.driver.launch();
   }
 
   async stop(): Promise<void> {
@@ -44,10 +44,10 @@ class BrowserService implements Service {
   }
 
   /** The session of a VU's present iteration. It ends with the iteration. */
-  sessionOf(vu: VU): Session {
+  sessionOf(vu: VU): BrowserSession {
     const known = this.sessions.get(vu);
     if (known !== undefined) return known;
-    const session = new Session(vu, this.link, this.meter);
+    const session = new BrowserSession(vu, this.driver, this.meter);
     this.sessions.set(vu, session);
     vu.atEnd(() => {
       this.sessions.delete(vu);

@@ -5,7 +5,7 @@ import { promised } from '../../runtime/promised.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { toArrayBuffer } from '../bytes.ts';
 import type { Listener } from '../sockets/listeners.ts';
-import type { Link, Receiver } from './link.ts';
+import type { DriverProcess, Receiver } from './driver-process.ts';
 import type { Meter, Origin } from './meter.ts';
 import { Naming } from './naming.ts';
 import {
@@ -23,9 +23,9 @@ import {
 import { placeOf, standIn } from './stand-ins.ts';
 
 /** One iteration's objects in the driver, its calls on them, and the events that come back. */
-export class Session implements Receiver {
+export class BrowserSession implements Receiver {
   readonly vu: VU;
-  readonly link: Link;
+  readonly driver: DriverProcess;
   private readonly id: number;
   private readonly meter: Meter;
   private readonly objects = new Map<number, { standIn: object; state: State }>();
@@ -37,11 +37,11 @@ export class Session implements Receiver {
   /** Set when the iteration has ended: the tags for the samples that are still to come. */
   private final: Origin | undefined;
 
-  constructor(vu: VU, link: Link, meter: Meter) {
+  constructor(vu: VU, driver: DriverProcess, meter: Meter) {
     this.vu = vu;
-    this.link = link;
+    this.driver = driver;
     this.meter = meter;
-    this.id = link.open(this);
+    this.id = driver.open(this);
   }
 
   get ended(): boolean {
@@ -91,7 +91,7 @@ export class Session implements Receiver {
     this.final = { tags: this.vu.tags, metadata: this.vu.metadata };
     for (const naming of this.namings.values()) naming.end();
     this.calls.clear();
-    this.link.send({ type: 'end', session: this.id });
+    this.driver.send({ type: 'end', session: this.id });
   }
 
   receive(snapshots: Snapshot[], event: SessionEvent): void {
@@ -114,7 +114,7 @@ export class Session implements Receiver {
 
   private send(id: number | undefined, target: Address, method: string, args: unknown[]): void {
     const call = this.encode({ target, args }) as { target: Address; args: unknown[] };
-    this.link.send({ type: 'call', session: this.id, id, method, ...call });
+    this.driver.send({ type: 'call', session: this.id, id, method, ...call });
   }
 
   private record(page: number | undefined, sample: Sample): void {
@@ -133,7 +133,7 @@ export class Session implements Receiver {
     const answer = ({ state, value }: Cell): void => {
       const error = { name: 'Error', message: state === 'rejected' ? messageOf(value) : '' };
       const outcome = state === 'rejected' ? { error } : { value: Boolean(value) };
-      this.link.send({ type: 'answer', session: this.id, question, outcome });
+      this.driver.send({ type: 'answer', session: this.id, question, outcome });
     };
     vu.queueEvent({
       run,

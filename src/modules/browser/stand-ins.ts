@@ -2,11 +2,11 @@ import { currentVU } from '../../runtime/vu.ts';
 import type { Listener } from '../sockets/listeners.ts';
 import { API, type Derived, PAGE_EVENTS } from './api.ts';
 import type { Address, Kind } from './protocol.ts';
-import type { Session } from './session.ts';
+import type { BrowserSession } from './session.ts';
 
 /** What a script's object stands in for. */
 interface Place {
-  session: Session;
+  session: BrowserSession;
   address: Address;
 }
 
@@ -17,7 +17,7 @@ const prototypes = new Map<string, object>();
 
 export const placeOf = (object: object): Place | undefined => places.get(object);
 
-function inUse({ session }: Place, name: string): Session {
+function inUse({ session }: Place, name: string): BrowserSession {
   if (currentVU(`${name}()`) === session.vu && !session.ended) return session;
   throw new Error(`${name}() was called on an object of an iteration that has ended. Open a page in each iteration.`);
 }
@@ -102,7 +102,7 @@ function prototypeOf(kind: Kind | Derived): object {
 }
 
 /** The object that a script holds for one in the driver. */
-export function standIn(kind: Kind | Derived, session: Session, address: Address): object {
+export function standIn(kind: Kind | Derived, session: BrowserSession, address: Address): object {
   if (!prototypes.has(kind)) prototypes.set(kind, prototypeOf(kind));
   const object = Object.create(prototypes.get(kind)!);
   places.set(object, { session, address });

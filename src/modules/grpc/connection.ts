@@ -4,7 +4,7 @@ import { Http2SubchannelConnector } from '@grpc/grpc-js/build/src/transport.js';
 import { formatDuration } from '../../base/duration.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { Resource, VU } from '../../runtime/vu.ts';
-import { Wire } from '../sockets/pending-socket.ts';
+import { PendingSocket } from '../sockets/pending-socket.ts';
 import type { ConnectSettings } from './settings.ts';
 
 /** HTTP/2's own 64 kB would add a round trip to a call's duration for each 64 kB of its answer. */
@@ -39,7 +39,7 @@ export class Connection implements Resource, Cancellable {
   readonly calls = new Set<Cancellable>();
   private readonly vu: VU;
   /** After a GOAWAY, the old one lasts until its calls have ended. */
-  private readonly wires = new Set<Wire>();
+  private readonly wires = new Set<PendingSocket>();
   private problem = 'the server does not speak gRPC, or it expects TLS and plaintext is set';
   address = '';
 
@@ -93,9 +93,9 @@ export class Connection implements Resource, Cancellable {
   }
 
   private async dial(): Promise<Socket> {
-    let wire: Wire;
+    let wire: PendingSocket;
     try {
-      wire = new Wire(this.vu, this.settings.destination);
+      wire = new PendingSocket(this.vu, this.settings.destination);
       this.wires.add(wire);
       const socket = await wire.opened;
       this.address = wire.address;

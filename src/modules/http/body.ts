@@ -80,11 +80,11 @@ function whyNoForm(body: object): string | undefined {
 }
 
 /** Larger pieces are files, which no script changes, and which must not be held once for each request. */
-const LARGEST_COPY = 1024 * 1024;
+const MAX_COPY_BYTES = 1024 * 1024;
 
 /** For a script that goes on, and may change its buffer before the bytes have left. */
 export const snapshot = (body: Payload): Payload =>
-  new Payload(body.parts.map((part) => (part.length < LARGEST_COPY ? Buffer.from(part) : part)));
+  new Payload(body.parts.map((part) => (part.length < MAX_COPY_BYTES ? Buffer.from(part) : part)));
 
 function fieldText(value: unknown): string {
   if (value === undefined || value === null) return '';

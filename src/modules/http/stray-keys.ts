@@ -1,7 +1,7 @@
 import { nearest } from '../../base/suggest.ts';
 import type { VU } from '../../runtime/vu.ts';
 
-const MOST_KEYS = 100;
+const MAX_KEYS = 100;
 
 /**
  * Makes a check that warns of each key outside `names`, once. k6 passes over them in silence, and the request then goes
@@ -11,7 +11,7 @@ export function strayKeyCheck(what: string, names: readonly string[], hint: stri
   const seen = new Set(names);
   return (vu, given) => {
     for (const key in given) {
-      if (seen.has(key) || seen.size >= MOST_KEYS || !Object.hasOwn(given, key)) continue;
+      if (seen.has(key) || seen.size >= MAX_KEYS || !Object.hasOwn(given, key)) continue;
       seen.add(key);
       const match = nearest(key, names);
       const fix = match === undefined ? hint : `Did you mean "${match}"?`;

@@ -4,10 +4,10 @@ import { currentVU, runningVU, type VU } from '../../runtime/vu.ts';
 import { type Grant, readSettings } from './settings.ts';
 import { TokenStore } from './token-store.ts';
 
-const MOST_STORES = 10_000;
+const MAX_STORES = 10_000;
 
 /** By their settings, so that a source that is made anew in each iteration finds its token again. */
-const sharedStores = new Cache<TokenStore>(MOST_STORES);
+const sharedStores = new Cache<TokenStore>(MAX_STORES);
 const ownStores = new WeakMap<VU, Cache<TokenStore>>();
 
 class TokenSource {
@@ -18,7 +18,7 @@ class TokenSource {
   constructor(grant: Grant, options: unknown) {
     const vu = currentVU('An OAuth2 grant');
     const settings = readSettings(grant, options);
-    if (!settings.shared && !ownStores.has(vu)) ownStores.set(vu, new Cache(MOST_STORES));
+    if (!settings.shared && !ownStores.has(vu)) ownStores.set(vu, new Cache(MAX_STORES));
     const stores = settings.shared ? sharedStores : ownStores.get(vu)!;
     const key = JSON.stringify(settings);
     this.#store = stores.get(key) ?? stores.remember(key, new TokenStore(settings));

@@ -23,7 +23,7 @@ interface Endpoint {
 type Fields = Record<string, unknown>;
 
 /** The server answered, and said no. */
-class Refusal extends Error {}
+class TokenDenied extends Error {}
 
 const discovered = new Cache<Endpoint>(100);
 
@@ -39,7 +39,7 @@ export function* obtain(settings: Settings, old: Token | null): Steps<Token> {
       const token = yield* exchange(settings, endpoint, 'refresh', form);
       return { ...token, refreshToken: token.refreshToken ?? old.refreshToken };
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof TokenDenied)) throw error;
     }
   }
   return yield* exchange(settings, endpoint, 'token', settings.form);
@@ -122,7 +122,7 @@ function* send(
       ? response.error
       : `status ${status}, ${withoutSecrets(told, secrets) || `and no ${wanted} in the answer`}`;
   const message = `The OAuth2 ${step} request to ${maskCredentials(url)} failed: ${reason}`;
-  throw status > 0 && status < 500 && status !== 429 ? new Refusal(message) : new Error(message);
+  throw status > 0 && status < 500 && status !== 429 ? new TokenDenied(message) : new Error(message);
 }
 
 /** Some servers repeat what they were sent. */

@@ -1,7 +1,7 @@
 import { promised } from '../../runtime/promised.ts';
 import { currentVU, runningVU, type VU } from '../../runtime/vu.ts';
 import { bytesOf } from '../bytes.ts';
-import type { Argument } from './link.ts';
+import type { Argument } from './connection.ts';
 import { Pool } from './pool.ts';
 import { readSettings } from './settings.ts';
 
@@ -63,9 +63,9 @@ export class Client {
 
   async #send(vu: VU, name: string, given: unknown[], convert?: (reply: unknown) => unknown): Promise<unknown> {
     const args = given.map((value) => toArgument(value, name));
-    const link = this.#pool.linkFor(vu);
+    const connection = this.#pool.linkFor(vu);
     // The library's errors carry the command with its arguments, and so perhaps a password.
-    const reply = await link.send(name.toLowerCase(), args).catch((error: Error) => {
+    const reply = await connection.send(name.toLowerCase(), args).catch((error: Error) => {
       throw bare(error.message);
     });
     if (reply === null) throw bare('redis: nil');

@@ -1,5 +1,5 @@
-const MOST_MESSAGES = 10_000;
-const MOST_BYTES = 4 * 1024 * 1024;
+const MAX_MESSAGES = 10_000;
+const MAX_BYTES = 4 * 1024 * 1024;
 
 export interface Pausable {
   pause(): void;
@@ -20,7 +20,7 @@ export class Backlog {
   add(size: number): void {
     this.messages++;
     this.bytes += size;
-    if (this.paused || (this.messages < MOST_MESSAGES && this.bytes < MOST_BYTES)) return;
+    if (this.paused || (this.messages < MAX_MESSAGES && this.bytes < MAX_BYTES)) return;
     this.paused = true;
     this.source.pause();
   }
@@ -28,7 +28,7 @@ export class Backlog {
   remove(size: number): void {
     this.messages--;
     this.bytes -= size;
-    if (!this.paused || this.messages > MOST_MESSAGES / 2 || this.bytes > MOST_BYTES / 2) return;
+    if (!this.paused || this.messages > MAX_MESSAGES / 2 || this.bytes > MAX_BYTES / 2) return;
     this.paused = false;
     this.source.resume();
   }

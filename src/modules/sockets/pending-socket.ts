@@ -7,7 +7,7 @@ import { bytesOf } from '../bytes.ts';
 import type { Params } from './params.ts';
 
 /** A socket for a library to speak on, which can be closed whether or not it has opened yet. */
-export class Wire {
+export class PendingSocket {
   readonly opened: Promise<Socket>;
   /** The server's, once it has answered. */
   address = '';

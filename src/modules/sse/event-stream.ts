@@ -19,12 +19,12 @@ import { EventBody, type EventListener } from './event-body.ts';
 const KINDS = ['open', 'event', 'error'] as const;
 type Handler = (value: unknown) => unknown;
 
-const MOST_BACKLOG = 64 * 1024 * 1024;
+const MAX_BACKLOG = 64 * 1024 * 1024;
 const BEHIND = new NetworkError(
   ErrorCode.other,
   'over 64 MiB of server-sent events wait for a handler that is too slow',
 );
-const weightOf = ({ name, data }: ServerEvent): number => name.length + data.length + 100;
+const sizeOf = ({ name, data }: ServerEvent): number => name.length + data.length + 100;
 
 /** One event stream, from the request to its response. Events are stamped as they arrive, and handled in the VU's turn. */
 export class EventStream implements Caller, Cancellable, EventListener {
@@ -109,8 +109,8 @@ export class EventStream implements Caller, Cancellable, EventListener {
   }
 
   received(event: ServerEvent, time: number): void {
-    this.backlog += weightOf(event);
-    if (this.backlog > MOST_BACKLOG) throw BEHIND;
+    this.backlog += sizeOf(event);
+    if (this.backlog > MAX_BACKLOG) throw BEHIND;
     this.events.push({ event, time });
     this.rouse();
   }
@@ -127,7 +127,7 @@ export class EventStream implements Caller, Cancellable, EventListener {
       const next = this.closed ? undefined : this.events.shift();
       if (next === undefined) yield this.block();
       else {
-        this.backlog -= weightOf(next.event);
+        this.backlog -= sizeOf(next.event);
         this.measure(next.time);
         yield* this.emit('event', next.event);
       }

@@ -95,7 +95,7 @@ export class Handshake {
     delete response.headers['sec-websocket-protocol'];
   }
 
-  /** For all samples of the session. */
+  /** For all samples of the connection. */
   tags(address: string): TagSet {
     const { systemTags } = this.vu.host;
     let tags = this.ownTags;

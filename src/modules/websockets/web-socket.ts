@@ -6,8 +6,8 @@ import { runningVU, type VU } from '../../runtime/vu.ts';
 import { toArrayBuffer, toBytes } from '../bytes.ts';
 import { Listeners } from '../sockets/listeners.ts';
 import { Blob, contentOf } from './blob.ts';
+import { ABNORMAL_CLOSURE, type SocketEvent, WebSocketConnection } from './connection.ts';
 import { Handshake } from './handshake.ts';
-import { ABNORMAL_CLOSURE, Session, type SocketEvent } from './session.ts';
 
 export { Blob };
 
@@ -24,7 +24,7 @@ export class WebSocket {
   onerror: unknown = null;
   readonly #vu: VU;
   readonly #handshake: Handshake;
-  readonly #session: Session;
+  readonly #connection: WebSocketConnection;
   readonly #listeners = new Listeners(EVENTS);
   readonly #work: Cancellable;
   #state = STATES.CONNECTING;
@@ -36,13 +36,13 @@ export class WebSocket {
     const vu = runningVU('new WebSocket()');
     this.#vu = vu;
     this.#handshake = new Handshake(vu, url, protocols, params);
-    this.#session = new Session(vu, this.#handshake, (event) => {
+    this.#connection = new WebSocketConnection(vu, this.#handshake, (event) => {
       if (this.#state !== STATES.CLOSED) vu.queueEvent({ run: () => drive(this.#dispatch(event)) });
     });
     this.#work = {
       cancel: () => {
         this.#state = STATES.CLOSED;
-        this.#session.cancel();
+        this.#connection.cancel();
       },
     };
     vu.hold(this.#work);
@@ -57,7 +57,7 @@ export class WebSocket {
   }
 
   get bufferedAmount(): number {
-    return this.#session.unsent + this.#lost;
+    return this.#connection.unsent + this.#lost;
   }
 
   get protocol(): string {
@@ -91,18 +91,18 @@ export class WebSocket {
     this.#assertBegun('send');
     const isText = typeof given !== 'object' || given === null;
     const data = isText ? String(given) : (contentOf(given) ?? Buffer.from(toBytes(given, 'WebSocket.send()')));
-    if (this.#state === STATES.OPEN) this.#session.send(data);
+    if (this.#state === STATES.OPEN) this.#connection.send(data);
     else this.#lost += Buffer.byteLength(data);
   }
 
   ping(): void {
     this.#assertBegun('ping');
-    this.#session.ping();
+    this.#connection.ping();
   }
 
   close(code?: unknown, reason?: unknown): void {
     this.#vu.assertMayAct();
-    this.#session.close(Number(code ?? 1000), String(reason ?? ''));
+    this.#connection.close(Number(code ?? 1000), String(reason ?? ''));
     if (this.#state !== STATES.CLOSED) this.#state = STATES.CLOSING;
   }
 
@@ -115,7 +115,7 @@ export class WebSocket {
 
   *#dispatch(event: SocketEvent): Steps<void> {
     const { type } = event;
-    this.#session.taken(event);
+    this.#connection.taken(event);
     if (this.#state === STATES.CLOSED || (this.#state === STATES.CLOSING && type !== 'close')) return;
     const handler = this[`on${type}`];
     const shown: Record<string, unknown> = { type, target: this, timestamp: toEpoch(event.time) };

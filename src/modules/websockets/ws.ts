@@ -8,8 +8,8 @@ import { drive, type Steps } from '../../runtime/suspension.ts';
 import { runningVU, type VU } from '../../runtime/vu.ts';
 import { toArrayBuffer, toBytes } from '../bytes.ts';
 import { type Listener, Listeners } from '../sockets/listeners.ts';
+import { ABNORMAL_CLOSURE, type SocketEvent, WebSocketConnection } from './connection.ts';
 import { type Answer, Handshake } from './handshake.ts';
-import { ABNORMAL_CLOSURE, Session, type SocketEvent } from './session.ts';
 
 const EVENTS = ['open', 'message', 'binaryMessage', 'ping', 'pong', 'close', 'error'] as const;
 const GOING_AWAY = 1001;
@@ -19,7 +19,7 @@ const NO_STATUS = 1005;
 class SocketLoop implements Cancellable {
   private readonly vu: VU;
   private readonly answer: Answer;
-  private readonly session: Session;
+  private readonly connection: WebSocketConnection;
   private readonly listeners = new Listeners(EVENTS);
   private readonly events = new Queue<SocketEvent | { type: 'timer'; run(): unknown }>();
   private readonly alarms = new Set<Alarm>();
@@ -30,7 +30,7 @@ class SocketLoop implements Cancellable {
   constructor(vu: VU, handshake: Handshake) {
     this.vu = vu;
     this.answer = handshake.answer;
-    this.session = new Session(vu, handshake, (event) => this.push(event));
+    this.connection = new WebSocketConnection(vu, handshake, (event) => this.push(event));
   }
 
   *run(executor: Listener): Steps<Answer> {
@@ -56,7 +56,7 @@ class SocketLoop implements Cancellable {
     this.waiting = false;
     for (const alarm of this.alarms) alarm.clear();
     this.alarms.clear();
-    this.session.cancel();
+    this.connection.cancel();
   }
 
   /** Until there is an event, and other VUs have had their turn. */
@@ -87,7 +87,7 @@ class SocketLoop implements Cancellable {
     const { listeners, closedWith } = this;
     const fail = (text: string): Steps<void> =>
       listeners.emit('error', undefined, { error: () => text, toString: () => text });
-    this.session.taken(event);
+    this.connection.taken(event);
     if (event.type === 'close') {
       const { code, reason } = event;
       // An abnormal closure has had its error.
@@ -124,9 +124,9 @@ class SocketLoop implements Cancellable {
 
   /** What the script's function is given. */
   private socket(): object {
-    const session = (): Session => {
+    const connection = (): WebSocketConnection => {
       this.vu.assertMayAct();
-      return this.session;
+      return this.connection;
     };
     return {
       on: (event: unknown, handler: unknown) => this.listeners.add(event, handler),
@@ -134,15 +134,15 @@ class SocketLoop implements Cancellable {
         const text = String(data);
         if (typeof data === 'object' && text.startsWith('[object '))
           this.vu.host.warnOnce(`socket.send() sends ${text} as that text. Use JSON.stringify(), or sendBinary().`);
-        session().send(text);
+        connection().send(text);
       },
-      sendBinary: (data: unknown) => session().send(Buffer.from(toBytes(data, 'socket.sendBinary()'))),
-      ping: () => session().ping(),
+      sendBinary: (data: unknown) => connection().send(Buffer.from(toBytes(data, 'socket.sendBinary()'))),
+      ping: () => connection().ping(),
       setTimeout: (handler: unknown, delay: unknown) => this.startTimer('setTimeout', handler, delay),
       setInterval: (handler: unknown, delay: unknown) => this.startTimer('setInterval', handler, delay),
       close: (given?: unknown) => {
         const code = Number(given ?? GOING_AWAY);
-        session().close(code, '');
+        connection().close(code, '');
         this.closedWith ??= code;
       },
     };

@@ -20,7 +20,7 @@ export const compressZstd = (data: string | Buffer): Buffer =>
 
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE = 0x184d2a5;
-const LARGEST_BLOCK = 128 * 1024;
+const MAX_BLOCK_BYTES = 128 * 1024;
 const [RLE, COMPRESSED] = [1, 2];
 
 /** Where the frame at `start` ends, and the size of its content: as it states, or else at most. See RFC 8878. */
@@ -35,7 +35,7 @@ function measureFrame(data: Buffer, start: number): { end: number; size: number;
     const header = data.readUIntLE(at, 3);
     const type = (header >> 1) & 3;
     last = (header & 1) === 1;
-    size += type === COMPRESSED ? LARGEST_BLOCK : header >> 3;
+    size += type === COMPRESSED ? MAX_BLOCK_BYTES : header >> 3;
     at += 3 + (type === RLE ? 1 : header >> 3);
   }
   if (sizeBytes === 8) size = Number(data.readBigUInt64LE(sizeAt));

@@ -14,7 +14,7 @@ import { Stream } from './stream.ts';
 /** The streams that may be open until the server has said. The protocol advises servers to allow at least this. */
 const ASSUMED_LIMIT = 100;
 /** How often a request is sent again when a server turns it away and shows no sign of serving any other. */
-const MOST_RETRIES = 5;
+const MAX_RETRIES = 5;
 
 /** An HTTP/2 connection, carrying the exchanges of one VU side by side. */
 export class Http2Connection implements Carrier, SocketReader, FrameListener {
@@ -218,7 +218,7 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
   }
 
   private retry(exchange: Exchange, error: NetworkError, counts: boolean): void {
-    if (exchange.receivingAt !== NOT_YET || (counts && ++exchange.retries > MOST_RETRIES)) exchange.end(error, now());
+    if (exchange.receivingAt !== NOT_YET || (counts && ++exchange.retries > MAX_RETRIES)) exchange.end(error, now());
     else this.client.send(exchange.rewind());
   }
 

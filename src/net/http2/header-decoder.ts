@@ -38,7 +38,7 @@ const STATIC_FIELDS = STATIC_TABLE.map(({ name, value }) => new ReceivedField(na
  * Many servers spell out the same fields in every response, so the thread remembers what the bytes of short values came
  * to. That also lets the tables of all connections share their entries.
  */
-const LONGEST_REMEMBERED = 256;
+const MAX_REMEMBERED_LENGTH = 256;
 const remembered = Array<{ bytes: Uint8Array; field: ReceivedField } | null>(1024).fill(null);
 
 function spells(data: Buffer, start: number, end: number, bytes: Uint8Array): boolean {
@@ -85,7 +85,7 @@ export class HeaderDecoder {
     const length = this.integer(data, end, 0x7f);
     const stop = this.at + length;
     this.at = start;
-    if (length > LONGEST_REMEMBERED || stop > end) return new ReceivedField(name, this.text(data, end));
+    if (length > MAX_REMEMBERED_LENGTH || stop > end) return new ReceivedField(name, this.text(data, end));
 
     let hash = name.length;
     for (let i = start; i < stop; i++) hash = (Math.imul(hash, 31) + data[i]!) | 0;

@@ -14,15 +14,15 @@ const LENGTHS = Uint8Array.from([
   27, 20, 24, 20, 21, 22, 21, 21, 23, 22, 22, 25, 25, 24, 24, 26, 23, 26, 27, 26, 26, 27, 27, 27, 27, 27, 28, 27, 27,
   27, 27, 27, 26, 30,
 ]);
-const LONGEST = 30;
+const MAX_CODE_BITS = 30;
 
 // The code is canonical: the codes of one length count upwards in the order of their symbols.
 const CODES = new Uint32Array(LENGTHS.length);
 const SYMBOLS: number[] = [];
 /** By length: one more than its last code, and what to add to a code to find it in SYMBOLS. */
-const LIMITS = new Int32Array(LONGEST + 1);
-const OFFSETS = new Int32Array(LONGEST + 1);
-for (let length = 1, code = 0; length <= LONGEST; length++) {
+const LIMITS = new Int32Array(MAX_CODE_BITS + 1);
+const OFFSETS = new Int32Array(MAX_CODE_BITS + 1);
+for (let length = 1, code = 0; length <= MAX_CODE_BITS; length++) {
   code *= 2;
   OFFSETS[length] = SYMBOLS.length - code;
   for (let symbol = LENGTHS.indexOf(length); symbol >= 0; symbol = LENGTHS.indexOf(length, symbol + 1)) {

@@ -7,10 +7,10 @@ import { HeaderEncoder } from './header-encoder.ts';
 import type { Stream } from './stream.ts';
 
 /** Bodies add about this much to one write, so that neither memory nor other requests wait behind a large one. */
-const MOST_CONTENT = 256 * 1024;
+const MAX_CONTENT = 256 * 1024;
 /** Up to this size a write fits any socket's send buffer, and is on its way when the call returns. */
 const SMALL_WRITE = 16 * 1024;
-const MOST_FRAMES = 10_000;
+const MAX_FRAMES = 10_000;
 
 /** The sending half of an HTTP/2 connection. It gathers frames into one write, and bodies within the windows. */
 export class Sender {
@@ -40,7 +40,7 @@ export class Sender {
   }
 
   addControl(frame: Buffer): void {
-    if (this.out.push(frame) > MOST_FRAMES)
+    if (this.out.push(frame) > MAX_FRAMES)
       throw new ConnectionError(ENHANCE_YOUR_CALM, 'the server asks, but never reads');
   }
 
@@ -69,7 +69,7 @@ export class Sender {
 
   private addContent(): void {
     const served: Stream[] = [];
-    let room = MOST_CONTENT;
+    let room = MAX_CONTENT;
     const passed = this.uploading.filter((stream) => {
       const { upload } = stream;
       if (upload === null) return false;

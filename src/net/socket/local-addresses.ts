@@ -24,8 +24,8 @@ function toAddress(number: bigint, family: number): string {
 }
 
 /** No test has as many VUs as this. */
-const MOST = 2n ** 32n;
-const capped = (count: bigint): number => Number(count < MOST ? count : MOST);
+const MAX_ADDRESSES = 2n ** 32n;
+const capped = (count: bigint): number => Number(count < MAX_ADDRESSES ? count : MAX_ADDRESSES);
 
 /** An address, `first-last`, or a CIDR range. Throws a SyntaxError. */
 export function parseAddressRun(text: string): AddressRun {

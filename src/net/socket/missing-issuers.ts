@@ -10,7 +10,7 @@ import { NetworkError } from './errors.ts';
 import { openSocket } from './open-socket.ts';
 import type { VUNetwork } from './vu-network.ts';
 
-const LONGEST_CHAIN = 5;
+const MAX_CHAIN_LENGTH = 5;
 const TIMEOUT = 10_000;
 
 /** It goes through the VU's network, so that the block lists and proxies hold for an address that a server has named. */
@@ -38,7 +38,7 @@ async function lastOfChain(network: VUNetwork, { host, port }: Place): Promise<X
   const socket = (await openSocket(network, request).opened).socket as TLSSocket;
   let last: DetailedPeerCertificate = socket.getPeerCertificate(true);
   socket.destroy();
-  for (let depth = 0; last.issuerCertificate && depth < LONGEST_CHAIN; depth++) last = last.issuerCertificate;
+  for (let depth = 0; last.issuerCertificate && depth < MAX_CHAIN_LENGTH; depth++) last = last.issuerCertificate;
   return new X509Certificate(last.raw);
 }
 
@@ -49,7 +49,7 @@ async function lastOfChain(network: VUNetwork, { host, port }: Place): Promise<X
 export async function withMissingIssuers(network: VUNetwork, place: Place): Promise<string[]> {
   const found: string[] = [];
   try {
-    for (let last = await lastOfChain(network, place); found.length < LONGEST_CHAIN; ) {
+    for (let last = await lastOfChain(network, place); found.length < MAX_CHAIN_LENGTH; ) {
       const url = /^CA Issuers - URI:(http:\S+)$/m.exec(last.infoAccess ?? '')?.[1];
       if (url === undefined) break;
       // Parsing its bare bytes again drops any trust settings that came with it.

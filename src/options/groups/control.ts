@@ -1,6 +1,6 @@
 import { hostAndPort, redisUrl } from '../addresses.ts';
 import { integer, positiveDuration } from '../readers.ts';
-import { MOST_SEGMENTS, readSegment, readSequence } from '../segments.ts';
+import { MAX_SEGMENTS, readSegment, readSequence } from '../segments.ts';
 import { flag, option, optional, RUNNER, toggle, unsupportedToggle } from '../spec.ts';
 
 export const TOKEN_VARIABLE = 'LOADWRIGHT_AGENT_TOKEN';
@@ -8,7 +8,7 @@ const REDIS_VARIABLE = 'LOADWRIGHT_REDIS';
 /** Whoever has these can run code on the agents, so they go into no archive and to no agent's script. */
 export const AGENT_CREDENTIALS = [TOKEN_VARIABLE, REDIS_VARIABLE];
 
-/** Steering a run from outside, and splitting it over machines. */
+/** RunControl a run from outside, and splitting it over machines. */
 export const CONTROL_OPTIONS = {
   paused: toggle('paused', 'make the VUs, then wait for loadwright resume', { short: 'p' }),
   linger: toggle('linger', 'stay after the test, until Ctrl-C', { short: 'l' }),
@@ -26,7 +26,7 @@ export const CONTROL_OPTIONS = {
     flag('execution-segment-sequence', 'LIST', 'the ends of all the parts, such as 0,1/4,1/2,1', { env: undefined }),
   ),
   agents: optional(
-    integer(1, MOST_SEGMENTS),
+    integer(1, MAX_SEGMENTS),
     flag('agents', 'N', 'spread the load over this many agents', { ...RUNNER, env: undefined }),
   ),
   redis: optional(

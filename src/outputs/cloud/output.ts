@@ -7,7 +7,7 @@ import { TeamClient } from './client.ts';
 import { type Send, Uploader } from './uploader.ts';
 
 /** In milliseconds: for the greeting, and for what is left at the end. */
-const PATIENCE = { start: 1500, end: 3000 };
+const TIMEOUTS = { start: 1500, end: 3000 };
 /** The end waits longer for a backlog, at this many bytes a millisecond. */
 const SLOW_LINK = 500;
 /** A long teardown has no windows, and the server takes silence for a run that was cut off. */
@@ -18,7 +18,7 @@ export async function openCloud({ argument, env, log, run, recording }: OutputCo
   const server = new TeamClient(env);
   const cannotSend = (reason: string): string => `Cannot send results to ${server.url}: ${reason}.`;
   // A wrong token is worth stopping for. A server that is down may be back before the test ends.
-  const greeting = await server.greet(PATIENCE.start);
+  const greeting = await server.greet(TIMEOUTS.start);
   if (greeting?.final) throw invalid(cannotSend(greeting.message));
 
   const { id } = recording().record.header;
@@ -47,7 +47,7 @@ export async function openCloud({ argument, env, log, run, recording }: OutputCo
       // Nothing is sent of a test that never began.
       if (heartbeat === undefined) return undefined;
       clearInterval(heartbeat);
-      const problem = await uploader.finish(PATIENCE.end + uploader.queuedBytes / SLOW_LINK);
+      const problem = await uploader.finish(TIMEOUTS.end + uploader.queuedBytes / SLOW_LINK);
       if (problem === undefined) return undefined;
       const kept = run.options.noHistory ? '' : ` The history on this machine has it as ${id}.`;
       return `${cannotSend(problem.message)} The run is missing or incomplete there.${kept}`;

@@ -47,9 +47,9 @@ export class Uploader {
     });
   }
 
-  /** Resolves when all is delivered, or with the reason why not after `patience` milliseconds. */
-  async finish(patience: number): Promise<Problem | undefined> {
-    const timer = setTimeout(() => this.stopped.abort(), patience);
+  /** Resolves when all is delivered, or with the reason why not after `timeout` milliseconds. */
+  async finish(timeout: number): Promise<Problem | undefined> {
+    const timer = setTimeout(() => this.stopped.abort(), timeout);
     this.finishing = true;
     this.wake.abort();
     await this.working;

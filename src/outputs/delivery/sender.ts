@@ -48,7 +48,7 @@ const LIMITS = {
   lastRetries: 2000,
 };
 const FIRST_PAUSE = 100;
-const LONGEST_PAUSE = 1000;
+const MAX_PAUSE = 1000;
 
 /** Holds batches until a back end has taken them. It never makes its caller wait, and counts all that it loses. */
 export class Sender {
@@ -123,7 +123,7 @@ export class Sender {
     this.lanes++;
     while (this.waiting.size > 0 && !this.hasEnded) {
       const batch = this.waiting.shift()!;
-      for (let pause = FIRST_PAUSE; !(await this.attempt(batch)); pause = Math.min(pause * 2, LONGEST_PAUSE)) {
+      for (let pause = FIRST_PAUSE; !(await this.attempt(batch)); pause = Math.min(pause * 2, MAX_PAUSE)) {
         if (now() < this.retriesEnd) await delay(pause, undefined, { ref: false });
         else this.giveUp();
         if (this.hasEnded) break;

@@ -1,9 +1,9 @@
 import type { Batch } from '../delivery/sender.ts';
 
 const FIRST_SIZE = 2 ** 20;
-const MOST_SPARE = 4;
+const MAX_SPARE = 4;
 /** A sign, nine digits, a point and six decimals. */
-const LONGEST_NUMBER = 17;
+const MAX_NUMBER_LENGTH = 17;
 const [ZERO, POINT, MINUS] = Buffer.from('0.-') as unknown as [number, number, number];
 
 /** Builds batches byte by byte, in buffers that come back to it. Joining strings costs several times as much. */
@@ -58,7 +58,7 @@ export class ByteWriter {
     // A sender counts the bytes of a body, so a small one must not hold on to a large buffer.
     if (body.length < buffer.length * 0.75) return { body: Buffer.from(body), count };
     this.buffer = spare.pop() ?? Buffer.allocUnsafeSlow(FIRST_SIZE);
-    return { body, count, release: () => void (spare.length < MOST_SPARE && spare.push(buffer)) };
+    return { body, count, release: () => void (spare.length < MAX_SPARE && spare.push(buffer)) };
   }
 
   /**
@@ -69,7 +69,7 @@ export class ByteWriter {
     const size = Math.abs(value);
     const millionths = Math.round(size * 1e6);
     if (!(size < 1e9) || millionths / 1e6 !== size) return false;
-    this.reserve(LONGEST_NUMBER);
+    this.reserve(MAX_NUMBER_LENGTH);
     if (value < 0) this.buffer[this.length++] = MINUS;
     const whole = size | 0;
     let width = 1;

@@ -9,7 +9,7 @@ import { labelName, sortedLabels } from '../labels.ts';
 import type { LokiSettings } from './settings.ts';
 
 /** A push goes out early at this many characters, because Loki refuses one of over 4 MB. */
-const LARGEST_PUSH = 2 ** 20;
+const MAX_PUSH_BYTES = 2 ** 20;
 
 function withoutMiddle(text: string, most: number): string {
   if (text.length <= most) return text;
@@ -52,7 +52,7 @@ export class LokiLog {
   add(entry: LogEntry): void {
     if (LOG_LEVELS.indexOf(entry.level) < LOG_LEVELS.indexOf(this.settings.level)) return;
     if (++this.seen <= this.settings.limit) this.keep(entry);
-    if (this.characters >= LARGEST_PUSH) this.push();
+    if (this.characters >= MAX_PUSH_BYTES) this.push();
   }
 
   async close(): Promise<void> {

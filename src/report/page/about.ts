@@ -8,7 +8,7 @@ import { label } from './rows.ts';
 import { count, counted, span } from './units.ts';
 import type { RunView } from './view.ts';
 
-const MOST_SCENARIOS = 30;
+const MAX_SCENARIOS = 30;
 
 /** A record may come from anywhere, or from a release with other executors. If one scenario is unknown, all are. */
 export function scenariosOf({ options }: Header): Map<string, Scenario> {
@@ -47,7 +47,7 @@ export function aboutOf(header: Header, scenarios: Map<string, Scenario>, paused
   const facts: [string, string | null][] = [
     ['Script', script],
     ...[...scenarios]
-      .slice(0, MOST_SCENARIOS)
+      .slice(0, MAX_SCENARIOS)
       .map(([name, scenario]): [string, string] => [`Scenario ${name}`, `${scenario.executor}: ${describe(scenario)}`]),
     ['Paused', paused > 0 ? `for ${span(paused)}` : null],
     ['Tags', tags.join(', ')],

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { ExportedSummary } from '../../results/import/k6-summary.ts';
 import { SUBJECTS } from './over-time.ts';
-import { capped, cappedChecks, label, MOST, valueText } from './rows.ts';
+import { capped, cappedChecks, label, MAX_ITEMS, valueText } from './rows.ts';
 import { count } from './units.ts';
 import type { RunView } from './view.ts';
 
@@ -40,7 +40,7 @@ export function exportedView({ file, duration, incomplete, metrics, checks }: Ex
     subject: subject.plural,
     totalsOnly: true,
     about: [['Source', label(file)]],
-    thresholds: capped(thresholds, MOST.thresholds, (row) => row),
+    thresholds: capped(thresholds, MAX_ITEMS.thresholds, (row) => row),
     totals: {
       count: counter.count ?? durations.count ?? null,
       rate: counter.rate ?? null,
@@ -64,10 +64,10 @@ export function exportedView({ file, duration, incomplete, metrics, checks }: Ex
     checks: cappedChecks(checks),
     failures: NONE,
     scriptErrors: NONE,
-    metrics: capped(metrics, MOST.metrics, ({ metric, values }) => ({
+    metrics: capped(metrics, MAX_ITEMS.metrics, ({ metric, values }) => ({
       name: label(metric.name),
       values: Object.entries(values)
-        .slice(0, MOST.statistics)
+        .slice(0, MAX_ITEMS.statistics)
         .map(([name, value]) =>
           name === 'passes' || name === 'fails'
             ? [String(name === 'passes'), count(value)]

@@ -11,7 +11,7 @@ import { amount, count, percent, time } from './units.ts';
 import type { Capped, CheckRow, FailureRow, Message, RunView } from './view.ts';
 
 // With these limits and the timeline's, a report stays under 5 MB whatever the run.
-export const MOST = {
+export const MAX_ITEMS = {
   thresholds: 200,
   endpoints: 1000,
   checks: 300,
@@ -20,9 +20,9 @@ export const MOST = {
   metrics: 200,
   statistics: 12,
 };
-const LONGEST = { label: 200, body: 2000, headers: 1500 };
+const MAX_LENGTHS = { label: 200, body: 2000, headers: 1500 };
 
-export const label = (text: string): string => shorten(text, LONGEST.label);
+export const label = (text: string): string => shorten(text, MAX_LENGTHS.label);
 
 export const capped = <Item, Row>(items: readonly Item[], most: number, toRow: (item: Item) => Row): Capped<Row> => ({
   rows: items.slice(0, most).map(toRow),
@@ -41,7 +41,7 @@ export function thresholdRows({ results, duration, strict }: Summary): RunView['
     .list()
     .flatMap((view) => results.verdicts(view, duration, strict).map((each) => ({ view, ...each })));
   all.sort((a, b) => Number(a.passed) - Number(b.passed));
-  return capped(all, MOST.thresholds, ({ view, threshold, passed, value }) => {
+  return capped(all, MAX_ITEMS.thresholds, ({ view, threshold, passed, value }) => {
     const row = { metric: label(view.name), source: label(threshold.source), passed };
     if (value === undefined) return { ...row, value: null };
     const text = (each: number): string => valueText(view.metric, threshold.statistic, each);
@@ -55,7 +55,7 @@ export function thresholdRows({ results, duration, strict }: Summary): RunView['
 export function endpointRows(endpoints: readonly EndpointResult[], duration: number): RunView['endpoints'] {
   const all = endpoints.filter(({ durations }) => durations.count > 0);
   all.sort((a, b) => b.durations.sum - a.durations.sum);
-  return capped(all, MOST.endpoints, ({ method, name, durations, failures }) => ({
+  return capped(all, MAX_ITEMS.endpoints, ({ method, name, durations, failures }) => ({
     method: shorten(method, 20),
     name: label(name),
     count: durations.count,
@@ -75,7 +75,7 @@ const checksIn = ({ path, checks, groups }: GroupNode): CheckRow[] => [
 export const cappedChecks = (checks: readonly CheckRow[]): RunView['checks'] =>
   capped(
     checks.toSorted((a, b) => b.fails - a.fails),
-    MOST.checks,
+    MAX_ITEMS.checks,
     (row) => ({ ...row, group: label(row.group.slice(2).replaceAll('::', ' › ')), name: label(row.name) }),
   );
 
@@ -83,7 +83,7 @@ export const checkRows = ({ results }: Summary): RunView['checks'] =>
   cappedChecks(checksIn(groupTree(results.breakdown)));
 
 function message(headers: Message['headers'], body: string): Message {
-  let room = LONGEST.headers;
+  let room = MAX_LENGTHS.headers;
   const kept = headers
     .map(([name, value]): [string, string] => [label(name), label(value)])
     .filter(([name, value]) => {
@@ -91,7 +91,7 @@ function message(headers: Message['headers'], body: string): Message {
       return room >= 0;
     });
   if (kept.length < headers.length) kept.push(['…', `${headers.length - kept.length} more`]);
-  return { headers: kept, body: body.length > LONGEST.body ? `${body.slice(0, LONGEST.body)}…` : body };
+  return { headers: kept, body: body.length > MAX_LENGTHS.body ? `${body.slice(0, MAX_LENGTHS.body)}…` : body };
 }
 
 /** `origin` is when the load began. */
@@ -101,7 +101,7 @@ export function failureRows(
   origin: number,
 ): RunView['failures'] {
   const kinds = failureKinds(results.breakdown, ENDPOINT_ROWS.full);
-  return capped(kinds, MOST.failures, ({ method, name, status, error, count }): FailureRow => {
+  return capped(kinds, MAX_ITEMS.failures, ({ method, name, status, error, count }): FailureRow => {
     const alike = samples.filter(
       (each) =>
         each.method === method &&
@@ -121,7 +121,7 @@ export function failureRows(
           ? null
           : {
               at: sample.time - origin,
-              url: shorten(sample.url, LONGEST.body / 4),
+              url: shorten(sample.url, MAX_LENGTHS.body / 4),
               request: message(sample.requestHeaders, sample.requestBody),
               response: sample.status === 0 ? null : message(sample.responseHeaders, sample.responseBody),
             },
@@ -130,8 +130,8 @@ export function failureRows(
 }
 
 export const errorRows = ({ errors }: Summary): RunView['scriptErrors'] =>
-  capped(errors, MOST.errors, (error) => ({
-    message: shorten(error.message, LONGEST.body / 4),
+  capped(errors, MAX_ITEMS.errors, (error) => ({
+    message: shorten(error.message, MAX_LENGTHS.body / 4),
     place: label(error.place),
     count: error.count,
   }));
@@ -140,9 +140,9 @@ const STATISTICS = { counter: ['count', 'rate'], gauge: ['value', 'min', 'max'],
 
 export function metricRows({ results, duration, trendStats }: Summary): RunView['metrics'] {
   const measured = results.list().filter(({ aggregate }) => aggregate.count > 0);
-  return capped(measured, MOST.metrics, ({ name, metric, aggregate }) => {
+  return capped(measured, MAX_ITEMS.metrics, ({ name, metric, aggregate }) => {
     const { type } = metric;
-    const values = (type === 'trend' ? trendStats.slice(0, MOST.statistics) : STATISTICS[type]).map(
+    const values = (type === 'trend' ? trendStats.slice(0, MAX_ITEMS.statistics) : STATISTICS[type]).map(
       (each): [string, string] => [each, valueText(metric, each, statistic(type, aggregate, each, duration))],
     );
     if (type === 'rate') values.push(['true', count(aggregate.sum)], ['false', count(aggregate.count - aggregate.sum)]);

@@ -5,13 +5,13 @@ import type { KeptRun } from '../read-file.ts';
 import { conditionWarnings, differInLoad, isCutShort, nameOf } from './conditions.ts';
 import { directionOf } from './directions.ts';
 import { type Measure, measuresOf, pooledValue } from './measures.ts';
-import { FEWEST_SAMPLES, FEWEST_SLICES, type Noise, noiseOf, scaled } from './noise.ts';
+import { MIN_SAMPLES, MIN_SLICES, type Noise, noiseOf, scaled } from './noise.ts';
 
 /** The chance that any interval of a comparison misses. */
 const ALPHA = 0.05;
 const DEFAULT_MIN_EFFECT = 0.1;
 /** A rate must move by at least this much, however small it is. */
-const LEAST_RATE_EFFECT = 0.001;
+const MIN_RATE_EFFECT = 0.001;
 
 export type ChangeVerdict = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
 
@@ -72,7 +72,7 @@ function judge(row: Row, alpha: number, minEffect: number, newErrors: boolean): 
   const [down, up] = noise?.reach(studentCritical(alpha, noise.freedom)) ?? [Number.NaN, Number.NaN];
   const unscaled = (value: number): number => (isRate ? Math.min(Math.max(value, -1), 1) : Math.expm1(value));
   const [change, low, high] = [unscaled(moved), unscaled(moved - down), unscaled(moved + up)];
-  const margin = isRate ? Math.max(LEAST_RATE_EFFECT, minEffect * failing(row, row.baseline)) : minEffect;
+  const margin = isRate ? Math.max(MIN_RATE_EFFECT, minEffect * failing(row, row.baseline)) : minEffect;
   const isFlawless = isRate && noise !== undefined && failing(row, row.baseline) + failing(row, row.candidate) === 0;
 
   let verdict: ChangeVerdict = 'inconclusive';
@@ -140,7 +140,7 @@ export function compareRuns(
   const warnings = conditionWarnings(runs);
   const rows = rowsOf(runs, baseline.length, (message) => warnings.push(message));
   if (rows.every(({ noise }) => noise === undefined) && runs.every((run) => 'header' in run))
-    warnings.push(`Too little data: a run needs ${FEWEST_SLICES} seconds of load and ${FEWEST_SAMPLES} samples.`);
+    warnings.push(`Too little data: a run needs ${MIN_SLICES} seconds of load and ${MIN_SAMPLES} samples.`);
 
   // Bonferroni's correction. Endpoints share one half of the risk, so that having many does not blunt the totals.
   const tested = rows.filter(({ better, noise }) => better !== null && noise !== undefined);

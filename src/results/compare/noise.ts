@@ -11,12 +11,12 @@ export interface Noise {
   reach(errors: number): [down: number, up: number];
 }
 
-export const FEWEST_SLICES = 5;
-const MOST_BLOCKS = 20;
-export const FEWEST_SAMPLES = 30;
+export const MIN_SLICES = 5;
+const MAX_BLOCKS = 20;
+export const MIN_SAMPLES = 30;
 const PERCENTS: Record<string, number> = { med: 50, 'p(95)': 95 };
 /** A percentile needs this many samples beyond it. */
-const FEWEST_BEYOND = 5;
+const MIN_BEYOND = 5;
 /** A timeline's buckets hide smaller movements of a percentile. */
 const RESOLUTION = 0.01;
 
@@ -60,7 +60,7 @@ function leastVariance({ metric, statistic, samples }: Measure): number {
 
 function hasEnough(measure: Measure): boolean {
   const { samples, statistic } = measure;
-  const fewest = Math.max(FEWEST_SAMPLES, (FEWEST_BEYOND * 100) / (100 - (PERCENTS[statistic] ?? 0)));
+  const fewest = Math.max(MIN_SAMPLES, (MIN_BEYOND * 100) / (100 - (PERCENTS[statistic] ?? 0)));
   return samples === undefined || samples.total.count >= fewest;
 }
 
@@ -70,8 +70,8 @@ function hasEnough(measure: Measure): boolean {
  */
 function noiseOverTime(baseline: Measure, candidate: Measure): Noise | undefined {
   const [before, after] = [quotientParts(baseline), quotientParts(candidate)];
-  const blocks = Math.min(before.length, after.length, MOST_BLOCKS);
-  if (blocks < FEWEST_SLICES || !hasEnough(baseline) || !hasEnough(candidate)) return undefined;
+  const blocks = Math.min(before.length, after.length, MAX_BLOCKS);
+  if (blocks < MIN_SLICES || !hasEnough(baseline) || !hasEnough(candidate)) return undefined;
   const percent = PERCENTS[baseline.statistic];
   const relative = percent === undefined && baseline.metric.type !== 'rate';
   const own = pulls(before, blocks, relative);

@@ -12,7 +12,7 @@ export const PREAMBLE = Buffer.from(`${MAGIC}${String.fromCharCode(VERSION)}\0`,
 const KINDS = { header: 'H', window: 'W', snapshot: 'S', end: 'E' } as const;
 /** A letter for the kind, and the length of the body. */
 const FRAME_HEAD = 5;
-const LARGEST_BODY = 256 * 2 ** 20;
+const MAX_BODY_BYTES = 256 * 2 ** 20;
 
 /** An entry as it is stored and sent. */
 export interface Frame {
@@ -35,7 +35,7 @@ export function encodeEntry(entry: Entry): Frame {
 /** Throws a Failure that names `source` if the frame is damaged. */
 function decodeEntry({ kind, bytes }: Frame, source: string): Entry {
   try {
-    return decodeBody(kind, inflateSync(bytes.subarray(FRAME_HEAD), { maxOutputLength: LARGEST_BODY }));
+    return decodeBody(kind, inflateSync(bytes.subarray(FRAME_HEAD), { maxOutputLength: MAX_BODY_BYTES }));
   } catch (error) {
     throw damaged(source, `one of its entries cannot be read (${messageOf(error)})`);
   }

@@ -16,7 +16,7 @@ import { SeriesTable } from '../series-table.ts';
 /** Samples come roughly in order. A second stays open for this many more, and takes any that are later still. */
 const OPEN_SECONDS = 5;
 /** A longer silence becomes one window. */
-const MOST_EMPTY_WINDOWS = 60;
+const MAX_EMPTY_WINDOWS = 60;
 /** Nearly every sample has its own, and nothing reads them. */
 const UNREAD_TAGS = new Set(['vu', 'iter']);
 
@@ -161,7 +161,7 @@ export class K6JsonReader {
       const series = [...(this.open.get(second) ?? [])];
       const next = Math.min(limit, ...this.open.keys());
       this.open.delete(second);
-      this.nextSecond = next - second > MOST_EMPTY_WINDOWS ? next : second + 1;
+      this.nextSecond = next - second > MAX_EMPTY_WINDOWS ? next : second + 1;
       const [from, to] = [this.origin + second * 1000, Math.min(this.origin + this.nextSecond * 1000, this.end)];
       const taken = this.table.take(series, 'load');
       this.record.apply({ kind: 'window', from, to, phase: 'load', paused: 0, ...taken, failures: [], errors: null });

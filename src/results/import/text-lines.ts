@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { invalid } from '../../base/failure.ts';
 
 /** No line of k6's is near this long, and a file without line ends must not fill the memory. */
-const LONGEST_LINE = 64 * 2 ** 20;
+const MAX_LINE_LENGTH = 64 * 2 ** 20;
 
 /** JSON starts with an ASCII character, so UTF-16 shows in the first two bytes, with or without a mark. */
 function encodingOf([first, second]: Buffer): string {
@@ -24,7 +24,7 @@ export async function* textLines(chunks: AsyncIterable<Buffer>, file: string): A
     if (isFirst && decoder.encoding === 'utf-8' && !isUtf8(chunk.subarray(0, chunk.lastIndexOf(10) + 1)))
       throw invalid(`${file} is not UTF-8. Save the file as UTF-8.`);
     rest = lines.pop()!;
-    if (rest.length > LONGEST_LINE) throw invalid(`${file} has a line of over 64 MB, so it holds no results.`);
+    if (rest.length > MAX_LINE_LENGTH) throw invalid(`${file} has a line of over 64 MB, so it holds no results.`);
     yield lines;
   }
   yield [rest];

@@ -8,7 +8,7 @@ import { formatTime } from '../../render/format.ts';
 import type { Ending, Header, RecordedError } from '../entries.ts';
 import { newId } from '../header.ts';
 import type { GeneratorHealth } from '../health.ts';
-import { MOST_FAILURES, RunRecord } from '../record.ts';
+import { MAX_FAILURES, RunRecord } from '../record.ts';
 import type { Timeline } from '../timeline.ts';
 import { checkAlike, MERGED_FROM, missingSegments, type Part } from './parts.ts';
 import { addLevels, mergeTimelines, SHARED_GAUGES } from './timelines.ts';
@@ -172,7 +172,7 @@ export function mergeParts(parts: readonly Part[], areSegments: boolean): RunRec
     failures: records
       .flatMap(({ failures }) => failures)
       .sort((a, b) => a.time - b.time)
-      .slice(0, MOST_FAILURES),
+      .slice(0, MAX_FAILURES),
     errors: mergeErrors(records.flatMap(({ errors }) => errors)),
   });
 

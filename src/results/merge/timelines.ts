@@ -1,6 +1,6 @@
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { Sketch } from '../sketch.ts';
-import { joinSlices, MOST_SLICES, type Sketches, type Slice, Timeline } from '../timeline.ts';
+import { joinSlices, MAX_SLICES, type Sketches, type Slice, Timeline } from '../timeline.ts';
 
 /** The gauges of which each machine has a share. Of any other, the newest sample counts. */
 export const SHARED_GAUGES = ['vus', 'vus_max'];
@@ -43,7 +43,7 @@ function loadSlices(timelines: readonly Timeline[]): { slices: Slice[]; step: nu
   const origin = Math.min(...loads.map((slices) => slices[0]!.from));
   const length = Math.max(...loads.map((slices) => slices.at(-1)!.to)) - origin;
   let step = Math.max(1, ...timelines.map(({ step }) => step));
-  while (length / (step * SECOND) > MOST_SLICES - 4) step *= 2;
+  while (length / (step * SECOND) > MAX_SLICES - 4) step *= 2;
   const width = step * SECOND;
 
   const cells = new Map<number, { byMachine: Slice[][]; to: number }>();

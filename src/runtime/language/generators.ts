@@ -3,7 +3,7 @@ import { drive, PAUSED, type Steps, stack } from '../suspension.ts';
 import { apply, type Callback } from './objects.ts';
 
 /*
- * A script's generator stays a generator. Where it has to wait it yields PAUSED, which these twins of its three methods
+ * A script's generator stays a generator. Where it has to wait it yields PAUSED, which these versions of its three methods
  * never hand out: they wait, and resume it.
  */
 
@@ -50,13 +50,13 @@ const resumer = (how: Resumption): Callback =>
     return resume(this, how, value);
   };
 
-export const GENERATOR_TWINS = { next: resumer('next'), throw: resumer('throw'), return: resumer('return') };
+export const GENERATOR_METHODS = { next: resumer('next'), throw: resumer('throw'), return: resumer('return') };
 
-/** The twin of a generator's method, or else `method` itself. */
+/** The suspendable version of a generator's method, or else `method` itself. */
 export function resumable(method: unknown): Callback {
-  if (method === NATIVE.next) return GENERATOR_TWINS.next;
-  if (method === NATIVE.return) return GENERATOR_TWINS.return;
-  return method === NATIVE.throw ? GENERATOR_TWINS.throw : (method as Callback);
+  if (method === NATIVE.next) return GENERATOR_METHODS.next;
+  if (method === NATIVE.return) return GENERATOR_METHODS.return;
+  return method === NATIVE.throw ? GENERATOR_METHODS.throw : (method as Callback);
 }
 
 /** The prototype of an object in whose methods `super` means what it does where `get` and `set` were written. */

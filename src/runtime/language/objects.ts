@@ -52,7 +52,7 @@ function* copyOf(source: unknown, left: readonly PropertyKey[]): Steps<object> {
 export const rest = (source: unknown, ...left: PropertyKey[]): object => drive(copyOf(source, left));
 
 /** A batch is a list of requests, each with params, which hold headers. */
-const DEEPEST_PARAMS = 4;
+const MAX_DEPTH_OF_PARAMS = 4;
 
 const isPlain = (value: unknown): value is Bag =>
   isObject(value) && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype);
@@ -65,4 +65,4 @@ function* withoutGetters(value: unknown, depth: number): Steps {
 }
 
 /** An argument for a module's function, with its getters read, since the module cannot wait for them. */
-export const plainData = (value: unknown): unknown => drive(withoutGetters(value, DEEPEST_PARAMS));
+export const plainData = (value: unknown): unknown => drive(withoutGetters(value, MAX_DEPTH_OF_PARAMS));

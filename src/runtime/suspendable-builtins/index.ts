@@ -1,6 +1,6 @@
 import { URLSearchParams } from 'node:url';
 import { type Cursor, eachItem, iterate } from '../language/cursor.ts';
-import { GENERATOR_PROTOTYPE, GENERATOR_TWINS } from '../language/generators.ts';
+import { GENERATOR_METHODS, GENERATOR_PROTOTYPE } from '../language/generators.ts';
 import { apply, type Bag, type Callback, eachProperty } from '../language/objects.ts';
 import { toPromise } from '../promise.ts';
 import { drive, type Steps, stack } from '../suspension.ts';
@@ -9,14 +9,15 @@ import { ARRAY_STEPS, from, groupBy, type List, type ListSteps, lengthOf, typedF
 import { sorting } from './sort.ts';
 
 /*
- * A built-in cannot wait for the script code that it calls. Each has a twin here that can, and compiled code uses the twin
+ * A built-in cannot wait for the script code that it calls. Each has a suspendable version here, which compiled code uses
  * wherever that code might block. The built-ins themselves are left alone, so all other code keeps their speed.
  */
 
-const twins = new Map<unknown, Callback>();
+const suspendables = new Map<unknown, Callback>();
 
-/** The twin of `value`, or else `value` itself. */
-export const twin = (value: unknown): unknown => (typeof value === 'function' && twins.get(value)) || value;
+/** The suspendable version of `value`, or else `value` itself. */
+export const suspendable = (value: unknown): unknown =>
+  (typeof value === 'function' && suspendables.get(value)) || value;
 
 /** A built-in that this version of Node lacks is passed over. */
 function add(owner: object, name: string, make: (native: Callback) => Callback): void {
@@ -24,13 +25,13 @@ function add(owner: object, name: string, make: (native: Callback) => Callback):
   if (native === undefined) return;
   const work = make(native);
   // In all else it looks like the built-in.
-  twins.set(native, new Proxy(native, { apply: (_, self, args) => apply(work, self, args) }));
+  suspendables.set(native, new Proxy(native, { apply: (_, self, args) => apply(work, self, args) }));
 }
 
-type TwinSteps = (self: unknown, args: unknown[]) => Steps;
+type MethodSteps = (self: unknown, args: unknown[]) => Steps;
 
 /** With `position`, the built-in itself does the work unless that argument is a function. */
-function addSteps(owner: object, name: string, make: (native: Callback) => TwinSteps, position?: number): void {
+function addSteps(owner: object, name: string, make: (native: Callback) => MethodSteps, position?: number): void {
   add(owner, name, (native) => {
     const steps = make(native);
     return function (...args) {
@@ -43,7 +44,7 @@ function addSteps(owner: object, name: string, make: (native: Callback) => TwinS
 
 function addLists(owner: object, length: (list: List) => number, table: Record<string, ListSteps>): void {
   for (const [name, steps] of Object.entries(table)) {
-    const run: TwinSteps = (self, args) => {
+    const run: MethodSteps = (self, args) => {
       const list = Object(self);
       return steps(list, length(list), args[0] as Callback, args);
     };
@@ -80,7 +81,7 @@ for (const { prototype } of [Map, Set, URLSearchParams]) {
 }
 
 /** Finds the matches with the built-in, asks for each replacement, and lets the built-in put them in. */
-const replace = (native: Callback): TwinSteps =>
+const replace = (native: Callback): MethodSteps =>
   function* (self, [given, callback]) {
     const isText = (given as Bag | undefined)?.[Symbol.replace] === undefined;
     if (!isText && !(given instanceof RegExp)) return yield native.call(self, given, callback);
@@ -100,7 +101,7 @@ addSteps(String.prototype, 'replaceAll', replace, 1);
 
 const listing =
   (pick: (key: PropertyKey, value: unknown) => unknown) =>
-  (native: Callback): TwinSteps =>
+  (native: Callback): MethodSteps =>
     function* (_, [object]) {
       if (object === undefined || object === null) return native(object);
       const list: unknown[] = [];
@@ -149,7 +150,8 @@ addSteps(
     },
 );
 
-for (const [name, method] of Object.entries(GENERATOR_TWINS)) twins.set((GENERATOR_PROTOTYPE as Bag)[name], method);
+for (const [name, method] of Object.entries(GENERATOR_METHODS))
+  suspendables.set((GENERATOR_PROTOTYPE as Bag)[name], method);
 
 // A promise from one of Node's modules becomes the script's own, so that its callbacks run in the VU's turn.
 for (const name of ['then', 'catch', 'finally'] as const) {

@@ -4,7 +4,7 @@ import { after, type Steps, stack } from '../suspension.ts';
 
 export type List = Record<number, unknown> & { length: number };
 
-/** A twin's work. `length` has been read, and the callback is a function. */
+/** The work of a suspendable built-in. `length` has been read, and the callback is a function. */
 export type ListSteps = (list: List, length: number, callback: Callback, args: unknown[]) => Steps;
 
 export const lengthOf = (list: List): number =>

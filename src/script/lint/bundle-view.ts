@@ -6,7 +6,7 @@ import { Scopes } from '../../compiler/scopes.ts';
 import type { Program } from '../../program/program.ts';
 import { isOwnFile } from '../imports/source.ts';
 
-const LONGEST_CHAIN = 20;
+const MAX_CHAIN_LENGTH = 20;
 
 /** A bundled script, for questions about what its text shows without running it. */
 export class BundleView {
@@ -28,7 +28,7 @@ export class BundleView {
 
   /** Follows names that are bound once, and members of literal objects, to the expression behind them. */
   follow(node: Node | null | undefined, depth = 0): Node | undefined {
-    if (!node || depth > LONGEST_CHAIN) return undefined;
+    if (!node || depth > MAX_CHAIN_LENGTH) return undefined;
     if (node.type === 'Property') return this.follow(node.value, depth + 1);
     if (node.type === 'MemberExpression')
       return this.follow(this.member(node.object, staticName(node) ?? '', depth + 1), depth + 1);

@@ -27,12 +27,12 @@ function isTainted({ results, duration }: TestRun, view: MetricResult): boolean 
 }
 
 export function statusOf(run: TestRun, stopped: boolean): Resource {
-  const { phase, board, steering, results } = run;
+  const { phase, sharedCounters, control, results } = run;
   const isScaling = phase === 'init' || phase === 'setup' || phase === 'load';
   const attributes = {
-    paused: steering.isPaused,
-    vus: (isScaling ? steering.scaled?.vus : undefined) ?? board.run.activeVUs.value,
-    'vus-max': steering.scaled?.maxVUs ?? board.run.initializedVUs.value,
+    paused: control.isPaused,
+    vus: (isScaling ? control.scaled?.vus : undefined) ?? sharedCounters.run.activeVUs.value,
+    'vus-max': control.scaled?.maxVUs ?? sharedCounters.run.initializedVUs.value,
     stopped,
     running: phase !== 'init' && phase !== 'done',
     tainted: results.list().some((view) => isTainted(run, view)),

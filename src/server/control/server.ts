@@ -1,41 +1,41 @@
 import type { IncomingMessage } from 'node:http';
 import { ExitCode, Failure, messageOf } from '../../base/failure.ts';
-import type { Session } from '../../engine/session.ts';
+import type { Engine } from '../../engine/engine.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import type { HostAndPort } from '../../options/addresses.ts';
 import { boolean, isRecord, OptionError, type Reader } from '../../options/readers.ts';
 import { vuCount } from '../../options/stages.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
-import { type Listening, listen, Refusal, readBody, sendJson } from '../http.ts';
+import { HttpError, type Listening, listen, readBody, sendJson } from '../http.ts';
 import { groupsOf, metricsOf, type Resource, statusOf } from './documents.ts';
 
-const MOST_BYTES = 32 * 2 ** 20;
+const MAX_BYTES = 32 * 2 ** 20;
 
 type Answer = Resource | Resource[];
 type Route = Record<string, (request: IncomingMessage) => Answer | Promise<Answer>>;
 
 /** The `attributes` of a request's document. `orElse` takes a body that is JSON, but no such document. */
 async function attributesOf(request: IncomingMessage, orElse?: (body: unknown) => Resource['attributes']) {
-  const text = (await readBody(request, MOST_BYTES)).toString().replace(/^\uFEFF/, '');
+  const text = (await readBody(request, MAX_BYTES)).toString().replace(/^\uFEFF/, '');
   let body: unknown;
   try {
     body = text.trim() === '' ? undefined : JSON.parse(text);
   } catch (error) {
-    throw new Refusal(400, `The body is not JSON: ${messageOf(error)}`);
+    throw new HttpError(400, `The body is not JSON: ${messageOf(error)}`);
   }
   if (isRecord(body) && isRecord(body.data) && isRecord(body.data.attributes)) return body.data.attributes;
   if (orElse !== undefined) return orElse(body);
-  throw new Refusal(400, 'Send a body such as {"data": {"type": "status", "attributes": {"paused": true}}}.');
+  throw new HttpError(400, 'Send a body such as {"data": {"type": "status", "attributes": {"paused": true}}}.');
 }
 
 /** k6's REST API for one run. */
 class Api {
   private readonly run: TestRun;
-  private readonly session: Session;
+  private readonly engine: Engine;
 
-  constructor(run: TestRun, session: Session) {
+  constructor(run: TestRun, engine: Engine) {
     this.run = run;
-    this.session = session;
+    this.engine = engine;
   }
 
   routeOf(path: string): Route | undefined {
@@ -53,42 +53,42 @@ class Api {
     if (encodedId === undefined) return all;
     const id = new URLSearchParams(`id=${encodedId.replace(/[+&]/g, encodeURIComponent)}`).get('id');
     const found = all.find((each) => each.id === id);
-    if (found === undefined) throw new Refusal(404, `The test has no results for "${id}".`);
+    if (found === undefined) throw new HttpError(404, `The test has no results for "${id}".`);
     return found;
   }
 
   private status(): Resource {
-    return statusOf(this.run, this.session.stopped !== null);
+    return statusOf(this.run, this.engine.state.stopped !== null);
   }
 
   private async changeStatus(request: IncomingMessage): Promise<Resource> {
-    const { run, session } = this;
-    const { steering } = run;
+    const { run, engine } = this;
+    const { control } = run;
     const attributes = await attributesOf(request);
     const read = <T>(name: string, reader: Reader<T>): T | undefined =>
       (attributes[name] ?? null) === null ? undefined : reader(attributes[name], name);
     const [stopped, paused] = [read('stopped', boolean), read('paused', boolean)];
     const [vus, maxVUs] = [read('vus', vuCount), read('vus-max', vuCount)];
     if (stopped) {
-      session.stop(ExitCode.stoppedByApi, 'the test was stopped through the REST API');
+      engine.state.stop(ExitCode.stoppedByApi, 'the test was stopped through the REST API');
       return this.status();
     }
     const scales = vus !== undefined || maxVUs !== undefined;
-    if ((paused || scales) && (run.phase === 'teardown' || run.phase === 'done' || session.stopped !== null))
-      throw new Refusal(409, 'The load is over.');
+    if ((paused || scales) && (run.phase === 'teardown' || run.phase === 'done' || engine.state.stopped !== null))
+      throw new HttpError(409, 'The load is over.');
     if (paused && run.phase !== 'init' && run.warmedUp < run.options.warmUp)
-      throw new Refusal(409, 'The test cannot be paused until its warm-up is over.');
-    if (scales) await steering.scale({ vus, maxVUs });
-    if (paused !== undefined && paused !== steering.isPaused) {
-      session.log({ level: 'info', message: paused ? 'The test is paused.' : 'The test goes on.' });
-      if (paused) steering.pause();
-      else steering.resume();
+      throw new HttpError(409, 'The test cannot be paused until its warm-up is over.');
+    if (scales) await control.scale({ vus, maxVUs });
+    if (paused !== undefined && paused !== control.isPaused) {
+      engine.log({ level: 'info', message: paused ? 'The test is paused.' : 'The test goes on.' });
+      if (paused) control.pause();
+      else control.resume();
     }
     return this.status();
   }
 
   private setupData(): Resource {
-    const data = this.session.redact(JSON.parse(this.run.setupData ?? 'null'));
+    const data = this.engine.redact(JSON.parse(this.run.setupData ?? 'null'));
     return { type: 'setupData', id: 'default', attributes: { data } };
   }
 
@@ -102,39 +102,41 @@ class Api {
   private async runSetup(): Promise<Resource> {
     this.checkNotBegun();
     await this.run.setUpEarly();
-    if (this.session.stopped !== null) throw new Refusal(500, `Setup has failed: ${this.session.stopped.message}.`);
+    if (this.engine.state.stopped !== null)
+      throw new HttpError(500, `Setup has failed: ${this.engine.state.stopped.message}.`);
     return this.setupData();
   }
 
   private checkNotBegun(): void {
-    if (this.run.phase !== 'init' || !this.run.steering.isPaused)
-      throw new Refusal(409, 'The test has begun. To change its setup, start it with --paused.');
+    if (this.run.phase !== 'init' || !this.run.control.isPaused)
+      throw new HttpError(409, 'The test has begun. To change its setup, start it with --paused.');
   }
 }
 
-export function serveControl(run: TestRun, session: Session, address: HostAndPort): Promise<Listening> {
-  const api = new Api(run, session);
+export function serveControl(run: TestRun, engine: Engine, address: HostAndPort): Promise<Listening> {
+  const api = new Api(run, engine);
   const host = address.host || '0.0.0.0';
   return listen({
     host,
     port: address.port,
     fix: 'Choose another with --address.',
-    onFault: (error) => session.log({ level: 'error', message: `The REST API has hit a fault: ${messageOf(error)}` }),
+    onFault: (error) => engine.log({ level: 'error', message: `The REST API has hit a fault: ${messageOf(error)}` }),
     async handle(request, response, { pathname }) {
       try {
         checkHost(request, host);
         checkOrigin(request);
         const route = api.routeOf(pathname);
-        if (route === undefined) throw new Refusal(404, 'There are /v1/status, /v1/metrics, /v1/groups and /v1/setup.');
+        if (route === undefined)
+          throw new HttpError(404, 'There are /v1/status, /v1/metrics, /v1/groups and /v1/setup.');
         const answer = route[request.method!];
         if (answer === undefined) {
           response.setHeader('allow', Object.keys(route).join(', '));
-          throw new Refusal(405, `${pathname} does not take ${request.method}.`);
+          throw new HttpError(405, `${pathname} does not take ${request.method}.`);
         }
         sendJson(response, { data: await answer(request) });
       } catch (error) {
-        if (!(error instanceof Refusal || error instanceof Failure || error instanceof OptionError)) throw error;
-        const status = error instanceof Refusal ? error.status : 400;
+        if (!(error instanceof HttpError || error instanceof Failure || error instanceof OptionError)) throw error;
+        const status = error instanceof HttpError ? error.status : 400;
         sendJson(response, { errors: [{ status: String(status), title: error.message }] }, status);
       }
     },

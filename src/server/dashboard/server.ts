@@ -5,7 +5,7 @@ import { runView } from '../../report/page/run-view.ts';
 import type { RunView } from '../../report/page/view.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
-import { type Handler, listen, Refusal, SAFE_HEADERS, send } from '../http.ts';
+import { type Handler, HttpError, listen, SAFE_HEADERS, send } from '../http.ts';
 import { paced } from '../paced.ts';
 import type { DashboardSettings } from './settings.ts';
 
@@ -34,14 +34,14 @@ export async function serveDashboard(
     checkHost(request, host);
     checkOrigin(request);
     if (request.method !== 'GET' && request.method !== 'HEAD')
-      throw new Refusal(405, 'The dashboard can only be read.');
+      throw new HttpError(405, 'The dashboard can only be read.');
     if (pathname === '/' || /^\/ui\/?$/.test(pathname))
       send(response, 200, 'text/html', pageHtml({ kind: 'live', run: current() }));
     else if (pathname === '/report') send(response, 200, 'text/html', pageHtml({ kind: 'report', run: current() }));
     else if (pathname === '/events') {
       response.writeHead(200, { ...SAFE_HEADERS, 'content-type': 'text/event-stream' }).write(event(current()));
       streams.add(response.on('close', () => streams.delete(response)));
-    } else throw new Refusal(404, 'There is no such page.');
+    } else throw new HttpError(404, 'There is no such page.');
   };
   const fix = 'K6_WEB_DASHBOARD_HOST and K6_WEB_DASHBOARD_PORT move the dashboard; port 0 picks a free one.';
   const server = await listen({ host, port, fix, handle, onFault });

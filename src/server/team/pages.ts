@@ -1,10 +1,10 @@
 import type { Listing } from '../../history/store.ts';
 import { comparisonView } from '../../report/page/comparison.ts';
 import type { Page, RunRow, StoredRun, TestRow } from '../../report/page/pages.ts';
-import { Refusal } from '../http.ts';
+import { HttpError } from '../http.ts';
 import type { Runs } from './runs.ts';
 
-const MOST_LISTED = 500;
+const MAX_LISTED = 500;
 const SPARKLINE = 20;
 
 export function rowOf(listing: Listing): RunRow {
@@ -12,7 +12,7 @@ export function rowOf(listing: Listing): RunRow {
   return { id, test, status, startedAt, duration, requests, p95, failedRate, commit, branch };
 }
 
-const listed = (all: readonly Listing[]) => ({ runs: all.slice(0, MOST_LISTED).map(rowOf), total: all.length });
+const listed = (all: readonly Listing[]) => ({ runs: all.slice(0, MAX_LISTED).map(rowOf), total: all.length });
 
 const hasEnded = ({ exitCode }: Listing): boolean => exitCode !== null;
 
@@ -38,7 +38,7 @@ function runPage(runs: Runs, id: string): Page {
 function comparePage(runs: Runs, query: URLSearchParams): Page {
   const [baseline, candidate] = ['baseline', 'candidate'].map((role) => {
     const id = query.get(role);
-    if (!id) throw new Refusal(400, 'To compare two runs, tick them in the list of runs.');
+    if (!id) throw new HttpError(400, 'To compare two runs, tick them in the list of runs.');
     return { id, run: runs.view(runs.listing(id)) };
   }) as [StoredRun, StoredRun];
   return {
@@ -49,16 +49,16 @@ function comparePage(runs: Runs, query: URLSearchParams): Page {
   };
 }
 
-/** Throws a Refusal if there is no such page. */
+/** Throws a HttpError if there is no such page. */
 export function pageAt(runs: Runs, { pathname, searchParams }: URL): Page {
   const test = searchParams.get('test');
   const id = /^\/runs\/([\w-]+)$/.exec(pathname)?.[1];
   if (id !== undefined) return runPage(runs, id);
   if (pathname === '/') return { kind: 'runs', ...listed(runs.store.list()) };
   if (pathname === '/compare') return comparePage(runs, searchParams);
-  if (pathname !== '/trends') throw new Refusal(404, 'There is no such page.');
+  if (pathname !== '/trends') throw new HttpError(404, 'There is no such page.');
   if (test === null) return { kind: 'tests', tests: testRows(runs.store.list()) };
   const all = runs.store.list({ test });
-  if (all.length === 0) throw new Refusal(404, `There is no test named "${test}" on this server.`);
+  if (all.length === 0) throw new HttpError(404, `There is no test named "${test}" on this server.`);
   return { kind: 'trend', test, ...listed(all) };
 }

@@ -4,14 +4,14 @@ import { runView } from '../../report/page/run-view.ts';
 import type { RunView } from '../../report/page/view.ts';
 import { applyFrame, type Frame, framesOfFile, inflatedSize, PREAMBLE } from '../../results/format/frames.ts';
 import type { RunRecord } from '../../results/record.ts';
-import { Refusal } from '../http.ts';
+import { HttpError } from '../http.ts';
 import { paced } from '../paced.ts';
 
 /** How many runs stay in memory: those that are being uploaded or looked at. */
 const KEPT = 24;
 /** Unpacked, an upload may be this many times the limit on its size. */
-const MOST_INFLATION = 4;
-const MOST_FRAMES = 100_000;
+const MAX_INFLATION = 4;
+const MAX_FRAMES = 100_000;
 
 interface Kept {
   record: RunRecord;
@@ -28,12 +28,12 @@ function remember<T>(cache: Map<string, T>, key: string, value: T): T {
 function framesIn(body: Buffer, limit: number): Frame[] {
   const frames = framesOfFile(body, 'The upload');
   if (frames.reduce((size, { bytes }) => size + bytes.length, PREAMBLE.length) !== body.length)
-    throw new Refusal(400, 'The upload ends in the middle of an entry.');
-  if (frames.length > MOST_FRAMES) throw new Refusal(413, `An upload may have at most ${MOST_FRAMES} entries.`);
-  let room = limit * MOST_INFLATION;
+    throw new HttpError(400, 'The upload ends in the middle of an entry.');
+  if (frames.length > MAX_FRAMES) throw new HttpError(413, `An upload may have at most ${MAX_FRAMES} entries.`);
+  let room = limit * MAX_INFLATION;
   for (const frame of frames) {
     room -= inflatedSize(frame, room);
-    if (room <= 0) throw new Refusal(413, `Unpacked, an upload may have at most ${limit * MOST_INFLATION} bytes.`);
+    if (room <= 0) throw new HttpError(413, `Unpacked, an upload may have at most ${limit * MAX_INFLATION} bytes.`);
   }
   return frames;
 }
@@ -58,7 +58,7 @@ export class Runs {
 
   listing(id: string): Listing {
     const listing = this.store.find(id);
-    if (listing === undefined) throw new Refusal(404, `There is no run ${id} on this server.`);
+    if (listing === undefined) throw new HttpError(404, `There is no run ${id} on this server.`);
     return listing;
   }
 
@@ -86,20 +86,20 @@ export class Runs {
 
   private async append(id: string, from: number | undefined, body: Buffer, limit: number): Promise<void> {
     const stored = this.store.find(id)?.frames ?? 0;
-    if ((from ?? 0) > stored) throw new Refusal(409, `This server has only ${stored} entries of run ${id}.`);
+    if ((from ?? 0) > stored) throw new HttpError(409, `This server has only ${stored} entries of run ${id}.`);
     let record = stored === 0 ? undefined : this.record(id);
     let fresh: Frame[];
     try {
       const frames = framesIn(body, limit);
       if (!from && (frames[0] === undefined || applyFrame(undefined, frames[0], 'The upload').header.id !== id))
-        throw new Refusal(400, `The upload does not start with the header of run ${id}.`);
+        throw new HttpError(400, `The upload does not start with the header of run ${id}.`);
       if (record?.ending) return;
       fresh = unseen(frames, from, stored);
       // Until the store has taken them too, the record is ahead of it.
       this.records.delete(id);
       for (const frame of fresh) record = applyFrame(record, frame, 'The upload');
     } catch (error) {
-      throw error instanceof Failure ? new Refusal(400, messageOf(error)) : error;
+      throw error instanceof Failure ? new HttpError(400, messageOf(error)) : error;
     }
     await this.store.append(record!, fresh);
     remember(this.records, id, { record: record!, frames: stored + fresh.length });

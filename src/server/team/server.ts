@@ -5,7 +5,7 @@ import { pageHtml } from '../../report/page/html.ts';
 import type { Page } from '../../report/page/pages.ts';
 import { fileOfFrames } from '../../results/format/frames.ts';
 import { checkHost, checkOrigin, TokenGuard } from '../guards.ts';
-import { type Handler, type Listening, listen, Refusal, readBody, send, sendJson } from '../http.ts';
+import { type Handler, HttpError, type Listening, listen, readBody, send, sendJson } from '../http.ts';
 import { pageAt, rowOf } from './pages.ts';
 import { API, HISTORY_HEADER, historyMark } from './protocol.ts';
 import { Runs } from './runs.ts';
@@ -23,7 +23,7 @@ export interface TeamSettings {
 function wholeNumber(url: URL, name: string): number | undefined {
   const value = url.searchParams.get(name);
   if (value === null) return undefined;
-  if (!/^\d{1,9}$/.test(value)) throw new Refusal(400, `"${name}" must be a whole number.`);
+  if (!/^\d{1,9}$/.test(value)) throw new HttpError(400, `"${name}" must be a whole number.`);
   return Number(value);
 }
 
@@ -34,7 +34,7 @@ export function serveTeam(store: Store, settings: TeamSettings, onFault: (error:
 
   async function receive(request: IncomingMessage, url: URL, id: string): Promise<void> {
     if ((request.headers['content-encoding'] ?? 'identity') !== 'identity')
-      throw new Refusal(415, 'A run file is compressed already. Send it without a Content-Encoding.');
+      throw new HttpError(415, 'A run file is compressed already. Send it without a Content-Encoding.');
     const from = wholeNumber(url, 'from');
     const body = await readBody(request, uploadLimit);
     const mark = request.headers[HISTORY_HEADER];
@@ -64,17 +64,17 @@ export function serveTeam(store: Store, settings: TeamSettings, onFault: (error:
         await receive(request, url, id);
         return sendJson(response, { ok: true });
       default:
-        throw new Refusal(404, 'There is no such route.');
+        throw new HttpError(404, 'There is no such route.');
     }
   }
 
   function page(request: IncomingMessage, url: URL): [status: number, page: Page] {
     if (guard && !guard.admits(request)) return [401, { kind: 'sign-in' }];
     try {
-      if (request.method !== 'GET' && request.method !== 'HEAD') throw new Refusal(405, 'Pages can only be read.');
+      if (request.method !== 'GET' && request.method !== 'HEAD') throw new HttpError(405, 'Pages can only be read.');
       return [200, pageAt(runs, url)];
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof HttpError)) throw error;
       return [error.status, { kind: 'problem', message: error.message }];
     }
   }

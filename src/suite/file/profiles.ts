@@ -2,7 +2,7 @@ import { integer, OptionError, type Reader, record } from '../../options/readers
 import type { Profile } from '../history/format.ts';
 import { oneOrMore, orNone, time } from './values.ts';
 
-const MOST_VUS = 1_000_000;
+const MAX_VUS = 1_000_000;
 
 function ramp(name: string, peak: number): Profile {
   const startVUs = peak / 5;
@@ -17,9 +17,9 @@ function ramp(name: string, peak: number): Profile {
 export const BUILT_IN_PROFILES: readonly Profile[] = [ramp('light', 50), ramp('medium', 200), ramp('heavy', 500)];
 
 const fields = record({
-  vus: [integer(1, MOST_VUS), 1],
+  vus: [integer(1, MAX_VUS), 1],
   duration: orNone(time),
-  stages: orNone(oneOrMore(record({ duration: [time], target: [integer(0, MOST_VUS)] }))),
+  stages: orNone(oneOrMore(record({ duration: [time], target: [integer(0, MAX_VUS)] }))),
 });
 
 export const profile: Reader<Omit<Profile, 'name'>> = (value, path) => {

@@ -13,9 +13,9 @@ import { cores, filePath, memory, named, oneOrMore, orNone, shortFor, since, tim
 import { readYaml } from './yaml.ts';
 
 export const SUITE_FILE = 'loadwright.suite.yaml';
-export const MOST_REPEATS = 100;
+export const MAX_REPEATS = 100;
 const FILE_VERSION = 1;
-const LARGEST = 2 ** 18;
+const MAX_FILE_BYTES = 2 ** 18;
 
 const DOCUMENTS = ['/**/*.{md,rst,adoc}', '/**/LICENSE*', '/docs', 'docs'];
 
@@ -50,7 +50,7 @@ function suiteOf(value: unknown, file: string): Suite {
     scenarios: [named(shortFor('script', record({ script: [script], env: [variables, {}] })))],
     profile: [text, 'light'],
     profiles: [named(profile), []],
-    repeats: [integer(1, MOST_REPEATS), 3],
+    repeats: [integer(1, MAX_REPEATS), 3],
     warmUp: [time, 10_000],
     coolDown: [time, 2000],
     limits: [record({ cpus: orNone(cores), memory: orNone(memory) }), { cpus: null, memory: null }],
@@ -81,7 +81,7 @@ export function loadSuite(given: string | undefined): Suite {
   const path = given ?? findSuiteFile();
   if (path === undefined)
     throw invalid(`There is no ${SUITE_FILE} here. Name the file with --config, or make one: loadwright suite init`);
-  const source = readText(path, LARGEST);
+  const source = readText(path, MAX_FILE_BYTES);
   // Git names the repository by its real path, and ours are compared with that.
   const file = join(realpathSync.native(dirname(path)), basename(path));
   return readYaml(source, shownPath(path), (value) => suiteOf(value, file));

@@ -39,8 +39,9 @@ export const named =
       throw expected(path, 'at least one entry of the form "name: settings"', value);
     // On macOS and Windows, their files would overwrite each other.
     const keys = Object.keys(value);
-    const twin = keys.find((key, at) => keys.findIndex((each) => each.toLowerCase() === key.toLowerCase()) < at);
-    if (twin !== undefined) throw new OptionError(child(path, twin), 'another name differs only in case. Rename one.');
+    const clash = keys.find((key, at) => keys.findIndex((each) => each.toLowerCase() === key.toLowerCase()) < at);
+    if (clash !== undefined)
+      throw new OptionError(child(path, clash), 'another name differs only in case. Rename one.');
     return Object.entries(value).map(([key, each]) => ({
       name: name(key, child(path, key)),
       ...item(each ?? {}, child(path, key)),
@@ -48,7 +49,7 @@ export const named =
   };
 
 /** The longest that a timer can wait is about 24 days. */
-const LONGEST = 864e5;
+const MAX_DURATION = 864e5;
 
 /** A bare 10 would be milliseconds, which nobody means here. */
 function withUnit(value: unknown, path: string, examples: string): number {
@@ -60,7 +61,7 @@ function withUnit(value: unknown, path: string, examples: string): number {
 
 export const time: Reader<number> = (value, path) => {
   const ms = withUnit(value, path, 'a time with its unit, such as 500ms, 30s or 2m');
-  if (ms > LONGEST) throw expected(path, 'at most 24h', value);
+  if (ms > MAX_DURATION) throw expected(path, 'at most 24h', value);
   return ms;
 };
 

@@ -7,7 +7,7 @@ import { isRecord, OptionError } from '../../options/readers.ts';
 import { HISTORY_VERSION, type SuiteRun } from './format.ts';
 import { checkRun } from './shape.ts';
 
-const LARGEST_RUN = 32 * 2 ** 20;
+const MAX_RUN_BYTES = 32 * 2 ** 20;
 const RUN_NAME = /^\d{8}T\d{6}Z.*\.json$/;
 
 /** The text of a file that a person may have saved, of at most `largest` bytes. */
@@ -36,7 +36,7 @@ export function writeJson(path: string, value: unknown): void {
 
 function readSuiteRun(path: string): SuiteRun {
   const file = shownPath(path);
-  const value = parseJson(readText(path, LARGEST_RUN), file);
+  const value = parseJson(readText(path, MAX_RUN_BYTES), file);
   if (isRecord(value) && typeof value.version === 'number' && value.version > HISTORY_VERSION)
     throw invalid(`${file} has format ${value.version}, which is newer than this Loadwright reads. Update Loadwright.`);
   try {

@@ -10,7 +10,7 @@ import { readText } from '../history/files.ts';
 /** The text of a file in some state of the repository. Undefined if it is not there. */
 export type Files = (path: string) => string | undefined;
 
-const LARGEST = 64 * 2 ** 20;
+const MAX_FILE_BYTES = 64 * 2 ** 20;
 const DEPENDENCIES = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
 
 function textAt(value: unknown, ...keys: string[]): string | undefined {
@@ -67,7 +67,7 @@ export function versionIn(pin: Pin, files: Files): string | undefined {
 /** The version in the working tree, which is the one that will run. */
 export function currentVersion({ name, pin }: Target): string | null {
   if (pin === null) return null;
-  const version = versionIn(pin, (path) => (existsSync(path) ? readText(path, LARGEST) : undefined));
+  const version = versionIn(pin, (path) => (existsSync(path) ? readText(path, MAX_FILE_BYTES) : undefined));
   if (version !== undefined) return version;
   if (pin.kind === 'compose' && pin.implied) return null;
   const missing =

@@ -100,12 +100,12 @@ export class Child {
     if (pid === undefined) return;
     const isLeft = (): boolean =>
       this.ending === null || (HAS_PROCESS_TABLE ? this.processes().length > 0 : !IS_WINDOWS && signal(-pid, 0));
-    for (const [name, patience] of [['SIGTERM', grace] as const, ['SIGKILL', GRACE] as const]) {
+    for (const [name, timeout] of [['SIGTERM', grace] as const, ['SIGKILL', GRACE] as const]) {
       if (!isLeft()) break;
       const strays = this.processes().filter(({ session }) => name === 'SIGKILL' || session !== pid);
       if (IS_WINDOWS) spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
       else for (const each of [-pid, ...strays.map((entry) => entry.pid)]) signal(each, name);
-      for (const until = now() + patience; isLeft() && now() < until; ) await sleep(20);
+      for (const until = now() + timeout; isLeft() && now() < until; ) await sleep(20);
     }
     this.release();
   }

@@ -5,9 +5,9 @@ import { complete, type Launch, unlessReleased } from './child.ts';
 import { type Instance, TargetFault, UsageLog } from './instance.ts';
 
 /** Images may have to be pulled and built. */
-const LONGEST_START = 30 * 60_000;
-const LONGEST_STOP = 120_000;
-const LONGEST_ANSWER = 30_000;
+const START_TIMEOUT = 30 * 60_000;
+const STOP_TIMEOUT = 120_000;
+const COMMAND_TIMEOUT = 30_000;
 
 const UNITS: Record<string, number> = { B: 1, KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, TiB: 2 ** 40 };
 
@@ -58,7 +58,7 @@ export class ComposeInstance implements Instance {
       launch.env,
     );
     const up = ['docker', ...compose, 'up', '--detach', '--build', '--force-recreate', settings.service];
-    const failure = await complete(up, launch, LONGEST_START, signal);
+    const failure = await complete(up, launch, START_TIMEOUT, signal);
     if (failure !== null) throw new TargetFault(`"docker compose up" ${failure}`);
     const containers = (await this.ask(...compose, 'ps', '--all', '--quiet', settings.service))?.match(/\S+/g) ?? [];
     if (containers.length !== 1) throw new TargetFault(`its service must have 1 container, not ${containers.length}`);
@@ -90,7 +90,7 @@ export class ComposeInstance implements Instance {
   async stop(): Promise<void> {
     if (this.release === undefined) return;
     const run = (...args: string[]) =>
-      complete(['docker', ...this.compose, '--profile', '*', ...args], this.launch, LONGEST_STOP);
+      complete(['docker', ...this.compose, '--profile', '*', ...args], this.launch, STOP_TIMEOUT);
     await run('logs', '--no-color', '--tail', '1000');
     // This removes anonymous volumes. "down --volumes" would remove named ones too, which can hold the user's data.
     await run('rm', '--stop', '--force', '--volumes');
@@ -117,7 +117,7 @@ export class ComposeInstance implements Instance {
   private ask(...args: string[]): Promise<string | undefined> {
     const { cwd, env } = this.launch;
     return new Promise((resolve) =>
-      execFile('docker', args, { cwd, env, timeout: LONGEST_ANSWER }, (error, stdout) =>
+      execFile('docker', args, { cwd, env, timeout: COMMAND_TIMEOUT }, (error, stdout) =>
         resolve(error === null ? stdout.trim() : undefined),
       ),
     );

@@ -11,7 +11,7 @@ import { isRunning } from './child.ts';
 import type { Step } from './measure.ts';
 
 /** After longer, the machine may no longer be what it was, and the targets would not be each other's controls. */
-const LONGEST_BREAK = 864e5;
+const MAX_BREAK = 864e5;
 /** Marks a folder as ours to clear, and keeps it out of git. */
 const IGNORE_ALL = '# Loadwright replaces these files with each run.\n*\n';
 
@@ -75,7 +75,7 @@ export class OutputFolder {
   savedProgress(fingerprint: string): Progress | undefined {
     try {
       const saved: Progress = JSON.parse(contentOf(this.file('progress.json')));
-      const isRecent = Date.now() - Date.parse(saved.manifest.time) < LONGEST_BREAK;
+      const isRecent = Date.now() - Date.parse(saved.manifest.time) < MAX_BREAK;
       return saved.fingerprint === fingerprint && isRecent ? saved : undefined;
     } catch {
       return undefined;

@@ -11,7 +11,7 @@ import { generatorCommand, type Measurement, readMeasurement, runFileOf, type St
 import { HAS_PROCESS_TABLE } from './process-table.ts';
 import type { Progress } from './progress.ts';
 import { figuresOf, resultOf } from './result.ts';
-import { logOf, type Surroundings, TargetSession, withVariables } from './session.ts';
+import { logOf, RunningTarget, type Surroundings, withVariables } from './target.ts';
 
 export interface Listener {
   /** The progress has changed, and is to be saved. */
@@ -75,7 +75,7 @@ export class Runner {
     await this.coolDown();
     if (signal.aborted) return;
 
-    const session = new TargetSession(target, this.around);
+    const session = new RunningTarget(target, this.around);
     let problem: Problem | undefined;
     let current: SuiteScenario | undefined;
     try {
@@ -100,7 +100,7 @@ export class Runner {
     if (problem !== undefined) this.fail(problem, logOf(this.suite, target.name));
   }
 
-  private async measure(session: TargetSession, scenario: SuiteScenario, step: Step): Promise<void> {
+  private async measure(session: RunningTarget, scenario: SuiteScenario, step: Step): Promise<void> {
     const { suite, progress } = this;
     const runFile = runFileOf(suite, step);
     const log = join(suite.output, 'logs', step.target, `${step.scenario}-${step.repeat}.log`);

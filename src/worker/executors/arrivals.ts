@@ -3,7 +3,7 @@ import { now } from '../../base/clock.ts';
 import { Queue } from '../../base/queue.ts';
 import type { ArrivalWorkload } from '../../options/workload.ts';
 import { droppingKey } from '../../plan/plan.ts';
-import { type Arrivals, arrivalsOf, dealtArrivals } from '../../plan/schedule.ts';
+import { type Arrivals, arrivalsIn, arrivalsOf } from '../../plan/schedule.ts';
 import { schedule, type Task } from '../../runtime/scheduler.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { post, stopRequested } from '../channel.ts';
@@ -15,7 +15,7 @@ import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
 /** How soon a worker looks again at an arrival that it has left to another. */
 const RECHECK = 1;
 /** How long an arrival waits for a VU that is being added before it is dropped. */
-const PATIENCE = 100;
+const NEW_VU_TIMEOUT = 100;
 /** A worker that has not taken an arrival after this long is held up, and its idle VUs are of no use. */
 const HELD_UP = 20;
 
@@ -37,8 +37,8 @@ const LOOK_AGAIN: Task = {
 export class ArrivalExecutor implements Executor {
   private readonly run: ScenarioRun;
   private readonly arrivals: Arrivals;
-  private readonly runners: Attendant[] = [];
-  private readonly idle = new Queue<Attendant>();
+  private readonly runners: ArrivalRunner[] = [];
+  private readonly idle = new Queue<ArrivalRunner>();
   private readonly alarm = new Alarm(() => this.onAlarm());
   /** Until then arrivals are behind only because this worker woke late, so they wait for a VU. */
   private catchUpUntil = 0;
@@ -48,7 +48,7 @@ export class ArrivalExecutor implements Executor {
 
   constructor(run: ScenarioRun, workload: ArrivalWorkload, seats: readonly Seat[]) {
     this.run = run;
-    this.arrivals = dealtArrivals(arrivalsOf(workload, run.name), run.plan.turns);
+    this.arrivals = arrivalsIn(arrivalsOf(workload, run.name), run.plan.turns);
     for (const { vu } of seats) this.add(vu);
     if (seats.length === 0 && run.plan.maxVUs === run.plan.vuIds.length) run.finish();
     else this.pump();
@@ -83,7 +83,7 @@ export class ArrivalExecutor implements Executor {
     this.pump();
   }
 
-  release(runner: Attendant, time: number): void {
+  release(runner: ArrivalRunner, time: number): void {
     this.handMissed(runner.meter, time);
     this.run.deactivateVU();
     this.idle.push(runner);
@@ -95,12 +95,12 @@ export class ArrivalExecutor implements Executor {
   private onAlarm(): void {
     const time = now();
     // As much time as the timer has lost. A second look at a backlog adds none, or overload would turn into a queue.
-    if (!this.backlogged) this.catchUpUntil = time + Math.min(time - this.alarm.at + RECHECK, PATIENCE);
+    if (!this.backlogged) this.catchUpUntil = time + Math.min(time - this.alarm.at + RECHECK, NEW_VU_TIMEOUT);
     this.pump();
   }
 
   private add(vu: VU): void {
-    const runner = new Attendant(this.run, vu, this, new LatenessMeter(this.run, this.arrivals));
+    const runner = new ArrivalRunner(this.run, vu, this, new LatenessMeter(this.run, this.arrivals));
     this.handMissed(runner.meter, now());
     this.runners.push(runner);
     this.idle.push(runner);
@@ -176,13 +176,13 @@ export class ArrivalExecutor implements Executor {
       if (needsVU() && allocatedVUs.value < this.run.plan.maxVUs) void this.grow();
       else growing.set(0);
     }
-    return idleVUs.value > 0 || (mayGrow && waited < PATIENCE);
+    return idleVUs.value > 0 || (mayGrow && waited < NEW_VU_TIMEOUT);
   }
 
   /** VUs are added one at a time, or slow init code would make more arrivals late, and each would ask for another. */
   private async grow(): Promise<void> {
     const { host, counters } = this.run;
-    const ending = await createVU(host, host.board!.run.lastVUId.increment() + 1);
+    const ending = await createVU(host, host.sharedCounters!.run.lastVUId.increment() + 1);
     if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
     if (ending.status !== 'done') return;
     this.add(ending.value);
@@ -206,7 +206,7 @@ export class ArrivalExecutor implements Executor {
   }
 }
 
-class Attendant extends Runner {
+class ArrivalRunner extends Runner {
   readonly meter: LatenessMeter;
   private readonly executor: ArrivalExecutor;
 

@@ -7,7 +7,7 @@ import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
 /** `externally-controlled`: the VUs in the first `run.wantedVUs` seats loop. One that is scaled away ends its iteration. */
 export class ControlledExecutor implements Executor {
   private readonly run: ScenarioRun;
-  private readonly puppets: Puppet[] = [];
+  private readonly runners: ControlledRunner[] = [];
   private readonly alarm = new Alarm(() => this.wake());
   private busy = 0;
   private closing = false;
@@ -18,14 +18,14 @@ export class ControlledExecutor implements Executor {
   }
 
   add(seats: readonly Seat[]): void {
-    const added = seats.map((seat) => new Puppet(this.run, seat, this));
-    for (const puppet of added) this.puppets.push(puppet);
+    const added = seats.map((seat) => new ControlledRunner(this.run, seat, this));
+    for (const runner of added) this.runners.push(runner);
     this.wake(added);
   }
 
   stop(): void {
     this.windDown();
-    for (const puppet of this.puppets) puppet.cut();
+    for (const runner of this.runners) runner.cut();
     this.run.finish();
   }
 
@@ -37,31 +37,31 @@ export class ControlledExecutor implements Executor {
 
   pause(): void {
     this.alarm.clear();
-    for (const puppet of this.puppets) puppet.hold();
+    for (const runner of this.runners) runner.hold();
   }
 
   resume(shift: number): void {
-    for (const puppet of this.puppets) puppet.postpone(shift);
+    for (const runner of this.runners) runner.postpone(shift);
     this.wake();
   }
 
   /** Starts the VU's next iteration, or lets it rest. */
-  next(puppet: Puppet, time: number): void {
+  next(runner: ControlledRunner, time: number): void {
     const { run } = this;
-    const isWanted = puppet.seat < run.wantedVUs && time < run.endAt && !this.closing;
+    const isWanted = runner.seat < run.wantedVUs && time < run.endAt && !this.closing;
     const goesOn = isWanted && !run.host.isPaused && !run.host.windingDown && !stopRequested();
-    if (goesOn !== puppet.isBusy) {
-      puppet.isBusy = goesOn;
+    if (goesOn !== runner.isBusy) {
+      runner.isBusy = goesOn;
       this.busy += goesOn ? 1 : -1;
       if (goesOn) run.activateVU();
       else run.deactivateVU();
     }
-    if (goesOn) puppet.iterate(run.cutAt);
+    if (goesOn) runner.iterate(run.cutAt);
     else if (this.closing) this.windDown();
   }
 
   /** Starts the resting VUs that are wanted. */
-  wake(puppets: readonly Puppet[] = this.puppets): void {
+  wake(runners: readonly ControlledRunner[] = this.runners): void {
     const { run } = this;
     const time = now();
     if (this.closing || run.host.isPaused) return;
@@ -69,12 +69,12 @@ export class ControlledExecutor implements Executor {
     else if (time < run.startAt) this.alarm.set(run.startAt);
     else {
       this.alarm.set(run.endAt);
-      for (const puppet of puppets) if (!puppet.isBusy) this.next(puppet, time);
+      for (const runner of runners) if (!runner.isBusy) this.next(runner, time);
     }
   }
 }
 
-class Puppet extends Runner {
+class ControlledRunner extends Runner {
   declare readonly meter: undefined;
   readonly seat: number;
   isBusy = false;

@@ -2,7 +2,7 @@ import { now } from '../../base/clock.ts';
 import { builtIn, type Tags } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import { progressOf, type ScenarioPlan } from '../../plan/plan.ts';
-import type { Board, ScenarioCounters } from '../../plan/shared-counters.ts';
+import type { ScenarioCounters, SharedCounters } from '../../plan/shared-counters.ts';
 import type { ScenarioView } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { WorkerHost } from '../host.ts';
@@ -58,15 +58,15 @@ export class ScenarioRun implements ScenarioView {
   cutAt = Number.POSITIVE_INFINITY;
   /** For an externally controlled scenario, in the whole test. */
   wantedVUs = 0;
-  private readonly board: Board;
+  private readonly sharedCounters: SharedCounters;
   private resolve: (() => void) | null = null;
 
   constructor(host: WorkerHost, index: number) {
     this.host = host;
     this.plan = host.plan.scenarios[index]!;
     const { name, scenario } = this.plan;
-    this.board = host.board!;
-    this.counters = this.board.scenarios[index]!;
+    this.sharedCounters = host.sharedCounters!;
+    this.counters = this.sharedCounters.scenarios[index]!;
     this.tags = { ...host.options.tags, ...scenario.tags, ...(host.systemTags.scenario && { scenario: name }) };
     this.name = name;
     this.executor = scenario.executor;
@@ -112,14 +112,14 @@ export class ScenarioRun implements ScenarioView {
   }
 
   activateVU(): void {
-    const { activeVUs, peakVUs } = this.board.run;
+    const { activeVUs, peakVUs } = this.sharedCounters.run;
     this.counters.activeVUs.increment();
     peakVUs.raiseTo(activeVUs.increment() + 1);
   }
 
   deactivateVU(): void {
     this.counters.activeVUs.decrement();
-    this.board.run.activeVUs.decrement();
+    this.sharedCounters.run.activeVUs.decrement();
   }
 
   drop(count: number): void {

@@ -4,7 +4,7 @@ import type { RequestSample } from '../protocol.ts';
 import { frameOf } from './objects.ts';
 
 /** How long a page's closing waits for the details of its requests. */
-const LONGEST_WAIT = 1000;
+const MAX_WAIT = 1000;
 
 /** The tag has a resource's type as Chromium spells it. */
 const SPELLINGS: Record<string, string> = { xhr: 'XHR', texttrack: 'TextTrack', eventsource: 'EventSource' };
@@ -74,7 +74,7 @@ export class RequestWatch {
 
   async finish(pages: Page[]): Promise<void> {
     for (const request of this.receiving) if (pages.includes(pageOf(request)!)) this.giveUp(request);
-    await Promise.race([Promise.all(this.measuring), delay(LONGEST_WAIT)]);
+    await Promise.race([Promise.all(this.measuring), delay(MAX_WAIT)]);
   }
 
   /** It has no duration, but a status that has come still counts. */

@@ -16,7 +16,7 @@ import type { Launcher } from './launcher.ts';
 import { invoke } from './methods.ts';
 import { Objects } from './objects.ts';
 import { RequestWatch } from './requests.ts';
-import { Patience } from './timeouts.ts';
+import { Timeouts } from './timeouts.ts';
 import { VitalsWatch } from './vitals.ts';
 
 type Send = (snapshots: Snapshot[], event: SessionEvent) => Promise<unknown>;
@@ -34,14 +34,14 @@ export class DriverSession {
   private readonly browsers: ScriptBrowser[] = [];
   private readonly questions = new Map<number, (outcome: Outcome) => void>();
   private readonly send: Send;
-  private readonly patience: Patience;
+  private readonly timeouts: Timeouts;
   private lastQuestion = 0;
   private ended = false;
 
   constructor(launcher: Launcher, send: Send) {
     this.launcher = launcher;
     this.send = send;
-    this.patience = new Patience(launcher.settings.timeout);
+    this.timeouts = new Timeouts(launcher.settings.timeout);
     // The first object gets the id of the managed browser.
     this.objects.add(this.own(new ScriptBrowser(this)));
   }
@@ -50,7 +50,7 @@ export class DriverSession {
     const outcome = await outcomeOf(async () => {
       const subject = this.objects.find(this.decode(target, method) as Address);
       const result = invoke(subject, method, this.decode(args, method) as unknown[], this);
-      return this.objects.encode(await this.patience.bound(method, args, result));
+      return this.objects.encode(await this.timeouts.bound(method, args, result));
     });
     if (id !== undefined) this.post({ type: 'result', id, outcome });
     else if ('error' in outcome) this.warn(outcome.error.message);

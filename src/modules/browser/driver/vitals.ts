@@ -5,7 +5,7 @@ import type { BrowserContext, Page } from 'playwright-core';
 import { VITALS, type VitalSample } from '../protocol.ts';
 
 /** How long leaving a page waits for the paint that a vital still needs. */
-const LONGEST_WAIT = 1000;
+const MAX_WAIT = 1000;
 /** These never change once they are known. The others are final when the document is left. */
 const FINAL_AT_ONCE = ['ttfb', 'fcp', 'fid'];
 
@@ -37,7 +37,7 @@ const PAGE_SCRIPT = `(() => {
   const isDue = () =>
     (performance.interactionCount > 0 && !latest.INP) || (!(latest.LCP && latest.CLS) && document.body?.innerText.trim());
   async function settle() {
-    const end = performance.now() + ${LONGEST_WAIT / 2};
+    const end = performance.now() + ${MAX_WAIT / 2};
     do {
       await new Promise((resolve) => frame(() => frame(() => idle(resolve, { timeout: 50 }))));
     } while (isDue() && performance.now() < end);
@@ -79,7 +79,7 @@ export class VitalsWatch {
     if (!/^(https?|file):/.test(page.url())) return;
     // A page that is closing, or has no JavaScript, has nothing to add.
     const asked = page.evaluate<[number, VitalSample[]] | undefined>('window.__loadwrightSettle?.()').catch(() => {});
-    const [document, samples] = (await Promise.race([asked, delay(LONGEST_WAIT)])) ?? [0, []];
+    const [document, samples] = (await Promise.race([asked, delay(MAX_WAIT)])) ?? [0, []];
     for (const sample of samples) this.take(page, document, sample);
   }
 

@@ -3,11 +3,11 @@ import { clock, loadText, percent, span, time } from '../units.ts';
 import type { Finding } from '../view.ts';
 
 const PARTS = 6;
-const LEAST_LENGTH = 15_000;
-const LEAST_REQUESTS = 30;
+const MIN_LENGTH = 15_000;
+const MIN_REQUESTS = 30;
 /** The highest load of a steady time is at most this many times the lowest. */
 const STEADY = 1.05;
-const LEAST_RISE = { share: 0.2, ms: 1 };
+const MIN_RISE = { share: 0.2, ms: 1 };
 /** A step between two parts counts if it is this share of the whole rise. */
 const STEP = 0.05;
 
@@ -28,7 +28,7 @@ function longestSteady(stretches: readonly Stretch[]): Stretch[] {
 /** Whether the values climb all the way, rather than jump once or swing. */
 function climbs(values: readonly number[]): boolean {
   const rise = values.at(-1)! - values[0]!;
-  if (rise < Math.max(LEAST_RISE.ms, values[0]! * LEAST_RISE.share)) return false;
+  if (rise < Math.max(MIN_RISE.ms, values[0]! * MIN_RISE.share)) return false;
   const steps = values.slice(1).map((value, index) => (value - values[index]!) / rise);
   return steps.every((step) => step > -STEP) && steps.filter((step) => step >= STEP).length >= steps.length - 1;
 }
@@ -40,7 +40,7 @@ export function drift(stretches: readonly Stretch[], load: Load): Finding | unde
   const [from, to] = [steady[0]!.from, steady.at(-1)!.to];
   const bound = (part: number): number => Math.round((steady.length * part) / PARTS);
   const parts = Array.from({ length: PARTS }, (_, part) => pool(steady.slice(bound(part), bound(part + 1))));
-  if (to - from < LEAST_LENGTH || parts.some(({ durations }) => durations.count < LEAST_REQUESTS)) return undefined;
+  if (to - from < MIN_LENGTH || parts.some(({ durations }) => durations.count < MIN_REQUESTS)) return undefined;
 
   for (const rank of [50, 95]) {
     const values = parts.map(({ durations }) => durations.percentile(rank));

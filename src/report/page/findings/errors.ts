@@ -6,7 +6,7 @@ import type { FailureRow, Finding } from '../view.ts';
 /** Errors have begun when this many of them, in this many stretches, make up this share. */
 const ONSET = { errors: 3, stretches: 3, share: 0.01 };
 /** A time cannot be called clean unless, at the rate of the whole run, it would have had this many errors. */
-const LEAST_EXPECTED = 5;
+const MIN_EXPECTED = 5;
 
 const failedIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ failed }) => failed);
 const countIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ durations }) => durations.count);
@@ -15,7 +15,7 @@ const shareIn = (stretches: readonly Stretch[]): number => failedIn(stretches) /
 /** The bad time was picked for its errors, so chance alone can make it stand out. The whole run was not. */
 function isClean(stretches: readonly Stretch[], bad: readonly Stretch[], whole: readonly Stretch[]): boolean {
   const expected = countIn(stretches) * shareIn(whole);
-  return expected >= LEAST_EXPECTED && failedIn(stretches) <= expected / 4 && shareIn(stretches) <= shareIn(bad) / 10;
+  return expected >= MIN_EXPECTED && failedIn(stretches) <= expected / 4 && shareIn(stretches) <= shareIn(bad) / 10;
 }
 
 /** The index of the first stretch of a run of errors, or -1. */

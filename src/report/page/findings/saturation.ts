@@ -3,15 +3,15 @@ import { amount, clock, loadText, percent, time } from '../units.ts';
 import type { Finding } from '../view.ts';
 
 const BANDS = 30;
-const LEAST_REQUESTS = 20;
+const MIN_REQUESTS = 20;
 /** A load that is held for long is judged by its start too: what comes later may be drift. */
 const FIRST_STRETCHES = 10;
 /** Past the knee, throughput grows by at most this share of what the load does. */
-const MOST_FOLLOWING = 0.2;
+const MAX_FOLLOWING = 0.2;
 /** The load must grow by this share past the knee for the flat part to be more than noise. */
-const LEAST_GROWTH = 0.3;
-const LEAST_SLOWDOWN = 1.2;
-const LEAST_MORE_ERRORS = 0.05;
+const MIN_GROWTH = 0.3;
+const MIN_SLOWDOWN = 1.2;
+const MIN_MORE_ERRORS = 0.05;
 
 /** Leaves out every ramp-down, and whatever comes after it at a load that was reached before. */
 function rising(stretches: readonly Stretch[]): Stretch[] {
@@ -33,7 +33,7 @@ export function saturation(stretches: readonly Stretch[], load: Load, subject: s
       const [start, whole] = [pool(band.slice(0, FIRST_STRETCHES)), pool(band)];
       return { ...(start.successRate > whole.successRate ? start : whole), at: band[0]!.to };
     })
-    .filter(({ durations }) => durations.count >= LEAST_REQUESTS);
+    .filter(({ durations }) => durations.count >= MIN_REQUESTS);
   const peak = Math.max(...levels.map(({ successRate }) => successRate));
   if (levels.length < 3 || peak <= 0) return undefined;
   const top = levels.at(-1)!;
@@ -41,10 +41,10 @@ export function saturation(stretches: readonly Stretch[], load: Load, subject: s
   const height = ({ successRate, load }: Pool): number => successRate / peak - load / top.load;
   const knee = levels.reduce((best, level) => (height(level) > height(best) ? level : best));
   const growth = top.load / knee.load - 1;
-  if (growth < LEAST_GROWTH || peak / knee.successRate - 1 > growth * MOST_FOLLOWING) return undefined;
+  if (growth < MIN_GROWTH || peak / knee.successRate - 1 > growth * MAX_FOLLOWING) return undefined;
 
-  const slower = top.durations.mean >= knee.durations.mean * LEAST_SLOWDOWN;
-  if (!slower && top.errorShare < knee.errorShare + LEAST_MORE_ERRORS) return undefined;
+  const slower = top.durations.mean >= knee.durations.mean * MIN_SLOWDOWN;
+  if (!slower && top.errorShare < knee.errorShare + MIN_MORE_ERRORS) return undefined;
   const effect = slower
     ? `mean latency went from ${time(knee.durations.mean)} to ${time(top.durations.mean)}`
     : `errors went from ${percent(knee.errorShare)} to ${percent(top.errorShare)}`;

@@ -4,11 +4,11 @@ import { label } from '../rows.ts';
 import { percent, time } from '../units.ts';
 import type { Finding } from '../view.ts';
 
-const LEAST_IN_TAIL = 10;
-const LEAST_SHARE_OF_TAIL = 0.6;
+const MIN_IN_TAIL = 10;
+const MIN_SHARE_OF_TAIL = 0.6;
 /** The owner has this many times its fair share of the tail, and without it the percentile falls by this factor. */
-const LEAST_EXCESS = 1.5;
-const LEAST_GAIN = 1;
+const MIN_EXCESS = 1.5;
+const MIN_GAIN = 1;
 /** A bucket's value may be this much below that of a request in it. */
 const BUCKET_ERROR = 0.001;
 
@@ -25,7 +25,7 @@ function countFrom(durations: Aggregate, cut: number): number {
 export function tail(endpoints: readonly Omit<EndpointResult, 'failures'>[], all: Aggregate): Finding | undefined {
   if (endpoints.length < 2) return undefined;
   for (const rank of [95, 99, 90]) {
-    if ((all.count * (100 - rank)) / 100 < LEAST_IN_TAIL) continue;
+    if ((all.count * (100 - rank)) / 100 < MIN_IN_TAIL) continue;
     const cut = all.percentile(rank);
     const from = cut * (1 - BUCKET_ERROR);
     const counts = endpoints.map(({ durations }) => countFrom(durations, from));
@@ -33,11 +33,11 @@ export function tail(endpoints: readonly Omit<EndpointResult, 'failures'>[], all
     const owner = endpoints[counts.indexOf(most)]!;
     const ofTail = Math.min(1, most / countFrom(all, from));
     const ofAll = owner.durations.count / all.count;
-    if (!(ofTail >= Math.max(LEAST_SHARE_OF_TAIL, ofAll * LEAST_EXCESS))) continue;
+    if (!(ofTail >= Math.max(MIN_SHARE_OF_TAIL, ofAll * MIN_EXCESS))) continue;
     const others = new Aggregate('trend');
     for (const each of endpoints) if (each !== owner) others.merge(each.durations);
     const without = others.percentile(rank);
-    if (cut < without * LEAST_EXCESS || cut - without < LEAST_GAIN) continue;
+    if (cut < without * MIN_EXCESS || cut - without < MIN_GAIN) continue;
     return {
       kind: 'tail',
       title: `${owner.method} ${label(owner.name)} owns the tail`.trim(),

@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
-import { Identity, isSigned, seal, sharedSecret, signatureOf, unseal } from '../../src/cluster/channel/encryption.ts';
+import {
+  decrypt,
+  encrypt,
+  Identity,
+  isSigned,
+  sharedSecret,
+  signatureOf,
+} from '../../src/cluster/channel/encryption.ts';
 
 const secretOf = (token) => sharedSecret('redis://127.0.0.1', { LOADWRIGHT_AGENT_TOKEN: token });
 const [ours, theirs] = [secretOf('ours'), secretOf('theirs')];
@@ -14,22 +21,22 @@ test('only a Redis on loopback can be used without a token', () => {
 
 test('a signature covers each field of a job', () => {
   const fields = { version: '1', test: 'a', index: 0, count: 2, publicKey: 'k' };
-  const offer = { ...fields, signature: signatureOf(fields, ours) };
-  expect([isSigned(offer, ours), isSigned(offer, theirs)]).toEqual([true, false]);
-  for (const name of Object.keys(offer)) expect(isSigned({ ...offer, [name]: 7 }, ours)).toBe(false);
+  const job = { ...fields, signature: signatureOf(fields, ours) };
+  expect([isSigned(job, ours), isSigned(job, theirs)]).toEqual([true, false]);
+  for (const name of Object.keys(job)) expect(isSigned({ ...job, [name]: 7 }, ours)).toBe(false);
 });
 
-test('a box opens only for the other side, with the same token, in its own place and unchanged', () => {
+test('a ciphertext opens only for the other side, with the same token, in its own place and unchanged', () => {
   const [coordinator, agent] = [new Identity(), new Identity()];
-  const box = seal(coordinator.keyWith(agent.publicKey, ours, 'test'), 'down 1', Buffer.from('hello'));
+  const ciphertext = encrypt(coordinator.keyWith(agent.publicKey, ours, 'test'), 'down 1', Buffer.from('hello'));
   const key = agent.keyWith(coordinator.publicKey, ours, 'test');
-  expect(String(unseal(key, 'down 1', box))).toBe('hello');
+  expect(String(decrypt(key, 'down 1', ciphertext))).toBe('hello');
   const failures = [
-    unseal(key, 'down 2', box),
-    unseal(key, 'down 1', box.with(14, box[14] ^ 1)),
-    unseal(key, 'down 1', box.subarray(0, 5)),
-    unseal(agent.keyWith(coordinator.publicKey, theirs, 'test'), 'down 1', box),
-    unseal(new Identity().keyWith(coordinator.publicKey, ours, 'test'), 'down 1', box),
+    decrypt(key, 'down 2', ciphertext),
+    decrypt(key, 'down 1', ciphertext.with(14, ciphertext[14] ^ 1)),
+    decrypt(key, 'down 1', ciphertext.subarray(0, 5)),
+    decrypt(agent.keyWith(coordinator.publicKey, theirs, 'test'), 'down 1', ciphertext),
+    decrypt(new Identity().keyWith(coordinator.publicKey, ours, 'test'), 'down 1', ciphertext),
     agent.keyWith('no key', ours, 'test'),
   ];
   expect(failures.filter((each) => each !== undefined)).toEqual([]);

@@ -3,19 +3,19 @@ import { AbstractConnector, Cluster, Redis, type RedisOptions } from 'ioredis';
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 import type { VU } from '../../runtime/vu.ts';
-import { Wire } from '../sockets/pending-socket.ts';
+import { PendingSocket } from '../sockets/pending-socket.ts';
 import type { Endpoint, RedisSettings } from './settings.ts';
 
 export type Argument = string | Buffer;
 
 /** A VU's connection to a server, or its connections to a cluster. It is never mended: a broken one is replaced. */
-export class Link {
+export class RedisConnection {
   broken = false;
   /** The commands that have no answer yet. */
   pending = 0;
   private readonly vu: VU;
   private readonly settings: RedisSettings;
-  private readonly wires = new Set<Wire>();
+  private readonly wires = new Set<PendingSocket>();
   private readonly clients: (Redis | Cluster)[] = [];
   private readonly ready: Promise<Redis | Cluster>;
   /** Why it broke. ioredis tells a command only that the connection is closed. */
@@ -133,7 +133,7 @@ export class Link {
   private optionsFor({ destination, username, password, clientName }: Endpoint) {
     const dial = async ({ host, port }: RedisOptions): Promise<Socket> => {
       if (this.broken) throw new Error('redis: client is closed');
-      const wire = new Wire(this.vu, { ...destination, host: host!, port: port!, proxy: false });
+      const wire = new PendingSocket(this.vu, { ...destination, host: host!, port: port!, proxy: false });
       this.wires.add(wire);
       return (await wire.opened).once('close', () => this.wires.delete(wire));
     };

@@ -8,7 +8,7 @@ import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { Backlog } from '../sockets/backlog.ts';
-import { Wire } from '../sockets/pending-socket.ts';
+import { PendingSocket } from '../sockets/pending-socket.ts';
 import type { Handshake } from './handshake.ts';
 
 /** `time` is when it arrived. */
@@ -24,18 +24,18 @@ export const ABNORMAL_CLOSURE = 1006;
 const HANDSHAKE_TIMEOUT = 60_000;
 /** How long a server gets to answer our closing frame. */
 const CLOSE_TIMEOUT = 1000;
-const MOST_REFUSAL_CHARACTERS = 64 * 1024;
-const MOST_OPEN_PINGS = 1000;
+const MAX_REFUSAL_CHARACTERS = 64 * 1024;
+const MAX_OPEN_PINGS = 1000;
 
 /** One WebSocket connection and its metrics. It runs no script code, and its last event is always `close`. */
-export class Session implements Cancellable {
+export class WebSocketConnection implements Cancellable {
   /** The bytes of messages that have not left yet. */
   unsent = 0;
   private readonly vu: VU;
   private readonly handshake: Handshake;
   private readonly deliver: (event: SocketEvent) => void;
   private readonly metadata: Tags | null;
-  private readonly wire: Wire;
+  private readonly wire: PendingSocket;
   private readonly startedAt: number;
   private readonly alarm = new Alarm(() => this.fail('websocket: handshake timeout'));
   private socket: WebSocket | null = null;
@@ -56,7 +56,7 @@ export class Session implements Cancellable {
     if (secure) vu.host.dialer.warmUp(host);
     this.startedAt = now();
     this.alarm.set(this.startedAt + HANDSHAKE_TIMEOUT);
-    this.wire = new Wire(vu, { host, port, secure, alpn: ['http/1.1'] });
+    this.wire = new PendingSocket(vu, { host, port, secure, alpn: ['http/1.1'] });
     this.wire.opened
       .then((socket) => this.ended || this.upgrade(() => socket))
       .catch((error) => this.fail(error.message));
@@ -76,7 +76,7 @@ export class Session implements Cancellable {
   ping(): void {
     if (!this.isOpen) return;
     const id = String(this.pingCount++);
-    this.pings ??= new Cache(MOST_OPEN_PINGS);
+    this.pings ??= new Cache(MAX_OPEN_PINGS);
     this.pings.remember(id, now());
     this.socket!.ping(id);
   }
@@ -142,7 +142,7 @@ export class Session implements Cancellable {
       .setEncoding('utf8')
       .on('data', (text: string) => {
         answer.body += text;
-        if (answer.body.length > MOST_REFUSAL_CHARACTERS) response.destroy();
+        if (answer.body.length > MAX_REFUSAL_CHARACTERS) response.destroy();
       })
       .on('close', () => this.fail(`websocket: bad handshake (status ${answer.status})`));
   }

@@ -6,7 +6,7 @@ import type { Log } from '../../base/log.ts';
 import { STARTING_ENV } from '../../base/starting-env.ts';
 import type { BrowserInfo, DriverSettings, FromDriver, Outcome, SessionEvent, Snapshot, ToDriver } from './protocol.ts';
 
-const LONGEST_STOP = 2000;
+const STOP_TIMEOUT = 2000;
 /** Playwright would obey these: open its inspector, log, or drive a Selenium grid instead. */
 const PLAYWRIGHT_VARIABLES = /^(DEBUG$|DEBUG_FILE$|PWDEBUG|SELENIUM_REMOTE_)/;
 
@@ -17,7 +17,7 @@ export interface Receiver {
 }
 
 /** A worker's end of its driver process. */
-export class Link {
+export class DriverProcess {
   alive = true;
   /** Set once the managed browser has started. */
   info: BrowserInfo | undefined;
@@ -72,7 +72,7 @@ export class Link {
   async stop(): Promise<void> {
     this.alive = false;
     this.send({ type: 'stop' });
-    await Promise.race([this.exited, delay(LONGEST_STOP)]);
+    await Promise.race([this.exited, delay(STOP_TIMEOUT)]);
   }
 
   private receive(message: FromDriver): void {

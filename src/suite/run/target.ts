@@ -43,7 +43,7 @@ function urlOf(text: string): URL {
 export const logOf = (suite: Suite, target: string): string => join(suite.output, 'logs', `${target}.log`);
 
 /** A target from its start to its stop, whichever way it starts. Its methods throw a TargetFault when it is at fault. */
-export class TargetSession {
+export class RunningTarget {
   instance: Instance = alreadyUp();
   /** What the target and its scenarios are given. */
   env: NodeJS.ProcessEnv = {};
