@@ -10,8 +10,10 @@ import { isMainThread, Worker } from 'node:worker_threads';
 const dist = new URL('dist/', import.meta.resolve('loadwright/package.json'));
 /** These end the process that loads them, so each gets a process of its own. The value is what it must print. */
 const PROGRAMS = { 'browser-driver.js': /^$/, 'api/action.js': /^::error[^\n]*script/ };
+/** Scripts for pages, and libraries that are evaluated in a scope of their own. */
+const AS_TEXT = /^(web|vendor)\/.*\.js$/;
 const chunks = readdirSync(dist, { recursive: true }).filter(
-  (file) => /\.c?js$/.test(file) && !file.startsWith('web/') && !(file in PROGRAMS),
+  (file) => /\.c?js$/.test(file) && !AS_TEXT.test(file) && !(file in PROGRAMS),
 );
 
 if (isMainThread) {
@@ -26,6 +28,10 @@ if (isMainThread) {
   assert.ok(chunks.length > 100);
   console.log(`All ${chunks.length} chunks load on Node ${process.version}.`);
 } else {
-  for (const file of chunks) await import(new URL(file, dist));
+  for (const file of chunks) {
+    const loaded = await import(new URL(file, dist));
+    // A bundled package is a table of functions, each of which loads one of its entry points.
+    if (file.endsWith('.cjs')) for (const load of Object.values(loaded.default)) assert.ok(load());
+  }
   process.exit(0);
 }

@@ -1,30 +1,34 @@
-// Builds dist/: the command and its worker, the browser's driver, the Node API, and from web/ the one script and style
-// sheet that every page carries.
+// Builds dist/: the command and its worker, the browser's driver, the Node API, the bundled packages, and from web/ the
+// one script and style sheet that every page carries.
 import { readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { bundleThreads } from './bundle-threads.js';
+import { bundleThreads, DEFINED } from './bundle-threads.js';
+import { Vendor } from './vendor.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 rmSync(new URL('../dist', import.meta.url), { recursive: true, force: true });
+const vendor = new Vendor(root);
+const bundle = async (options) => vendor.include((await build({ ...options, metafile: true })).metafile);
 const forNode = {
   absWorkingDir: root,
   bundle: true,
   splitting: true,
-  packages: 'external',
+  external: vendor.installed,
+  define: DEFINED,
   platform: 'node',
   format: 'esm',
   target: 'node20',
   logLevel: 'warning',
 };
-await bundleThreads(root);
-await build({ ...forNode, entryPoints: { 'browser-driver': 'src/modules/browser/driver/main.ts' }, outdir: 'dist' });
-await build({ ...forNode, entryPoints: ['src/api/index.ts', 'src/api/action.ts'], outdir: 'dist/api' });
+await bundleThreads(root, vendor);
+await bundle({ ...forNode, entryPoints: { 'browser-driver': 'src/modules/browser/driver/main.ts' }, outdir: 'dist' });
+await bundle({ ...forNode, entryPoints: ['src/api/index.ts', 'src/api/action.ts'], outdir: 'dist/api' });
 
 const notices = ['uplot', 'preact'].map(
   (name) => `${name}\n${readFileSync(new URL(`../node_modules/${name}/LICENSE`, import.meta.url), 'utf8')}`,
 );
-await build({
+await bundle({
   absWorkingDir: root,
   entryPoints: [
     { in: 'web/page.tsx', out: 'page' },
@@ -39,3 +43,5 @@ await build({
   banner: { js: `/*! This page includes:\n\n${notices.join('\n\n').replaceAll('\r', '')}*/` },
   logLevel: 'warning',
 });
+
+await vendor.write();

@@ -17,11 +17,20 @@ const THREADS = {
   },
 };
 
+/** See src/base/packages.ts. */
+export const DEFINED = { IS_BUILT: 'true' };
+
 const stripped = new Map();
 
 async function strip(path) {
   const compilerOptions = { verbatimModuleSyntax: true, useDefineForClassFields: true };
-  const options = { loader: extname(path).slice(1), format: 'esm', target: 'node20', tsconfigRaw: { compilerOptions } };
+  const options = {
+    loader: extname(path).slice(1),
+    format: 'esm',
+    target: 'node20',
+    tsconfigRaw: { compilerOptions },
+    define: DEFINED,
+  };
   return (await transform(await readFile(path, 'utf8'), options)).code;
 }
 
@@ -39,13 +48,22 @@ const withoutScriptModules = {
   resolveDynamicImport: (_, importer) => (/modules.catalog./.test(importer) ? false : null),
 };
 
-export async function bundleThreads(root) {
+/** Leaves the import of an installed package as it is, and leads that of any other to dist/vendor. */
+const packages = (vendor) => ({
+  name: 'packages',
+  resolveId(id) {
+    if (id.startsWith('.') || isAbsolute(id)) return null;
+    return vendor.isExternal(id) ? false : { id: `\0${id}`, syntheticNamedExports: true };
+  },
+  load: (id) => (id.startsWith('\0') ? vendor.shim(id.slice(1)) : null),
+});
+
+export async function bundleThreads(root, vendor) {
   const source = (path) => join(root, 'src', path);
   for (const [name, { entry, chunks }] of Object.entries(THREADS)) {
     const bundle = await rollup({
       input: { [name]: source(entry) },
-      external: (id) => !id.startsWith('.') && !isAbsolute(id),
-      plugins: name === 'main' ? [typescript, withoutScriptModules] : [typescript],
+      plugins: [packages(vendor), typescript, ...(name === 'main' ? [withoutScriptModules] : [])],
       preserveEntrySignatures: false,
       treeshake: false,
       onwarn: (warning, warn) => warning.code !== 'CIRCULAR_DEPENDENCY' && warn(warning),

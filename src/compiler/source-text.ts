@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { requirePackage } from '../base/packages.ts';
 import type { FunctionRecord, Program } from '../program/program.ts';
 import { childrenOf, isClass, isFunction, type Node } from './ast.ts';
 import type { Locator } from './locator.ts';
@@ -8,7 +8,7 @@ type Range = [start: number, end: number];
 /** The text of each function, method and class in a file. TypeScript does not parse, and so has none. */
 function rangesIn(text: string): Range[] {
   // Loaded here, because few scripts ever ask for a function's text.
-  const { parse }: typeof import('acorn') = createRequire(import.meta.url)('acorn');
+  const { parse } = requirePackage<typeof import('acorn')>('acorn');
   const ranges: Range[] = [];
   const visit = (node: Node, parent: Node): void => {
     if (node.type === 'FunctionExpression' && text[node.start] === '(') {

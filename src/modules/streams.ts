@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
+import { packageFile } from '../base/packages.ts';
 import { ScriptPromise, toPromise } from '../runtime/promise.ts';
 import { Cell } from '../runtime/promise-cell.ts';
 import { drive, type Steps } from '../runtime/suspension.ts';
@@ -12,7 +12,7 @@ type Underlying = Record<string, unknown>;
 
 /** Node's streams would call the script back outside its VU's turn. This copy of the standard runs on the script's promises. */
 function loadLibrary(): Library {
-  const filename = createRequire(import.meta.url).resolve('web-streams-polyfill');
+  const filename = packageFile('web-streams-polyfill/dist/ponyfill.js');
   const queueMicrotask = (run: () => unknown): void => currentVU('A stream').queueJob({ run });
   const scope = { exports: {}, module: {}, Promise: ScriptPromise, queueMicrotask };
   compileFunction(readFileSync(filename, 'utf8'), Object.keys(scope), { filename })(...Object.values(scope));

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
 import type { AnyNode, Document, Element as Tag } from 'domhandler';
 import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
 import { Cache } from '../../base/cache.ts';
 import { messageOf } from '../../base/failure.ts';
+import { requirePackage } from '../../base/packages.ts';
 
 export type { AnyNode, Tag };
 export type Test = (node: AnyNode) => boolean;
@@ -11,13 +11,14 @@ export type Test = (node: AnyNode) => boolean;
 const MAX_DEPTH = 2000;
 
 function loadLibraries() {
-  const require = createRequire(import.meta.url);
-  const { adapter } = require('parse5-htmlparser2-tree-adapter') as typeof import('parse5-htmlparser2-tree-adapter');
+  const { adapter } = requirePackage<typeof import('parse5-htmlparser2-tree-adapter')>(
+    'parse5-htmlparser2-tree-adapter',
+  );
   return {
-    parse5: require('parse5') as typeof import('parse5'),
+    parse5: requirePackage<typeof import('parse5')>('parse5'),
     // What a `template` holds is simply its children, so that selectors reach it.
     adapter: { ...adapter, setTemplateContent() {}, getTemplateContent: (template: unknown) => template as Document },
-    css: require('css-select') as typeof import('css-select'),
+    css: requirePackage<typeof import('css-select')>('css-select'),
   };
 }
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { BrowserContext, Page } from 'playwright-core';
+import { packageFile } from '../../../base/packages.ts';
 import { VITALS, type VitalSample } from '../protocol.ts';
 
 /** How long leaving a page waits for the paint that a vital still needs. */
@@ -9,12 +9,7 @@ const MAX_WAIT = 1000;
 /** These never change once they are known. The others are final when the document is left. */
 const FINAL_AT_ONCE = ['ttfb', 'fcp', 'fid'];
 
-const LIBRARY = readFileSync(
-  createRequire(import.meta.url)
-    .resolve('web-vitals')
-    .replace(/umd\.cjs$/, 'iife.js'),
-  'utf8',
-);
+const LIBRARY = readFileSync(packageFile('web-vitals/dist/web-vitals.iife.js'), 'utf8');
 
 /** It reports every change, since what a document sends as it goes is often lost. A document is known by its time origin. */
 const PAGE_SCRIPT = `(() => {
