@@ -1,10 +1,10 @@
 import { type Cursor, eachItem, iterate } from './language/cursor.ts';
-import { apply, type Bag, define, isObject } from './language/objects.ts';
+import { apply, type Bag, type Callback, define, isObject } from './language/objects.ts';
 import type { Capability, PromiseClass, ScriptPromise } from './promise.ts';
 import type { Settle } from './promise-cell.ts';
 import { drive, type Steps } from './suspension.ts';
 
-/** How `all`, `any` and their kin differ. */
+/** How `all`, `any` and the others differ. */
 interface Combinator {
   /** The two callbacks for one promise. `keep` makes one that keeps an outcome, of which only the first counts. */
   handlers(keep: (convert?: (outcome: unknown) => unknown) => Settle, result: Capability): [Settle, Settle];
@@ -65,6 +65,17 @@ function* combine(
   return result.promise;
 }
 
+function* attempt({ promise, resolve, reject }: Capability, callback: unknown, args: unknown[]): Steps<ScriptPromise> {
+  let [settle, outcome]: [Settle, unknown] = [resolve, undefined];
+  try {
+    outcome = yield apply(callback as Callback, undefined, args);
+  } catch (error) {
+    [settle, outcome] = [reject, error];
+  }
+  apply(settle, undefined, [outcome]);
+  return promise;
+}
+
 /** Gives the script's `Promise` its static methods. */
 export function addStatics(
   target: object,
@@ -80,6 +91,9 @@ export function addStatics(
       const { promise, reject } = capability(this);
       reject(reason);
       return promise;
+    },
+    try(this: PromiseClass, callback: unknown, ...args: unknown[]) {
+      return drive(attempt(capability(this), callback, args));
     },
     withResolvers(this: PromiseClass) {
       return capability(this);

@@ -4,11 +4,13 @@ import type { Graph } from './graph.ts';
 import type { Value } from './values.ts';
 
 /** For each name of a built-in that takes a callback, which argument that is. */
-const CALLBACK_POSITIONS = new Map<string, number>([
+export const CALLBACK_POSITIONS = new Map<string, number>([
   ...['forEach', 'map', 'flatMap', 'filter', 'some', 'every', 'reduce', 'reduceRight', 'sort', 'toSorted']
-    .concat('find', 'findIndex', 'findLast', 'findLastIndex')
+    .concat('find', 'findIndex', 'findLast', 'findLastIndex', 'try')
     .map((name) => [name, 0] as const),
-  ...['from', 'groupBy', 'replace', 'replaceAll', 'parse', 'stringify'].map((name) => [name, 1] as const),
+  ...['from', 'fromAsync', 'groupBy', 'getOrInsertComputed', 'replace', 'replaceAll', 'parse', 'stringify'].map(
+    (name) => [name, 1] as const,
+  ),
 ]);
 
 const COLLECTIONS = /^((Weak)?(Map|Set)|AggregateError|\w+\d+(Clamped)?Array)$/;
@@ -21,9 +23,11 @@ export const fillsCollection = (call: CallNode, { values }: Graph): boolean =>
 function mayReachScript(member: NodeOf<'MemberExpression'>, graph: Graph, replaced: Fact): void {
   const name = staticName(member);
   if (name === undefined || /^(next|return|throw)$/.test(name)) graph.generators.implies(replaced);
+  // Even with nothing to wait for, it must run on the script's promises.
+  if (name === 'fromAsync') replaced.allow();
   const owner = graph.values.globalOf(member.object);
   if (name === undefined || owner === undefined) return;
-  if (/^(from|fromEntries|groupBy)$/.test(name)) graph.iterators.implies(replaced);
+  if (/^(from|fromAsync|fromEntries|groupBy)$/.test(name)) graph.iterators.implies(replaced);
   if (/^(assign|values|entries|stringify)$/.test(name)) graph.getters.any.implies(replaced);
   if (name === 'assign') graph.setters.any.implies(replaced);
   if (name === 'stringify') graph.toJSON.implies(replaced);

@@ -4,6 +4,7 @@ import { GENERATOR_METHODS, GENERATOR_PROTOTYPE } from '../language/generators.t
 import { apply, type Bag, type Callback, eachProperty } from '../language/objects.ts';
 import { toPromise } from '../promise.ts';
 import { drive, type Steps, stack } from '../suspension.ts';
+import { fromAsync } from './from-async.ts';
 import { parse, stringify } from './json.ts';
 import { ARRAY_STEPS, from, groupBy, type List, type ListSteps, lengthOf, typedFrom, typedSteps } from './lists.ts';
 import { sorting } from './sort.ts';
@@ -65,6 +66,7 @@ function typedLengthOf(list: List): number {
 addLists(Array.prototype, lengthOf, ARRAY_STEPS);
 addLists(TypedArray.prototype, typedLengthOf, typedSteps(TypedArray.prototype));
 addSteps(Array, 'from', () => from);
+addSteps(Array, 'fromAsync', () => fromAsync);
 addSteps(TypedArray, 'from', typedFrom);
 addSteps(Object, 'groupBy', groupBy);
 addSteps(Map, 'groupBy', (native) => groupBy(native, (key) => key));
@@ -79,6 +81,30 @@ for (const { prototype } of [Map, Set, URLSearchParams]) {
   }
   addSteps(prototype, 'forEach', () => forEach, 0);
 }
+
+const MISSING = Symbol();
+
+/** The built-in checks the map and the key, and finds a value that is there. */
+const getOrInsertComputed =
+  (set: Callback) =>
+  (native: Callback): MethodSteps =>
+    function* (map, [given, callback]) {
+      let key: unknown;
+      try {
+        return native.call(map, given, (canonical: unknown) => {
+          key = canonical;
+          throw MISSING;
+        });
+      } catch (error) {
+        if (error !== MISSING) throw error;
+      }
+      const value = yield apply(callback as Callback, undefined, [key]);
+      set.call(map, key, value);
+      return value;
+    };
+
+for (const { prototype } of [Map, WeakMap])
+  addSteps(prototype, 'getOrInsertComputed', getOrInsertComputed(prototype.set as Callback), 1);
 
 /** Finds the matches with the built-in, asks for each replacement, and lets the built-in put them in. */
 const replace = (native: Callback): MethodSteps =>
