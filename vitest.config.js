@@ -13,12 +13,15 @@ export default defineConfig({
     // These only end a test that hangs. A busy machine must stay far below them.
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    coverage: { include: ['src/**'], reporter: ['text-summary', 'html'] },
     projects: [
       // These leave no state behind, so a process can serve many files.
       group(0, 'cli', { include: ['test/{cli,outputs}/*.test.js'], isolate: false, ...overlapping }),
       group(0, 'unit', { include: ['test/unit/*.test.js'], ...overlapping }),
-      // Chromium takes a core and raises its own priority, so it would starve the tests that watch the time.
-      group(1, 'browser', {
+      // These put upper bounds on real time, so they run one at a time, with the machine to themselves.
+      group(1, 'timing', { include: ['test/timing/*.test.js'], maxWorkers: 1, maxConcurrency: 1 }),
+      // Chromium takes a core and raises its own priority, so it would starve the other tests.
+      group(2, 'browser', {
         include: ['test/browser/*.test.js'],
         maxWorkers: Math.max(2, cores >> 1),
         maxConcurrency: 2,

@@ -5,6 +5,7 @@ import { parseArguments } from '../../src/cli/arguments.ts';
 import { COMMANDS } from '../../src/cli/commands/index.ts';
 import { posixCommands } from '../../src/convert/shell-words.ts';
 import { folderWith, loadwright, run } from '../support/cli.js';
+import { homeIn } from '../support/home.js';
 import { systemProgram } from '../support/system.js';
 
 test.for(Object.keys(COMMANDS))('%s has a usage, and examples whose flags it takes', async (name, { expect }) => {
@@ -60,7 +61,7 @@ for (const [shell, ask] of Object.entries(ASK)) {
   test.skipIf(!program).concurrent(`${shell} completes commands, actions and flags`, async ({ expect }) => {
     const cwd = folderWith({ c: (await loadwright(['completion', shell])).stdout });
     const choices = async (...words) => {
-      const env = { PATH: process.env.PATH, HOME: cwd };
+      const env = { PATH: process.env.PATH, ...homeIn(cwd) };
       const { stdout, stderr } = await promisify(execFile)(program, ['-c', ask(['loadwright', ...words])], {
         cwd,
         env,

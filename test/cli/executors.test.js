@@ -1,18 +1,6 @@
 import { describe, test } from 'vitest';
 import { pass, run } from '../support/cli.js';
-
-const load = (scenarios, body, options = {}) =>
-  pass(
-    `import { sleep } from 'k6'; import exec from 'k6/execution';
-    export const options = ${JSON.stringify({ scenarios })};
-    export default function () { ${body} }
-    export function teardown() { say(exec.instance); }`,
-    options,
-  ).then((result) => ({
-    ...result,
-    instance: result.said.pop(),
-    dropped: result.metrics.dropped_iterations?.count ?? 0,
-  }));
+import { load } from '../support/scenarios.js';
 
 const upTo = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
 const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
@@ -145,14 +133,6 @@ describe.concurrent('scenarios', () => {
     expect(metrics.vus_max.value).toBe(2);
   });
 
-  test('minIterationDuration pads an iteration without lengthening it', async ({ expect }) => {
-    const { said, metrics } = await load({ s: { executor: 'per-vu-iterations', iterations: 3 } }, 'say(Date.now())', {
-      args: ['--min-iteration-duration=400ms'],
-    });
-    expect(said[2] - said[0]).toBeGreaterThan(600);
-    expect(metrics.iteration_duration.max).toBeLessThan(400);
-  });
-
   test.for([
     ['an endless loop', 'for (;;) {}'],
     ['one that catches everything, in a callback', '[1].forEach(() => { for (;;) try { while (true); } catch {} })'],
@@ -185,28 +165,5 @@ describe.concurrent('scenarios', () => {
       export const teardown = () => say(exec.instance.iterationsInterrupted);`,
     );
     expect([code, said, stdout]).toEqual([107, [1], expect.stringContaining('TOTAL RESULTS')]);
-  });
-
-  test('arrivals that fall due between two timer ticks are not dropped while VUs keep up', async ({ expect }) => {
-    const { instance, dropped } = await load(
-      { s: { executor: 'constant-arrival-rate', rate: 4000, duration: '1s', preAllocatedVUs: 1 } },
-      '',
-    );
-    expect(instance.iterationsCompleted + dropped).toBe(4000);
-    // Taking one arrival a tick would drop three in four.
-    expect(dropped).toBeLessThan(2000);
-  });
-
-  test('a worker that is held up does not keep its arrivals from the others', async ({ expect }) => {
-    const { said } = await load(
-      {
-        hog: { executor: 'per-vu-iterations', startTime: '100ms' },
-        open: { executor: 'constant-arrival-rate', rate: 10, duration: '1s', preAllocatedVUs: 2, maxVUs: 20 },
-      },
-      `if (exec.scenario.name === 'open') return say(Date.now() - exec.scenario.startTime), sleep(1);
-      [1].forEach(() => { for (const end = Date.now() + 2500; Date.now() < end; ); });`,
-      { args: ['--workers=2'] },
-    );
-    expect(said.filter((after) => after < 2000).length).toBeGreaterThan(5);
   });
 });

@@ -137,16 +137,6 @@ describe.concurrent('connections', () => {
     expect((await against(server, codes, { options })).said).toEqual([[0, 1111]]);
   });
 
-  test('rps holds all workers together, and the wait is not part of the timings', async ({ expect }) => {
-    const server = await serve();
-    const { metrics } = await against(server, 'http.get(URL)', { args: ['--rps=10', '-u4', '-i16', '--workers=2'] });
-    expect(metrics.http_reqs.count).toBe(16);
-    expect(metrics.http_reqs.rate).toBeLessThan(16 / 1.5);
-    expect(metrics.http_req_blocked.med + metrics.http_req_duration.med).toBeLessThan(
-      metrics.iteration_duration.med / 2,
-    );
-  });
-
   test('requests that were cut while waiting for rps do not hold up teardown', async ({ expect }) => {
     const { url } = await serve();
     const { said } = await pass(

@@ -9,6 +9,7 @@ import { Service } from 'kubernetes-models/v1/Service';
 import { onTestFinished, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { folderWith, loadwright, ROOT } from '../support/cli.js';
+import { homeIn } from '../support/home.js';
 import { freePort, REDIS_SERVER } from '../support/redis-server.js';
 import { BROWSER_SCENARIO } from '../support/site.js';
 
@@ -119,7 +120,7 @@ async function runPod(pod, objects, localised) {
     );
     const words = [...(command ?? [process.execPath, join(ROOT, 'bin/loadwright.js')]), ...args];
     const [program, ...rest] = words.map((word) => local(word).replace(/\$\((\w+)\)/g, (_, name) => env[name]));
-    const child = spawn(program, rest, { cwd, env: { PATH: process.env.PATH, ...env } });
+    const child = spawn(program, rest, { cwd, env: { PATH: process.env.PATH, ...homeIn(cwd), ...env } });
     onTestFinished(() => child.kill('SIGKILL'));
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
     const code = await new Promise((resolve) => child.on('close', resolve));

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { run } from 'loadwright';
 import { test, vi } from 'vitest';
 import { folderWith, ROOT } from '../support/cli.js';
+import { homeIn } from '../support/home.js';
 import { serve } from '../support/servers.js';
 
 const args = ['--no-history'];
@@ -64,6 +65,9 @@ test.concurrent('the load ends with the program that started it', async ({ expec
   });
   const cwd = folderWith({ 'a.js': ENDLESS });
   const code = `import { run } from 'loadwright'; await run('a.js', ${JSON.stringify({ cwd, args, env: { URL: url } })});`;
-  const program = spawn(process.execPath, ['--input-type=module', '-e', code], { cwd: ROOT, env: { TMPDIR: cwd } });
+  const program = spawn(process.execPath, ['--input-type=module', '-e', code], {
+    cwd: ROOT,
+    env: { ...homeIn(folderWith()), TMPDIR: cwd },
+  });
   await vi.waitFor(() => expect(requests.at(-1)?.url).toBe('/teardown'), { timeout: 30_000 });
 });

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterFile } from './clean-up.js';
+import { homeIn } from './home.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const BIN = join(ROOT, 'bin/loadwright.js');
@@ -34,7 +35,7 @@ export function start(args, { files, env, stdin, stays, wrap = (command) => comm
   const [program, ...rest] = wrap([process.execPath, BIN, ...args]);
   const child = spawn(program, rest, {
     cwd,
-    env: { ...Object.fromEntries(inherited), HOME: cwd, XDG_CONFIG_HOME: join(cwd, '.config'), ...env },
+    env: { ...Object.fromEntries(inherited), ...homeIn(cwd), ...env },
     timeout: stays ? undefined : MAX_RUN,
     killSignal: 'SIGKILL',
   });
