@@ -1,4 +1,4 @@
-// Run by install-check in a project that has installed the package, with the major version of Node to expect.
+// Run by install-check in a project that has installed the package, with the version of Node to expect.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -8,7 +8,7 @@ import { run } from 'loadwright';
 
 const loadwright = (...args) => execFileSync('node_modules/.bin/loadwright', args, { encoding: 'utf8' });
 const { node_version: version } = JSON.parse(loadwright('version', '--json'));
-assert.equal(version.split('.')[0], `v${process.argv[2]}`);
+assert.equal(version, process.argv[2]);
 assert.match(loadwright('completion', 'bash'), /--vus/);
 
 const server = createServer((_, response) => response.end('ok')).listen(0, '127.0.0.1');

@@ -20,6 +20,9 @@ const THREADS = {
 /** See src/base/packages.ts. */
 export const DEFINED = { IS_BUILT: 'true' };
 
+/** For `npm run coverage`. */
+const sourcemap = process.env.SOURCE_MAPS === 'true';
+
 const stripped = new Map();
 
 async function strip(path) {
@@ -31,7 +34,8 @@ async function strip(path) {
     tsconfigRaw: { compilerOptions },
     define: DEFINED,
   };
-  return (await transform(await readFile(path, 'utf8'), options)).code;
+  const { code, map } = await transform(await readFile(path, 'utf8'), { ...options, sourcemap, sourcefile: path });
+  return { code, map: map || null };
 }
 
 const typescript = {
@@ -71,6 +75,7 @@ export async function bundleThreads(root, vendor) {
     await bundle.write({
       dir: join(root, 'dist'),
       chunkFileNames: `${name}-[name]-[hash].js`,
+      sourcemap,
       hoistTransitiveImports: false,
       manualChunks: Object.fromEntries(Object.entries(chunks).map(([chunk, files]) => [chunk, files.map(source)])),
     });

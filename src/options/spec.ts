@@ -18,6 +18,8 @@ export interface OptionSpec<T = unknown> {
   /** Accepted, so that k6's command lines run, but without effect: setting it gives a warning. */
   unsupported?: true;
   help?: string;
+  /** What docs/reference.md says of an option that `--help` does not list. */
+  about?: string;
 }
 
 type Details = Omit<OptionSpec, 'read' | 'fallback'>;

@@ -30,8 +30,7 @@ export function folderWith(files = {}) {
  * Starts the built command in a folder of its own. `wrap` can put another program in front of it. One that `stays`
  * serves several tests, and has no time limit.
  */
-export function start(args, { files, env, stdin, stays, wrap = (command) => command } = {}) {
-  const cwd = folderWith(files);
+export function start(args, { files, cwd = folderWith(files), env, stdin, stays, wrap = (command) => command } = {}) {
   const [program, ...rest] = wrap([process.execPath, BIN, ...args]);
   const child = spawn(program, rest, {
     cwd,

@@ -16,7 +16,7 @@ export const LOAD_OPTIONS = {
       env: 'K6_STAGES',
     }),
   ),
-  scenarios: optional(readScenarios),
+  scenarios: optional(readScenarios, { about: 'the load, as named scenarios that each have an executor' }),
   warmUp: option(
     duration,
     0,
@@ -34,10 +34,16 @@ export const LOAD_OPTIONS = {
     flag('workers', 'N', 'worker threads (default: one a core)', { ...RUNNER, env: 'LOADWRIGHT_WORKERS' }),
   ),
 
-  setupVU: optional(functionName),
-  setupTimeout: option(positiveDuration, 60_000, { env: 'K6_SETUP_TIMEOUT' }),
-  teardownTimeout: option(positiveDuration, 60_000, { env: 'K6_TEARDOWN_TIMEOUT' }),
-  handleSummaryTimeout: option(positiveDuration, 120_000, { env: 'K6_HANDLE_SUMMARY_TIMEOUT' }),
+  setupVU: optional(functionName, { about: 'the name of a function that each VU runs once' }),
+  setupTimeout: option(positiveDuration, 60_000, { env: 'K6_SETUP_TIMEOUT', about: 'how long setup() may take' }),
+  teardownTimeout: option(positiveDuration, 60_000, {
+    env: 'K6_TEARDOWN_TIMEOUT',
+    about: 'how long teardown() may take',
+  }),
+  handleSummaryTimeout: option(positiveDuration, 120_000, {
+    env: 'K6_HANDLE_SUMMARY_TIMEOUT',
+    about: 'how long handleSummary() may take',
+  }),
   noSetup: toggle('no-setup', 'skip setup()'),
   noTeardown: toggle('no-teardown', 'skip teardown()'),
 };

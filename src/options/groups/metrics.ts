@@ -19,7 +19,7 @@ const systemTag: Reader<string> = (value, path) => {
 
 /** What is measured, and how it is judged. */
 export const METRIC_OPTIONS = {
-  thresholds: option(readThresholds, []),
+  thresholds: option(readThresholds, [], { about: 'the conditions on metrics under which the run passes' }),
   noThresholds: toggle('no-thresholds', 'ignore the thresholds', RUNNER),
   strict: toggle('strict', 'fail a threshold that has no samples', { ...RUNNER, env: 'LOADWRIGHT_STRICT' }),
   tags: option(

@@ -31,14 +31,17 @@ export const NETWORK_OPTIONS = {
   discardResponseBodies: toggle('discard-response-bodies', 'read response bodies without keeping them'),
   noConnectionReuse: toggle('no-connection-reuse', 'open a connection for each request'),
   noVUConnectionReuse: toggle('no-vu-connection-reuse', 'close connections after each iteration'),
-  noCookiesReset: option(boolean, false, { env: 'K6_NO_COOKIES_RESET' }),
+  noCookiesReset: option(boolean, false, {
+    env: 'K6_NO_COOKIES_RESET',
+    about: "keep a VU's cookies between iterations",
+  }),
   throw: toggle('throw', 'throw on a failed request instead of warning', { short: 'w' }),
   httpDebug: option(
     debugLevel,
     '',
     flag('http-debug', 'full', 'log requests and responses; "full" adds bodies', { bare: 'headers' }),
   ),
-  http: option(httpDefaults, httpDefaults({}, '')),
+  http: option(httpDefaults, httpDefaults({}, ''), { about: 'headers, timeout and version for all requests' }),
   httpVersion: optional(
     httpVersion,
     flag('http-version', 'VERSION', 'auto, 1.1, or 2 (also without TLS)', {
@@ -47,7 +50,7 @@ export const NETWORK_OPTIONS = {
     }),
   ),
   dns: option(dns, dns({}, ''), flag('dns', 'SETTINGS', 'such as ttl=5m,select=random,policy=preferIPv4')),
-  hosts: option(hosts, {}),
+  hosts: option(hosts, {}, { about: 'map names to addresses' }),
   blacklistIPs: option(
     addressRanges,
     [],
@@ -59,13 +62,18 @@ export const NETWORK_OPTIONS = {
     flag('block-hostnames', 'PATTERN', 'refuse to connect to these hosts', { repeat: 'commas' }),
   ),
   insecureSkipTLSVerify: toggle('insecure-skip-tls-verify', 'accept any server certificate'),
-  tlsAIAFetch: option(boolean, false, { env: 'K6_TLS_AIA_FETCH' }),
-  tlsAuth: option(tlsAuth, []),
-  tlsVersion: option(tlsVersion, tlsVersion({}, '')),
+  tlsAIAFetch: option(boolean, false, {
+    env: 'K6_TLS_AIA_FETCH',
+    about: 'fetch the intermediate certificates that a server leaves out',
+  }),
+  tlsAuth: option(tlsAuth, [], { about: 'client certificates' }),
+  tlsVersion: option(tlsVersion, tlsVersion({}, ''), {
+    about: 'one TLS version, or min and max (default: 1.2 to 1.3)',
+  }),
   localIPs: option(
     localIPs,
     [],
     flag('local-ips', 'LIST', 'addresses, ranges or CIDRs that VUs connect from', { repeat: 'commas' }),
   ),
-  tlsCipherSuites: option(tlsCipherSuites, []),
+  tlsCipherSuites: option(tlsCipherSuites, [], { about: 'the cipher suites for TLS 1.2 and before' }),
 };

@@ -35,7 +35,10 @@ export const OUTPUT_OPTIONS = {
       repeat: 'whole',
     }),
   ),
-  collectors: optional(collectors, RUNNER),
+  collectors: optional(collectors, {
+    ...RUNNER,
+    about: 'in the config file: the settings of the CSV output, under csv',
+  }),
   summaryMode: option(
     oneOf(['compact', 'full', 'legacy', 'disabled']),
     'compact',
@@ -70,7 +73,10 @@ export const OUTPUT_OPTIONS = {
     text,
     flag('console-output', 'FILE', "append the script's console messages to a file", RUNNER),
   ),
-  tracesOutput: optional(tracesTarget, flag('traces-output', 'TARGET', '', RUNNER)),
+  tracesOutput: optional(
+    tracesTarget,
+    flag('traces-output', 'TARGET', '', { ...RUNNER, about: 'accepted with a warning; no traces are made' }),
+  ),
   newMachineReadableSummary: toggle(
     'new-machine-readable-summary',
     'give the export and handleSummary the shape of k6-summary 1.0',

@@ -40,13 +40,13 @@ export const SCRIPT_OPTIONS = {
     env: 'LOADWRIGHT_DOWNLOAD_JSLIB',
   }),
   // What these ask for is always so: no usage is reported, and every script is read as modern JavaScript.
-  noUsageReport: toggle('no-usage-report', ''),
+  noUsageReport: toggle('no-usage-report', '', { about: 'accepted; no usage report is ever sent' }),
   compatibilityMode: option(
     oneOf(['extended', 'base', 'experimental_enhanced']),
     'extended',
-    flag('compatibility-mode', 'MODE', '', RUNNER),
+    flag('compatibility-mode', 'MODE', '', { ...RUNNER, about: 'accepted; every script is read as modern JavaScript' }),
   ),
   // Settings for other tools, which k6 also passes over in a local run.
-  cloud: optional(anything),
-  ext: optional(anything),
+  cloud: optional(anything, { about: "its name is the test's name in the history; the rest is ignored" }),
+  ext: optional(anything, { about: 'its loadimpact key is the older place of cloud' }),
 };
