@@ -112,7 +112,8 @@ export class CapacityFinder {
     const shapeNow = (): StepShape => this.shapeOf(rate, this.settings.stepLength);
     const shape = shapeNow();
     const step = await this.measure(shape);
-    // Iterations that outlast the warm-up look like a backlog, and only the first step shows how long they take.
+    // Iterations that are longer than the warm-up look like a backlog, and their length is only known after the first
+    // step.
     return step !== undefined && !step.held && shapeNow().warmUp > shape.warmUp ? this.measure(shapeNow()) : step;
   }
 

@@ -9,7 +9,10 @@ const SLOWED = 2;
 /** Thresholds on these are crossed when the generator falls behind, whatever the server does. */
 const OURS = /^(dropped_iterations|vus|vus_max|loadwright_\w+)(\{|$)/;
 
-/** A worker's queue makes times long before the worker is full, so its own limit counts from this near. */
+/**
+ * Queueing in a worker lengthens times before the worker is saturated, so a rate this close to its limit counts as
+ * limited by it.
+ */
 const NEAR = 1.2;
 
 /** A step in which the generator was saturated at about the rate of this failed one, or below it. */

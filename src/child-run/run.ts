@@ -3,17 +3,13 @@ import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { RunOptions } from 'loadwright';
 import { readRun } from '../results/read-file.ts';
 import type { RunRecord } from '../results/record.ts';
+import { runCommandLine } from './command.ts';
 import { STARTED_BY_PROGRAM } from './parent.ts';
 
 const MAX_OUTPUT = 1_000_000;
-/** This file ends up both in dist/api and, as a part of the command, in dist. */
-const COMMAND = fileURLToPath(
-  new URL(/\/api\/[^/]*$/.test(import.meta.url) ? '../main.js' : 'main.js', import.meta.url),
-);
 
 export interface Ended {
   exitCode: number;
@@ -26,7 +22,8 @@ export interface Ended {
 }
 
 async function command(args: string[], { env, cwd, print, signal }: RunOptions) {
-  const child = spawn(process.execPath, [COMMAND, ...args], {
+  const [program, ...words] = runCommandLine(args);
+  const child = spawn(program, words, {
     cwd,
     env: { ...env, [STARTED_BY_PROGRAM]: 'true' },
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
@@ -70,7 +67,7 @@ export async function withChildRun<T>(
   const inherited = args.some((word) => /^(-o|--out(=|$))/.test(word)) ? [] : (env.K6_OUT?.split(',') ?? []);
   const outputs = [...inherited.filter(Boolean), `run=${runFile}`].map((output) => `--out=${output}`);
   try {
-    const ended = await command(['run', '--quiet', ...outputs, ...shape, ...args, '--', script], { ...options, env });
+    const ended = await command(['--quiet', ...outputs, ...shape, ...args, '--', script], { ...options, env });
     const kept = await readRun(runFile).catch(() => undefined);
     const record = kept !== undefined && 'ending' in kept && kept.ending !== null ? kept : undefined;
     return await use({ ...ended, record, runFile });

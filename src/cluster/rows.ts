@@ -13,7 +13,7 @@ const SLACK = 0.05;
 /** How many rows of each feeder the coordinator has taken. */
 export type TakenRows = Map<string, bigint>;
 
-/** What has become of one agent's share of a feeder. */
+/** How much of its share of a feeder one agent has used. */
 export interface RowsLeft {
   name: string;
   /** The rows of the whole test. */
@@ -25,7 +25,7 @@ export interface RowsLeft {
 const feedersOf = ({ shared }: Engine): [name: string, FeederState][] =>
   shared.list(FEEDER_KEY).map(([key, state]) => [key.slice(FEEDER_KEY.length), state as FeederState]);
 
-/** On the coordinator, which can take no row after this. */
+/** Called on the coordinator, which can take no more rows afterwards. */
 export function handOverRows(engine: Engine): TakenRows {
   const taken: TakenRows = new Map();
   for (const [name, { cells }] of feedersOf(engine)) {
@@ -47,8 +47,8 @@ export const rowsLeft = (engine: Engine, { part }: Plan): RowsLeft[] =>
   });
 
 /**
- * Says so if an agent has lacked rows that lay unused on others, and so has made less load than one machine would.
- * `missedTime` is the share of the load's time that was left when the first agent stopped for that.
+ * Returns a cause if an agent ran out of rows while others had some left, so that the test made less load than one
+ * machine would. `missedTime` is the share of the load's time that was left when the first agent ran out.
  */
 export function shortageOf(shares: readonly RowsLeft[], missedTime: number): Cause | null {
   for (const { name, length } of shares.filter(({ ranOut }) => ranOut)) {

@@ -7,7 +7,7 @@ import type { Results } from '../metrics/results.ts';
 import { type SampleChunk, SampleLog } from '../metrics/samples.ts';
 import type { Window } from '../metrics/window.ts';
 
-/** Whoever follows a run as it goes. */
+/** Receives a run's results as they come in. */
 export interface Observer {
   /** Workers keep single samples only if this is given. */
   onSamples: ((chunk: SampleChunk) => void) | undefined;
@@ -18,7 +18,9 @@ type Content = Pick<Window, 'series' | 'failures'>;
 
 const nothing = (): Content => ({ series: [], failures: [] });
 
-/** Where all deltas and single samples meet, with the gauges that the main thread samples itself. */
+/**
+ * Merges the workers' deltas into the results and into windows, together with the gauges that the main thread samples.
+ */
 export class Collector {
   readonly results: Results;
   readonly onSamples: ((chunk: SampleChunk) => void) | undefined;
@@ -65,7 +67,9 @@ export class Collector {
     this.windowStart = time;
   }
 
-  /** Hands on what has come in since the last call. A window in which the warm-up ends is cut in two. */
+  /**
+   * Passes what has arrived since the last call to the observer. A window in which the warm-up ends is split in two.
+   */
   closeWindow(phase: Exclude<Window['phase'], 'warm-up'>, to: number): void {
     const { open, warmUp, windowStart } = this;
     const { measuredFrom } = this.recorder;

@@ -104,7 +104,7 @@ export class Engine {
     await this.pool.close();
   }
 
-  /** A stuck worker takes at most its last second of samples with it. A crash leaves the whole run in doubt. */
+  /** A stuck worker loses at most its last second of samples. After a crash, none of the results can be trusted. */
   private onLost(loss: Loss): void {
     if (loss.stuck) {
       const message = `${loss.message} It was stopped, and the samples of its last second are missing from the results.`;

@@ -9,31 +9,34 @@ import type { GeneratorHealth, GeneratorWarning } from '../results/health.ts';
 export interface Reading {
   length: number;
   cpu: number;
-  // Each of these is that of the worker that fared worst.
+  // Each of these is the highest among the workers.
   workerBusy: number;
   worstLag: number;
   heldUp: number;
 }
 
-/** Too short a stretch to say how busy a worker was. */
+/** A shorter interval cannot show how busy a worker was. */
 const MIN_READING_LENGTH = 250;
 const SATURATED = 90;
 /** Saturation counts once it has lasted this long, or for most of a shorter run. */
 const LONG_SATURATION = 5000;
-/** Hold-ups count once they can reach the 99th percentile, and are more than one hiccup or a sliver of a request's time. */
+/**
+ * Lag is reported once it adds up to enough to affect the 99th percentile, is more than one short pause, and is not
+ * tiny beside a request's time.
+ */
 const HELD_UP = { share: 0.01, least: 100, ofRequest: 0.1 };
 
-/** Until then a load without a warm-up runs code that is still being compiled, which is no fault to warn of. */
+/** For this long, a load without a warm-up runs code that V8 is still compiling. That is no reason for a warning. */
 const COLD = 1500;
 
 /** The times that end when a worker reads a socket, and so grow when it is held up. */
 const EXCHANGES = metricsWhere(
   ({ role }, { isProtocol, onDemand }) => role === 'latency' && isProtocol === true && !onDemand,
 );
-/** Fewer are a smoke test, not a measurement. */
+/** With fewer samples the run is a smoke test, and its times are ignored here. */
 const MIN_EXCHANGES = 10;
 
-/** The median time of the quickest kind of exchange. Infinite if the run has timed none to speak of. */
+/** The lowest median among the latency metrics, or infinity if none has enough samples. */
 export const exchangeTime = (results: Results): number =>
   Math.min(
     ...EXCHANGES.map((name) => results.get(name)!.aggregate)

@@ -12,7 +12,7 @@ export interface Hooks {
   scenario?: number;
 }
 
-/** What a setup has left. */
+/** The result of a setup. */
 export interface Prepared {
   /** As JSON. */
   data: string | undefined;

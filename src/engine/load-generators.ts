@@ -14,12 +14,12 @@ export type LoadCommand =
 export interface LoadGenerators {
   /** How many milliseconds ahead a start must be announced. Above zero, the counters are only as fresh as the last flush. */
   readonly lead: number;
-  /** When the last scenario really ended, if word of that takes a while. */
+  /** When the last scenario ended on the agents, which is earlier than the coordinator learns of it. */
   readonly finishedAt?: number;
   readonly gauge: Pick<HealthGauge, 'restart' | 'read'>;
   /** Stops the run if that fails. */
   createVUs(): Promise<void>;
-  /** Ends when all have answered or are lost. One that is stuck past `dueAt` is stopped. */
+  /** Resolves when all have answered or are lost. A worker that is still stuck after `dueAt` is stopped. */
   ask<Name extends LoadCommand>(command: Name, given: Given<Name>, dueAt?: () => number): Promise<void>;
   /** Brings in all that has been measured so far. */
   flush(dueAt?: () => number): Promise<void>;

@@ -9,7 +9,7 @@ const redactError = (error: ScriptError, redactor: Redactor): ScriptError => ({
   message: redactor.text(error.message, error.message.endsWith('...')),
 });
 
-/** No shorter header can have been cut. */
+/** Only a header at least this long can have been truncated. */
 const LONG_HEADER = 1000;
 
 function redactExchange(

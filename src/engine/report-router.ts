@@ -6,7 +6,7 @@ import type { Problems } from './problems.ts';
 import type { StopState } from './stop-state.ts';
 import type { WorkerEvent } from './worker-handle.ts';
 
-/** What workers report that is the same on whichever machine they run. */
+/** The workers' events that an agent can forward to its coordinator as they are. */
 export type Report = Extract<
   WorkerEvent,
   { type: 'log' | 'warning' | 'error' | 'delta' | 'samples' | 'failedExchange' | 'markFailed' }

@@ -22,7 +22,7 @@ export async function waitWhilePaused(control: RunControl, engine: Engine): Prom
 
 /** Takes each scenario through its wait, setup, load and teardown. Every start time is decided here. */
 export class ScenarioFlow {
-  /** When each scenario starts, on the control's clock. Absent until that is known. */
+  /** When each scenario starts, on the clock that stands still during a pause. Absent until that is known. */
   readonly starts: number[] = [];
   private readonly engine: Engine;
   private readonly plan: Plan;

@@ -1,6 +1,6 @@
 type Asker = { reply(value: object | null): void };
 
-/** Sees to it that whatever lives in shared memory is built once in the process: the first worker to ask builds, the others wait. */
+/** Builds each value in shared memory once in the process: the first worker to ask builds it, and the others wait. */
 export class SharedStore {
   private readonly built = new Map<string, object>();
   private readonly waiting = new Map<string, Asker[]>();

@@ -60,7 +60,7 @@ export class TestRun {
   private readonly functions: readonly string[];
   /** A setup that was asked for while the test was held. */
   private earlySetup: Promise<Prepared> | undefined;
-  /** Time that only went on messages to and from agents. */
+  /** Time spent only on messages to and from agents, which is left out of the duration. */
   private transit = 0;
   private testStart = Number.POSITIVE_INFINITY;
   private warmUpStart = Number.POSITIVE_INFINITY;

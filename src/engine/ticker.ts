@@ -36,7 +36,8 @@ export class Ticker {
     const { warmUp } = this.run.options;
     const { gauge, lead } = this.generators;
     gauge.restart();
-    // No reading may carry the agents' idle wait for the start, or the warm-up's hold-ups, into the results.
+    // Restart the gauge when measuring begins, so that neither the agents' idle wait nor lag during the warm-up gets
+    // into a reading.
     const restarting = lead + warmUp > 0 && this.pause(lead + warmUp).then(() => gauge.restart());
     this.ticking = Promise.all([this.tick(), restarting]);
   }
@@ -65,7 +66,7 @@ export class Ticker {
     for (let count = 1; ; count = Math.max(count + 1, Math.ceil((now() - run.loadStart) / TICK))) {
       await this.pause(run.loadStart + count * TICK - TICK_LEAD - generators.lead / 4 - now());
       if (this.ended.signal.aborted) return;
-      // The last window has been dealt with, so next to nothing survives.
+      // The last window has been processed, so almost nothing is live and a collection is cheap.
       if (count > 1) collectGarbage();
       if (!isRemote) this.sampleGauges();
       // Thresholds are judged on all workers' samples up to one moment, unless a worker is too busy to answer.
@@ -79,7 +80,7 @@ export class Ticker {
           `thresholds on ${breached.map((name) => maskSelector(name)).join(', ')} were crossed, and abortOnFail stopped the test`,
         );
       }
-      // Without the agents that are late, a window would show a dip that never was, and the next one a spike.
+      // Keep the window open for late agents, or it would show a false dip and the next one a spike.
       if (isRemote && !isWhole && askedAt - closedAt < MAX_WINDOW) continue;
       closedAt = askedAt;
       this.collector.closeWindow('load', askedAt);

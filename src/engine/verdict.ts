@@ -34,7 +34,8 @@ export function verdictOf(
     sharedCounters.total('completed'),
     sharedCounters.total('interrupted'),
   ];
-  // Some iterations are always under way when a run is cut, but a run of mostly endless ones has not failed for one throw.
+  // A stop always interrupts some iterations. But if more were interrupted than threw, the exceptions do not show that
+  // every iteration fails.
   if (threw > 0 && threw === completed && threw >= interrupted) {
     return { exitCode: ExitCode.scriptError, message: 'every iteration ended in an exception' };
   }

@@ -15,7 +15,10 @@ export interface Loss {
 
 export type WorkerEvent = Exclude<FromWorker, { type: 'answer' }>;
 
-/** How long a worker may be both late and silent. Loops are cut from within; this is for what has none, such as a regex. */
+/**
+ * A worker that is overdue and has sent nothing for this long is terminated. Loops can be interrupted from inside, so
+ * this is for code such as a regular expression.
+ */
 const STUCK_TIMEOUT = 3000;
 
 /** The main thread's end of one worker thread. */
@@ -89,7 +92,7 @@ export class WorkerHandle {
     this.tell('stop', null);
   }
 
-  /** Answers a worker that is waiting in place. */
+  /** Answers a worker that is blocked in `Atomics.wait`. */
   reply(answer: unknown): void {
     this.replies.postMessage(answer);
     Atomics.store(this.signals, Signal.replied, 1);

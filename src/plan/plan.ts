@@ -8,15 +8,15 @@ export interface ScenarioPlan {
   workload: Workload;
   /** The VUs that are ready for it when it starts. */
   vuIds: Int32Array;
-  /** With those that it may add as it runs. */
+  /** The most VUs that it may have, including those that it adds as it runs. */
   maxVUs: number;
   /** The indexes of the scenarios that must end first. */
   after: number[];
-  /** When it starts if those take all their time, and setups and teardowns none. */
+  /** Its start time if the scenarios in `after` take their full time, and setups and teardowns take none. */
   latestStart: number;
-  /** How many iterations it is to run, if it is one that counts them. */
+  /** Its total number of iterations, if it has a fixed one. */
   iterations: number | undefined;
-  /** In a part of a test: which of the whole scenario's VUs, and which of its iterations or arrivals, are here. */
+  /** In a segment: its share of the scenario's VUs (`seats`), and of its iterations or arrivals (`turns`). */
   seats?: Share;
   turns?: Share;
 }
@@ -24,13 +24,13 @@ export interface ScenarioPlan {
 /** Where a segment's plan lies in that of the whole test. */
 export interface Part {
   segment: string;
-  /** For each VU that the segment may have, by its own id less one. */
+  /** The id in the whole test of each of the segment's VUs, indexed by its local id minus one. */
   idsInTest: Int32Array;
   /** The most VUs of the whole test. */
   ofVUs: number;
   /** Which rows of a feeder it hands out. */
   rows: Share;
-  /** Which it has of the VUs that are added by scaling past the plan. */
+  /** Its share of the VUs that scaling adds beyond the plan. */
   extras: Share;
 }
 

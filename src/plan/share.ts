@@ -1,8 +1,8 @@
 import type { Fraction, Segment } from '../options/segments.ts';
 
 /**
- * The places, among 0, 1, 2 and so on without end, that fall to one segment: some of an opening stretch, and then the
- * same ones in every round. Plain data, so that it can be sent to a worker.
+ * One segment's share of an endless sequence 0, 1, 2 and so on, such as a scenario's iterations. It has some places of
+ * an opening stretch, and then the same places in every round. It is plain data, so that it can be sent to a worker.
  */
 export interface Share {
   opening: Int32Array;

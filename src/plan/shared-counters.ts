@@ -77,7 +77,7 @@ export class SharedCounters {
   readonly scenarios: ScenarioCounters[];
   readonly workers: WorkerCounters[];
 
-  /** Without `memory`, allocates the counters, which the main thread does. */
+  /** The main thread passes no `memory`, and so allocates it. Workers pass the main thread's. */
   constructor(plan: Plan, memory?: SharedArrayBuffer) {
     const size =
       RUN_COUNTERS.length + plan.scenarios.length * SCENARIO_COUNTERS.length + plan.workers * WORKER_COUNTERS.length;
@@ -103,7 +103,10 @@ export class SharedCounters {
     return { run: valuesOf(SUMMED.run, this.run), scenarios };
   }
 
-  /** For a coordinator whose VUs are all elsewhere. What a lost machine has done still counts, but none of its VUs is active. */
+  /**
+   * On a coordinator, sets the counters to the sum of the agents'. A lost agent's iterations still count, but its VUs
+   * are not active.
+   */
   setToSum(machines: readonly { counts: Counts; isLost: boolean }[]): void {
     const sum = (name: string, read: (counts: Counts) => number): number =>
       machines.reduce((total, { counts, isLost }) => total + (isLost && name === 'activeVUs' ? 0 : read(counts)), 0);
@@ -113,7 +116,7 @@ export class SharedCounters {
     });
   }
 
-  /** After the load. What a lost worker had started, it has neither completed nor counted as interrupted. */
+  /** Called after the load. Counts the iterations that a lost worker had started as interrupted. */
   settle(): void {
     for (const { started, completed, interrupted, activeVUs } of this.scenarios) {
       interrupted.set(started.value - completed.value);

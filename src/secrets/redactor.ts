@@ -17,13 +17,13 @@ const FIXED_TAGS = new Set([
   'vu',
   'iter',
 ]);
-/** How much of a secret's beginning gives it away at the end of a text that was cut short. */
+/** The shortest beginning of a secret that is redacted at the end of a truncated text. */
 const MIN_PREFIX_LENGTH = 6;
 
 /** The first two characters as one number. Past the end of the text, the second counts as 0. */
 const pairAt = (text: string, at: number): number => (text.charCodeAt(at) << 16) | text.charCodeAt(at + 1);
 
-/** Takes the secrets that it has been told of out of text. */
+/** Removes known secrets from text. */
 export class Redactor {
   /** By their first two characters, so that a text is read once however many secrets there are. */
   private readonly forms = new Map<number, Set<string>>();
@@ -80,7 +80,7 @@ export class Redactor {
   entry(entry: LogEntry): LogEntry {
     if (this.isIdle) return entry;
     const { level, message, fields, detail } = entry;
-    // The logger goes by `source`.
+    // The logger reads `source`, so it must stay as it is.
     const shown = fields && { ...this.data(fields), ...(fields.source !== undefined && { source: fields.source }) };
     return { level, message: this.text(message), fields: shown, detail: detail && this.text(detail) };
   }

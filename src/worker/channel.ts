@@ -8,7 +8,7 @@ import type { SecretAnswer } from '../secrets/store.ts';
 const { signals, replies } = workerData as WorkerData;
 
 const MAX_UNWRITTEN_LOGS = 10_000;
-/** About 128 MB. */
+/** About 128 MB of samples. */
 const MAX_UNWRITTEN_CHUNKS = 1000;
 
 export function post(message: FromWorker, transfer?: ArrayBuffer[]): void {

@@ -21,10 +21,10 @@ import { PartPlacement } from './placement.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
 const MAX_FOLDED_TAGS = 100;
-/** A delta goes out unasked after this long, when a loop keeps the worker from reading its messages. */
+/** The worker sends a delta by itself after this long, when a script's loop keeps it from reading its messages. */
 const MAX_SILENCE = 1500;
 
-/** One worker's share of the engine, as its VUs see it. */
+/** The services of one worker, as its VUs see them. */
 export class WorkerHost implements Host {
   readonly recorder = new Recorder((key) => this.warnOfFolding(key));
   readonly env: Readonly<Record<string, string>>;

@@ -20,7 +20,7 @@ export class Load {
   private readonly host: WorkerHost;
   private readonly vus = new Map<number, VU>();
   private readonly executors = new Set<Executor>();
-  /** By its JSON, so that a VU keeps its copy through all the scenarios that have the same data. */
+  /** Setup data by its JSON text, so that a VU keeps its copy through all the scenarios that have the same data. */
   private readonly data = new Map<string | undefined, SetupData>();
   private runs: ScenarioRun[] = [];
   /** The VUs that scaling has added here, and how many it has added on all workers. */
@@ -124,7 +124,7 @@ export class Load {
 
   stop(): void {
     for (const executor of this.executors) executor.stop();
-    // Those that are being set up ahead of a scenario have no executor.
+    // VUs that are running `setupVU` before their scenario starts have no executor yet.
     for (const vu of this.vus.values()) vu.interrupt();
   }
 

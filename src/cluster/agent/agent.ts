@@ -48,7 +48,7 @@ export class Agent {
     const keeping = setInterval(keep, RENEWAL);
     this.settings.log({ level: 'info', message: `Waiting for work on ${broker.name}.` });
 
-    // Closing begins at once, or the end of one job would fetch the next.
+    // Start closing now, or BullMQ would fetch the next job when this one ends.
     const [closing] = await new Promise<[Promise<void>]>((resolve) =>
       signal.addEventListener('abort', () => resolve([worker.close().catch(() => {})])),
     );
@@ -64,7 +64,7 @@ export class Agent {
 
   private async take(job: SegmentJob): Promise<void> {
     const { broker, settings } = this;
-    // What is left of a job whose key has expired.
+    // A job whose key has expired arrives without its data.
     if (typeof job?.test !== 'string') return;
     if (job.version !== VERSION)
       this.refuse(`it has Loadwright ${VERSION} and the coordinator has ${printable(String(job.version))}`);

@@ -24,10 +24,10 @@ export interface ClockOffsets {
   roundTrip: number;
 }
 
-/** An agent's contact with the coordinator of one test. */
+/** An agent's connection to the coordinator of one test. */
 export class CoordinatorConnection {
   readonly channel: ReliableChannel<FromAgent, ToAgent>;
-  /** Null once the coordinator has no more use for the agent, or else why the contact has broken. */
+  /** Resolves with null when the coordinator dismisses the agent, or with the reason if the connection is lost. */
   readonly ended: Promise<string | null>;
   private readonly questions = new Map<number, (reply: unknown) => void>();
   private readonly heartbeats: NodeJS.Timeout;
@@ -74,7 +74,10 @@ export class CoordinatorConnection {
     return new Promise((resolve) => this.questions.set(id, resolve));
   }
 
-  /** As NTP does it: the quickest round trip counts. No machine's time of day plays a part. */
+  /**
+   * Estimates the clock offsets as NTP does, from the ping with the shortest round trip. It does not need synchronised
+   * clocks.
+   */
   async compareClocks(): Promise<ClockOffsets> {
     let best: ClockOffsets | undefined;
     for (let count = 0; count < PINGS; count++) {

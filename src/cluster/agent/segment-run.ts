@@ -13,14 +13,17 @@ import { rowsLeft, skipRows, type TakenRows } from '../rows.ts';
 import type { ClockOffsets, CoordinatorConnection } from './coordinator-connection.ts';
 import { Relay } from './relay.ts';
 
-/** How often counts go out unasked, and health and the other workers' results while one is too busy to answer. */
+/**
+ * The interval at which an agent sends its counts. While a flush is waiting for a busy worker, it also sends its health
+ * and the other workers' results.
+ */
 const REPORTING = 1000;
 const NOTICEABLY_LATE = 100;
 /** The fields of orders that are times on the coordinator's clock. */
 const TIMES = ['time', 'testStart', 'startAt'];
 
 export interface Machine {
-  /** Takes the place of the test's own number. */
+  /** Overrides the test's `workers` option. */
   workers: number | undefined;
   env: Record<string, string>;
 }
@@ -108,7 +111,9 @@ export class SegmentRun {
     await engine.close();
   }
 
-  /** Workers get the orders in the order in which they came, so nothing is awaited before they are passed on. */
+  /**
+   * Workers must get orders in the sequence in which they arrived, so nothing is awaited before an order is passed on.
+   */
   private async carryOut({ order, given, dueAt }: Extract<ToAgent, { type: 'order' }>): Promise<void> {
     const { engine, generators, offsets, pausedFor } = this;
     const due =

@@ -6,7 +6,7 @@ import { invalid } from '../../base/failure.ts';
 import { decrypt, encrypt } from './encryption.ts';
 import { type AgentConfig, KEY_TTL } from './messages.ts';
 
-/** The archive travels in pieces, so that signs of life get through between them. */
+/** The archive is sent in pieces, so that heartbeats can pass between them. */
 const PIECE = 2 ** 20;
 /** A little under the longest string that Redis takes. */
 const MAX_BYTES = 500 * 2 ** 20;

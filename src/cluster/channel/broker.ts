@@ -6,10 +6,10 @@ import type { Log } from '../../base/log.ts';
 import { unbracketed } from '../../net/socket/addresses.ts';
 
 export const RETRY = 200;
-/** The longest that an ending waits for Redis. */
+/** How long shutdown waits for Redis. */
 const SHUTDOWN_TIMEOUT = 2000;
 
-/** Faults that no waiting mends, and what does. */
+/** Redis errors that retrying cannot fix, each with advice. */
 const CURES: [pattern: RegExp, cure: string][] = [
   [/NOAUTH|WRONGPASS|AUTH /, 'Check the password, as in redis://:PASSWORD@HOST.'],
   [/DB index/, 'Check the number after the host.'],
@@ -21,14 +21,14 @@ const CURES: [pattern: RegExp, cure: string][] = [
   ],
 ];
 
-/** Waits for something that needs Redis, but not for long, and whether or not it works. */
+/** Waits for `work` until the shutdown timeout, and ignores its errors. */
 export async function withShutdownTimeout(work: Promise<unknown>): Promise<void> {
   const waited = new AbortController();
   await Promise.race([work, delay(SHUTDOWN_TIMEOUT, undefined, { signal: waited.signal })]).catch(() => {});
   waited.abort();
 }
 
-/** A process's connections to one Redis server. Their commands wait out any break, until `close`. */
+/** A process's connections to one Redis server. During an outage their commands are queued, until `close`. */
 export class Broker {
   /** For all commands that do not block. */
   readonly redis: Redis;
@@ -61,7 +61,10 @@ export class Broker {
     );
   }
 
-  /** Waits for the first connection, and returns false if `givesUp` first. Throws a Failure if it can never work. */
+  /**
+   * Waits for the first connection. Returns false if `givesUp` becomes true first, and throws a Failure for a permanent
+   * error.
+   */
   async connect(givesUp: () => boolean): Promise<boolean> {
     const { redis, name, log } = this;
     const problems: string[] = [];
@@ -103,7 +106,7 @@ export class Broker {
     for (const connection of this.connections) this.release(connection);
   }
 
-  /** BullMQ makes copies of its own, which must end too, even while the server does not answer. */
+  /** BullMQ duplicates connections. Those must be closed too, even when the server does not answer. */
   private track(redis: Redis): Redis {
     const duplicate = redis.duplicate.bind(redis);
     redis.duplicate = ((changes) => this.track(duplicate(changes) as Redis)) as Redis['duplicate'];

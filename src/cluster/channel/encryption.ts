@@ -18,7 +18,10 @@ import type { SegmentJob } from './messages.ts';
 
 const [NONCE, TAG] = [12, 16];
 
-/** The key that coordinator and agents share. It is slow to make, because signatures lie open to guesses at the token. */
+/**
+ * The key that the coordinator and agents share. It is derived slowly, because anyone who can read a signature can
+ * guess tokens against it.
+ */
 export function sharedSecret(redisUrl: string, env: Environment): Buffer {
   const token = env[TOKEN_VARIABLE]?.trim() ?? '';
   const { hostname } = new URL(redisUrl);
@@ -44,8 +47,8 @@ export function isSigned(job: SegmentJob, secret: Buffer): boolean {
 }
 
 /**
- * A key pair for one test. What passes through Redis is encrypted with a key that both sides derive from their pairs and
- * the token, so Redis holds nothing readable even without a token, and a recorded test cannot be played to an agent again.
+ * A key pair for one test. Both sides derive the encryption key from their pairs and the token. So Redis holds nothing
+ * readable even without a token, and a recorded test cannot be replayed to an agent.
  */
 export class Identity {
   private readonly pair = generateKeyPairSync('x25519');
@@ -63,7 +66,7 @@ export class Identity {
   }
 }
 
-/** The ciphertext opens only with the same `label`, which says where it belongs. */
+/** `label` is authenticated with the content, so a ciphertext cannot be reused in another place. */
 export function encrypt(key: Uint8Array, label: string, content: Uint8Array): Buffer {
   const nonce = randomBytes(NONCE);
   const cipher = createCipheriv('aes-256-gcm', key, nonce).setAAD(Buffer.from(label));

@@ -16,7 +16,10 @@ export interface PackedDelta {
 /** Up to this many agents, every percentile that is exact on one machine is exact. */
 const EXACT_AGENTS = 8;
 
-/** How many values of a series an agent sends as they are. After that, the whole test is taken to be past the limit. */
+/**
+ * How many exact values of a series an agent sends. Past that it sends buckets, since the whole test is probably over
+ * the exact limit.
+ */
 export const exactValuesFor = (agents: number): number => EXACT_LIMIT * Math.min(1, EXACT_AGENTS / agents);
 
 interface Slot {
@@ -27,7 +30,7 @@ interface Slot {
   buckets: Histogram | undefined;
 }
 
-/** One whose deltas are merged. They must come in order. */
+/** A worker or an agent whose deltas are merged. Its deltas must arrive in order. */
 export interface Sender {
   deltas: DeltaReader;
   /** By the sender's own numbers. */
@@ -35,8 +38,8 @@ export interface Sender {
 }
 
 /**
- * Joins the deltas of several senders, series by series, so that what comes after it has the work of one. An agent does
- * that for its workers, and the coordinator for its agents.
+ * Merges the deltas of several senders, series by series, so that the next stage handles only one. An agent merges
+ * those of its workers, and the coordinator those of its agents.
  */
 export class DeltaMerger {
   private readonly slots = new Map<string, Slot>();
@@ -76,7 +79,7 @@ export class DeltaMerger {
     });
   }
 
-  /** `offset` moves the time by which a gauge's newest value is told. */
+  /** `offset` is added to the time of each gauge's newest sample, to put it on the coordinator's clock. */
   takePacked(exactValues: number, offset: number): PackedDelta {
     const writer = new BucketWriter();
     const report = this.drain(({ number, count, pending }, data) => {

@@ -7,9 +7,15 @@ import type { Cause } from '../../results/outcome.ts';
 import type { RowsLeft } from '../rows.ts';
 import type { PackedDelta } from './merger.ts';
 
-/** How long an agent goes on without a word from its coordinator. It outlasts 5 s without Redis, and ends within 10 s. */
+/**
+ * An agent stops after this long without a message from its coordinator. That survives a 5 s Redis outage, and still
+ * stops the load within 10 s.
+ */
 export const AGENT_TIMEOUT = 8500;
-/** How long a coordinator waits for an agent of whose death the queue has said nothing. */
+/**
+ * The coordinator takes an agent as lost after this long without a message, if the queue has not reported it dead
+ * before.
+ */
 export const COORDINATOR_TIMEOUT = 12_000;
 /** How long a key outlives its last use, in milliseconds. */
 export const KEY_TTL = 60_000;
@@ -31,7 +37,7 @@ export function keysOf(test: string) {
 
 /** What a job in the queue holds. It is signed, but anyone who can read Redis can read it. */
 export interface SegmentJob {
-  /** Loadwright's. Both sides must have the same, so no other part of the protocol needs one. */
+  /** Loadwright's version. Both sides must have the same one, so the protocol needs no version of its own. */
   version: string;
   test: string;
   index: number;
@@ -67,7 +73,7 @@ export type ToAgent =
   | { type: 'reply'; id: number; reply: unknown }
   | { type: 'stop'; cause: Cause }
   | { type: 'windDown' }
-  /** With `isLost`, the coordinator has given the agent up, and has not counted all of its load. */
+  /** `isLost` means that the coordinator has timed the agent out, and has not counted all of its load. */
   | { type: 'dismiss'; isLost?: true };
 
 export type FromAgent =

@@ -5,7 +5,7 @@ import { KEY_TTL, type SegmentJob } from './messages.ts';
 /** One queue serves all tests. A test's jobs are added in one step, so two tests never each hold half of the agents. */
 export const QUEUE = 'agents';
 export const PREFIX = 'loadwright';
-/** How often keys that are in use get a new life. */
+/** How often the expiry of keys in use is extended. */
 export const RENEWAL = KEY_TTL / 6;
 
 const QUEUE_KEYS = ['meta', 'id', 'events', 'marker', 'wait', 'active', 'stalled', 'completed', 'failed'];
@@ -29,7 +29,7 @@ export function queueWorker(broker: Broker, processor?: Processor<SegmentJob>, c
   return worker.on('error', () => {});
 }
 
-/** BullMQ's keys would stay for ever. These go once nobody has asked for a while to keep them. */
+/** BullMQ's keys never expire by themselves. This sets or extends their expiry. */
 export async function keepQueue(broker: Broker, jobIds: readonly string[] = []): Promise<void> {
   const all = broker.redis.pipeline();
   for (const name of [...QUEUE_KEYS, ...jobIds]) all.pexpire(`${PREFIX}:${QUEUE}:${name}`, KEY_TTL);

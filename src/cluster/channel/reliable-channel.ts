@@ -48,11 +48,11 @@ interface Ends {
 }
 
 /**
- * One side of the talk between a coordinator and an agent. Each message arrives once and in order: entries are numbered,
- * and kept until the other side has confirmed them, so neither a broken connection nor a restart of Redis loses any.
+ * One end of the channel between a coordinator and an agent. Each message arrives once and in order. Entries are
+ * numbered, and kept until the other end confirms them, so a broken connection or a restart of Redis loses none.
  */
 export class ReliableChannel<Out, In> {
-  /** Milliseconds without a word from the other side. Time in which this process was held up does not count. */
+  /** Milliseconds since the last message from the other end, not counting time in which this process was blocked. */
   silence = 0;
   /** Why Redis refuses entries at the moment. */
   problem: string | undefined;
@@ -74,7 +74,7 @@ export class ReliableChannel<Out, In> {
     this.ends = ends;
   }
 
-  /** Whether so much is under way that what can be spared should be. */
+  /** True when so much is unconfirmed that samples and log lines should be dropped. */
   get isCongested(): boolean {
     return this.size > MAX_UNCONFIRMED;
   }
@@ -84,7 +84,10 @@ export class ReliableChannel<Out, In> {
     this.pump();
   }
 
-  /** Goes with the next message or heartbeat, or once there is enough for an entry. Only samples and log lines have a size. */
+  /**
+   * Queues a message until the next `send` or heartbeat, or until an entry is full. `size` is 0 except for samples and
+   * log lines.
+   */
   sendSoon(message: Out, size: number): void {
     if (this.isClosed) return;
     this.waiting.push([message, size]);
@@ -181,7 +184,10 @@ export class ReliableChannel<Out, In> {
 
 type StreamReply = [stream: Buffer, entries: [id: Buffer, fields: Buffer[]][]][] | null;
 
-/** Hands on a stream's entries as they come, and removes them from it. Returns a function that ends this. */
+/**
+ * Passes a stream's entries to `take` as they arrive, and trims them from the stream. Returns a function that stops
+ * reading.
+ */
 export function follow(
   broker: Broker,
   stream: string,

@@ -15,7 +15,7 @@ import type { AgentConfig, FromAgent, Order, ToAgent } from '../channel/messages
 import { handOverRows, type RowsLeft, shortageOf } from '../rows.ts';
 import { type Member, Roster } from './roster.ts';
 
-/** Milliseconds by which a start is announced: at least, and for each agent that must be told. */
+/** How many milliseconds ahead a start is announced: a minimum, plus some for each agent. */
 const LEAD = { least: 250, each: 1 };
 const POLL = 20;
 
@@ -118,8 +118,8 @@ export class RemoteAgents implements LoadGenerators {
 
   async flush(dueAt?: () => number): Promise<void> {
     const isLast = this.isLoadOver;
-    // One that has not answered the last tick is not asked again, except at the end. So a coordinator that falls behind
-    // gets fewer deltas, and catches up.
+    // An agent that has not answered the last flush is not asked again, except at the end. So a coordinator that falls
+    // behind gets fewer deltas, and catches up.
     const asked = this.roster.present.filter(({ flushing }) => dueAt !== undefined || flushing === undefined);
     for (const member of asked) {
       member.flushing = this.order('flush', null, dueAt, [member]).then(() => {
@@ -128,7 +128,7 @@ export class RemoteAgents implements LoadGenerators {
     }
     await Promise.all([this.local.flush(dueAt), ...this.roster.present.map(({ flushing }) => flushing)]);
     this.addUp();
-    // The agents have nothing more to give, so they are free for another test while this one is torn down.
+    // The agents have sent everything, so release them for another test while this one is torn down.
     if (isLast) void this.close();
   }
 
@@ -141,7 +141,7 @@ export class RemoteAgents implements LoadGenerators {
     for (const { channel } of this.roster.present) channel!.send(message);
   }
 
-  /** Returns when the last of them was done. */
+  /** Sends an order, and resolves with the time at which the last agent completed it. */
   private async order(
     order: Order,
     given: unknown,

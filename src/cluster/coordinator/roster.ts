@@ -87,7 +87,7 @@ export class Roster {
     await this.jobs.post();
   }
 
-  /** Sends the agents away, and clears up in Redis. */
+  /** Dismisses the agents, and removes the test's keys from Redis. */
   async close(): Promise<void> {
     clearInterval(this.heartbeats);
     this.stopReading?.();
@@ -156,7 +156,7 @@ export class Roster {
   private lose(member: Member, reason: string): void {
     if (member.isLost || this.isClosed) return;
     member.isLost = true;
-    // If it lives after all, its load would no longer be counted.
+    // Tell the agent to stop in case it is still alive, since its load would no longer be counted.
     member.channel?.send({ type: 'dismiss', isLost: true });
     this.listener.onLost(member, reason);
     for (const resolve of member.orders.values()) resolve(member.heardAt);

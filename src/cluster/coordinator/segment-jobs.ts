@@ -5,7 +5,7 @@ import { signatureOf } from '../channel/encryption.ts';
 import { KEY_TTL, keysOf, type SegmentJob } from '../channel/messages.ts';
 import { jobIdOf, keepQueue, PREFIX, QUEUE, queueWorker, RENEWAL } from '../channel/queue.ts';
 
-/** How soon the jobs of a coordinator that was killed are known to be worthless. */
+/** How soon after a coordinator is killed agents can tell that its jobs are stale. */
 const OPEN_LIFE = 8000;
 
 /** A test's segments as jobs in the queue, and what the queue says of them. */
@@ -15,7 +15,7 @@ export class SegmentJobs {
   private readonly keys: ReturnType<typeof keysOf>;
   private readonly queue: Queue<SegmentJob>;
   private readonly events: QueueEvents;
-  /** Agents look for dead ones among themselves, but all of them may be dead. */
+  /** Agents detect each other's deaths, but the coordinator must check too, in case all of them have died. */
   private readonly watcher: Worker<SegmentJob>;
   private readonly timers: NodeJS.Timeout[] = [];
 

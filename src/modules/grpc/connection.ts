@@ -39,7 +39,7 @@ export class Connection implements Resource, Cancellable {
   readonly calls = new Set<Cancellable>();
   private readonly vu: VU;
   /** After a GOAWAY, the old one lasts until its calls have ended. */
-  private readonly wires = new Set<PendingSocket>();
+  private readonly sockets = new Set<PendingSocket>();
   private problem = 'the server does not speak gRPC, or it expects TLS and plaintext is set';
   address = '';
 
@@ -84,7 +84,7 @@ export class Connection implements Resource, Cancellable {
   close(): void {
     for (const call of this.calls) call.cancel();
     this.client.close();
-    for (const wire of this.wires) wire.close();
+    for (const pending of this.sockets) pending.close();
     this.vu.disown(this);
   }
 
@@ -93,15 +93,15 @@ export class Connection implements Resource, Cancellable {
   }
 
   private async dial(): Promise<Socket> {
-    let wire: PendingSocket;
+    let pending: PendingSocket;
     try {
-      wire = new PendingSocket(this.vu, this.settings.destination);
-      this.wires.add(wire);
-      const socket = await wire.opened;
-      this.address = wire.address;
-      return socket.once('close', () => this.wires.delete(wire));
+      pending = new PendingSocket(this.vu, this.settings.destination);
+      this.sockets.add(pending);
+      const socket = await pending.opened;
+      this.address = pending.address;
+      return socket.once('close', () => this.sockets.delete(pending));
     } catch (error) {
-      this.wires.delete(wire!);
+      this.sockets.delete(pending!);
       this.problem = (error as Error).message;
       throw error;
     }

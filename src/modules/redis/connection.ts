@@ -15,7 +15,7 @@ export class RedisConnection {
   pending = 0;
   private readonly vu: VU;
   private readonly settings: RedisSettings;
-  private readonly wires = new Set<PendingSocket>();
+  private readonly sockets = new Set<PendingSocket>();
   private readonly clients: (Redis | Cluster)[] = [];
   private readonly ready: Promise<Redis | Cluster>;
   /** Why it broke. ioredis tells a command only that the connection is closed. */
@@ -52,7 +52,7 @@ export class RedisConnection {
   close(): void {
     if (this.broken) return;
     this.broken = true;
-    for (const wire of this.wires) wire.close();
+    for (const pending of this.sockets) pending.close();
     for (const client of this.clients) client.disconnect();
   }
 
@@ -133,9 +133,9 @@ export class RedisConnection {
   private optionsFor({ destination, username, password, clientName }: Endpoint) {
     const dial = async ({ host, port }: RedisOptions): Promise<Socket> => {
       if (this.broken) throw new Error('redis: client is closed');
-      const wire = new PendingSocket(this.vu, { ...destination, host: host!, port: port!, proxy: false });
-      this.wires.add(wire);
-      return (await wire.opened).once('close', () => this.wires.delete(wire));
+      const pending = new PendingSocket(this.vu, { ...destination, host: host!, port: port!, proxy: false });
+      this.sockets.add(pending);
+      return (await pending.opened).once('close', () => this.sockets.delete(pending));
     };
     return {
       Connector: class extends Connector {

@@ -35,7 +35,7 @@ export class WebSocketConnection implements Cancellable {
   private readonly handshake: Handshake;
   private readonly deliver: (event: SocketEvent) => void;
   private readonly metadata: Tags | null;
-  private readonly wire: PendingSocket;
+  private readonly pending: PendingSocket;
   private readonly startedAt: number;
   private readonly alarm = new Alarm(() => this.fail('websocket: handshake timeout'));
   private socket: WebSocket | null = null;
@@ -56,8 +56,8 @@ export class WebSocketConnection implements Cancellable {
     if (secure) vu.host.dialer.warmUp(host);
     this.startedAt = now();
     this.alarm.set(this.startedAt + HANDSHAKE_TIMEOUT);
-    this.wire = new PendingSocket(vu, { host, port, secure, alpn: ['http/1.1'] });
-    this.wire.opened
+    this.pending = new PendingSocket(vu, { host, port, secure, alpn: ['http/1.1'] });
+    this.pending.opened
       .then((socket) => this.ended || this.upgrade(() => socket))
       .catch((error) => this.fail(error.message));
   }
@@ -150,7 +150,7 @@ export class WebSocketConnection implements Cancellable {
   private recordHandshake(): number {
     const time = now();
     this.alarm.clear();
-    this.tags = this.handshake.tags(this.wire.address);
+    this.tags = this.handshake.tags(this.pending.address);
     this.record(builtIn.ws_sessions, 1, time);
     this.record(builtIn.ws_connecting, elapsed(this.startedAt, time), time);
     return time;
@@ -198,7 +198,7 @@ export class WebSocketConnection implements Cancellable {
       this.record(builtIn.ws_session_duration, elapsed(this.startedAt, this.closing?.sentAt ?? time), time);
     }
     this.alarm.clear();
-    this.wire.close();
+    this.pending.close();
     this.socket?.terminate();
     this.deliver({ type: 'close', code, reason, time });
   }

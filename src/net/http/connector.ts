@@ -22,7 +22,7 @@ export class Connector implements Carrier, DialListener {
   private readonly client: HttpClient;
   private readonly request: WireRequest;
   private readonly dial: Dial;
-  /** The one whose timings show the dial. */
+  /** The exchange that started the dial, and whose timings include it. */
   private readonly opener: Exchange;
   private waiting: Exchange[] = [];
 
@@ -61,7 +61,7 @@ export class Connector implements Carrier, DialListener {
     this.dial.cancel();
   }
 
-  /** The requests that wait go on, and the connection is judged anew when it is there. */
+  /** Does nothing: the waiting requests continue, and the connection enters the pool once it is open. */
   retire(): void {}
 
   dialed(transport: MeteredSocket): void {

@@ -107,8 +107,8 @@ export class Exchange {
   }
 
   /**
-   * Whether to poll the sockets once more before it goes on a connection that has been idle since then. The server's
-   * close may be lying unread, and this request could not be sent a second time.
+   * Whether to poll the sockets once more before sending on a connection that has been idle since `idleSince`. The
+   * server may have closed it unnoticed, and this request is not safe to retry.
    */
   needsIdleCheck(idleSince: number): boolean {
     return !this.request.idempotent && this.startedAt - idleSince > STALE_AFTER;

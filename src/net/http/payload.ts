@@ -30,7 +30,7 @@ export const sizeOf = (body: Body): number => (typeof body === 'string' ? Buffer
 
 export const wholeOf = (body: Body): string | Buffer => (typeof body === 'string' ? body : body.joined());
 
-/** Deals out the pieces of a body in slices. */
+/** Cuts the pieces of a body into slices for writing. */
 export class Slicer {
   remaining: number;
   private readonly parts: readonly Uint8Array[];

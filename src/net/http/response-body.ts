@@ -30,7 +30,7 @@ export class ResponseBody {
     this.kind = kind;
   }
 
-  /** Hears of the head before any bytes. Throws a NetworkError. */
+  /** Called with the head, before any bytes of the body. Throws a NetworkError. */
   begin(head: ResponseHead, bodiless: boolean): void {
     if (head.contentLength > MAX_BODY_BYTES && !bodiless && this.kind !== 'none') throw BODY_TOO_LARGE;
   }

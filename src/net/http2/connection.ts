@@ -11,7 +11,9 @@ import type { ReceivedField } from './header-decoder.ts';
 import { Sender } from './sender.ts';
 import { Stream } from './stream.ts';
 
-/** The streams that may be open until the server has said. The protocol advises servers to allow at least this. */
+/**
+ * The stream limit to assume until the server's settings arrive. The protocol advises servers to allow at least this.
+ */
 const ASSUMED_LIMIT = 100;
 /** How often a request is sent again when a server turns it away and shows no sign of serving any other. */
 const MAX_RETRIES = 5;
@@ -156,7 +158,7 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
   onGoAway(lastId: number, code: number): void {
     const error = goAwayError(code);
     const unserved = this.streams.filter(({ id }) => id > lastId).map((stream) => this.remove(stream).exchange);
-    // A server that has given its reason may say a plain goodbye as it closes.
+    // A server may send GOAWAY with an error, and then another without one as it closes. Keep the first.
     if (code !== 0 || this.farewell === null) this.farewell = error;
     this.withdraw();
     for (const exchange of [...unserved, ...this.queue.splice(0)]) this.retry(exchange, error, lastId === 0);

@@ -94,7 +94,7 @@ export class Sender {
   private stampSent(): void {
     const time = now();
     for (let exchange = this.finishing.pop(); exchange !== undefined; exchange = this.finishing.pop()) {
-      // One that has been taken back for another try is not ours to stamp.
+      // An exchange that has been rewound for a retry gets its times from its next connection.
       if (exchange.sendingAt !== NOT_YET && exchange.waitingAt === NOT_YET) exchange.waitingAt = time;
     }
   }

@@ -56,7 +56,7 @@ export class MeteredSocket {
     if (this.wire === null) this.network.sockets.push(this);
     this.wire ??= handle?._parent ?? handle ?? socket;
     socket.on('error', (error) => (this.onDialError === null ? this.reader?.onError(error) : this.onDialError(error)));
-    // The counts go with the handle, before any event tells of it.
+    // Destroying the socket frees the handle and its counts before any event fires, so read them first.
     const destroy = socket._destroy;
     socket._destroy = (error, done) => {
       this.count();

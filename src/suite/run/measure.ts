@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Failure } from '../../base/failure.ts';
 import { sum } from '../../base/statistics/moments.ts';
+import { runCommandLine } from '../../child-run/command.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { readRun } from '../../results/read-file.ts';
 import type { RunRecord } from '../../results/record.ts';
@@ -55,7 +56,7 @@ export function generatorCommand({ profile, warmUp }: Manifest, script: string, 
   // A threshold that aborts would give one target a shorter run than another.
   const quiet = ['--quiet', '--no-thresholds', '--no-history', '--summary-mode=disabled', '--log-output=stderr'];
   const rest = ['--include-system-env-vars', `--system-tags=${TAGS}`, `--out=run=${runFile}`, script];
-  return [process.execPath, process.argv[1]!, 'run', ...load, ...quiet, ...rest];
+  return runCommandLine([...load, ...quiet, ...rest]);
 }
 
 function totalOf(record: RunRecord, name: string, type: 'trend' | 'rate'): Aggregate {

@@ -75,15 +75,15 @@ export class Runner {
     await this.coolDown();
     if (signal.aborted) return;
 
-    const session = new RunningTarget(target, this.around);
+    const running = new RunningTarget(target, this.around);
     let problem: Problem | undefined;
     let current: SuiteScenario | undefined;
     try {
-      await session.start();
+      await running.start();
       for (current of scenarios) {
         await this.coolDown();
         if (!signal.aborted)
-          await this.measure(session, current, { target: target.name, scenario: current.name, repeat });
+          await this.measure(running, current, { target: target.name, scenario: current.name, repeat });
       }
     } catch (error) {
       if (!(error instanceof TargetFault)) throw error;
@@ -95,12 +95,12 @@ export class Runner {
       if (!signal.aborted)
         problem = { target: target.name, scenario: null, kind, message: `${what}: ${error.message}` };
     } finally {
-      await session.instance.stop();
+      await running.instance.stop();
     }
     if (problem !== undefined) this.fail(problem, logOf(this.suite, target.name));
   }
 
-  private async measure(session: RunningTarget, scenario: SuiteScenario, step: Step): Promise<void> {
+  private async measure(running: RunningTarget, scenario: SuiteScenario, step: Step): Promise<void> {
     const { suite, progress } = this;
     const runFile = runFileOf(suite, step);
     const log = join(suite.output, 'logs', step.target, `${step.scenario}-${step.repeat}.log`);
@@ -111,7 +111,7 @@ export class Runner {
       );
     let env: NodeJS.ProcessEnv;
     try {
-      env = withVariables({ ...session.env, LOADWRIGHT_BASELINE: undefined }, scenario.env);
+      env = withVariables({ ...running.env, LOADWRIGHT_BASELINE: undefined }, scenario.env);
     } catch (error) {
       return fail((error as TargetFault).message);
     }
@@ -122,16 +122,16 @@ export class Runner {
     const generator = new Child(command, { cwd: suite.folder, env, log });
     this.needsCoolDown = true;
     try {
-      await session.watch(generator.ended);
+      await running.watch(generator.ended);
     } finally {
       await generator.stop();
     }
     if (this.around.signal.aborted) return;
 
     const measurement = await readMeasurement(runFile, progress.manifest.profile);
-    if (typeof measurement === 'string' || measurement.failures.sum > 0) await session.confirmAlive();
+    if (typeof measurement === 'string' || measurement.failures.sum > 0) await running.confirmAlive();
     if (typeof measurement === 'string') return fail(measurement);
-    progress.done.push({ ...step, usage: session.instance.usage.between(measurement.from, measurement.to) });
+    progress.done.push({ ...step, usage: running.instance.usage.between(measurement.from, measurement.to) });
     this.listener.advanced();
     this.listener.measured(step, figuresOf([measurement]));
   }

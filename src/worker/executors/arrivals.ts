@@ -16,12 +16,12 @@ import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
 const RECHECK = 1;
 /** How long an arrival waits for a VU that is being added before it is dropped. */
 const NEW_VU_TIMEOUT = 100;
-/** A worker that has not taken an arrival after this long is held up, and its idle VUs are of no use. */
+/** A worker that has not taken an arrival after this long is blocked, so its idle VUs do not count. */
 const HELD_UP = 20;
 
 /**
- * Runs behind a batch of starts. The thread's next sleep lasts a whole millisecond, so what has fallen due while the
- * batch ran would otherwise be late by both.
+ * Runs right after a batch of starts. The thread's next sleep lasts a whole millisecond, so without this, arrivals that
+ * fell due during the batch would be late by both.
  */
 const LOOK_AGAIN: Task = {
   step() {
@@ -31,8 +31,8 @@ const LOOK_AGAIN: Task = {
 };
 
 /**
- * The two executors that start iterations on a schedule. All workers read the same schedule and claim arrivals from one
- * counter, so each is started or dropped exactly once, and dropped only if no worker has a VU for it.
+ * Runs a workload that starts iterations on a schedule. All workers read the same schedule and claim arrivals from one
+ * counter. So each is started or dropped exactly once, and dropped only if no worker has a VU for it.
  */
 export class ArrivalExecutor implements Executor {
   private readonly run: ScenarioRun;
@@ -94,7 +94,8 @@ export class ArrivalExecutor implements Executor {
 
   private onAlarm(): void {
     const time = now();
-    // As much time as the timer has lost. A second look at a backlog adds none, or overload would turn into a queue.
+    // Allow as long to catch up as the timer was late. Seeing the same backlog again adds no time, or overload would
+    // become a queue.
     if (!this.backlogged) this.catchUpUntil = time + Math.min(time - this.alarm.at + RECHECK, NEW_VU_TIMEOUT);
     this.pump();
   }

@@ -4,7 +4,10 @@ import { stopRequested } from '../channel.ts';
 import { Runner } from './runner.ts';
 import type { Executor, ScenarioRun, Seat } from './scenario-run.ts';
 
-/** `externally-controlled`: the VUs in the first `run.wantedVUs` seats loop. One that is scaled away ends its iteration. */
+/**
+ * Runs a controlled workload: the VUs in the first `run.wantedVUs` seats loop. A VU that is scaled away finishes its
+ * iteration.
+ */
 export class ControlledExecutor implements Executor {
   private readonly run: ScenarioRun;
   private readonly runners: ControlledRunner[] = [];

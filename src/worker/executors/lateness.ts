@@ -23,7 +23,7 @@ export class LatenessMeter implements Lateness {
   private missed: Missed | null = null;
   private delay = 0;
   private firstAnswerAt = Number.POSITIVE_INFINITY;
-  /** Those of the first request of the latest iteration that made any. */
+  /** The tags of the first request in the latest iteration that made one. */
   private openingTags: TagSet | null = null;
 
   constructor(run: ScenarioRun, arrivals: Arrivals) {
@@ -49,7 +49,7 @@ export class LatenessMeter implements Lateness {
     this.run.host.recorder.add(builtIn.loadwright_start_delay, tags, this.delay, time, null);
   }
 
-  /** A late start is suffered once: by the requests that open the iteration, not by those that follow an answer. */
+  /** The start delay is added only to the requests that begin the iteration, not to those that follow a response. */
   request(tags: TagSet, took: number, endedAt: number): void {
     if (this.firstAnswerAt === Number.POSITIVE_INFINITY) {
       this.firstAnswerAt = endedAt;

@@ -98,7 +98,7 @@ export class ScenarioRun implements ScenarioView {
     this.cutAt += shift;
   }
 
-  /** Makes a VU this scenario's. */
+  /** Assigns a VU to this scenario. */
   admit(vu: VU): void {
     // The scenario that had this VU may be due to end at this very moment, and not have noticed yet.
     vu.interrupt();
