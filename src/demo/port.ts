@@ -5,6 +5,8 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 /** How an HTTP/2 connection begins. No HTTP/1.1 method does. */
 const PREFACE = 'PRI ';
 
+const isWebSocket = ({ url }: IncomingMessage): boolean => /^\/ws(\?|$)/.test(url!);
+
 /** Serves HTTP, WebSockets and gRPC on one port. The code of the last two loads when their first client comes. */
 export async function listen(port: number, http: Server): Promise<{ url: string; close(): Promise<void> }> {
   const sockets = new Set<Socket>();
@@ -20,9 +22,11 @@ export async function listen(port: number, http: Server): Promise<{ url: string;
       }
     });
   });
+  // Some clients offer h2c with every request. Newer versions of Node can decline an upgrade by themselves.
+  Object.assign(http, { shouldUpgradeCallback: isWebSocket });
   http.on('upgrade', async (request: IncomingMessage, socket: Socket, head: Buffer) => {
-    if (/^\/ws(\?|$)/.test(request.url!)) return (await import('./echo.ts')).serveEcho(request, socket, head);
-    // Some clients offer h2c with every request. The offer is declined by reading the request again without it.
+    if (isWebSocket(request)) return (await import('./echo.ts')).serveEcho(request, socket, head);
+    // On older ones, decline it by parsing the request again without the header.
     const headers = request.rawHeaders.map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`)).join('');
     const plain = `${request.method} ${request.url} HTTP/1.1\r\n${headers}\r\n`.replace(/^upgrade:.*\r\n/gim, '');
     socket.unshift(Buffer.concat([Buffer.from(plain, 'latin1'), head]));
