@@ -20,7 +20,7 @@ export async function buildParts(folder) {
     packages: 'external',
     define,
   };
-  const files = ['compiler/compile', 'compiler/bundle', 'modules/load'];
+  const files = ['compiler/compile', 'script/bundle', 'modules/load'];
   const contents = files.map((file) => `export * from '../src/${file}.ts';`).join('');
   await build({ ...common, stdin: { contents, resolveDir: HERE }, outfile: join(folder, 'compiler.cjs') });
   await build({

@@ -17,7 +17,7 @@ const CALLBACKS = '(every|filter|find\\w*|flatMap|forEach|map|reduce\\w*|some|so
 const COVERED = new RegExp(
   `^(language|built-ins/(Promise|(Async)?GeneratorPrototype|AsyncFromSyncIteratorPrototype|JSON/(parse|stringify)` +
     `|(Typed)?Array/(from|prototype/${CALLBACKS})|(Map|Set)/prototype/forEach|String/prototype/replace(All)?` +
-    `|Object/(assign|entries|fromEntries|groupBy|values)|Map/groupBy|Function/prototype/toString))/`,
+    `|Array/fromAsync|(Weak)?Map/prototype/getOrInsertComputed|Object/(assign|entries|fromEntries|groupBy|values)|Map/groupBy|Function/prototype/toString))/`,
 );
 
 const { values: flags, positionals } = parseArgs({

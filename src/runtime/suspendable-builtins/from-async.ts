@@ -44,8 +44,9 @@ function* collect(Class: unknown, [source, callback, self]: unknown[]): Steps {
   if (callback !== undefined && typeof callback !== 'function')
     throw new TypeError(`${String(callback)} is not a function`);
   const Made = (typeof Class === 'function' && 'prototype' in Class ? Class : Array) as new (length?: number) => List;
-  const isList =
-    (methodOf(source as Bag, Symbol.asyncIterator) ?? methodOf(source as Bag, Symbol.iterator)) === undefined;
+  const asyncMethod = methodOf(source as Bag, Symbol.asyncIterator);
+  const method = asyncMethod ?? methodOf(source as Bag, Symbol.iterator);
+  const isList = method === undefined;
   const length = isList ? lengthOf(Object(source)) : 0;
   const made = isList ? new Made(length) : new Made();
   let count = 0;
@@ -57,7 +58,9 @@ function* collect(Class: unknown, [source, callback, self]: unknown[]): Steps {
 
   if (isList) while (count < length) yield* add(yield new Await((source as List)[count]));
   else {
-    const cursor = (yield iterateAsync(source)) as Cursor;
+    // The source's method must be read only once.
+    const iterable = { [asyncMethod ? Symbol.asyncIterator : Symbol.iterator]: () => apply(method, source, []) };
+    const cursor = (yield iterateAsync(iterable)) as Cursor;
     try {
       while (cursor.accept(yield new Await(yield cursor.request()))) yield* add(cursor.value);
     } catch (error) {
