@@ -41,6 +41,30 @@ describe('header compression', () => {
   });
 });
 
+const newClient = () =>
+  new HttpClient(new VUNetwork(new Dialer({ hosts: {}, blacklistIPs: [], blockHostnames: [], localIPs: [] })));
+
+const exchangeOn = (client, request) =>
+  new Promise((resolve) => {
+    const sent = new Exchange(request, new ResponseBody('binary'), { exchanged: () => resolve(sent) }, 0);
+    client.send(sent);
+  });
+
+// The names are written out, because an echo of names taken from our table would hide a wrong entry in it.
+test("every name of the static table is read as Node's server has sent it", async () => {
+  const names =
+    `accept-charset accept-encoding accept-language accept-ranges accept access-control-allow-origin age allow
+    authorization cache-control content-disposition content-encoding content-language content-length content-location
+    content-range content-type cookie date etag expect expires from host if-match if-modified-since if-none-match if-range
+    if-unmodified-since last-modified link location max-forwards proxy-authenticate proxy-authorization range referer refresh
+    retry-after server set-cookie strict-transport-security user-agent vary via www-authenticate`.split(/\s+/);
+  const headers = Object.fromEntries(names.map((name) => [name, '0']));
+  const { origin } = parseTarget((await serveHttp2((stream) => stream.respond(headers, { endStream: true }))).url);
+  const request = { origin, method: 'GET', path: '/', lines: 'Host: a\r\n', body: null, version: '2', poolKey: '' };
+  const { error, head } = await exchangeOn(newClient(), request);
+  expect([error, Object.fromEntries(head.fields())]).toEqual([null, headers]);
+});
+
 test("headers and bodies come back from Node's server as they were sent, whatever its settings", async () => {
   const server = await serveHttp2(async (stream, headers) => {
     const body = Buffer.concat(await stream.toArray());
@@ -50,20 +74,9 @@ test("headers and bodies come back from Node's server as they were sent, whateve
     stream.end(body);
   });
   const { origin } = parseTarget(server.url);
-  const client = new HttpClient(
-    new VUNetwork(new Dialer({ hosts: {}, blacklistIPs: [], blockHostnames: [], localIPs: [] })),
-  );
-  const exchange = (request) =>
-    new Promise((resolve) => {
-      const fixed = { origin, method: 'POST', version: '2', poolKey: '', keepAlive: true, idempotent: false };
-      const sent = new Exchange(
-        { ...fixed, ...request },
-        new ResponseBody('binary'),
-        { exchanged: () => resolve(sent) },
-        0,
-      );
-      client.send(sent);
-    });
+  const client = newClient();
+  const fixed = { origin, method: 'POST', version: '2', poolKey: '', keepAlive: true, idempotent: false };
+  const exchange = (request) => exchangeOn(client, { ...fixed, ...request });
 
   const known = STATIC_TABLE.slice(14)
     .map(({ name }) => name)

@@ -15,7 +15,7 @@ export const STATIC_TABLE: readonly Field[] = `:authority,:method=GET,:method=PO
 accept-charset,accept-encoding=gzip, deflate,accept-language,accept-ranges,accept,access-control-allow-origin,age,allow,
 authorization,cache-control,content-disposition,content-encoding,content-language,content-length,content-location,
 content-range,content-type,cookie,date,etag,expect,expires,from,host,if-match,if-modified-since,if-none-match,if-range,
-if-unmodified-since,last-modified,transport,location,max-forwards,proxy-authenticate,proxy-authorization,range,referer,
+if-unmodified-since,last-modified,link,location,max-forwards,proxy-authenticate,proxy-authorization,range,referer,
 refresh,retry-after,server,set-cookie,strict-transport-security,transfer-encoding,user-agent,vary,via,www-authenticate`
   .split(/,(?! )\n?/)
   .map((entry) => {
