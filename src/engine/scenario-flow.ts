@@ -85,7 +85,7 @@ export class ScenarioFlow {
       starts[index] = startAt;
       const at = startAt + control.pausedFor;
       const given = { index, data: prepared.data, testStart: lifecycle.testStart, startAt: at, epoch: toEpoch(at) };
-      const endAt = Math.max(startAt + lengthOf(scenario), loadStart + plan.duration);
+      const endAt = Math.max(startAt + lengthOf(plan.scenarios[index]!), loadStart + plan.duration);
       await generators.ask('runScenario', given, () => Math.min(endAt + control.pausedFor, engine.state.stoppedAt));
     }
     const reached = Math.min(control.time(), engine.state.stoppedAt);

@@ -1,7 +1,7 @@
 import { formatDuration } from '../base/duration.ts';
 import { plural } from '../base/text.ts';
 import { child, duration, expected, type Fields, integer, oneOf, positiveDuration, warn } from './readers.ts';
-import { lasting, MAX_VUS, type Stage, stages, vuCount, vuStages } from './stages.ts';
+import { durationOf, lasting, MAX_VUS, type Stage, stages, vuCount, vuStages } from './stages.ts';
 import {
   type ArrivalWorkload,
   type Level,
@@ -37,7 +37,6 @@ const executor = <Settings>(descriptor: Executor<Settings>): Executor<Settings> 
 const UNSET = -1;
 
 const steady = (start: number): Level => ({ start, stages: [] });
-const lengthOf = (stages: readonly Stage[]): number => stages.reduce((sum, stage) => sum + stage.duration, 0);
 
 function looping(level: Level, duration: number, gracefulRampDown = 0): LoopingWorkload {
   const vus = peakOf(level);
@@ -117,7 +116,7 @@ export const EXECUTORS = {
   'ramping-vus': executor<{ startVUs: number; stages: Stage[]; gracefulRampDown: number }>({
     fields: { startVUs: [vuCount, 1], stages: [lasting(vuStages)], gracefulRampDown: [duration, 30_000] },
     workload: ({ startVUs: start, stages, gracefulRampDown }) =>
-      looping({ start, stages }, lengthOf(stages), gracefulRampDown),
+      looping({ start, stages }, durationOf(stages), gracefulRampDown),
     describe: ({ stages }, { vus, time }) => `up to ${vus} looping for ${time} over ${plural(stages.length, 'stage')}`,
   }),
 
@@ -133,7 +132,7 @@ export const EXECUTORS = {
     fields: { ...ARRIVALS, startRate: [integer(0), 0], stages: [lasting(stages(integer(0)))] },
     complete: completeArrivals,
     workload: (settings) =>
-      arriving(settings, { start: settings.startRate, stages: settings.stages }, lengthOf(settings.stages)),
+      arriving(settings, { start: settings.startRate, stages: settings.stages }, durationOf(settings.stages)),
     describe(settings, { share, time, vus }) {
       const { startRate: start, stages } = settings;
       const peak = rateText(peakOf({ start, stages }), settings);

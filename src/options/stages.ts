@@ -1,3 +1,4 @@
+import { sumOf } from '../base/lists.ts';
 import { duration, expected, integer, list, type Reader, record } from './readers.ts';
 
 export const MAX_VUS = 10_000_000;
@@ -29,3 +30,5 @@ export const lasting =
     if (!all.some((stage) => stage.duration > 0)) throw expected(path, 'at least one stage that takes time', value);
     return all;
   };
+
+export const durationOf = (stages: readonly Stage[]): number => sumOf(stages, ({ duration }) => duration);

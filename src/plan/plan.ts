@@ -52,7 +52,7 @@ export const workerOf = (vuId: number, workers: number): number => (vuId - 1) % 
 export const droppingKey = (scenario: string): string => `dropping ${scenario}`;
 
 /** The longest that a scenario's iterations can go on. */
-export const lengthOf = (scenario: Scenario): number => workloadOf(scenario).duration + scenario.gracefulStop;
+export const lengthOf = ({ scenario, workload }: ScenarioPlan): number => workload.duration + scenario.gracefulStop;
 
 export const opensTheLoad = ({ startTime, startAfter = [] }: Scenario): boolean =>
   startTime === 0 && startAfter.length === 0;
@@ -67,7 +67,7 @@ export const needsPreparing = (scenario: Scenario): boolean => scenario.setup !=
 const startsOnTime = ({ scenario, after }: ScenarioPlan): boolean =>
   after.length === 0 && (opensTheLoad(scenario) || !needsPreparing(scenario));
 
-const latestEnd = ({ scenario, latestStart }: ScenarioPlan): number => latestStart + lengthOf(scenario);
+const latestEnd = (plan: ScenarioPlan): number => plan.latestStart + lengthOf(plan);
 
 const plannedIterations = ({ quota, vus }: Workload): number | undefined =>
   quota && quota.iterations * (quota.isShared ? 1 : vus);

@@ -80,7 +80,7 @@ interface Listener {
   /** How to choose another address, for the message if this one cannot be had. */
   fix: string;
   handle: Handler;
-  /** Gets what `handle` throws, other than a HttpError. */
+  /** Gets what `handle` throws, other than an HttpError. */
   onFault(error: unknown): void;
 }
 

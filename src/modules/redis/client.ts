@@ -63,7 +63,7 @@ export class Client {
 
   async #send(vu: VU, name: string, given: unknown[], convert?: (reply: unknown) => unknown): Promise<unknown> {
     const args = given.map((value) => toArgument(value, name));
-    const connection = this.#pool.linkFor(vu);
+    const connection = this.#pool.connectionFor(vu);
     // The library's errors carry the command with its arguments, and so perhaps a password.
     const reply = await connection.send(name.toLowerCase(), args).catch((error: Error) => {
       throw bare(error.message);

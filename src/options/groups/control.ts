@@ -8,7 +8,7 @@ const REDIS_VARIABLE = 'LOADWRIGHT_REDIS';
 /** Whoever has these can run code on the agents, so they go into no archive and to no agent's script. */
 export const AGENT_CREDENTIALS = [TOKEN_VARIABLE, REDIS_VARIABLE];
 
-/** RunControl a run from outside, and splitting it over machines. */
+/** Controlling a run from outside, and splitting it over machines. */
 export const CONTROL_OPTIONS = {
   paused: toggle('paused', 'make the VUs, then wait for loadwright resume', { short: 'p' }),
   linger: toggle('linger', 'stay after the test, until Ctrl-C', { short: 'l' }),

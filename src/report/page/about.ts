@@ -22,12 +22,9 @@ export function scenariosOf({ options }: Header): Map<string, Scenario> {
 
 /** 0 if the scenarios do not say how long the load lasts. */
 export function plannedDuration(scenarios: readonly Scenario[]): number {
-  const ends = scenarios.map((scenario) => {
-    const { quota, duration } = workloadOf(scenario);
-    return quota !== undefined || duration === UNTIL_STOPPED ? Number.POSITIVE_INFINITY : scenario.startTime + duration;
-  });
-  const end = ends.reduce((a, b) => Math.max(a, b), 0);
-  return Number.isFinite(end) ? end : 0;
+  const workloads = scenarios.map(workloadOf);
+  if (workloads.some(({ quota, duration }) => quota !== undefined || duration === UNTIL_STOPPED)) return 0;
+  return scenarios.reduce((end, { startTime }, at) => Math.max(end, startTime + workloads[at]!.duration), 0);
 }
 
 function describe(scenario: Scenario): string {

@@ -4,7 +4,7 @@ import { apply, type Bag, type Callback, define, methodOf } from '../language/ob
 import { ScriptPromise, toPromise } from '../promise.ts';
 import { Cell } from '../promise-cell.ts';
 import { drive, type Steps, stack } from '../suspension.ts';
-import { type List, lengthOf } from './lists.ts';
+import { assertCallable, kindFor, type List, lengthOf } from './lists.ts';
 
 /** Steps yield this for an `await`. Anything else that they yield is the result of a call that may block. */
 class Await {
@@ -41,9 +41,8 @@ function* advance(steps: Steps, result: Cell, resume: () => IteratorResult<unkno
 }
 
 function* collect(Class: unknown, [source, callback, self]: unknown[]): Steps {
-  if (callback !== undefined && typeof callback !== 'function')
-    throw new TypeError(`${String(callback)} is not a function`);
-  const Made = (typeof Class === 'function' && 'prototype' in Class ? Class : Array) as new (length?: number) => List;
+  if (callback !== undefined) assertCallable(callback);
+  const Made = kindFor(Class);
   const asyncMethod = methodOf(source as Bag, Symbol.asyncIterator);
   const method = asyncMethod ?? methodOf(source as Bag, Symbol.iterator);
   const isList = method === undefined;

@@ -136,10 +136,17 @@ export const typedSteps = ({ map, filter }: Record<'map' | 'filter', Callback>):
   filter: answered(filter),
 });
 
+export function assertCallable(callback: unknown): asserts callback is Callback {
+  if (typeof callback !== 'function') throw new TypeError(`${String(callback)} is not a function`);
+}
+
+/** The class of list that `from` and `fromAsync` make when they are called on `Class`. */
+export const kindFor = (Class: unknown): Kind =>
+  (typeof Class === 'function' && 'prototype' in Class ? Class : Array) as Kind;
+
 export function* from(Class: unknown, [source, callback, self]: unknown[]): Steps {
-  if (callback !== undefined && typeof callback !== 'function')
-    throw new TypeError(`${String(callback)} is not a function`);
-  const Made = (typeof Class === 'function' && 'prototype' in Class ? Class : Array) as Kind;
+  if (callback !== undefined) assertCallable(callback);
+  const Made = kindFor(Class);
   const method = (source as Bag)[Symbol.iterator];
   const isList = method === undefined || method === null;
   const length = isList ? lengthOf(Object(source)) : 0;
@@ -162,7 +169,7 @@ export const typedFrom = (native: Callback) =>
 
 export const groupBy = (native: Callback, convert: (key: unknown) => unknown = toKey) =>
   function* (Class: unknown, [source, callback]: unknown[]): Steps {
-    if (typeof callback !== 'function') throw new TypeError(`${String(callback)} is not a function`);
+    assertCallable(callback);
     const [items, keys]: [unknown[], unknown[]] = [[], []];
     yield* eachItem((yield iterate(source)) as Cursor, (item) =>
       after(callback(item, items.push(item) - 1), (key) => keys.push(convert(key))),

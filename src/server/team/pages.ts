@@ -49,7 +49,7 @@ function comparePage(runs: Runs, query: URLSearchParams): Page {
   };
 }
 
-/** Throws a HttpError if there is no such page. */
+/** Throws an HttpError if there is no such page. */
 export function pageAt(runs: Runs, { pathname, searchParams }: URL): Page {
   const test = searchParams.get('test');
   const id = /^\/runs\/([\w-]+)$/.exec(pathname)?.[1];

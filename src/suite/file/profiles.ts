@@ -1,4 +1,6 @@
 import { integer, OptionError, type Reader, record } from '../../options/readers.ts';
+import { durationOf } from '../../options/stages.ts';
+import { peakOf as peakOfLevel } from '../../options/workload.ts';
 import type { Profile } from '../history/format.ts';
 import { oneOrMore, orNone, time } from './values.ts';
 
@@ -30,8 +32,6 @@ export const profile: Reader<Omit<Profile, 'name'>> = (value, path) => {
   return shape;
 };
 
-export const lengthOf = ({ stages }: Pick<Profile, 'stages'>): number =>
-  stages.reduce((sum, { duration }) => sum + duration, 0);
+export const lengthOf = ({ stages }: Pick<Profile, 'stages'>): number => durationOf(stages);
 
-export const peakOf = ({ startVUs, stages }: Profile): number =>
-  Math.max(startVUs, ...stages.map(({ target }) => target));
+export const peakOf = ({ startVUs, stages }: Profile): number => peakOfLevel({ start: startVUs, stages });
