@@ -1,13 +1,7 @@
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Ending, SummaryFile } from '../plan/worker-commands.ts';
-import type { ScriptError } from '../runtime/tracer.ts';
 import type { Redactor } from '../secrets/redactor.ts';
 import type { WorkerEvent } from './worker-handle.ts';
-
-const redactError = (error: ScriptError, redactor: Redactor): ScriptError => ({
-  ...redactor.data(error),
-  message: redactor.text(error.message, error.message.endsWith('...')),
-});
 
 /** Only a header at least this long can have been truncated. */
 const LONG_HEADER = 1000;
@@ -36,7 +30,7 @@ export function redactEvent(event: WorkerEvent, redactor: Redactor): WorkerEvent
       return { ...event, entry: redactor.entry(event.entry) };
     case 'error':
     case 'initFailed':
-      return { ...event, error: redactError(event.error, redactor) };
+      return { ...event, error: redactor.data(event.error) };
     case 'windDown':
     case 'abort':
     case 'markFailed':
@@ -62,7 +56,7 @@ export function redactEvent(event: WorkerEvent, redactor: Redactor): WorkerEvent
 /** What `setup` returns and the script's options go back to the VUs, so they stay as they are. */
 export function redactAnswer(command: string, answer: unknown, redactor: Redactor): unknown {
   const ending = answer as Ending<unknown> | null | undefined;
-  if (ending?.status === 'threw') return { ...ending, error: redactError(ending.error, redactor) };
+  if (ending?.status === 'threw') return { ...ending, error: redactor.data(ending.error) };
   if (ending?.status !== 'done' || command !== 'handleSummary') return answer;
   const files = ending.value as SummaryFile[];
   return { ...ending, value: files.map(([target, content]) => [target, redactor.data(content)]) };

@@ -17,11 +17,28 @@ const FIXED_TAGS = new Set([
   'vu',
   'iter',
 ]);
-/** The shortest beginning of a secret that is redacted at the end of a truncated text. */
+/** The shortest beginning of a secret that is redacted where a text was truncated. */
 const MIN_PREFIX_LENGTH = 6;
+/** What follows a truncated text in a message. */
+const ELLIPSIS = /\\?["'`]?(\.\.\.|…)/y;
+/** `JSON.parse` quotes ten characters on each side of a fault. They can be any piece of a secret, however short. */
+const JSON_EXCERPT = /Unexpected token '.{1,6}?', (?=\.{0,3}\\*").{1,140}? is not valid JSON/gs;
 
 /** The first two characters as one number. Past the end of the text, the second counts as 0. */
 const pairAt = (text: string, at: number): number => (text.charCodeAt(at) << 16) | text.charCodeAt(at + 1);
+
+/** Where `form`, or a beginning of it that was cut short, ends if it starts at `at`. Otherwise 0. */
+function endOfForm(text: string, at: number, form: string, mayBeCut: boolean): number {
+  let length = 0;
+  while (length < form.length && text.charCodeAt(at + length) === form.charCodeAt(length)) length++;
+  if (length === form.length) return at + length;
+  // The secret may go on with the same characters as the ellipsis, so the cut can be before the first difference.
+  for (let end = at + length; end >= at + MIN_PREFIX_LENGTH; end--) {
+    ELLIPSIS.lastIndex = end;
+    if ((mayBeCut && end === text.length) || ELLIPSIS.test(text)) return end;
+  }
+  return 0;
+}
 
 /** Removes known secrets from text. */
 export class Redactor {
@@ -44,13 +61,16 @@ export class Redactor {
   }
 
   /** Secrets that overlap become one mark. `mayBeCut` says that the text may end in the middle of one. */
-  text(text: string, mayBeCut = false): string {
-    if (this.isIdle) return text;
-    const cutAt = mayBeCut ? text.replace(/(\.\.\.|…)$/, '').length : 0;
+  text(given: string, mayBeCut = false): string {
+    if (this.isIdle) return given;
+    const text = given.replace(JSON_EXCERPT, `Unexpected token, "${REDACTED}" is not valid JSON`);
     let result = '';
     let done = 0;
     for (let at = 0; at < text.length; at++) {
-      const end = Math.max(this.endOfSecret(text, at, cutAt), this.forms.has(text.charCodeAt(at) << 16) ? at + 1 : 0);
+      const end = Math.max(
+        this.endOfSecret(text, at, mayBeCut),
+        this.forms.has(text.charCodeAt(at) << 16) ? at + 1 : 0,
+      );
       if (end <= done) continue;
       if (at >= done) result += text.slice(done, at) + REDACTED;
       done = end;
@@ -91,14 +111,11 @@ export class Redactor {
   }
 
   /** Where the longest secret that begins at `at` ends, or 0. */
-  private endOfSecret(text: string, at: number, cutAt: number): number {
+  private endOfSecret(text: string, at: number, mayBeCut: boolean): number {
     let end = 0;
     const forms = this.forms.get(pairAt(text, at));
     if (forms === undefined) return 0;
-    for (const form of forms) {
-      if (text.startsWith(form, at)) end = Math.max(end, at + form.length);
-      else if (cutAt - at >= MIN_PREFIX_LENGTH && form.startsWith(text.slice(at, cutAt))) end = Math.max(end, cutAt);
-    }
+    for (const form of forms) end = Math.max(end, endOfForm(text, at, form, mayBeCut));
     return end;
   }
 }

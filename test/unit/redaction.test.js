@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Problems } from '../../src/engine/problems.ts';
 import { redactEvent } from '../../src/engine/redact-messages.ts';
+import { jsonReader } from '../../src/modules/http/response-json.ts';
 import { readSecretSources, withoutSecrets } from '../../src/options/secret-sources.ts';
 import { REDACTED, Redactor } from '../../src/secrets/redactor.ts';
 
@@ -36,6 +37,39 @@ test('secrets that overlap, are tiny or were cut short leave nothing behind', ()
   expect(knowing('#', '', ' ').text('a# b#')).toBe(`a${REDACTED} b${REDACTED}`);
   expect(knowing('correct horse').text('body: correct ho...', true)).toBe(`body: ${REDACTED}...`);
   expect(knowing('token-1\n').text('Bearer token-1')).toBe(`Bearer ${REDACTED}`);
+});
+
+test('a message that quotes a piece of a text shows no piece of a secret', () => {
+  const secret = 'Zq9SEKRET.x7Wm41pLk83Tt';
+  const redactor = knowing(secret);
+  const thrown = (action) => {
+    try {
+      action();
+    } catch (error) {
+      return error.message;
+    }
+  };
+  const bodies = [
+    `${secret} is wrong`,
+    `{"key":"${secret}",\n"ok":no, "more": "text"}`,
+    `[1,2,3,4,5,6,7, oops "${secret}"]`,
+  ];
+  const messages = [
+    ...bodies.map((body) => thrown(() => JSON.parse(body))),
+    ...bodies.map((body) => JSON.stringify(thrown(() => JSON.parse(body)))),
+    thrown(() => Buffer.alloc(`the key ${secret}`)),
+    `expected 'Zq9SEKRET...' to equal 1`,
+    `'Zq9SEKR'... 16 more characters`,
+  ];
+  for (const message of messages) {
+    expect(redactor.text(message)).toContain(REDACTED);
+    expect(redactor.text(message)).not.toMatch(/Zq|'Z'|Tt/);
+  }
+  // A token from a login is no known secret, so `json()` quotes nothing.
+  for (const body of bodies)
+    expect(thrown(jsonReader({ body, status: 200, error: '' }))).toMatch(
+      /as JSON: it has text that is no JSON value.$/,
+    );
 });
 
 test('redaction does not change what thresholds count', () => {

@@ -10,6 +10,13 @@ interface JsonSource {
 export const whyNoBody = (error: string): string =>
   error === '' ? "it was discarded; set responseType: 'text'" : `the request failed (${error})`;
 
+/** V8 quotes the text around some faults. A piece of a body may be a piece of a credential, so it is left out. */
+function whyNotJson(text: string, problem: unknown): string {
+  if (/^\s*</.test(text)) return 'it looks like HTML or XML.';
+  const message = messageOf(problem);
+  return message.endsWith(' is not valid JSON') ? 'it has text that is no JSON value.' : message;
+}
+
 function parse({ body, status, error }: JsonSource, mustParse: boolean): unknown {
   if (body === null) throw new Error(`The body is null, so it cannot be read as JSON: ${whyNoBody(error)}.`);
   const text = typeof body === 'string' ? body : Buffer.from(body).toString();
@@ -17,7 +24,7 @@ function parse({ body, status, error }: JsonSource, mustParse: boolean): unknown
     return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
   } catch (problem) {
     if (!mustParse) return undefined;
-    throw new SyntaxError(`Cannot parse the body of this ${status} response as JSON: ${messageOf(problem)}`);
+    throw new SyntaxError(`Cannot parse the body of this ${status} response as JSON: ${whyNotJson(text, problem)}`);
   }
 }
 

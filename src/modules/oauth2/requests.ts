@@ -128,5 +128,6 @@ function* send(
 /** Some servers repeat what they were sent. */
 function withoutSecrets(text: string, secrets: unknown[]): string {
   const spellings = secrets.flatMap((secret) => (typeof secret === 'string' ? [secret, formEncode(secret)] : []));
-  return printable(spellings.reduce((rest, secret) => rest.replaceAll(secret, '***'), text).slice(0, 300));
+  const shown = spellings.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
+  return printable(shown.length > 300 ? `${shown.slice(0, 300)}...` : shown);
 }
