@@ -88,6 +88,10 @@ export const METRICS = {
   iterations: count('execution', 'higher'),
   iteration_duration: latency('execution'),
   dropped_iterations: counter('execution'),
+  loadwright_interrupted: metric('execution', 'counter', 'default', { isDetail: true }),
+  // For how long a request of any protocol had heard nothing when its iteration was interrupted, or when it timed out.
+  loadwright_unanswered: time('execution', { isDetail: true }),
+  loadwright_timed_out: time('execution', { isDetail: true }),
   checks: metric('checks', 'rate', 'default', { better: 'higher' }),
   group_duration: time('execution', { isDetail: true }),
   data_sent: counter('network', 'data'),

@@ -10,10 +10,10 @@ const TAG_NAMES = 200;
 /** Past this many combinations even folded tags are dropped, since their names alone can combine without end. */
 export const MAX_TAG_SETS = 2 * TAG_SETS;
 
-const OTHER = '(other)';
+export const OTHER = '(other)';
 
 /** Tags with few values, which the summary reads. They fold only if a script puts values of its own in them. */
-const FOLDED_LAST = new Set(['scenario', 'status', 'proto', 'error_code', 'tls_version']);
+const FOLDED_LAST = new Set(['scenario', 'status', 'proto', 'error_code', 'tls_version', 'check']);
 
 /**
  * An immutable set of tags, built by adding one tag at a time. Each step is cached, so the same steps lead to the same

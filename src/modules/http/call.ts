@@ -19,6 +19,7 @@ import { type Login, nextLogin } from './login.ts';
 import { measure } from './measure.ts';
 import { Request } from './request.ts';
 import { Response } from './response.ts';
+import { noteCut, noteTimeout } from './unanswered.ts';
 
 /** Takes a response, or with the `throw` option the error of a failed request. A VU is one. */
 export interface Caller {
@@ -55,6 +56,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
   cancel(): void {
     this.cancelled = true;
     this.alarm.clear();
+    noteCut(this.vu, this.request, this.exchange);
     this.exchange?.abandon();
   }
 
@@ -153,6 +155,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
   private report(error: NetworkError, url: string, result: HopResult): void {
     const { hop, request, caller } = this;
     const { host } = this.vu;
+    noteTimeout(this.vu, request, this.exchange, error);
     const { method } = hop ?? request;
     const message = `${method[0]}${method.slice(1).toLowerCase()} ${JSON.stringify(url)}: ${error.message}`;
     if (error.advice !== undefined) host.warnOnce(error.advice);

@@ -98,6 +98,8 @@ export class Exchange {
   waitingAt = NOT_YET;
   receivingAt = NOT_YET;
   endedAt = NOT_YET;
+  /** When a part of the response last arrived that did not finish it, or 0. A slow stream has this; a hung server does not. */
+  heardAt = 0;
 
   constructor(request: WireRequest, body: ResponseBody, listener: ExchangeListener, startedAt: number) {
     this.request = request;

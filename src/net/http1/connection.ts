@@ -60,7 +60,10 @@ export class Http1Connection implements Carrier, SocketReader {
     }
     if (exchange.receivingAt === NOT_YET) exchange.receivingAt = now();
     try {
-      if (!this.parser!.feed(data, length)) return;
+      if (!this.parser!.feed(data, length)) {
+        exchange.heardAt = now();
+        return;
+      }
     } catch (error) {
       this.onError(error);
       return;

@@ -50,6 +50,7 @@ export class Stream {
       this.exchange.body.append(data, start, end, whole);
     }
     if (ends) this.checkEnd();
+    else this.exchange.heardAt = now();
   }
 
   private readHead(fields: readonly ReceivedField[]): void {

@@ -92,6 +92,7 @@ export abstract class Runner implements Activity {
     recordTraffic(vu, time);
     if (outcome === 'interrupted') {
       counters.interrupted.increment();
+      vu.record(builtIn.loadwright_interrupted, vu.tags, 1, time);
       this.free(time);
       return;
     }
