@@ -6,26 +6,33 @@ import { now } from './clock.ts';
 const GROWTH = 2 ** 21;
 const PAUSE = 10_000;
 
-let collect: ((options?: { type: 'minor' }) => void) | undefined;
-let last = { at: 0, bytes: 0 };
+let gc: ((options?: { type: 'minor' }) => void) | undefined;
+let last: { at: number; bytes: number } | undefined;
 
-const measure = (): typeof last => ({ at: now(), bytes: getHeapStatistics().external_memory });
+function collector(): NonNullable<typeof gc> {
+  // The flag is set only for as long as it takes to make a context that has the function. Another thread may clear it.
+  while (gc === undefined) {
+    setFlagsFromString('--expose-gc');
+    gc = runInNewContext('globalThis.gc');
+    setFlagsFromString('--no-expose-gc');
+  }
+  return gc;
+}
+
+/** Collects all of this thread's garbage. It takes about a millisecond for each megabyte that is alive. */
+export const collectAll = (): void => collector()();
+
+const measure = () => ({ at: now(), bytes: getHeapStatistics().external_memory });
 
 /**
  * Collects this thread's young garbage, in well under a millisecond, and now and then the old. V8 waits for its heap to
  * fill up, so on a quiet thread dead buffers, which lie outside it, would pile up for minutes.
  */
 export function collectGarbage(): void {
-  if (collect === undefined) {
-    // The flag is set only for as long as it takes to make a context that has the function.
-    setFlagsFromString('--expose-gc');
-    collect = runInNewContext('gc');
-    setFlagsFromString('--no-expose-gc');
-    last = measure();
-  }
-  collect!({ type: 'minor' });
+  last ??= measure();
+  collector()({ type: 'minor' });
   const { at, bytes } = measure();
   if (at - last.at < PAUSE || bytes - last.bytes < Math.max(GROWTH, last.bytes / 4)) return;
-  collect!();
+  collectAll();
   last = measure();
 }

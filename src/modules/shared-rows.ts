@@ -1,5 +1,4 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { collectAll } from '../base/garbage.ts';
 import { opening } from '../runtime/globals.ts';
 import type { VU } from '../runtime/vu.ts';
 import { sharedBuffer } from './bytes.ts';
@@ -67,12 +66,6 @@ function reader(blocks: Block[]): (index: number) => unknown {
   };
 }
 
-/** Otherwise the parsed file would lie on the heap until a collection in the middle of the load, which delays requests. */
-function collectGarbage(): void {
-  setFlagsFromString('--expose-gc');
-  runInNewContext('gc()');
-}
-
 /** An array that parses an element each time it is read, so that every read gives a copy. */
 function view({ length, blocks }: SharedRows): unknown[] {
   const read = reader(blocks);
@@ -124,7 +117,8 @@ export function sharedArray(vu: VU, key: string, what: string, build: () => Iter
       opening.keep = keep;
     }
   });
-  if (built && rows.blocks.length > MANY_BLOCKS) collectGarbage();
+  // Otherwise the parsed file would lie on the heap until a collection in the middle of the load, which delays requests.
+  if (built && rows.blocks.length > MANY_BLOCKS) collectAll();
   const array = view(rows);
   views.set(key, array);
   return array;

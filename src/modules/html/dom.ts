@@ -1,61 +1,59 @@
-import type { AnyNode, Document, Element as Tag } from 'domhandler';
-import type { Htmlparser2TreeAdapterMap } from 'parse5-htmlparser2-tree-adapter';
+import type { Options } from 'css-select';
 import { Cache } from '../../base/cache.ts';
 import { messageOf } from '../../base/failure.ts';
 import { requirePackage } from '../../base/packages.ts';
+import {
+  type AnyNode,
+  childNodes,
+  type Document,
+  findAttribute,
+  isTag,
+  type Nodes,
+  type Tag,
+  treeAdapter,
+} from './tree.ts';
 
-export type { AnyNode, Tag };
+export { type AnyNode, childNodes, isTag, type Tag };
 export type Test = (node: AnyNode) => boolean;
 
 /** Browsers stop nesting at 512. The parser's time grows with the square of the depth. */
 const MAX_DEPTH = 2000;
 
-function loadLibraries() {
-  const { adapter } = requirePackage<typeof import('parse5-htmlparser2-tree-adapter')>(
-    'parse5-htmlparser2-tree-adapter',
-  );
-  return {
-    parse5: requirePackage<typeof import('parse5')>('parse5'),
-    // What a `template` holds is simply its children, so that selectors reach it.
-    adapter: { ...adapter, setTemplateContent() {}, getTemplateContent: (template: unknown) => template as Document },
-    css: requirePackage<typeof import('css-select')>('css-select'),
-  };
-}
-
 /** Loaded by the first parse, because `k6/http` imports this file. */
-let libraries: ReturnType<typeof loadLibraries>;
+let libraries: { parse5: typeof import('parse5'); css: typeof import('css-select') };
+
+let depth = 0;
+/** One object for all parses, so that V8 can inline its functions into the parser. */
+const limitedAdapter = {
+  ...treeAdapter,
+  onItemPush(): void {
+    if (++depth > MAX_DEPTH) throw new RangeError(`The HTML is nested deeper than ${MAX_DEPTH} elements.`);
+  },
+  onItemPop: (): void => void depth--,
+};
 
 export function parse(html: string): Document {
-  libraries ??= loadLibraries();
-  let depth = 0;
-  const treeAdapter = {
-    ...libraries.adapter,
-    onItemPush(): void {
-      if (++depth > MAX_DEPTH) throw new RangeError(`The HTML is nested deeper than ${MAX_DEPTH} elements.`);
-    },
-    onItemPop: (): void => void depth--,
+  libraries ??= {
+    parse5: requirePackage<typeof import('parse5')>('parse5'),
+    css: requirePackage<typeof import('css-select')>('css-select'),
   };
-  return libraries.parse5.parse<Htmlparser2TreeAdapterMap>(html, { treeAdapter });
+  depth = 0;
+  return libraries.parse5.parse<Nodes>(html, { treeAdapter: limitedAdapter });
 }
 
 export const innerHtml = (node: AnyNode): string =>
-  'children' in node
-    ? libraries.parse5.serialize<Htmlparser2TreeAdapterMap>(node, { treeAdapter: libraries.adapter })
-    : '';
+  'children' in node ? libraries.parse5.serialize<Nodes>(node, { treeAdapter }) : '';
 
 export const outerHtml = (node: AnyNode): string =>
-  node.type === 'root'
-    ? innerHtml(node)
-    : libraries.parse5.serializeOuter<Htmlparser2TreeAdapterMap>(node, { treeAdapter: libraries.adapter });
-
-export const isTag = (node: AnyNode): node is Tag => 'attribs' in node;
+  node.type === 'root' ? innerHtml(node) : libraries.parse5.serializeOuter<Nodes>(node, { treeAdapter });
 
 export const attribute = (node: AnyNode | undefined, name: string): string | undefined =>
-  node !== undefined && isTag(node) && Object.hasOwn(node.attribs, name) ? node.attribs[name] : undefined;
+  node !== undefined && isTag(node) ? findAttribute(node, name)?.value : undefined;
+
+export const attributesOf = (node: AnyNode): [name: string, value: string][] =>
+  isTag(node) ? node.attributes.map(({ name, value }) => [name, value]) : [];
 
 export const hasAttribute = (node: AnyNode, name: string): boolean => attribute(node, name) !== undefined;
-
-export const childNodes = (node: AnyNode): AnyNode[] => ('children' in node ? node.children : []);
 
 export const childTags = (node: AnyNode): Tag[] => childNodes(node).filter(isTag);
 
@@ -88,14 +86,15 @@ export function rootOf(node: AnyNode): AnyNode {
 /** In document order, and at most `limit` of them. */
 export function descendants(node: AnyNode, test: Test, limit = Number.POSITIVE_INFINITY): AnyNode[] {
   const found: AnyNode[] = [];
-  const visit = (parent: AnyNode): void => {
-    for (const child of childNodes(parent)) {
-      if (found.length >= limit) return;
-      if (test(child)) found.push(child);
-      visit(child);
+  let at = childNodes(node)[0] ?? null;
+  while (at !== null && found.length < limit) {
+    if (test(at)) found.push(at);
+    if (at.type === 'tag' && at.children.length > 0) at = at.children[0]!;
+    else {
+      while (at.next === null && at.parent !== node) at = at.parent!;
+      at = at.next;
     }
-  };
-  visit(node);
+  }
   return found;
 }
 
@@ -121,6 +120,31 @@ const pseudos = {
   containsanycase: (node: AnyNode, part?: string | null) => includes(textOf(node), part),
 };
 
+/** The text that `:empty` and `:icontains` look at, in which a `br` is a new line. */
+const shownText = (node: AnyNode): string => {
+  if (node.type === 'text') return node.data;
+  return isTag(node) && node.name === 'br' ? '\n' : childNodes(node).map(shownText).join('');
+};
+
+type SelectorAdapter = NonNullable<Options<AnyNode, Tag>['adapter']>;
+
+/** How css-select reads the tree. It needs the three searches that are left out only to search by itself. */
+const adapter: Omit<SelectorAdapter, 'findAll' | 'findOne' | 'removeSubsets'> = {
+  isTag,
+  getName: (tag) => tag.name,
+  getAttributeValue: attribute,
+  hasAttrib: hasAttribute,
+  getText: shownText,
+  getParent: (node) => node.parent,
+  getChildren: childNodes,
+  getSiblings: (node) => node.parent?.children ?? [node],
+  prevElementSibling: (node) => neighbour(node, 'prev') ?? null,
+  existsOne(test, nodes) {
+    const passes: Test = (node) => isTag(node) && test(node);
+    return nodes.some((node) => passes(node) || descendants(node, passes, 1).length > 0);
+  },
+};
+
 const selectors = new Cache<Test>(500);
 
 export function matcher(selector: string): Test {
@@ -128,7 +152,8 @@ export function matcher(selector: string): Test {
   if (known !== undefined) return known;
   try {
     // Results are not cached in the query, which would keep documents alive.
-    const query = libraries.css.compile<AnyNode, AnyNode>(selector.replaceAll(':contains(', ':containsanycase('), {
+    const query = libraries.css.compile<AnyNode, Tag>(selector.replaceAll(':contains(', ':containsanycase('), {
+      adapter: adapter as SelectorAdapter,
       pseudos,
       cacheResults: false,
       relativeSelector: false,

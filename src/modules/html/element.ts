@@ -1,6 +1,7 @@
 import {
   type AnyNode,
   attribute,
+  attributesOf,
   childNodes,
   childTags,
   closest,
@@ -18,6 +19,7 @@ import {
   words,
 } from './dom.ts';
 import { Selection } from './selection.ts';
+import { findAttribute } from './tree.ts';
 
 const XHTML = 'http://www.w3.org/1999/xhtml';
 
@@ -27,7 +29,7 @@ const OTHER_NODES: Record<string, [name: string, type: number]> = {
   text: ['#text', NodeType.TextNode],
   comment: ['#comment', NodeType.CommentNode],
   root: ['#document', NodeType.DocumentNode],
-  directive: ['html', NodeType.DoctypeNode],
+  doctype: ['html', NodeType.DoctypeNode],
 };
 
 export class Attribute {
@@ -46,11 +48,11 @@ export class Attribute {
   }
 
   namespaceURI(): string {
-    return (nodeOf(this.ownerElement) as Tag)['x-attribsNamespace']?.[this.name] ?? '';
+    return findAttribute(nodeOf(this.ownerElement) as Tag, this.name)?.namespace ?? '';
   }
 
   prefix(): string {
-    return (nodeOf(this.ownerElement) as Tag)['x-attribsPrefix']?.[this.name] ?? '';
+    return findAttribute(nodeOf(this.ownerElement) as Tag, this.name)?.prefix ?? '';
   }
 }
 
@@ -97,7 +99,7 @@ export class Element {
   }
 
   namespaceURI(): string {
-    return isTag(this.#node) ? (this.#node.namespace ?? XHTML) : '';
+    return isTag(this.#node) ? this.#node.namespace : '';
   }
 
   isDefaultNamespace(): boolean {
@@ -136,12 +138,13 @@ export class Element {
   }
 
   attributes(): Record<string, Attribute> {
-    const entries = isTag(this.#node) ? Object.entries(this.#node.attribs) : [];
-    return Object.fromEntries(entries.map(([name, value]) => [name, new Attribute(this, name, value)]));
+    return Object.fromEntries(
+      attributesOf(this.#node).map(([name, value]) => [name, new Attribute(this, name, value)]),
+    );
   }
 
   getAttribute(name: string): string | undefined {
-    return attribute(this.#node, name);
+    return attribute(this.#node, String(name));
   }
 
   getAttributeNode(name: string): Attribute | undefined {
@@ -150,7 +153,7 @@ export class Element {
   }
 
   hasAttribute(name: string): boolean {
-    return hasAttribute(this.#node, name);
+    return this.getAttribute(name) !== undefined;
   }
 
   hasAttributes(): boolean {

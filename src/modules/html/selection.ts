@@ -2,6 +2,7 @@ import { drive, type Steps } from '../../runtime/suspension.ts';
 import {
   type AnyNode,
   attribute,
+  attributesOf,
   childNodes,
   childTags,
   closest,
@@ -58,7 +59,7 @@ export class Selection {
   data(key?: unknown): unknown {
     const [node] = this.#nodes;
     if (node === undefined || !isTag(node)) return undefined;
-    const entries = Object.entries(node.attribs)
+    const entries = attributesOf(node)
       .filter(([name]) => name.startsWith('data-'))
       .map(([name, text]): [string, unknown] => [camelCase(name.slice(5)), dataValue(text)]);
     return key === undefined ? Object.fromEntries(entries) : new Map(entries).get(camelCase(String(key)));
