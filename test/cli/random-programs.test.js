@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { test } from 'vitest';
 import { loadwright } from '../support/cli.js';
+import { SEED } from '../support/fuzz.js';
 import { runInNode } from '../support/plain-node.js';
 import { PROGRAM_PRELUDE, programs } from '../support/programs.js';
 
@@ -23,7 +24,7 @@ export default async function () {
 const BATCHES = Number(process.env.PROGRAM_BATCHES ?? 1);
 const cases = Array.from({ length: BATCHES }, () => [100, 100, 2, 2, 1, 1])
   .flat()
-  .map((size, seed) => ({ size, seed }));
+  .map((size, index) => ({ size, seed: SEED - 1 + index }));
 
 test.concurrent.for(cases)(
   '$size programs that block at random places, seed $seed',

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
 import { cleanUp } from './clean-up.js';
+import { runs, SEED } from './fuzz.js';
 
-// Property tests are the same on every run. SEED=n tries other cases.
-fc.configureGlobal({ seed: Number(process.env.SEED ?? 1) });
+fc.configureGlobal({ seed: SEED, numRuns: runs(100) });
 afterAll(cleanUp);
 
 // Code that runs in a test's own process, and what it starts, must not use the developer's history or cache.

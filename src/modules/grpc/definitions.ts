@@ -58,6 +58,9 @@ function parse(name: string, path: string, source: string): FileDescriptorProto 
   try {
     return parseProto(name, source);
   } catch (error) {
+    // The parser gets null for a word past the end of the text, and does not always check for it.
+    if (error instanceof TypeError && error.message.includes('of null'))
+      throw new SyntaxError(`${shownPath(path)}: the file ends in the middle of a definition.`);
     const [, problem, line] = /^(.*?)(?: \((?:.*, )?line (\d+)\))?$/s.exec(messageOf(error))!;
     throw new SyntaxError(`${shownPath(path)}${line ? `:${line}` : ''}: ${problem}`);
   }
