@@ -1,5 +1,5 @@
 import { Aggregate } from './aggregate.ts';
-import { ENDPOINT_COUNTERS, ENDPOINT_METRICS } from './catalog.ts';
+import { ENDPOINT_COUNTERS, ENDPOINT_METRICS, metricsWhere } from './catalog.ts';
 import type { MetricDefinition } from './definitions.ts';
 import type { SeriesKey } from './delta.ts';
 
@@ -41,13 +41,18 @@ function entry<T>(map: Map<string, T>, key: unknown[], create: () => T): T {
   return found;
 }
 
+/** The failure rates of the protocols that have no table of endpoints. Their true samples are their failed requests. */
+const OTHER_FAILURES: ReadonlySet<string> = new Set(
+  metricsWhere(({ role }, { byEndpoint }) => role === 'failure' && !byEndpoint),
+);
+
 const SCOPE_TAGS = ['scenario', 'group'];
 const ENDPOINT_TAGS = [...SCOPE_TAGS, 'method', 'name'];
 const FAILURE_TAGS = [...ENDPOINT_TAGS, 'status', 'error', 'expected_response'];
 const TAGS_READ = new Map([
   ['checks', [...SCOPE_TAGS, 'check']],
   ...[...ENDPOINT_METRICS].map((name) => [name, ENDPOINT_TAGS] as const),
-  ...[...ENDPOINT_COUNTERS].map((name) => [name, FAILURE_TAGS] as const),
+  ...[...ENDPOINT_COUNTERS, ...OTHER_FAILURES].map((name) => [name, FAILURE_TAGS] as const),
 ]);
 
 /** The tags by which a breakdown tells the series of a metric apart. Where `name` is missing, `url` stands for it. */
@@ -83,7 +88,8 @@ export class Breakdown {
       const endpoint = entry(this.endpoints, [method, name], create);
       route.push(metric.type === 'trend' ? endpoint.durations : endpoint.failures);
     }
-    if (ENDPOINT_COUNTERS.has(metric.name) && (tags.expected_response ?? String(error === undefined)) === 'false') {
+    const hasFailed = (tags.expected_response ?? String(error === undefined)) === 'false';
+    if ((ENDPOINT_COUNTERS.has(metric.name) && hasFailed) || OTHER_FAILURES.has(metric.name)) {
       const create = () => ({ method, name: name ?? '', status, error, requests: new Aggregate('counter') });
       route.push(entry(this.failedRequests, [method, name, status, error], create).requests);
     }

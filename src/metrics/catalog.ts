@@ -24,9 +24,9 @@ export const CATEGORIES = {
   schedule: { title: 'FROM THE INTENDED START' },
   execution: { title: 'EXECUTION', noun: 'iterations' },
   network: { title: 'NETWORK' },
-  browser: { title: 'BROWSER', isProtocol: true, onDemand: true },
+  browser: { title: 'BROWSER', isProtocol: true, noun: 'requests', onDemand: true },
   webVitals: { title: 'WEB_VITALS', onDemand: true },
-  websocket: { title: 'WEBSOCKET', isProtocol: true },
+  websocket: { title: 'WEBSOCKET', isProtocol: true, noun: 'connections' },
   grpc: { title: 'GRPC', isProtocol: true, noun: 'calls' },
   sse: { title: 'SERVER-SENT EVENTS', isProtocol: true },
   generator: { title: 'GENERATOR' },
@@ -41,10 +41,11 @@ export type Protocol = {
  * - `count`: how many operations there were.
  * - `latency`: how long one waited for an answer. A category's first one is its main one.
  * - `failure`: the share of them that failed.
+ * - `received`: how many messages arrived on open streams.
  * - `phase`: a part of an operation's time.
  * - `health`: measures the load generator, not the system under test.
  */
-export type Role = 'count' | 'latency' | 'failure' | 'phase' | 'health' | 'other';
+export type Role = 'count' | 'latency' | 'failure' | 'received' | 'phase' | 'health' | 'other';
 
 export interface MetricFacts {
   type: MetricType;
@@ -76,6 +77,7 @@ const counter = (category: CategoryName, contains: Contains = 'default') => metr
 const time = (category: CategoryName, more?: Partial<MetricFacts>) => metric(category, 'trend', 'time', more);
 const count = (category: CategoryName, better: Direction | null) =>
   metric(category, 'counter', 'default', { role: 'count', better });
+const messages = (category: CategoryName) => metric(category, 'counter', 'default', { role: 'received' });
 const latency = (category: CategoryName) => time(category, { role: 'latency', better: 'lower' });
 const failure = (category: CategoryName) => metric(category, 'rate', 'default', { role: 'failure', better: 'lower' });
 const phase = (category: CategoryName) => time(category, { role: 'phase', isDetail: true });
@@ -111,15 +113,18 @@ export const METRICS = {
   // k6 knows these in every run, so a shared set of thresholds may name them in a script that speaks only HTTP.
   ws_sessions: count('websocket', null),
   ws_msgs_sent: counter('websocket'),
-  ws_msgs_received: counter('websocket'),
+  ws_msgs_received: messages('websocket'),
   ws_connecting: latency('websocket'),
   ws_ping: latency('websocket'),
   ws_session_duration: time('websocket'),
+  // k6 has no failure rate for these two protocols. Many scripts declare their own, under names such as `grpc_req_failed`.
+  loadwright_ws_failed: failure('websocket'),
 
   grpc_req_duration: latency('grpc'),
+  loadwright_grpc_failed: failure('grpc'),
   grpc_streams: counter('grpc'),
   grpc_streams_msgs_sent: counter('grpc'),
-  grpc_streams_msgs_received: counter('grpc'),
+  grpc_streams_msgs_received: messages('grpc'),
 
   sse_events: count('sse', null),
   sse_time_to_first_event: latency('sse'),

@@ -15,6 +15,8 @@ import { STANDARD } from './protobuf/standard.ts';
 import { toMetadata } from './settings.ts';
 
 const PARAMS = ['metadata', 'headers', 'tags', 'timeout', 'discardResponseMessage', 'authority'] as const;
+/** A deadline is kept in whole milliseconds of another clock, and the server may be the first to report it. */
+const TIMER_SLACK = 20;
 const DETAILS = 'grpc-status-details-bin';
 
 export interface CallError {
@@ -40,6 +42,9 @@ export class Call {
   private readonly tags: TagSet;
   private readonly sampleMetadata: Tags | null;
   private startedAt = 0;
+  private limit = 0;
+  /** Since when it has waited for an answer. A stream that is open to more messages waits for none. */
+  askedAt = Number.POSITIVE_INFINITY;
 
   constructor(vu: VU, connection: Connection, schema: Schema, url: unknown, given: unknown) {
     const path = String(url).startsWith('/') ? String(url) : `/${String(url)}`;
@@ -78,13 +83,34 @@ export class Call {
     // Reading the arguments may have run getters of the script's.
     this.vu.assertMayAct();
     this.startedAt = now();
-    return { deadline: Date.now() + (this.timeout ?? defaultTimeout), host: this.authority };
+    this.limit = this.timeout ?? defaultTimeout;
+    if (this.method.methodKind === 'unary') this.askedAt = this.startedAt;
+    return { deadline: Date.now() + this.limit, host: this.authority };
   }
 
   finish(code: number, time: number): void {
-    const tags = this.vu.host.systemTags.status ? this.tags.with('status', String(code)) : this.tags;
+    const { recorder, systemTags } = this.vu.host;
+    if (code === status.DEADLINE_EXCEEDED && time - this.startedAt >= this.limit - TIMER_SLACK)
+      this.noteUnanswered(builtIn.loadwright_timed_out, time);
+    const tags = systemTags.status ? this.tags.with('status', String(code)) : this.tags;
     const duration = elapsed(this.startedAt, time);
-    this.vu.host.recorder.add(builtIn.grpc_req_duration, tags, duration, time, this.sampleMetadata);
+    recorder.add(builtIn.grpc_req_duration, tags, duration, time, this.sampleMetadata);
+    // A script that closes its client has given up the calls under way. That is no fault of the server's.
+    const hasFailed = code !== status.OK && !(code === status.CANCELLED && this.connection.isClosed);
+    const outcome =
+      hasFailed && systemTags.error ? tags.with('error', `gRPC status ${code} ${status[code] ?? ''}`.trim()) : tags;
+    recorder.add(builtIn.loadwright_grpc_failed, outcome, hasFailed ? 1 : 0, time, this.sampleMetadata);
+  }
+
+  /** `metric` says whether it has timed out or was cut. */
+  noteUnanswered(metric: Metric, time: number): void {
+    this.vu.host.recorder.add(
+      metric,
+      this.tags,
+      elapsed(Math.min(this.askedAt, time), time),
+      time,
+      this.sampleMetadata,
+    );
   }
 
   count(metric: Metric, time: number): void {

@@ -86,7 +86,7 @@ async function establish(connection: Connection): Promise<Schema> {
     await connection.ready(deadline);
     return reflection === null ? NOTHING : await reflect(connection, deadline);
   } catch (error) {
-    connection.close();
+    connection.fail(messageOf(error), Date.now() >= deadline - 1);
     throw new Error(`Cannot connect to ${address}: ${messageOf(error)}`);
   }
 }

@@ -1,7 +1,9 @@
 import type { Socket } from 'node:net';
 import { type ChannelOptions, Client, connectivityState, credentials } from '@grpc/grpc-js';
 import { Http2SubchannelConnector } from '@grpc/grpc-js/build/src/transport.js';
+import { elapsed, now } from '../../base/clock.ts';
 import { formatDuration } from '../../base/duration.ts';
+import { builtIn, type Metric } from '../../metrics/definitions.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { Resource, VU } from '../../runtime/vu.ts';
 import { PendingSocket } from '../sockets/pending-socket.ts';
@@ -40,8 +42,10 @@ export class Connection implements Resource, Cancellable {
   private readonly vu: VU;
   /** After a GOAWAY, the old one lasts until its calls have ended. */
   private readonly sockets = new Set<PendingSocket>();
+  private readonly startedAt = now();
   private problem = 'the server does not speak gRPC, or it expects TLS and plaintext is set';
   address = '';
+  isClosed = false;
 
   constructor(vu: VU, settings: ConnectSettings) {
     this.vu = vu;
@@ -82,14 +86,33 @@ export class Connection implements Resource, Cancellable {
   }
 
   close(): void {
+    this.isClosed = true;
     for (const call of this.calls) call.cancel();
     this.client.close();
     for (const pending of this.sockets) pending.close();
     this.vu.disown(this);
   }
 
+  /** The iteration was interrupted while it was connecting. */
   cancel(): void {
+    this.noteUnanswered(builtIn.loadwright_unanswered);
     this.close();
+  }
+
+  /** A connection that cannot be made counts as a failed call. `isLate` says that its time ran out. */
+  fail(message: string, isLate: boolean): void {
+    if (this.isClosed) return;
+    const { vu } = this;
+    const { systemTags } = vu.host;
+    const named = systemTags.name ? vu.tags.with('name', this.settings.address) : vu.tags;
+    vu.record(builtIn.loadwright_grpc_failed, systemTags.error ? named.with('error', message) : named, 1, now());
+    if (isLate) this.noteUnanswered(builtIn.loadwright_timed_out);
+    this.close();
+  }
+
+  private noteUnanswered(metric: Metric): void {
+    const time = now();
+    this.vu.record(metric, this.vu.tags, elapsed(this.startedAt, time), time);
   }
 
   private async dial(): Promise<Socket> {

@@ -75,6 +75,7 @@ export class Stream {
   end(): void {
     this.#call.vu.assertMayAct();
     this.#stream.end();
+    if (this.#call.method.methodKind === 'client_streaming') this.#call.askedAt = Math.min(this.#call.askedAt, now());
   }
 
   #queue(steps: () => Steps<void>): void {
@@ -97,6 +98,9 @@ export class Stream {
   }
 
   #abandon(): void {
+    const time = now();
+    if (this.#outcome === null && this.#call.askedAt <= time)
+      this.#call.noteUnanswered(builtIn.loadwright_unanswered, time);
     this.#abandoned = true;
     this.#stream.resume().cancel();
   }

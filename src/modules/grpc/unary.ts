@@ -1,6 +1,7 @@
 import type { JsonValue } from '@bufbuild/protobuf';
 import type { ClientUnaryCall, Metadata, StatusObject } from '@grpc/grpc-js';
 import { now } from '../../base/clock.ts';
+import { builtIn } from '../../metrics/definitions.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import { asIs, type Call, type CallError, fromMetadata } from './call.ts';
 import { DEFAULT_TIMEOUT } from './settings.ts';
@@ -52,6 +53,7 @@ export class Unary implements Cancellable {
   }
 
   cancel(): void {
+    if (this.call.connection.calls.has(this.sent)) this.call.noteUnanswered(builtIn.loadwright_unanswered, now());
     this.interrupted = true;
     this.sent.cancel();
   }

@@ -27,6 +27,10 @@ const CLOSE_TIMEOUT = 1000;
 const MAX_REFUSAL_CHARACTERS = 64 * 1024;
 const MAX_OPEN_PINGS = 1000;
 
+/** The codes from 1002 to 1015 tell of a fault, but for 1005, which is a close without a code. Higher ones are an application's own. */
+const errorOf = (code: number): string | undefined =>
+  code >= 1002 && code <= 1015 && code !== 1005 ? `websocket: close ${code}` : undefined;
+
 /** One WebSocket connection and its metrics. It runs no script code, and its last event is always `close`. */
 export class WebSocketConnection implements Cancellable {
   /** The bytes of messages that have not left yet. */
@@ -37,7 +41,7 @@ export class WebSocketConnection implements Cancellable {
   private readonly metadata: Tags | null;
   private readonly pending: PendingSocket;
   private readonly startedAt: number;
-  private readonly alarm = new Alarm(() => this.fail('websocket: handshake timeout'));
+  private readonly alarm = new Alarm(() => this.timeOut());
   private socket: WebSocket | null = null;
   private backlog: Backlog | null = null;
   /** Null until the handshake is over. */
@@ -46,6 +50,8 @@ export class WebSocketConnection implements Cancellable {
   private pingCount = 0;
   private closing: { code: number; reason: string; sentAt?: number } | null = null;
   private ended = false;
+  /** Since when the handshake or a ping has waited for an answer. Null if none does: an open socket may well be quiet. */
+  private askedAt: number | null;
 
   constructor(vu: VU, handshake: Handshake, deliver: (event: SocketEvent) => void) {
     this.vu = vu;
@@ -54,7 +60,7 @@ export class WebSocketConnection implements Cancellable {
     this.metadata = vu.metadata;
     const { host, port, secure } = handshake.target.origin;
     if (secure) vu.host.dialer.warmUp(host);
-    this.startedAt = now();
+    this.startedAt = this.askedAt = now();
     this.alarm.set(this.startedAt + HANDSHAKE_TIMEOUT);
     this.pending = new PendingSocket(vu, { host, port, secure, alpn: ['http/1.1'] });
     this.pending.opened
@@ -78,6 +84,7 @@ export class WebSocketConnection implements Cancellable {
     const id = String(this.pingCount++);
     this.pings ??= new Cache(MAX_OPEN_PINGS);
     this.pings.remember(id, now());
+    this.askedAt ??= now();
     this.socket!.ping(id);
   }
 
@@ -103,6 +110,7 @@ export class WebSocketConnection implements Cancellable {
   }
 
   cancel(): void {
+    if (this.closing === null) this.noteUnanswered(builtIn.loadwright_unanswered);
     if (this.isOpen) this.socket!.close(1001);
     this.end(1001, '');
   }
@@ -150,6 +158,7 @@ export class WebSocketConnection implements Cancellable {
   private recordHandshake(): number {
     const time = now();
     this.alarm.clear();
+    this.askedAt = null;
     this.tags = this.handshake.tags(this.pending.address);
     this.record(builtIn.ws_sessions, 1, time);
     this.record(builtIn.ws_connecting, elapsed(this.startedAt, time), time);
@@ -159,6 +168,7 @@ export class WebSocketConnection implements Cancellable {
   private receive(type: 'message' | 'ping' | 'pong', data: Buffer, binary: boolean): void {
     if (this.closing !== null || this.ended) return;
     const time = now();
+    this.askedAt = null;
     if (type === 'message') this.record(builtIn.ws_msgs_received, 1, time);
     else if (type === 'pong') this.recordPong(data.toString(), time);
     this.backlog!.add(data.length);
@@ -178,6 +188,18 @@ export class WebSocketConnection implements Cancellable {
     this.alarm.set(closing.sentAt + CLOSE_TIMEOUT);
   }
 
+  private timeOut(): void {
+    if (this.tags === null) this.noteUnanswered(builtIn.loadwright_timed_out);
+    this.fail('websocket: handshake timeout');
+  }
+
+  private noteUnanswered(metric: Metric): void {
+    if (this.askedAt === null || this.ended) return;
+    const time = now();
+    const tags = this.tags ?? this.handshake.tags(this.pending.address);
+    this.vu.host.recorder.add(metric, tags, elapsed(this.askedAt, time), time, this.metadata);
+  }
+
   private fail(message: string): void {
     if (this.ended) return;
     const opened = this.tags !== null;
@@ -187,20 +209,27 @@ export class WebSocketConnection implements Cancellable {
     }
     // What goes wrong once the script has said goodbye is none of its concern.
     if (this.closing === null) this.deliver({ type: 'error', message, time: now() });
-    this.end(ABNORMAL_CLOSURE, '');
+    this.end(ABNORMAL_CLOSURE, '', message);
   }
 
-  private end(code: number, reason: string): void {
+  private end(code: number, reason: string, error = errorOf(code)): void {
     if (this.ended) return;
     this.ended = true;
     const time = now();
     if (this.tags !== null && this.handshake.answer.error === '') {
       this.record(builtIn.ws_session_duration, elapsed(this.startedAt, this.closing?.sentAt ?? time), time);
     }
+    if (this.tags !== null) this.recordOutcome(this.closing === null ? error : undefined, time);
     this.alarm.clear();
     this.pending.close();
     this.socket?.terminate();
     this.deliver({ type: 'close', code, reason, time });
+  }
+
+  private recordOutcome(error: string | undefined, time: number): void {
+    const { recorder, systemTags } = this.vu.host;
+    const tags = error !== undefined && systemTags.error ? this.tags!.with('error', error) : this.tags!;
+    recorder.add(builtIn.loadwright_ws_failed, tags, error === undefined ? 0 : 1, time, this.metadata);
   }
 
   private record(metric: Metric, value: number, time: number): void {

@@ -1,0 +1,63 @@
+import { formatDuration } from '../base/duration.ts';
+import { plural } from '../base/text.ts';
+import { DOUBTS, type DoubtKind } from '../metrics/doubts.ts';
+import { maskSelector } from '../metrics/selector.ts';
+import { formatTime } from '../render/format.ts';
+import type { Silence } from './silence.ts';
+import type { Summary } from './summary.ts';
+import type { Doubt, Evidence } from './verdict.ts';
+
+const MAX_NAMES = 3;
+
+const were = (count: number, noun: string): string => `${plural(count, noun)} ${count === 1 ? 'was' : 'were'}`;
+const seconds = (ms: number): string => formatDuration(Math.round(ms / 1000) * 1000);
+
+/** A counter without samples is no doubt: it has counted none, as a threshold on errors hopes it will. */
+function noData({ results }: Summary): string | undefined {
+  const names = results
+    .list()
+    .filter(
+      ({ metric, aggregate, thresholds }) =>
+        thresholds.length > 0 && aggregate.count === 0 && metric.type !== 'counter',
+    )
+    .map(({ name }) => `'${maskSelector(name)}'`);
+  if (names.length === 0) return undefined;
+  const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';
+  return `the thresholds on ${names.slice(0, MAX_NAMES).join(', ')}${more} had no data to judge`;
+}
+
+function cut({ results }: Summary): string | undefined {
+  const iterations = results.get('loadwright_interrupted')?.aggregate.sum ?? 0;
+  const requests = results.get('loadwright_unanswered')?.aggregate;
+  const parts = iterations > 0 ? [`${were(iterations, 'iteration')} interrupted`] : [];
+  if (requests?.count)
+    parts.push(`${were(requests.count, 'request')} left unanswered after waiting up to ${formatTime(requests.max)}`);
+  return parts.join(', and ') || undefined;
+}
+
+function silent({ loadStart, lastAnswer, waited }: Silence): string {
+  const wait = `requests waited for ${seconds(waited)}`;
+  if (lastAnswer === null) return `the target was silent from the start: ${wait}, and none was answered`;
+  const clock = new Date(lastAnswer).toISOString().slice(11, 19);
+  const when = `${seconds(Math.max(0, lastAnswer - loadStart))} into the load, at ${clock} UTC`;
+  return `the target fell silent ${when}: after that, ${wait}, and none was answered`;
+}
+
+function incomplete({ summary, shortfall }: Evidence): string | undefined {
+  const dropped = summary.results.get('dropped_iterations')?.aggregate.sum ?? 0;
+  const drops = dropped > 0 ? `${were(dropped, 'iteration')} dropped, so there was less load than planned` : undefined;
+  return summary.incomplete ?? shortfall ?? drops;
+}
+
+/** All but that of a comparison, which comes later. */
+export function doubtsOf(evidence: Evidence): Doubt[] {
+  const { summary, silence } = evidence;
+  const messages: Partial<Record<DoubtKind, string>> = {
+    'no-data': noData(summary),
+    cut: cut(summary),
+    silent: silence ? silent(silence) : undefined,
+    distorted: summary.generator?.warnings.length ? 'the generator may have distorted the results' : undefined,
+    incomplete: incomplete(evidence),
+  };
+  return DOUBTS.flatMap((kind) => (messages[kind] === undefined ? [] : { kind, message: messages[kind] }));
+}
