@@ -15,11 +15,14 @@ inputs:
     description: The title of the summary. Each name has a comment of its own. The default is the script.
     default: ""
   baseline:
-    description: A run file, or a folder of them, to compare with. A regression fails the step.
+    description: What to compare with. It is last-passed, a run file, or a folder of them. A regression fails the step.
     default: ""
   min-effect:
     description: The smallest change that the comparison counts, such as 5%
     default: ""
+  accept-slowdown:
+    description: Whether to pass although the run is slower than the baseline. New failures still fail the step.
+    default: "false"
   save:
     description: Where to write this run's file, for use as a later baseline
     default: ""
@@ -59,6 +62,7 @@ runs:
         INPUT_NAME: ${{ inputs.name }}
         INPUT_BASELINE: ${{ inputs.baseline }}
         INPUT_MIN_EFFECT: ${{ inputs.min-effect }}
+        INPUT_ACCEPT_SLOWDOWN: ${{ inputs.accept-slowdown }}
         INPUT_SAVE: ${{ inputs.save }}
         INPUT_COMMENT: ${{ inputs.comment }}
         INPUT_TOKEN: ${{ inputs.token }}

@@ -8,17 +8,17 @@ import { type Ended, problemOf, reasonOf, withChildRun } from '../child-run/run.
 import { readFlag, saveFile } from '../cli/formats.ts';
 import { onInterrupt } from '../cli/signals.ts';
 import { posixCommands } from '../convert/shell-words.ts';
-import { openRuns } from '../history/lookup.ts';
+import { isLast, NoPassedRun, openRuns } from '../history/lookup.ts';
 import { upsertComment } from '../notify/comment.ts';
 import { GitHub } from '../notify/github.ts';
 import { boolean } from '../options/readers.ts';
 import { OPTIONS } from '../options/table.ts';
-import { documentMarkdown, documentText } from '../render/document.ts';
+import { documentMarkdown } from '../render/document.ts';
 import { markdownText } from '../render/markdown.ts';
-import { PLAIN } from '../render/style.ts';
-import { comparisonSections, verdictSentence } from '../report/comparison.ts';
+import { comparisonSections, regressionOf } from '../report/comparison.ts';
 import { summaryMarkdown } from '../report/summary-markdown.ts';
-import { compareRuns } from '../results/compare/compare.ts';
+import { type Comparison, compareRuns } from '../results/compare/compare.ts';
+import type { Header } from '../results/entries.ts';
 import type { Cause } from '../results/outcome.ts';
 import type { KeptRun } from '../results/read-file.ts';
 
@@ -46,9 +46,21 @@ function wordsOf(args: string): string[] {
   return commands.flat();
 }
 
-async function baselineRuns(names: string): Promise<KeptRun[] | undefined> {
+/** Gives the runs to compare a finished run with. */
+type Baseline = (own: Header) => Promise<KeptRun[] | undefined>;
+
+async function baselineOf(names: string): Promise<Baseline | undefined> {
   if (names === '') return undefined;
-  if (existsSync(names) || names.split(',').some((name) => existsSync(name.trim()))) return openRuns(names, env);
+  const listed = names.split(',').map((name) => name.trim());
+  // Which runs those are depends on the test.
+  if (listed.some(isLast))
+    return (own) =>
+      openRuns(names, env, own).catch((error) => (error instanceof NoPassedRun ? undefined : Promise.reject(error)));
+  if (existsSync(names) || listed.some((name) => existsSync(name))) {
+    // Read now, because the run may replace a file.
+    const runs = await openRuns(names, env);
+    return async () => runs;
+  }
   // So it is on a repository's first run, and once a cache has expired.
   warn(`There is no baseline at ${names}, so nothing is compared.`);
   return undefined;
@@ -60,7 +72,7 @@ interface Report {
   verdict: string;
 }
 
-function reportOf(ended: Ended, title: string, baseline: KeptRun[] | undefined, minEffect?: number): Report {
+function reportOf(ended: Ended, title: string, comparison: Comparison | undefined, accepts: boolean): Report {
   const { record } = ended;
   const exitCode = ended.exitCode as ExitCode;
   if (record === undefined) {
@@ -69,15 +81,10 @@ function reportOf(ended: Ended, title: string, baseline: KeptRun[] | undefined, 
     return { markdown, cause: { exitCode: exitCode || ExitCode.internal, message: problemOf(ended) }, verdict: '' };
   }
   let cause: Cause | null = exitCode === 0 ? null : { exitCode, message: reasonOf(ended)! };
-  if (baseline === undefined) return { markdown: summaryMarkdown(record.summary(), title, cause), cause, verdict: '' };
-  const comparison = compareRuns(baseline, [record], minEffect);
-  const sections = comparisonSections(comparison);
-  console.log(documentText(sections, PLAIN));
-  if (comparison.verdict === 'regressed')
-    cause ??= {
-      exitCode: ExitCode.thresholds,
-      message: `against the baseline, the run has ${verdictSentence(comparison)}`,
-    };
+  if (comparison === undefined)
+    return { markdown: summaryMarkdown(record.summary(), title, cause), cause, verdict: '' };
+  const sections = comparisonSections(comparison, accepts);
+  cause ??= regressionOf(comparison, accepts);
   const markdown = `${summaryMarkdown(record.summary(), title, cause)}\n${documentMarkdown(sections)}`;
   return { markdown, cause, verdict: comparison.verdict };
 }
@@ -102,7 +109,11 @@ async function main(): Promise<number> {
   const args = wordsOf(input('args'));
   const wantsComment = readFlag(input('comment') || 'true', 'comment', boolean);
   const minEffect = readFlag(input('min-effect') || undefined, 'min-effect', OPTIONS.minEffect.read);
-  const baseline = await baselineRuns(input('baseline'));
+  const accepts = readFlag(input('accept-slowdown') || 'false', 'accept-slowdown', boolean) === true;
+  const baseline = await baselineOf(input('baseline'));
+  // The run compares itself, so that the history knows a regressed run as one that failed.
+  const comparing = ['baseline', 'min-effect', 'accept-slowdown'].filter((name) => baseline && input(name) !== '');
+  args.unshift(...comparing.map((name) => `--${name}=${input(name)}`));
   const stopper = new AbortController();
   onInterrupt(() => stopper.abort());
 
@@ -110,7 +121,10 @@ async function main(): Promise<number> {
   const options = { args, env: { INPUT_TOKEN: undefined }, print: true, signal: stopper.signal };
   return withChildRun(script, options, async (ended) => {
     const title = input('name') || redactUrl(script);
-    const { markdown, cause, verdict } = reportOf(ended, title, baseline, minEffect);
+    const runs = ended.record && (await baseline?.(ended.record.header));
+    if (ended.record && baseline && !runs) warn('The history has no passed run of this test, so nothing is compared.');
+    const comparison = runs && compareRuns(runs, [ended.record!], minEffect);
+    const { markdown, cause, verdict } = reportOf(ended, title, comparison, accepts);
     const exitCode = cause?.exitCode ?? ExitCode.passed;
     append(env.GITHUB_STEP_SUMMARY, `${markdown.slice(0, MAX_SUMMARY_LENGTH)}\n`);
     append(env.GITHUB_OUTPUT, `exit-code=${exitCode}\ncomparison=${verdict}\n`);

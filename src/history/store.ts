@@ -3,6 +3,7 @@ import { fileProblem, invalid } from '../base/failure.ts';
 import { maskUrls } from '../base/redaction.ts';
 import type { Environment } from '../options/layers.ts';
 import { type Frame, recordOfFrames } from '../results/format/frames.ts';
+import type { Test } from '../results/identity.ts';
 import { type Headline, type RunRecord, type RunStatus, statusOf } from '../results/record.ts';
 import { type Database, historyPath, openDatabase, patiently, transaction } from './database.ts';
 
@@ -105,6 +106,18 @@ export class Store {
 
   find(id: string): Listing | undefined {
     return this.all<Row>(`SELECT ${COLUMNS} FROM runs WHERE id = ?`, [id]).map(listingOf)[0];
+  }
+
+  /** The test that a run is of. That is in its header, so that earlier releases can go on sharing the database. */
+  testOf({ id, test }: Listing): Test {
+    const [header] = this.all<{ bytes: ArrayBuffer }>('SELECT bytes FROM frames WHERE run = ? AND position = 0', [id]);
+    try {
+      const frame: Frame = { kind: 'header', bytes: Buffer.from(header!.bytes) };
+      return { test, identity: recordOfFrames([frame], `Run ${id}`).header.identity };
+    } catch {
+      // A damaged run must not keep the others from being found or pruned.
+      return { test };
+    }
   }
 
   /** Those of a run file. Empty if there is no such run. */

@@ -1,10 +1,19 @@
+import { ExitCode } from '../base/failure.ts';
 import type { Cell, Section, Table } from '../render/document.ts';
 import { formatPercent, formatStatistic, shorten } from '../render/format.ts';
-import type { Change, ChangeVerdict, Comparison } from '../results/compare/compare.ts';
+import { type Change, type ChangeVerdict, type Comparison, hasMoreFailures } from '../results/compare/compare.ts';
+import type { Obstacle } from '../results/compare/conditions.ts';
+import type { Cause } from '../results/outcome.ts';
 
 const TONES = { regressed: 'red', improved: 'green', unchanged: 'dim', inconclusive: 'yellow' } as const;
 const RANKS: (ChangeVerdict | null)[] = ['regressed', 'improved'];
 const MAX_ENDPOINT_ROWS = 45;
+const REMEDIES: Record<Obstacle, string> = {
+  'cut-short': 'compare runs that finished their load',
+  summary: 'compare run files, or several summaries a side',
+  machines: 'run both on the same kind of machine',
+  distorted: 'run both where the load generator has time to spare',
+};
 
 function signed(value: number | null, { metric }: Change): string {
   if (value === null) return '?';
@@ -41,11 +50,11 @@ const tableOf = (title: string, changes: readonly Change[]): Table => ({
 });
 
 /** The verdict and its reason, in a sentence that starts in lower case. */
-export function verdictSentence({ verdict, changes, newExceptions, minEffect }: Comparison): string {
+export function verdictSentence({ verdict, changes, newExceptions, minEffect, obstacle }: Comparison): string {
   const effect = `${Number((minEffect * 100).toFixed(4))}%`;
   if (verdict === 'unchanged') return `unchanged: no metric has moved by ${effect} or more`;
   if (verdict === 'inconclusive')
-    return `inconclusive: these runs can neither show nor rule out a change of ${effect}; run longer, or repeat`;
+    return `inconclusive: these runs can neither show nor rule out a change of ${effect}; ${obstacle === null ? 'run longer, or repeat' : REMEDIES[obstacle]}`;
   const moved = changes
     .filter((change) => change.verdict === verdict)
     .map((change) => `${labelOf(change)} ${signed(change.change, change)}`);
@@ -53,13 +62,23 @@ export function verdictSentence({ verdict, changes, newExceptions, minEffect }: 
   return `${verdict}: ${all.slice(0, 3).join(', ')}${all.length > 3 ? ` and ${all.length - 3} more` : ''}`;
 }
 
-export function comparisonSections(comparison: Comparison): Section[] {
+/** Why a comparison fails a run, or null if it does not. Accepting a slowdown accepts no failures. */
+export function regressionOf(comparison: Comparison, acceptsSlowdown: boolean): Cause | null {
+  if (comparison.verdict !== 'regressed' || (acceptsSlowdown && !hasMoreFailures(comparison))) return null;
+  const message = `against the baseline, the run has ${verdictSentence(comparison)}`;
+  const refusal = acceptsSlowdown ? '; only a slowdown can be accepted, not failures' : '';
+  return { exitCode: ExitCode.thresholds, message: message + refusal };
+}
+
+export function comparisonSections(comparison: Comparison, acceptsSlowdown = false): Section[] {
   const { baseline, candidate, changes, confidence, method, newExceptions, verdict, warnings } = comparison;
   const endpoints = changes.filter(({ endpoint }) => endpoint !== null);
   const rank = (change: Change): number =>
     RANKS.includes(change.verdict) ? RANKS.indexOf(change.verdict) : RANKS.length;
   const shown = new Set(endpoints.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_ENDPOINT_ROWS));
-  const source = method === 'windows' ? 'within the two runs' : 'between the repeats';
+  const isAccepted = verdict === 'regressed' && regressionOf(comparison, acceptsSlowdown) === null;
+  const ofPair = comparison.obstacle === 'summary' ? 'that is assumed for a summary' : 'within the two runs';
+  const source = method === 'windows' ? ofPair : 'between the repeats';
   return [
     {
       title: 'Comparison',
@@ -97,6 +116,7 @@ export function comparisonSections(comparison: Comparison): Section[] {
       lines: [
         ...warnings.map((text): Cell => ({ text: `Warning: ${text}`, tone: 'yellow' })),
         { text: verdictSentence(comparison), tone: verdict === 'unchanged' ? 'green' : TONES[verdict] },
+        ...(isAccepted ? ['The slowdown is accepted, and does not fail the run.'] : []),
       ],
     },
   ];

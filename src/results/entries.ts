@@ -13,6 +13,8 @@ export interface Header {
   id: string;
   /** What runs are grouped by: the `cloud.name` option, or else the script's name. */
   test: string;
+  /** What tells the test from others of its name. See `isSameTest`. */
+  identity?: Identity;
   script: string;
   /** Milliseconds since 1970. */
   startedAt: number;
@@ -29,6 +31,12 @@ export interface Header {
   /** The metrics that thresholds name, which may never get a sample. */
   metrics: MetricDefinition[];
   summary: { trendStats: string[]; timeUnit: TimeUnit; strict: boolean; mode: 'compact' | 'full' | 'legacy' };
+}
+
+/** Digests of where a script is: on its machine, and in the repository that git's `origin` names. */
+export interface Identity {
+  path: string;
+  origin: string | null;
 }
 
 export interface Machine {

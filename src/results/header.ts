@@ -7,6 +7,7 @@ import type { Options } from '../options/resolve.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Header, Machine } from './entries.ts';
 import { gitState } from './git-state.ts';
+import { identityOf } from './identity.ts';
 
 /** Options are stored by this list, so that one which may hold a secret is never stored by oversight. */
 const STORED_OPTIONS = [
@@ -55,9 +56,11 @@ export function headerOf({ script, run }: RunStart): Header {
   const scenarios = Object.entries(options.scenarios).map(([name, { env, options, ...shape }]) => [name, shape]);
   const other = { ...Object.fromEntries(STORED_OPTIONS.map((key) => [key, options[key]])), workers: plan.workers };
   const judged = new Set(options.thresholds.map(({ selector }) => results.get(selector.metric)!.metric));
+  const name = testName(options);
   return {
     id: newId(),
-    test: testName(options) ?? script.name,
+    test: name ?? script.name,
+    identity: name === undefined ? identityOf(script.name) : undefined,
     script: script.name,
     startedAt: Date.now(),
     writtenBy: `loadwright ${VERSION}`,

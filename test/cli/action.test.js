@@ -12,7 +12,7 @@ const SCRIPT = `import http from 'k6/http';
   export default () => { http.get(__ENV.URL, { headers: { seen: JSON.stringify([__ENV.NOTE, __ENV.INPUT_TOKEN]) } }); };`;
 
 /** Runs the action's last step as a runner would, for pull request 1. */
-function step(github, given, cwd = folderWith({ 'a.js': SCRIPT })) {
+function step(github, given, cwd = folderWith({ 'a.js': SCRIPT }), more = {}) {
   const { run, env } = action.runs.steps.at(-1);
   const defaults = Object.fromEntries(
     Object.entries(action.inputs).map(([name, input]) => [name, input.default ?? '']),
@@ -30,6 +30,7 @@ function step(github, given, cwd = folderWith({ 'a.js': SCRIPT })) {
       GITHUB_EVENT_PATH: 'event.json',
       GITHUB_STEP_SUMMARY: 'summary.md',
       GITHUB_OUTPUT: 'outputs',
+      ...more,
     },
   });
 }
@@ -58,6 +59,34 @@ test.concurrent('a first run saves a baseline, and a regression updates the comm
   expect([second.code, second.read('outputs')]).toEqual([99, 'exit-code=99\ncomparison=regressed\n']);
   expect(second.read('summary.md')).toMatch(/Shop failed[\s\S]*http_req_duration[\s\S]*Comparison[\s\S]*new errors/);
   expect(github.comments).toMatchObject([{ body: expect.stringContaining(second.read('summary.md').trim()) }]);
+});
+
+test.concurrent('last-passed works from the first run on, and a regressed run does not become it', async ({
+  expect,
+}) => {
+  const github = await serveGitHub();
+  let status = 200;
+  const { url } = await serve((_, response) => response.writeHead(status).end());
+  const project = folderWith({ 'a.js': SCRIPT });
+  const inputs = { args: `-e URL=${url}`, baseline: 'last-passed', comment: 'false' };
+  const outputs = async () => (await step(github, inputs, project, { LOADWRIGHT_DATA_DIR: project })).read('outputs');
+  expect(await outputs()).toBe('exit-code=0\ncomparison=\n');
+  status = 500;
+  expect([await outputs(), await outputs()]).toEqual(Array(2).fill('exit-code=99\ncomparison=regressed\n'));
+});
+
+test.concurrent('an accepted slowdown is reported, and passes', async ({ expect }) => {
+  const [github, { url }] = [await serveGitHub(), await serve()];
+  const metrics = { http_req_duration: { count: 1000, min: 1e-6, med: 1e-6, max: 1e-6 } };
+  const baseline = join(folderWith({ 'old.json': JSON.stringify({ metrics }) }), 'old.json');
+  const { read } = await step(github, {
+    args: `-e URL=${url} -i 40`,
+    baseline,
+    'accept-slowdown': 'true',
+    comment: 'false',
+  });
+  expect(read('outputs')).toBe('exit-code=0\ncomparison=regressed\n');
+  expect(read('summary.md')).toContain('The slowdown is accepted');
 });
 
 test.concurrent('a token that cannot write costs only the comment', async ({ expect }) => {

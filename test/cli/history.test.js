@@ -13,7 +13,7 @@ const { url } = await serve((request, response) => response.writeHead(request.ur
 function workplace(files) {
   const folder = folderWith(files);
   const options = (script) => ({ env: { LOADWRIGHT_DATA_DIR: folder }, files: { 'script.js': script ?? '' } });
-  const command = (args, script) => loadwright(args, options(script));
+  const command = (args, script, cwd) => loadwright(args, { ...options(script), cwd });
   const json = async (...args) => JSON.parse((await command([...args, '--json'])).stdout);
   return { at: (name) => join(folder, name), options, command, json };
 }
@@ -32,7 +32,8 @@ export default function () {
 test.concurrent('a run file and the history give back the summary, without secrets, and serve as a baseline', async () => {
   const { at, command, json } = workplace();
   const flags = ['-q', '-e', 'KEY=hidden-3', '--summary-mode=full', '-o', `run=${at('a.lwrun')}`];
-  const first = await command(['run', ...flags, 'script.js'], SCRIPT);
+  const project = folderWith({ 'script.js': SCRIPT });
+  const first = await command(['run', ...flags, 'script.js'], SCRIPT, project);
   const summary = first.stdout.replace(/\n {2}✓ No threshold.*/s, '');
   expect(summary).toContain('GROUP: shop');
   expect((await command(['report', at('a.lwrun')])).stdout).toContain(summary);
@@ -44,6 +45,7 @@ test.concurrent('a run file and the history give back the summary, without secre
   const second = await command(
     ['run', '-q', '-e', 'TO=/bad', '--no-thresholds', '--baseline=last', 'script.js'],
     SCRIPT,
+    project,
   );
   expect([second.code, second.stdout]).toEqual([99, expect.stringContaining('regressed: new errors')]);
   const runs = await json('history');

@@ -14,6 +14,7 @@ export const compareCommand: Command = {
   flags: [['minEffect', OPTIONS.minEffect], ...formatFlags(FORMATS)],
   examples: [
     'loadwright compare before.lwrun after.lwrun',
+    'loadwright compare last-passed last',
     'loadwright compare last~1 last --min-effect 5%',
     'loadwright compare a1.lwrun,a2.lwrun,a3.lwrun b1.lwrun,b2.lwrun,b3.lwrun',
     'loadwright compare runs/main runs/branch -o comparison.md',
@@ -27,7 +28,10 @@ export const compareCommand: Command = {
       );
     const { format, style, write } = destinationOf(args, FORMATS);
     const minEffect = readFlag(args.flags.get('minEffect'), 'min-effect', OPTIONS.minEffect.read);
-    const comparison = compareRuns(await openRuns(before, process.env), await openRuns(after, process.env), minEffect);
+    const candidate = await openRuns(after, process.env);
+    // Unlike `last-passed`, `last~1` counts the runs of every test here, and the candidate itself.
+    const subject = before.includes('last-passed') ? candidate.find((run) => 'header' in run)?.header : undefined;
+    const comparison = compareRuns(await openRuns(before, process.env, subject), candidate, minEffect);
     const sections = comparisonSections(comparison);
     if (format === 'json') write(jsonText(comparison));
     else write(format === 'markdown' ? documentMarkdown(sections) : documentText(sections, style));

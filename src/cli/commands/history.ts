@@ -8,6 +8,7 @@ import { integer, positiveDuration, text } from '../../options/readers.ts';
 import { documentMarkdown, tableLines } from '../../render/document.ts';
 import { listTable } from '../../report/stored-runs.ts';
 import { fileOfFrames } from '../../results/format/frames.ts';
+import { identityOf, isSameTest, type Test } from '../../results/identity.ts';
 import type { Arguments, FlagTable } from '../arguments.ts';
 import type { Command } from '../command.ts';
 import { destinationOf, isOn, jsonText, readFlag, saveFile, withUnit } from '../formats.ts';
@@ -27,11 +28,18 @@ const FLAGS: FlagTable<string> = [
   ...REPORT_FLAGS,
 ];
 
+/** A name that is a script's path stands for that script's runs, from whichever folder they were started. */
+function runsOf(store: Store, test: string | undefined): Listing[] {
+  const identity = test === undefined ? undefined : identityOf(test);
+  if (identity === undefined) return store.list({ test });
+  return store.list().filter((listing) => isSameTest(store.testOf(listing), { test: test!, identity }));
+}
+
 function list(args: Args, store: Store): void {
   const { flags } = args;
   const { format, style, write } = destinationOf(args, ['text', 'markdown', 'json']);
   const test = readFlag(flags.get('test'), 'test', text);
-  const all = store.list({ test });
+  const all = runsOf(store, test);
   const limit = readFlag(flags.get('limit'), 'limit', integer(1));
   const shown = all.slice(0, limit ?? (format === 'json' || isOn(flags.get('all')) ? all.length : LISTED));
   const more = all.length > shown.length ? [style.dim(`and ${all.length - shown.length} more; --all lists them`)] : [];
@@ -60,12 +68,15 @@ function toPrune({ flags, operands }: Args, store: Store): Listing[] {
   if (olderThan === undefined && keep === undefined && operands.length === 0 && !isOn(flags.get('all')))
     throw invalid('history prune needs to know which runs: give ids, --older-than 30d, --keep 10 or --all.');
   const named = new Set(operands.map((name) => findListing(store, name).id));
-  const seen = new Map<string, number>();
-  return store.list({ test: readFlag(flags.get('test'), 'test', text) }).filter(({ id, test, status, startedAt }) => {
+  const tests: { test: Test; runs: number }[] = [];
+  return runsOf(store, readFlag(flags.get('test'), 'test', text)).filter((listing) => {
+    const { id, status, startedAt } = listing;
     if (status === 'running') return false;
-    seen.set(test, (seen.get(test) ?? 0) + 1);
+    const test = store.testOf(listing);
+    if (!tests.some((each) => isSameTest(each.test, test))) tests.push({ test, runs: 0 });
+    const place = ++tests.find((each) => isSameTest(each.test, test))!.runs;
     const isOld = olderThan === undefined || startedAt < Date.now() - olderThan;
-    return isOld && seen.get(test)! > (keep ?? 0) && (named.size === 0 || named.has(id));
+    return isOld && place > (keep ?? 0) && (named.size === 0 || named.has(id));
   });
 }
 

@@ -35,9 +35,10 @@ export const runCommand: Command<OptionKey> = {
 
 async function baselineOf(options: Options, recording: () => Recording, log: Log) {
   if (options.baseline !== undefined)
-    return (await import('../run/baseline.ts')).openBaseline(options, recording().record);
+    return (await import('../run/baseline.ts')).openBaseline(options, recording().record, log);
   if (options.minEffect !== undefined)
     log({ level: 'warning', message: '--min-effect has no effect without --baseline.' });
+  if (options.acceptSlowdown) log({ level: 'warning', message: '--accept-slowdown has no effect without --baseline.' });
   return undefined;
 }
 

@@ -14,11 +14,15 @@ export const HISTORY_OPTIONS = {
   noHistory: toggle('no-history', 'do not record the run in the history', { ...RUNNER, env: 'LOADWRIGHT_NO_HISTORY' }),
   baseline: optional(
     text,
-    flag('baseline', 'RUN', 'compare with a run file or history id, and exit 99 on a regression', {
+    flag('baseline', 'RUN', 'compare with a run file, a history id, last or last-passed, and exit 99 on a regression', {
       ...RUNNER,
       env: 'LOADWRIGHT_BASELINE',
     }),
   ),
+  acceptSlowdown: toggle('accept-slowdown', 'pass although slower than the baseline, and so become last-passed', {
+    ...RUNNER,
+    env: 'LOADWRIGHT_ACCEPT_SLOWDOWN',
+  }),
   minEffect: optional(
     percentage,
     flag('min-effect', 'PERCENT', 'the smallest change that a comparison counts (default: 10%)', {

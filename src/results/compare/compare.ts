@@ -2,10 +2,11 @@ import { studentCritical } from '../../base/statistics/student.ts';
 import type { Direction } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import type { KeptRun } from '../read-file.ts';
-import { conditionWarnings, differInLoad, isCutShort, nameOf } from './conditions.ts';
+import { conditionWarnings, differInLoad, isCutShort, nameOf, type Obstacle, obstacleOf } from './conditions.ts';
 import { directionOf } from './directions.ts';
-import { type Measure, measuresOf, pooledValue } from './measures.ts';
-import { MIN_SAMPLES, MIN_SLICES, type Noise, noiseOf, scaled } from './noise.ts';
+import { doubtOf } from './doubt.ts';
+import { type Measure, measuresOf, pooledValue, scaled } from './measures.ts';
+import { MIN_SAMPLES, MIN_SLICES, type Noise, noiseOf } from './noise.ts';
 
 /** The chance that any interval of a comparison misses. */
 const ALPHA = 0.05;
@@ -43,6 +44,8 @@ export interface Comparison {
   confidence: number;
   /** Where the noise was estimated from. */
   method: 'windows' | 'repeats';
+  /** What stands in the way of a verdict that longer runs would not remove. */
+  obstacle: Obstacle | null;
   changes: Change[];
   /** Exceptions of the candidate's script, if the baseline's threw none. */
   newExceptions: { message: string; place: string; count: number }[];
@@ -53,6 +56,8 @@ interface Row extends Pick<Change, 'metric' | 'statistic' | 'endpoint' | 'baseli
   sample: Measure;
   better: Direction | null;
   noise: Noise | undefined;
+  /** See `doubtOf`. */
+  doubt: number;
 }
 
 const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
@@ -66,19 +71,21 @@ const hasNewFailures = (row: Row): boolean =>
   failing(row, row.candidate) > 0;
 
 function judge(row: Row, alpha: number, minEffect: number, newErrors: boolean): Change {
-  const { sample, better, noise, ...figures } = row;
+  const { sample, better, noise, doubt, ...figures } = row;
   const isRate = row.metric.type === 'rate';
   const moved = scaled(sample, row.candidate) - scaled(sample, row.baseline);
-  const [down, up] = noise?.reach(studentCritical(alpha, noise.freedom)) ?? [Number.NaN, Number.NaN];
+  const reach = noise?.reach(studentCritical(alpha, noise.freedom)) ?? [Number.NaN, Number.NaN];
+  // The same hold-ups make most of the noise, so the two are not added.
+  const [down, up] = reach.map((each) => Math.max(each, doubt)) as [number, number];
   const unscaled = (value: number): number => (isRate ? Math.min(Math.max(value, -1), 1) : Math.expm1(value));
   const [change, low, high] = [unscaled(moved), unscaled(moved - down), unscaled(moved + up)];
   const margin = isRate ? Math.max(MIN_RATE_EFFECT, minEffect * failing(row, row.baseline)) : minEffect;
   const isFlawless = isRate && noise !== undefined && failing(row, row.baseline) + failing(row, row.candidate) === 0;
+  const isLarge = doubt > 0 ? Math.abs(moved) >= doubt + Math.log1p(minEffect) : Math.abs(change) >= margin;
 
   let verdict: ChangeVerdict = 'inconclusive';
   if (newErrors) verdict = 'regressed';
-  else if ((low > 0 || high < 0) && Math.abs(change) >= margin)
-    verdict = change > 0 === (better === 'lower') ? 'regressed' : 'improved';
+  else if ((low > 0 || high < 0) && isLarge) verdict = change > 0 === (better === 'lower') ? 'regressed' : 'improved';
   else if ((low > -margin && high < margin) || isFlawless) verdict = 'unchanged';
   return {
     ...figures,
@@ -93,6 +100,8 @@ function judge(row: Row, alpha: number, minEffect: number, newErrors: boolean): 
 function rowsOf(runs: readonly KeptRun[], baselineRuns: number, warn: (message: string) => void): Row[] {
   const measures = measuresOf(runs);
   const isSameLoad = !differInLoad(runs) && !runs.some(isCutShort);
+  const measured = runs.map((run, index) => ({ run, measures: measures[index]! }));
+  const doubtAt = doubtOf(measured.slice(0, baselineRuns), measured.slice(baselineRuns));
   const missing = new Set<string>();
   const rows = [...new Map(measures.flatMap((each) => [...each]))].flatMap(([key, sample]): Row[] => {
     const { metric, statistic, endpoint } = sample;
@@ -107,7 +116,8 @@ function rowsOf(runs: readonly KeptRun[], baselineRuns: number, warn: (message: 
     }
     const better = metric.type === 'counter' && !isSameLoad ? null : direction;
     const [baseline, candidate] = [pooledValue(before), pooledValue(after)];
-    return [{ metric, statistic, endpoint, baseline, candidate, sample, better, noise: noiseOf(before, after) }];
+    const [noise, doubt] = [noiseOf(before, after), doubtAt(key)];
+    return [{ metric, statistic, endpoint, baseline, candidate, sample, better, noise, doubt }];
   });
   const more = missing.size > 5 ? ` and ${missing.size - 5} more` : '';
   if (missing.size > 0) warn(`Only on one side, and so not compared: ${[...missing].slice(0, 5).join(', ')}${more}.`);
@@ -120,6 +130,10 @@ function newExceptionsOf(baseline: readonly KeptRun[], candidate: readonly KeptR
   const wasClean = baseline.every((run) => 'header' in run && run.header.machine !== null && run.errors.length === 0);
   return wasClean ? candidate.flatMap((run) => ('header' in run ? run.errors : [])) : [];
 }
+
+/** Whether more goes wrong in the candidate: requests, checks, a rate of the script's own, or exceptions. */
+export const hasMoreFailures = ({ changes, newExceptions }: Pick<Comparison, 'changes' | 'newExceptions'>): boolean =>
+  newExceptions.length > 0 || changes.some(({ metric, verdict }) => metric.type === 'rate' && verdict === 'regressed');
 
 function overallVerdict(changes: readonly Change[], runs: readonly KeptRun[]): ChangeVerdict {
   if (changes.some(({ verdict }) => verdict === 'regressed')) return 'regressed';
@@ -137,9 +151,12 @@ export function compareRuns(
   minEffect = DEFAULT_MIN_EFFECT,
 ): Comparison {
   const runs = [...baseline, ...candidate];
-  const warnings = conditionWarnings(runs);
+  const warnings = conditionWarnings(baseline, candidate);
   const rows = rowsOf(runs, baseline.length, (message) => warnings.push(message));
-  if (rows.every(({ noise }) => noise === undefined) && runs.every((run) => 'header' in run))
+  if (
+    rows.every(({ metric, noise }) => noise === undefined || metric.type === 'rate') &&
+    runs.every((run) => 'header' in run)
+  )
     warnings.push(`Too little data: a run needs ${MIN_SLICES} seconds of load and ${MIN_SAMPLES} samples.`);
 
   // Bonferroni's correction. Endpoints share one half of the risk, so that having many does not blunt the totals.
@@ -162,6 +179,7 @@ export function compareRuns(
     minEffect,
     confidence: 1 - ALPHA,
     method: runs.length > 2 ? 'repeats' : 'windows',
+    obstacle: obstacleOf(baseline, candidate),
     changes,
     newExceptions,
     warnings,

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ExitCode } from '../../base/failure.ts';
+import { isSameTest } from '../identity.ts';
 import type { KeptRun } from '../read-file.ts';
 import type { RunRecord } from '../record.ts';
+import { differInMachines, isDistorted, UNMEASURED } from './doubt.ts';
 
 export const nameOf = (run: KeptRun): string =>
   'file' in run ? run.file : run.header.machine === null ? run.header.test : run.header.id;
@@ -39,22 +41,40 @@ export function differInLoad(runs: readonly KeptRun[]): boolean {
 }
 
 /** What, besides the system under test, could account for a difference between runs. */
-export function conditionWarnings(runs: readonly KeptRun[]): string[] {
+export function conditionWarnings(baseline: readonly KeptRun[], candidate: readonly KeptRun[]): string[] {
+  const runs = [...baseline, ...candidate];
   const records = runs.filter((run): run is RunRecord => 'header' in run && run.header.machine !== null);
   const warnings = runs.filter(isCutShort).map((run) => `Run ${nameOf(run)} did not finish its load.`);
   if (differInLoad(runs))
     warnings.push('The runs had different load shapes. Throughput is not judged, and times may differ for that alone.');
-  if (differ(records.map(({ header }) => header.test)))
+  const headers = records.map(({ header }) => header);
+  const names = [...new Set(headers.map(({ test }) => test))];
+  if (headers.some((header) => !isSameTest(header, headers[0]!))) {
+    if (names.length > 1) warnings.push(`The runs are of different tests: ${names.join(', ')}.`);
+    // Without a remote, one script has another identity on each machine.
+    else if (!differ(headers.map(({ machine }) => machine?.host)) || headers.every(({ identity }) => identity?.origin))
+      warnings.push(`The runs are of different scripts, each named ${names[0]}.`);
+  }
+  const beyond = `so a time or a rate gets a verdict only beyond a factor of ${UNMEASURED}`;
+  if (differInMachines(baseline, candidate))
+    warnings.push(`The load came from machines of different kinds, ${beyond}.`);
+  for (const record of records.filter(isDistorted))
     warnings.push(
-      `The runs are of different tests: ${[...new Set(records.map(({ header }) => header.test))].join(', ')}.`,
+      `In run ${nameOf(record)}, the generator was overloaded and may have distorted the times. The intervals allow for that.`,
     );
-  if (differ(records.map(({ header: { machine } }) => [machine?.cpu, machine?.cores])))
-    warnings.push('The load came from machines of different kinds.');
-  for (const record of records.filter(({ ending }) => ending?.health?.warnings.length))
-    warnings.push(`In run ${nameOf(record)}, the generator was overloaded and may have distorted the times.`);
   if (runs.some((run) => 'file' in run))
     warnings.push(
-      'A summary shows nothing over time or by endpoint. It takes repeats to judge, whose figures are averaged.',
+      `A summary shows nothing over time or by endpoint, ${beyond}. Repeats, whose figures are averaged, narrow that.`,
     );
   return warnings;
+}
+
+export type Obstacle = 'cut-short' | 'summary' | 'machines' | 'distorted';
+
+export function obstacleOf(baseline: readonly KeptRun[], candidate: readonly KeptRun[]): Obstacle | null {
+  const runs = [...baseline, ...candidate];
+  if (runs.some(isCutShort)) return 'cut-short';
+  if (runs.some((run) => 'file' in run)) return 'summary';
+  if (differInMachines(baseline, candidate)) return 'machines';
+  return runs.some(isDistorted) ? 'distorted' : null;
 }

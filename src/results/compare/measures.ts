@@ -1,9 +1,9 @@
 import { Aggregate } from '../../metrics/aggregate.ts';
-import { ENDPOINT_METRICS } from '../../metrics/catalog.ts';
+import { ENDPOINT_METRICS, factsOf, metricFor } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { isInStage } from '../../metrics/groups.ts';
 import { statistic } from '../../metrics/statistics.ts';
-import type { ExportedSummary } from '../import/k6-summary.ts';
+import type { ExportedMetric, ExportedSummary } from '../import/k6-summary.ts';
 import type { KeptRun } from '../read-file.ts';
 import type { RunRecord } from '../record.ts';
 import type { Sketch } from '../sketch.ts';
@@ -15,12 +15,20 @@ export interface Measure {
   statistic: string;
   endpoint: string | null;
   value: number;
+  /** The little that even a summary tells of the samples. Of a counter, `count` is its total. */
+  outline: { count: number; min?: number; max?: number };
   /** What the value was worked out from, which an exported summary does not have. `time` is the load's. */
   samples?: { total: Aggregate; time: number; slices: { sketch: Sketch | undefined; time: number }[] };
 }
 
+/** A value on the scale on which changes add up: its logarithm, or for a rate the value itself. */
+export const scaled = ({ metric }: Measure, value: number): number =>
+  metric.type === 'rate' ? value : Math.log(value);
+
 const STATISTICS = { trend: ['avg', 'med', 'p(95)'], counter: ['rate'], rate: ['rate'], gauge: [] };
 const ENDPOINT_STATISTICS = { ...STATISTICS, trend: ['med', 'p(95)'] };
+/** For a summary that has been stripped of all its counts. */
+const ASSUMED_COUNT = 30;
 const ORIGIN = /(?<=^|^\S+ )https?:\/\/[^/?#]*/;
 
 const labelsOf = ({ totals }: RunRecord): string[] =>
@@ -64,17 +72,28 @@ function recordMeasures(record: RunRecord, labelOf: (label: string) => string): 
     }));
     return (endpoint === null ? STATISTICS : ENDPOINT_STATISTICS)[metric.type].map((name) => {
       const value = statistic(metric.type, total, name, time);
-      return { metric, statistic: name, endpoint, value, samples: { total, time, slices } };
+      const outline = { count: metric.type === 'counter' ? total.sum : total.count, min: total.min, max: total.max };
+      return { metric, statistic: name, endpoint, value, outline, samples: { total, time, slices } };
     });
   });
 }
 
-const exportedMeasures = ({ metrics }: ExportedSummary): Measure[] =>
-  metrics.flatMap(({ metric, values }) =>
-    STATISTICS[metric.type]
+/** A trend's count is not among the usual statistics, so that of its requests or of the iterations stands in. */
+function exportedCount({ metric, values }: ExportedMetric, { metrics }: ExportedSummary): number {
+  if (metric.type === 'rate') return (values.passes ?? 0) + (values.fails ?? 0);
+  const category = factsOf(metric.name)?.category;
+  const countOf = (name: string | undefined) => metrics.find((each) => each.metric.name === name)?.values.count;
+  return values.count ?? countOf(category && metricFor(category, 'count')) ?? countOf('iterations') ?? ASSUMED_COUNT;
+}
+
+const exportedMeasures = (summary: ExportedSummary): Measure[] =>
+  summary.metrics.flatMap((each) => {
+    const { metric, values } = each;
+    const outline = { count: exportedCount(each, summary), min: values.min, max: values.max };
+    return STATISTICS[metric.type]
       .filter((name) => name in values && !metric.name.includes('{'))
-      .map((name) => ({ metric, statistic: name, endpoint: null, value: values[name]! })),
-  );
+      .map((name) => ({ metric, statistic: name, endpoint: null, value: values[name]!, outline }));
+  });
 
 /** For each run, its measures by a key that they share with those of the other runs. */
 export function measuresOf(runs: readonly KeptRun[]): Map<string, Measure>[] {

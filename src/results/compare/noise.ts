@@ -1,8 +1,8 @@
 import { mean, sum } from '../../base/statistics/moments.ts';
 import { errorOfDifference, errorOfSeriesMean, errorOfSum } from '../../base/statistics/standard-error.ts';
-import type { Measure } from './measures.ts';
-
-// Changes are on a scale on which they add up: the logarithm of a ratio, or for a rate the plain difference.
+import { studentCritical } from '../../base/statistics/student.ts';
+import { type Measure, scaled } from './measures.ts';
+import { roughNoise } from './rough-noise.ts';
 
 /** How far noise alone could have moved a change. */
 export interface Noise {
@@ -17,11 +17,10 @@ export const MIN_SAMPLES = 30;
 const PERCENTS: Record<string, number> = { med: 50, 'p(95)': 95 };
 /** A percentile needs this many samples beyond it. */
 const MIN_BEYOND = 5;
+/** However unsteady a run is, its median is taken to lie within the middle 80% of its samples. */
+const MEDIAN_EDGE = 10;
 /** A timeline's buckets hide smaller movements of a percentile. */
 const RESOLUTION = 0.01;
-
-export const scaled = ({ metric }: Measure, value: number): number =>
-  metric.type === 'rate' ? value : Math.log(value);
 
 /** Each statistic rests on a quotient of two sums over time. For a percentile, it is the share of samples above it. */
 function quotientParts({ metric, statistic, value, samples }: Measure): [top: number, bottom: number][] {
@@ -82,8 +81,9 @@ function noiseOverTime(baseline: Measure, candidate: Measure): Noise | undefined
 
   // Woodruff's method: the interval of the share is read back through each run's own distribution. That stays
   // right for a percentile at the edge of a gap between fast and slow responses, where it can jump.
+  const edge = percent === 50 ? MEDIAN_EDGE : 0;
   const distance = ({ samples, value }: Measure, errors: number): number => {
-    const moved = Math.min(Math.max(percent + (100 * errors * error) / Math.SQRT2, 0), 100);
+    const moved = Math.min(Math.max(percent + (100 * errors * error) / Math.SQRT2, edge), 100 - edge);
     return Math.abs(Math.log(Math.max(samples!.total.percentile(moved), 0) / value));
   };
   const reach = (errors: number): number =>
@@ -111,9 +111,18 @@ function noiseOverRepeats(baseline: readonly Measure[], candidate: readonly Meas
   return { freedom, reach: (errors) => [errors * error, errors * error] };
 }
 
+const widthOf = ({ reach, freedom }: Noise): number => sum(reach(studentCritical(0.01, freedom)));
+
 /** Undefined if there is too little data to tell. */
 export function noiseOf(baseline: readonly Measure[], candidate: readonly Measure[]): Noise | undefined {
-  if ([...baseline, ...candidate].some(({ metric, value }) => metric.type !== 'rate' && !(value > 0))) return undefined;
-  const isPair = baseline.length === 1 && candidate.length === 1;
-  return isPair ? noiseOverTime(baseline[0]!, candidate[0]!) : noiseOverRepeats(baseline, candidate);
+  const all = [...baseline, ...candidate];
+  if (all.some(({ metric, value }) => metric.type !== 'rate' && !(value > 0))) return undefined;
+  const isPair = all.length === 2;
+  const measured = isPair ? noiseOverTime(baseline[0]!, candidate[0]!) : noiseOverRepeats(baseline, candidate);
+  // A share that has moved is judged however short the runs are, since failures do not come from a cold start.
+  const hasMoved = all[0]!.metric.type === 'rate' && all.some(({ value }) => value !== all[0]!.value);
+  const isRough = all.some(({ samples }) => samples === undefined) || (hasMoved && measured === undefined);
+  const rough = isRough ? roughNoise(baseline, candidate) : undefined;
+  // Two or three repeats say so little of their spread that the rough interval can be the narrower.
+  return measured === undefined || (rough !== undefined && widthOf(rough) < widthOf(measured)) ? rough : measured;
 }

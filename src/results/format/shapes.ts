@@ -5,7 +5,7 @@ import { hasStatistic } from '../../metrics/statistics.ts';
 import { oneOf, type Reader, text } from '../../options/readers.ts';
 import { array, checked, flag, number, object, optional, shape, table } from '../../options/shapes.ts';
 import { checkThresholds, readThresholds } from '../../options/thresholds.ts';
-import type { Ending, Header, Machine, RecordedError } from '../entries.ts';
+import type { Ending, Header, Identity, Machine, RecordedError } from '../entries.ts';
 import type { GeneratorHealth } from '../health.ts';
 
 /** Within the range of a Date. */
@@ -49,6 +49,8 @@ export const errorShape = shape<RecordedError>({ message: text, place: text, cou
 const headerFields = shape<Header>({
   id: checked('twelve hexadecimal digits', (value) => typeof value === 'string' && /^[0-9a-f]{12}$/.test(value)),
   test: text,
+  identity: (value, path) =>
+    optional(shape<Identity>({ path: text, origin: optional(text) }))(value, path) ?? undefined,
   script: text,
   startedAt: time,
   writtenBy: text,
