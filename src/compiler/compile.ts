@@ -20,7 +20,13 @@ import { rewriteLoop } from './rewrites/loops.ts';
 import { rewriteModuleContext, writeProgram } from './rewrites/modules.ts';
 import { rewriteName } from './rewrites/names.ts';
 import { rewritePattern } from './rewrites/patterns.ts';
-import { rewriteAsyncPrototype, rewriteDynamicCode, rewritePatch } from './rewrites/realm.ts';
+import {
+  rewriteAsyncPrototype,
+  rewriteDynamicCode,
+  rewriteMatch,
+  rewritePatch,
+  rewriteReflection,
+} from './rewrites/realm.ts';
 import { rewriteResult } from './rewrites/results.ts';
 import { rewriteResumed } from './rewrites/resuming.ts';
 import { rewriteThrow } from './rewrites/throws.ts';
@@ -29,10 +35,12 @@ import { Scopes } from './scopes.ts';
 /** The first that claims a node writes it. */
 const REWRITES = [
   rewriteAsyncPrototype,
+  rewriteMatch,
   rewriteChain,
   rewriteResumed,
   rewriteResult,
   rewritePatch,
+  rewriteReflection,
   rewriteDynamicCode,
   rewriteGlobal,
   rewriteModuleContext,

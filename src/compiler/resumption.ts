@@ -125,20 +125,38 @@ class Planner {
   }
 }
 
+/** For each variable that a function uses, the parts of its body that do: identifiers, and the functions that hold them. */
+function usesIn(node: FunctionNode, scopes: Scopes): Map<Binding | undefined, Node[]> {
+  const uses = new Map<Binding | undefined, Node[]>();
+  const visit = (each: Node, part: Node): void => {
+    const binding = scopes.references.get(each);
+    if (binding !== undefined && !uses.get(binding)?.push(part)) uses.set(binding, [part]);
+    if (isFunction(part)) for (const child of childrenOf(each)) visit(child, part);
+  };
+  for (const part of walk(node.body)) visit(part, part);
+  return uses;
+}
+
 /** A shared variable becomes a `var`, which before its declaration would read as undefined and not throw. */
 function readsTooEarly(node: FunctionNode, shared: Set<Node>, scopes: Scopes): boolean {
-  const readyAt = new Map<Binding | undefined, number>();
-  for (const declaration of shared) {
-    if (declaration.type !== 'VariableDeclaration' || declaration.kind === 'var') continue;
-    for (const each of declaration.declarations)
-      for (const binding of scopes.bindingsIn(each)) readyAt.set(binding, each.end);
-  }
-  if (readyAt.size === 0) return false;
-  for (const each of walk(node.body)) {
-    const isEarly = each.start < (readyAt.get(scopes.references.get(each)) ?? 0);
-    if (isEarly && scopes.owners.get(each)!.node === node) return true;
-  }
-  return false;
+  const declarators = [...shared].flatMap((each) =>
+    each.type === 'VariableDeclaration' && each.kind !== 'var' ? each.declarations : [],
+  );
+  if (declarators.length === 0) return false;
+  const uses = usesIn(node, scopes);
+  return declarators.some((declarator) => {
+    // The other cases of a `switch` see the variable, and can be reached without passing its line.
+    const block = scopes.parents.get(scopes.parents.get(declarator)!)!;
+    const seen = new Set<Node>();
+    const mayRunEarly = (part: Node): boolean => {
+      if (seen.has(part) || (part === declarator.init && isFunction(part))) return false;
+      seen.add(part);
+      if (part.type === 'FunctionDeclaration') return isUsedEarly(scopes.declared.get(part.id!));
+      return part.start < declarator.end || (block.type === 'SwitchCase' && part.start >= block.end);
+    };
+    const isUsedEarly = (binding: Binding | undefined): boolean => uses.get(binding)?.some(mayRunEarly) ?? false;
+    return scopes.bindingsIn(declarator).some(isUsedEarly);
+  });
 }
 
 /** Undefined if the function must run in its wrapper from the start. */

@@ -12,6 +12,18 @@ const compiledText = (value: unknown): string =>
 
 export const isAsyncFunction = (value: unknown): boolean => compiledText(value).endsWith(ASYNC_MARK);
 
+const disguises = new WeakMap<object, object>();
+let scriptCode = '';
+const scriptTexts = new Cache<boolean>(1000);
+
+/** Makes a function of ours show the text of the built-in that it replaces. Packages look for "[native code]". */
+export const disguise = (standIn: object, native: object): void => void disguises.set(standIn, native);
+
+export function isScriptFunction(value: unknown): boolean {
+  const text = compiledText(value);
+  return scriptTexts.get(text) ?? scriptTexts.remember(text, scriptCode.includes(text));
+}
+
 const KINDS = [
   { mark: ASYNC_MARK, prototype: Object.getPrototypeOf(async () => {}) },
   { mark: ASYNC_GENERATOR_MARK, prototype: Object.getPrototypeOf(async function* () {}) },
@@ -23,11 +35,13 @@ export function keepFunctionSource(program: Program, locator: Locator): void {
   const known = new Cache<string>(1000);
   const methods = {
     toString(this: unknown): string {
-      const text: string = Reflect.apply(nativeToString, this === methods.toString ? nativeToString : this, []);
+      const text: string = Reflect.apply(nativeToString, disguises.get(this as object) ?? this, []);
       if (text.endsWith('{ [native code] }')) return text;
       return known.get(text) ?? known.remember(text, texts.originalOf(text) ?? text);
     },
   };
+  scriptCode = program.code;
+  disguise(methods.toString, nativeToString);
   Object.defineProperty(Function.prototype, 'toString', { value: methods.toString });
 
   // An async function is compiled into an ordinary one. Asking only when needed spares all others the cost.

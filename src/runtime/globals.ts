@@ -1,6 +1,8 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LANGUAGE_GLOBALS, NODE_GLOBALS } from '../program/global-names.ts';
+import { RUNTIME_MODULE } from '../script/imports/runtime-modules.ts';
+import { builtIn, builtInExports } from './built-ins.ts';
 import { createConsole } from './console.ts';
 import type { Host } from './host.ts';
 import { scriptProcess } from './node-access.ts';
@@ -25,7 +27,11 @@ function open(path: unknown, mode?: unknown): string | ArrayBuffer {
 export function requireModule(name: string): object {
   const vu = currentVU('require()');
   vu.modules ??= {};
-  vu.modules[name] ??= vu.host.load(name);
+  if (vu.modules[name] === undefined) {
+    vu.modules[name] = vu.host.load(name);
+    // Any other name is a JSON file, which is all the VU's own, or a module of Node's.
+    if (RUNTIME_MODULE.test(name)) builtInExports(vu.modules[name], name);
+  }
   return vu.modules[name];
 }
 
@@ -72,9 +78,10 @@ export function globalsFactory(host: Host): (vu: VU) => object {
     });
   }
   // Some of these load a module when they are first read.
-  for (const name of [...LANGUAGE_GLOBALS, ...NODE_GLOBALS]) inherit(name, () => Reflect.get(globalThis, name));
+  for (const name of [...LANGUAGE_GLOBALS, ...NODE_GLOBALS])
+    inherit(name, () => builtIn(Reflect.get(globalThis, name), name));
 
-  inherit('crypto', webCrypto);
+  inherit('crypto', () => builtIn(webCrypto(), 'crypto'));
   const console = createConsole(host.log);
   // A copy for the VU that reads it, so that one VU's replacement for `console.log` does not wrap another's.
   inherit('console', function () {
@@ -95,7 +102,7 @@ export function globalsFactory(host: Host): (vu: VU) => object {
     setImmediate: (callback: unknown, ...args: unknown[]) => timers.setTimeout(callback, 0, ...args),
     clearImmediate: timers.clearTimeout,
   })) {
-    Object.defineProperty(shared, name, { value, writable: true, configurable: true });
+    Object.defineProperty(shared, name, { value: builtIn(value, name), writable: true, configurable: true });
   }
   return (vu) => new Globals(vu);
 }

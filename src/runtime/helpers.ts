@@ -9,7 +9,9 @@ import { adopt, constructParent, finishClass, instance, staticKey } from './lang
 import { delegate, drained, iterate, iteratorResult, spread } from './language/cursor.ts';
 import { superOf } from './language/generators.ts';
 import { apply, type Bag, define, plainData, rest, toKey } from './language/objects.ts';
-import { DEFINERS, patching } from './patches.ts';
+import { beginMatch, endMatch, separateMatches } from './last-match.ts';
+import { guardBuiltIns, reflected } from './patch-guards.ts';
+import { patching } from './patches.ts';
 import { suspendable } from './suspendable-builtins/index.ts';
 import { drive, type Steps, stack } from './suspension.ts';
 import { currentVU } from './vu.ts';
@@ -38,7 +40,7 @@ export const helpers = {
 
   ...{ iterate, iterateAsync, iteratorResult, spread, drained, delegate, superOf },
   ...{ define, rest, toKey, plainData, adopt, constructParent, finishClass, instance, staticKey },
-  ...{ patching, ...DEFINERS, evalIn, functionIn },
+  ...{ guardBuiltIns, patching, reflected, separateMatches, beginMatch, endMatch, evalIn, functionIn },
   asyncGenerator: (body: Generator): AsyncGenerator => new AsyncGenerator(body),
   instruction: (kind: Instruction['kind'], value: unknown): Instruction => new Instruction(kind, value),
 

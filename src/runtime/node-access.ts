@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
 import { Alarm } from '../base/alarm.ts';
 import { now } from '../base/clock.ts';
+import { builtIn } from './built-ins.ts';
+import { OWN_CHANGES } from './patch-guards.ts';
 import type { Cell } from './promise-cell.ts';
 import type { Strand } from './strand.ts';
 import { stack } from './suspension.ts';
@@ -11,6 +13,9 @@ const CALLBACK_TIMEOUT = 60_000;
 
 /** Whether the script has loaded a module that may call it back later. No VU knows of such work while it is under way. */
 export const node = { mayCallBack: false };
+
+const { env } = process;
+const scriptEnv = new Proxy(env, OWN_CHANGES);
 
 const PROCESS_OVERRIDES: Record<PropertyKey, unknown> = {
   __proto__: null,
@@ -24,15 +29,22 @@ const PROCESS_OVERRIDES: Record<PropertyKey, unknown> = {
 
 /** The `process` that scripts see. */
 export const scriptProcess: object = new Proxy(process, {
-  get: (target, key) => PROCESS_OVERRIDES[key] ?? Reflect.get(target, key),
+  ...OWN_CHANGES,
+  get(target, key) {
+    const value = PROCESS_OVERRIDES[key] ?? Reflect.get(target, key);
+    return value === env ? scriptEnv : value;
+  },
 });
 
 /** One of Node's own modules, which is also its own default export. */
 export function loadBuiltin(name: string): object {
   const bare = name.replace(/^node:/, '');
-  const builtin = bare === 'process' ? scriptProcess : createRequire(import.meta.url)(name);
+  const exports = bare === 'process' ? scriptProcess : builtIn(createRequire(import.meta.url)(name), bare);
   if (!SYNCHRONOUS.test(bare)) node.mayCallBack = true;
-  return new Proxy(builtin, { get: (target, key) => (key === 'default' ? target : target[key]) });
+  return new Proxy(exports, {
+    ...(exports !== scriptProcess && OWN_CHANGES),
+    get: (target, key) => (key === 'default' ? target : Reflect.get(target, key)),
+  });
 }
 
 /** Prolongs an activity that has nothing left to do but whose promise is pending: a callback from Node may yet settle it. */

@@ -1,9 +1,10 @@
-import { type Bag, isObject } from './language/objects.ts';
+import { isBuiltIn, nameOf } from './built-ins.ts';
+import type { Strand } from './strand.ts';
 
 /*
  * The VUs of a worker share the built-in objects, but each runs the script's patches to them, and expects to find its own.
- * So compiled code announces each object that it may change. What has changed is noted when the VU's turn passes to
- * another, and swapped for the other's patches. A script that patches nothing pays nothing.
+ * So compiled code announces each built-in that it is about to change. What has changed is noted when the VU's turn passes
+ * to another, and swapped for the other's patches. A script that patches nothing pays nothing.
  */
 
 /** A property that some VU has changed. Undefined stands for a missing one. */
@@ -14,89 +15,178 @@ interface Slot {
   current: PropertyDescriptor | undefined;
 }
 
-type Patches = Map<Slot, PropertyDescriptor | undefined>;
+/** A built-in as it was before any VU changed it. */
+interface Snapshot {
+  readonly originals: PropertyDescriptorMap;
+  readonly prototype: object | null;
+  readonly isExtensible: boolean;
+  readonly slots: Map<PropertyKey, Slot>;
+}
 
-const watched = new Map<object, { originals: PropertyDescriptorMap; slots: Map<PropertyKey, Slot> }>();
-const slots: Slot[] = [];
-const announced = new Set<object>();
-const patchesOf = new WeakMap<object, Patches>();
-/** Whose patches are in place. */
-let owner: object | undefined;
+interface Changes {
+  readonly patches: Map<Slot, PropertyDescriptor | undefined>;
+  /** What the VU has announced in its present activity. The value of an assignment may take many turns to arrive. */
+  readonly announced: Set<object>;
+}
 
-const { defineProperty, getOwnPropertyDescriptor, ownKeys } = Reflect;
+const { defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf, isExtensible, ownKeys, set } =
+  Reflect;
 const FIELDS = ['value', 'get', 'set', 'writable', 'enumerable'] as const;
+
+const snapshots = new Map<object, Snapshot>();
+const slots: Slot[] = [];
+const changesOf = new WeakMap<Strand, Changes>();
+/** Built-ins that the script changes without announcing it, and which are therefore looked at after every turn. */
+const suspects = new Set<object>();
+/** Whose patches are in place. */
+let owner: Strand | undefined;
+let hasChanges = false;
+let warn: (message: string) => void = () => {};
 
 const isSame = (a: PropertyDescriptor | undefined, b: PropertyDescriptor | undefined): boolean =>
   a === undefined || b === undefined ? a === b : FIELDS.every((field) => Object.is(a[field], b[field]));
 
-export function patching<T>(holder: T): T {
-  if (!isObject(holder)) return holder;
-  if (!watched.has(holder)) {
-    const originals = Object.setPrototypeOf(Object.getOwnPropertyDescriptors(holder), null);
-    watched.set(holder, { originals, slots: new Map() });
+function snapshotOf(holder: object): Snapshot {
+  let snapshot = snapshots.get(holder);
+  if (snapshot === undefined) {
+    const originals: PropertyDescriptorMap = Object.create(null);
+    for (const key of ownKeys(holder)) originals[key] = getOwnPropertyDescriptor(holder, key)!;
+    snapshot = { originals, prototype: getPrototypeOf(holder), isExtensible: isExtensible(holder), slots: new Map() };
+    snapshots.set(holder, snapshot);
+  }
+  return snapshot;
+}
+
+function changesBy(vu: Strand): Changes {
+  hasChanges = true;
+  const changes = changesOf.get(vu) ?? { patches: new Map(), announced: new Set() };
+  changesOf.set(vu, changes);
+  return changes;
+}
+
+/** The properties that are not as they were last seen. */
+function changedKeys(holder: object): PropertyKey[] {
+  const { originals, slots: known } = snapshotOf(holder);
+  return [...new Set([...ownKeys(originals), ...ownKeys(holder), ...known.keys()])].filter(
+    (key) => !isSame(getOwnPropertyDescriptor(holder, key), known.has(key) ? known.get(key)!.current : originals[key]),
+  );
+}
+
+function noteProperty(vu: Strand, holder: object, key: PropertyKey): void {
+  const { originals, slots: known } = snapshotOf(holder);
+  let slot = known.get(key);
+  if (slot === undefined) {
+    slot = { holder, key, original: originals[key], current: undefined };
+    known.set(key, slot);
+    slots.push(slot);
+  }
+  slot.current = getOwnPropertyDescriptor(holder, key);
+  changesBy(vu).patches.set(slot, slot.current);
+}
+
+function warnOfLeak(what: string): void {
+  warn(`${what}. That cannot be kept to one VU, so the other VUs of its worker see it too.`);
+}
+
+function noteChanges(vu: Strand, holders: Iterable<object>): void {
+  for (const holder of holders) {
+    const snapshot = snapshotOf(holder);
+    if (snapshot.isExtensible && !isExtensible(holder)) warnOfLeak(`The script froze or sealed ${nameOf(holder)}`);
+    if (snapshot.prototype !== getPrototypeOf(holder))
+      warnOfLeak(`The script gave ${nameOf(holder)} another prototype`);
+    for (const key of changedKeys(holder)) noteProperty(vu, holder, key);
+  }
+}
+
+function announce(vu: Strand, holder: object): void {
+  const { announced } = changesBy(vu);
+  snapshotOf(holder);
+  if (announced.size === 0) {
+    vu.atEnd(() => {
+      if (owner === vu) noteChanges(vu, announced);
+      announced.clear();
+    });
   }
   announced.add(holder);
+}
+
+/** Takes any value that the script is about to change. */
+export function patching<T>(holder: T): T {
+  if (isBuiltIn(holder) && owner !== undefined) announce(owner, holder as object);
   return holder;
 }
 
-function noteChanges(patches: Patches): void {
-  for (const holder of announced) {
-    const { originals, slots: known } = watched.get(holder)!;
-    for (const key of new Set([...ownKeys(originals), ...ownKeys(holder), ...known.keys()])) {
-      const current = getOwnPropertyDescriptor(holder, key);
-      let slot = known.get(key);
-      if (isSame(current, slot === undefined ? originals[key] : slot.current)) continue;
-      if (slot === undefined) {
-        slot = { holder, key, original: originals[key], current };
-        known.set(key, slot);
-        slots.push(slot);
-      }
-      slot.current = current;
-      patches.set(slot, current);
-    }
-  }
-  announced.clear();
+/** Changes one property of an object that all VUs share, for the VU whose turn it is. */
+export function patchProperty(holder: object, key: PropertyKey, change: () => boolean): boolean {
+  if (owner === undefined) return change();
+  const { originals, slots: known } = snapshotOf(holder);
+  // Node may have changed it since the snapshot.
+  if (!known.has(key)) originals[key] = getOwnPropertyDescriptor(holder, key)!;
+  const isDone = change();
+  noteProperty(owner, holder, key);
+  return isDone;
 }
 
-function apply(patches: Patches | undefined): void {
+function apply(patches: Changes['patches'] | undefined): void {
   for (const slot of slots) {
     const { holder, key, current } = slot;
     const wanted = patches?.has(slot) ? patches.get(slot) : slot.original;
     if (wanted === current) continue;
     slot.current = wanted;
-    if (wanted === undefined) Reflect.deleteProperty(holder, key);
+    if (wanted === undefined) deleteProperty(holder, key);
     // A plain store leaves the optimised code that depends on this object alone.
     else if (wanted.writable && current?.writable && wanted.enumerable === current.enumerable)
-      (holder as Bag)[key] = wanted.value;
+      set(holder, key, wanted.value);
     else defineProperty(holder, key, wanted);
   }
 }
 
 /** Puts a VU's patches in place. With `afresh`, it has none any more. */
-export function usePatchesOf(vu: object, afresh = false): void {
+export function usePatchesOf(vu: Strand, afresh = false): void {
   const previous = owner;
   owner = vu;
-  if (watched.size === 0 || (previous === vu && !afresh)) return;
-  if (announced.size > 0) {
-    const patches = patchesOf.get(previous!) ?? new Map();
-    patchesOf.set(previous!, patches);
-    noteChanges(patches);
-  }
-  if (afresh) patchesOf.delete(vu);
-  apply(patchesOf.get(vu));
+  if (!hasChanges || (previous === vu && !afresh)) return;
+  const announced = changesOf.get(previous!)?.announced;
+  if (announced !== undefined && announced.size > 0) noteChanges(previous!, announced);
+  if (suspects.size > 0) noteChanges(previous!, suspects);
+  if (afresh) changesOf.get(vu)?.patches.clear();
+  apply(changesOf.get(vu)?.patches);
 }
 
-/** A property that cannot be configured could not be swapped, nor defined by the next VU. */
-const swappable = (holder: unknown, descriptor: unknown): unknown =>
-  watched.has(holder as object) && isObject(descriptor) ? { ...descriptor, configurable: true } : descriptor;
+/** Runs code whose patches are for every VU. No VU may have made any yet. */
+export function forAllVUs<T>(work: () => T): T {
+  const vu = owner;
+  owner = undefined;
+  try {
+    return work();
+  } finally {
+    owner = vu;
+  }
+}
 
-/** What `Object.defineProperty` and `defineProperties` become in a script that patches. */
-export const DEFINERS = {
-  defineProperty: (holder: object, key: PropertyKey, descriptor: unknown): object =>
-    Object.defineProperty(holder, key, swappable(holder, descriptor) as PropertyDescriptor),
-  defineProperties(holder: object, descriptors: Bag): object {
-    if (!watched.has(holder)) return Object.defineProperties(holder, descriptors as PropertyDescriptorMap);
-    for (const key of ownKeys(descriptors)) DEFINERS.defineProperty(holder, key, descriptors[key]);
-    return holder;
-  },
-};
+/** Remembers these built-ins as they are, so that a change that nothing has announced can be found. */
+export function watch(holders: readonly object[], onLeak: typeof warn): void {
+  warn = onLeak;
+  for (const holder of holders) snapshotOf(holder);
+}
+
+/**
+ * Looks for changes that were not announced, such as those made in `eval`, and keeps such changes apart from now on. They
+ * have leaked, unless only one VU has run so far.
+ */
+export function findUnannounced(haveLeaked: boolean): void {
+  if (owner === undefined) return;
+  noteChanges(owner, [...(changesOf.get(owner)?.announced ?? []), ...suspects]);
+  for (const holder of snapshots.keys()) {
+    const [key] = isBuiltIn(holder) ? changedKeys(holder) : [];
+    if (key === undefined) continue;
+    suspects.add(holder);
+    noteChanges(owner, [holder]);
+    if (haveLeaked) {
+      warn(
+        `The script changed ${nameOf(holder)}.${String(key)} in code that is not compiled, such as that in eval, so other VUs ` +
+          'may have seen the change. Make it in ordinary code, or in the init code of every VU.',
+      );
+    }
+  }
+}

@@ -1,12 +1,13 @@
 import { Script as CompiledCode } from 'node:vm';
 import { Locator } from '../compiler/locator.ts';
 import type { Program } from '../program/program.ts';
+import { listLanguage } from './built-ins.ts';
 import { openDebugger } from './debugger.ts';
 import { keepFunctionSource } from './function-source.ts';
 import { globalsFactory } from './globals.ts';
 import { helpers } from './helpers.ts';
 import type { Host } from './host.ts';
-import { usePatchesOf } from './patches.ts';
+import { findUnannounced, usePatchesOf, watch } from './patches.ts';
 import { stack } from './suspension.ts';
 import { SCRIPT_FILENAME, Tracer } from './tracer.ts';
 import type { VU } from './vu.ts';
@@ -17,30 +18,42 @@ type Factory = (this: boolean, globals: object, exports: object) => unknown;
 /** A program loaded into this thread. Its code exists once, however many VUs have an instance of it. */
 export class Script {
   readonly tracer: Tracer;
-  private readonly entry: string;
-  private readonly load: () => Factory;
-  private factory: Factory | undefined;
-  private readonly createGlobals: (vu: VU) => object;
+  private readonly program: Program;
+  private readonly host: Host;
+  private readonly locator: Locator;
+  private readonly inspectBrk: Host['options']['inspectBrk'];
+  private loaded: { factory: Factory; createGlobals: (vu: VU) => object } | undefined;
 
   constructor(program: Program, host: Host) {
-    const locator = new Locator(program);
-    const { inspectBrk } = host.options;
-    this.tracer = new Tracer(locator);
-    keepFunctionSource(program, locator);
-    this.entry = program.entry;
-    this.createGlobals = globalsFactory(host);
-    this.load = () => {
-      const code = inspectBrk === undefined ? program.code : openDebugger(inspectBrk, program, locator);
-      return new CompiledCode(code, { filename: SCRIPT_FILENAME }).runInThisContext()(stack, helpers);
-    };
+    this.program = program;
+    this.host = host;
+    this.inspectBrk = host.options.inspectBrk;
+    this.locator = new Locator(program);
+    this.tracer = new Tracer(this.locator);
+    keepFunctionSource(program, this.locator);
   }
 
   /** Runs the top-level code for a VU, in that VU's turn. It may block, or return a promise. */
   instantiate(vu: VU): unknown {
-    const isFirst = this.factory === undefined;
-    this.factory ??= this.load();
+    const isFirst = this.loaded === undefined;
+    vu.loading = this.program.entry;
+    this.loaded ??= this.load();
+    if (isFirst) vu.atEnd(() => findUnannounced(false));
     usePatchesOf(vu, true);
-    vu.loading = this.entry;
-    return this.factory.call(isFirst, this.createGlobals(vu), vu.exports);
+    return this.loaded.factory.call(isFirst, this.loaded.createGlobals(vu), vu.exports);
+  }
+
+  /** Warns of changes to built-ins that have passed from one VU to another. */
+  checkIsolation(): void {
+    findUnannounced(true);
+  }
+
+  private load(): NonNullable<Script['loaded']> {
+    const { program, host } = this;
+    const code = this.inspectBrk === undefined ? program.code : openDebugger(this.inspectBrk, program, this.locator);
+    const factory = new CompiledCode(code, { filename: SCRIPT_FILENAME }).runInThisContext()(stack, helpers);
+    const createGlobals = globalsFactory(host);
+    watch(listLanguage(), (message) => host.warnOnce(message));
+    return { factory, createGlobals };
   }
 }

@@ -17,7 +17,8 @@ import { fillsCollection, visitCall } from './calls.ts';
 import { visitClass, visitSuperCall } from './classes.ts';
 import { Graph } from './graph.ts';
 import { checkOf, type LoopKind, loopKind } from './loops.ts';
-import { findPatchTargets } from './patches.ts';
+import { readsLastMatch } from './matches.ts';
+import { Patches } from './patches.ts';
 import { isStable, type Values } from './values.ts';
 
 /**
@@ -30,7 +31,8 @@ export class Analysis {
   readonly purpose: Purpose;
   /** Whether the program imports one of Node's own modules. */
   usesNode = false;
-  readonly patchTargets: ReadonlySet<Node>;
+  readonly patches: Patches;
+  readonly readsLastMatch: boolean;
   private readonly graph: Graph;
   private readonly usedAsValue = new Set<Node>();
   private readonly loopKinds = new Map<Node, LoopKind>();
@@ -40,7 +42,8 @@ export class Analysis {
     this.graph = graph;
     this.values = graph.values;
     this.purpose = purpose;
-    this.patchTargets = findPatchTargets(scopes, graph.values);
+    this.patches = new Patches(scopes, graph.values);
+    this.readsLastMatch = readsLastMatch(scopes, graph.values);
     for (const name of imported.flatMap((module) => catalog[module]!.methods ?? [])) graph.methods.of(name).establish();
     graph.generators.implies(graph.iterators);
     for (const node of scopes.owners.keys()) this.visit(node);

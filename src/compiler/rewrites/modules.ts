@@ -37,7 +37,7 @@ function writeImport(node: NodeOf<'ImportDeclaration'>, emitter: Emitter): void 
 /** esbuild turns a top-level `let`, `const` or `class` into a `var`, which would read as undefined before its line. */
 const wasLexical = (node: NodeOf<'VariableDeclaration'>, { scopes, origins }: Emitter): boolean =>
   node.kind === 'var' &&
-  node.declarations.every(({ id }) => id.type === 'Identifier' && scopes.declared.get(id)!.declarations === 1) &&
+  scopes.bindingsIn(node).every(({ declarations }) => declarations === 1) &&
   /^(let|const|class)$/.test(origins.wordAt(node.start) ?? '');
 
 /** The variable of `import * as name`, if this is the statement in which esbuild gives it its members. */
@@ -101,11 +101,15 @@ export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundl
       : () => wrapBody(emitter, body, statements, { isAsync: emitter.modeOf(body) === 'async' });
   const factory = ['function (', globals, ', ', exports, ') { "use strict"; ', PAUSE_MARK, block, ' }'];
   const write = emitter.at();
+  const prelude = [
+    emitter.analysis.patches.arePossible ? `${helpers}.guardBuiltIns(); ` : '',
+    emitter.analysis.readsLastMatch ? `${helpers}.separateMatches(); ` : '',
+  ];
   if (![...emitter.scopes.owners.keys()].some((node) => isDirectEval(node, emitter))) {
-    write`(function (${stack}, ${helpers}) { return ${factory}; })`;
+    write`(function (${stack}, ${helpers}) { ${prelude}return ${factory}; })`;
     return;
   }
   // Only `with` can give the code in `eval` the VU's globals.
   const inner = ['(function (', stack, ', ', helpers, ') { return ', factory, '; })(', stack, ', ', helpers, ')'];
-  write`(function (${stack}, ${helpers}) { return function (${globals}, ${exports}) { with (${globals}) return ${inner}.call(this == true, ${globals}, ${exports}); }; })`;
+  write`(function (${stack}, ${helpers}) { ${prelude}return function (${globals}, ${exports}) { with (${globals}) return ${inner}.call(this == true, ${globals}, ${exports}); }; })`;
 }

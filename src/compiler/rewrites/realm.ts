@@ -1,22 +1,42 @@
-import { isCallee } from '../analysis/access.ts';
+import { matchingMethod } from '../analysis/matches.ts';
 import { type Node, staticName } from '../ast.ts';
 import type { Emitter, Rewrite } from '../emitter.ts';
 
-/** Announces an object that all VUs share before the script changes it. */
+/** Shows the runtime an object that all VUs may share, before the script changes it. */
 export const rewritePatch: Rewrite = (node, emitter, otherwise) => {
-  const { patchTargets, values } = emitter.analysis;
-  const { helpers } = emitter.names;
-  if (patchTargets.size === 0) return false;
-  if (patchTargets.has(node)) {
-    emitter.at(node.start)`(${helpers}.patching(${otherwise}))`;
-    return true;
-  }
-  const name =
-    node.type === 'MemberExpression' && values.globalOf(node.object) === 'Object' ? staticName(node) : undefined;
-  if ((name !== 'defineProperty' && name !== 'defineProperties') || !isCallee(node, emitter.scopes)) return false;
-  emitter.at(node.start)`${helpers}.${name}`;
+  if (!emitter.analysis.patches.isTarget(node)) return false;
+  emitter.at(node.start)`(${emitter.names.helpers}.patching(${otherwise}))`;
   return true;
 };
+
+/** The class of a value may be one of the runtime's that no module exports, such as that of a response. */
+export const rewriteReflection: Rewrite = (node, emitter, otherwise) => {
+  if (!emitter.analysis.patches.isReflected(node)) return false;
+  emitter.at(node.start)`(${emitter.names.helpers}.reflected(${otherwise}))`;
+  return true;
+};
+
+/** In a script that reads `RegExp.$1`, tells the runtime which matches are the script's. */
+export const rewriteMatch: Rewrite = (node, emitter, otherwise) => {
+  if (!emitter.analysis.readsLastMatch) return false;
+  const isChain = node.type === 'ChainExpression';
+  if (!isChain && isInChain(node, emitter)) return false;
+  const method = isDirectEval(node, emitter) ? 'eval' : matchingMethod(isChain ? node.expression : node);
+  if (method === undefined) return false;
+  const { helpers } = emitter.names;
+  // These two may go on matching after they have returned.
+  const end = method === 'matchAll' || method === 'eval' ? '' : `${helpers}.endMatch`;
+  emitter.at(node.start)`(${helpers}.beginMatch(), ${end}(${otherwise}))`;
+  return true;
+};
+
+function isInChain(node: Node, emitter: Emitter): boolean {
+  const parent = emitter.scopes.parents.get(node)!;
+  const isLink =
+    (parent.type === 'MemberExpression' && parent.object === node) ||
+    (parent.type === 'CallExpression' && parent.callee === node);
+  return parent.type === 'ChainExpression' || (isLink && isInChain(parent, emitter));
+}
 
 /** An async function is compiled into an ordinary one. Whoever asks for its prototype gets that of a real one. */
 export const rewriteAsyncPrototype: Rewrite = (node, emitter, otherwise) => {

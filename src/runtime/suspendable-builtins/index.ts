@@ -2,6 +2,7 @@ import { URLSearchParams } from 'node:url';
 import { type Cursor, eachItem, iterate } from '../language/cursor.ts';
 import { GENERATOR_METHODS, GENERATOR_PROTOTYPE } from '../language/generators.ts';
 import { apply, type Bag, type Callback, eachProperty } from '../language/objects.ts';
+import { patching } from '../patches.ts';
 import { toPromise } from '../promise.ts';
 import { drive, type Steps, stack } from '../suspension.ts';
 import { fromAsync } from './from-async.ts';
@@ -19,6 +20,11 @@ const suspendables = new Map<unknown, Callback>();
 /** The suspendable version of `value`, or else `value` itself. */
 export const suspendable = (value: unknown): unknown =>
   (typeof value === 'function' && suspendables.get(value)) || value;
+
+/** Gives a function that stands in for a built-in the same suspendable version. */
+export function shareSuspendable(standIn: Callback, native: Callback): void {
+  if (suspendables.has(native)) suspendables.set(standIn, suspendables.get(native)!);
+}
 
 /** A built-in that this version of Node lacks is passed over. */
 function add(owner: object, name: string, make: (native: Callback) => Callback): void {
@@ -166,7 +172,7 @@ addSteps(
   'assign',
   (native) =>
     function* (_, [given, ...sources]) {
-      const target = native(given) as Bag;
+      const target = native(patching(given)) as Bag;
       const store = (key: PropertyKey, value: unknown): unknown => {
         target[key] = value;
         return stack.parked === null ? undefined : stack.suspended;
