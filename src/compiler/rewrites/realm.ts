@@ -5,7 +5,7 @@ import type { Emitter, Rewrite } from '../emitter.ts';
 /** Shows the runtime an object that all VUs may share, before the script changes it. */
 export const rewritePatch: Rewrite = (node, emitter, otherwise) => {
   if (!emitter.analysis.patches.isTarget(node)) return false;
-  emitter.at(node.start)`(${emitter.names.helpers}.patching(${otherwise}))`;
+  emitter.at(node.start)`(${emitter.names.helpers}.patching((${otherwise})))`;
   return true;
 };
 
