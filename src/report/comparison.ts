@@ -9,6 +9,7 @@ const TONES = { regressed: 'red', improved: 'green', unchanged: 'dim', inconclus
 const RANKS: (ChangeVerdict | null)[] = ['regressed', 'improved'];
 const MAX_ENDPOINT_ROWS = 45;
 const REMEDIES: Record<Obstacle, string> = {
+  failures: 'fix the failures first',
   'cut-short': 'compare runs that finished their load',
   summary: 'compare run files, or several summaries a side',
   machines: 'run both on the same kind of machine',
@@ -50,15 +51,23 @@ const tableOf = (title: string, changes: readonly Change[]): Table => ({
 });
 
 /** The verdict and its reason, in a sentence that starts in lower case. */
-export function verdictSentence({ verdict, changes, newExceptions, minEffect, obstacle }: Comparison): string {
+export function verdictSentence({
+  verdict,
+  changes,
+  newExceptions,
+  newFaults,
+  minEffect,
+  obstacle,
+}: Comparison): string {
   const effect = `${Number((minEffect * 100).toFixed(4))}%`;
   if (verdict === 'unchanged') return `unchanged: no metric has moved by ${effect} or more`;
   if (verdict === 'inconclusive')
     return `inconclusive: these runs can neither show nor rule out a change of ${effect}; ${obstacle === null ? 'run longer, or repeat' : REMEDIES[obstacle]}`;
   const moved = changes
     .filter((change) => change.verdict === verdict)
+    .sort((a, b) => Number(b.metric.type === 'rate') - Number(a.metric.type === 'rate'))
     .map((change) => `${labelOf(change)} ${signed(change.change, change)}`);
-  const all = newExceptions.length > 0 ? ['new exceptions', ...moved] : moved;
+  const all = [...newFaults, ...(newExceptions.length > 0 ? ['new exceptions'] : []), ...moved];
   return `${verdict}: ${all.slice(0, 3).join(', ')}${all.length > 3 ? ` and ${all.length - 3} more` : ''}`;
 }
 

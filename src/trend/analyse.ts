@@ -1,5 +1,6 @@
 import { mean, median, scatter, sum } from '../base/statistics/moments.ts';
-import { errorFindings, FAILING } from './errors.ts';
+import { FAILING } from '../suite/history/format.ts';
+import { errorFindings, failingFindings } from './errors.ts';
 import { type History, METRICS, type Metric, present, type Table, tablesOf } from './history.ts';
 import { notesOn } from './notes.ts';
 import {
@@ -119,6 +120,7 @@ function slowRunnerOf(series: readonly Series[], minEffect: number): Trend['slow
 
 const RANKS: ((finding: Finding) => boolean)[] = [
   isRegression,
+  ({ kind }) => kind === 'failing',
   isUnconfirmed,
   isOpen,
   ({ state }) => state === 'new',
@@ -142,9 +144,12 @@ function verdictOf(
   { runs, subjects }: History,
   { findings, series, slowRunner }: Pick<Trend, 'findings' | 'series' | 'slowRunner'>,
 ): Verdict {
-  if (series.length === 0) return 'too-little-history';
   const isNew = (cause: Finding['cause']) => (finding: Finding) => finding.state === 'new' && finding.cause === cause;
   if (findings.some(isRegression)) return 'regressed';
+  const isMeasured = ({ target, scenario }: Finding): boolean =>
+    runs.at(-1)!.readings.some((each) => each.target === target && each.scenario === scenario);
+  if (findings.some((finding) => finding.kind === 'failing' && isMeasured(finding))) return 'failing';
+  if (series.length === 0) return 'too-little-history';
   if (findings.some(isUnconfirmed)) return 'unconfirmed';
   if (findings.some((finding) => finding.kind === 'creep' && isOpen(finding))) return 'creeping';
   if (findings.some(isNew('rival'))) return 'rival-changed';
@@ -172,7 +177,14 @@ export function analyse(history: History, minEffect = DEFAULT_MIN_EFFECT): Trend
   for (const [scenario, tables] of scenarios) {
     const table: Table = tables.get('error_rate') ?? new Map();
     const others = Object.fromEntries([...table].filter(([target]) => rivals.includes(target)));
-    found.push(...errorFindings(table, scenario, subjects));
+    const [errors, failing] = [errorFindings(table, scenario, subjects), failingFindings(table, scenario, history)];
+    // While the errors are new, that finding says more: it can tell whether they are the runner's.
+    const isNew = ({ target }: Finding): boolean =>
+      errors.some((each) => each.target === target && each.state === 'new');
+    const lasting = failing.filter((finding) => !isNew(finding));
+    const isRepeated = ({ target, firstAfter }: Finding): boolean =>
+      lasting.some((each) => each.target === target && each.firstAfter === firstAfter);
+    found.push(...lasting, ...errors.filter((finding) => !isRepeated(finding)));
     for (const target of subjects.filter((each) => isLongEnough(table, each)))
       series.push({
         target,

@@ -1,13 +1,23 @@
 // Error rates are mostly zero and have no logarithm, so they are held against the range that they used to keep.
+
 import { mean } from '../base/statistics/moments.ts';
-import { runsWith, type Table } from './history.ts';
+import { FAILING } from '../suite/history/format.ts';
+import { type History, runsWith, type Table } from './history.ts';
 import type { Finding } from './result.ts';
 import { SETTLED } from './search.ts';
 
 const MIN_RISE = 0.001;
 const REMEMBERED = 12;
-/** A target that fails this share of its requests is broken in that run. */
-export const FAILING = 0.05;
+
+/** What all findings of errors have in common. */
+const UNMODELLED = {
+  metric: 'error_rate',
+  worse: true,
+  gradual: false,
+  low: null,
+  high: null,
+  ambiguous: false,
+} as const;
 
 interface Spell {
   lastBefore: number;
@@ -63,24 +73,54 @@ export function errorFindings(table: Table, scenario: string, subjects: readonly
       const after = mean(runs.map((run) => rates[run]!));
       const isOver = runsWith(rates).some((run) => run > last && rates[run]! < limit);
       return {
+        ...UNMODELLED,
         kind: 'errors',
         cause: isShared ? 'runner' : subjects.includes(target) ? 'ours' : 'rival',
         target,
         scenario,
-        metric: 'error_rate',
-        worse: true,
-        gradual: false,
         state: isOver ? 'over' : runs.length < SETTLED && last === rates.length - 1 ? 'new' : 'lasting',
         lastBefore,
         firstAfter: runs[0]!,
         before,
         after,
         change: after - before,
-        low: null,
-        high: null,
         controls: rivals.length,
-        ambiguous: false,
       };
     }),
   );
+}
+
+/** The targets of ours that were broken when they were last measured, however long that has been so. */
+export function failingFindings(
+  table: Table,
+  scenario: string,
+  { runs: all, subjects }: Pick<History, 'runs' | 'subjects'>,
+): Finding[] {
+  return subjects.flatMap((target): Finding[] => {
+    const rates = table.get(target) ?? [];
+    const isAllowed = (run: number): boolean =>
+      all[run]!.readings.some((each) => each.isAllowed && each.target === target && each.scenario === scenario);
+    const measured = runsWith(rates);
+    const lastSound = measured.findLast((run) => rates[run]! < FAILING || isAllowed(run));
+    const runs = measured.filter((run) => run > (lastSound ?? -1));
+    if (runs.length === 0) return [];
+    const lastBefore = lastSound ?? runs[0]!;
+    const [before, after] = [rates[lastBefore]!, rates[runs.at(-1)!]!];
+    return [
+      {
+        ...UNMODELLED,
+        kind: 'failing',
+        cause: 'ours',
+        target,
+        scenario,
+        state: 'lasting',
+        lastBefore,
+        firstAfter: runs[0]!,
+        before,
+        after,
+        change: after - before,
+        controls: 0,
+      },
+    ];
+  });
 }

@@ -10,6 +10,7 @@ export type Tone = 'red' | 'yellow' | 'green' | 'cyan';
 
 export const VERDICT_TONES: Record<Verdict, Tone> = {
   regressed: 'red',
+  failing: 'red',
   unconfirmed: 'yellow',
   creeping: 'yellow',
   'rival-changed': 'cyan',
@@ -21,7 +22,7 @@ export const VERDICT_TONES: Record<Verdict, Tone> = {
 };
 
 export function toneOf(finding: Finding): Tone {
-  if (isOpen(finding)) return isRegression(finding) ? 'red' : 'yellow';
+  if (isOpen(finding)) return isRegression(finding) || finding.kind === 'failing' ? 'red' : 'yellow';
   return finding.cause === 'ours' && !finding.worse ? 'green' : 'cyan';
 }
 

@@ -14,6 +14,8 @@ export interface Reading {
   scenario: string;
   metric: Metric;
   value: number;
+  /** For an error rate: the suite has passed this result, so its thresholds allow that many errors. */
+  isAllowed?: boolean;
 }
 
 export interface Bump {

@@ -118,7 +118,9 @@ function bumpOf(history: History, trend: Trend, bump: Bump): Matter {
 }
 
 /** A finding can also drop out for lack of evidence, so the latest run must show the old level. */
-function isUndone(trend: Trend, { target, scenario, metric, before, after }: Finding): boolean {
+function isUndone(trend: Trend, { kind, target, scenario, metric, before, after }: Finding): boolean {
+  // This kind stays open until a run has shown otherwise.
+  if (kind === 'failing') return true;
   const series = trend.series.find(
     (each) => each.target === target && each.scenario === scenario && each.metric === metric,
   );
@@ -141,7 +143,7 @@ export function newsOf(history: History, trend: Trend): News {
     }
   }
   const bumps = (runs.at(-1)?.bumps ?? []).map((bump) => bumpOf(history, trend, bump));
-  const isBad = verdict === 'regressed' || verdict === 'unconfirmed' || verdict === 'creeping';
+  const isBad = ['regressed', 'failing', 'unconfirmed', 'creeping'].includes(verdict);
   const lines = [
     ...(isBad ? [`${name}: ${HEADLINES[verdict]}.`, ...reasonsOf(trend)] : []),
     ...bumps.map(({ summary }) => `${name}: ${summary}`),

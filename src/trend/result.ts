@@ -5,8 +5,8 @@ import type { Metric, Run } from './history.ts';
 export type Measure = Metric | 'tail';
 
 export interface Finding {
-  /** A blip is a single run out of line. */
-  kind: 'step' | 'blip' | 'creep' | 'tail' | 'errors';
+  /** A blip is a single run out of line. `failing` is errors at a level that never becomes the normal one. */
+  kind: 'step' | 'blip' | 'creep' | 'tail' | 'errors' | 'failing';
   /** `unknown` is a change of one of our targets with no rival beside it. */
   cause: 'ours' | 'rival' | 'runner' | 'unknown';
   target: string;
@@ -48,6 +48,7 @@ export interface Series {
 
 export type Verdict =
   | 'regressed'
+  | 'failing'
   | 'unconfirmed'
   | 'creeping'
   | 'rival-changed'

@@ -1,5 +1,6 @@
 import { plural } from '../base/text.ts';
 import { formatPercent, formatTime } from '../render/format.ts';
+import { FAILING } from '../suite/history/format.ts';
 import { type Finding, isOpen, isRegression, isUnconfirmed, type Measure, type Trend, type Verdict } from './result.ts';
 import { SETTLED } from './search.ts';
 
@@ -40,8 +41,10 @@ export function originOf(trend: Trend, finding: Finding): string {
   return (trend.subjects.includes(finding.target) ? (commitsOf(trend, finding) ?? version) : version) ?? '';
 }
 
-export const sizeOf = ({ kind, change }: Finding): string =>
-  kind === 'errors' ? `+${formatPercent(change).replace('%', 'pp')}` : percent(change);
+export const sizeOf = ({ kind, change, after }: Finding): string => {
+  if (kind === 'failing') return `at ${formatPercent(after)}`;
+  return kind === 'errors' ? `+${formatPercent(change).replace('%', 'pp')}` : percent(change);
+};
 
 export const intervalOf = ({ low, high }: Finding): string =>
   low === null ? '' : `${percent(low)} to ${percent(high!)}`;
@@ -52,6 +55,7 @@ export function labelOf(finding: Finding): string {
   const over = state === 'over' ? ', now over' : '';
   if (kind === 'errors')
     return `${cause === 'runner' ? 'errors for all' : cause === 'rival' ? 'rival has errors' : 'new errors'}${over}`;
+  if (kind === 'failing') return 'failing';
   if (kind === 'tail') return 'tail parting';
   const whose = cause === 'rival' ? 'rival ' : '';
   if (kind === 'blip') return `${whose}${worse ? 'slow' : 'fast'} for one run`;
@@ -69,11 +73,14 @@ export function sentenceOf(trend: Trend, finding: Finding): string {
   const when = finding.gradual ? `little by little since about ${from}` : `between ${from} and ${to}`;
   const origin = originOf(trend, finding);
   const where = origin === '' ? '' : origin.startsWith('version ') ? `, with ${origin}` : `, in commits ${origin}`;
+  if (kind === 'failing')
+    return `${target}, ${scenario}: ${metric} is ${figure(metric, after)}, and has been ${FAILING * 100}% or more in every run since ${to}${where}.`;
   return `${target}, ${scenario}: ${what} ${sizeOf(finding)}${interval}, from ${figure(metric, before)} to ${figure(metric, after)}, ${when}${where}.`;
 }
 
 export const HEADLINES: Record<Verdict, string> = {
   regressed: 'We regressed',
+  failing: 'We are failing',
   unconfirmed: 'Slower, but it may be the runner',
   creeping: 'Slow creep',
   'rival-changed': 'A rival changed',
@@ -105,6 +112,7 @@ export function reasonsOf(trend: Trend): string[] {
   const sorts: [string, (finding: Finding) => boolean][] = [
     ['', (each) => each.kind === 'step' && isRegression(each)],
     ['There are new errors. ', (each) => each.kind === 'errors' && isRegression(each)],
+    ['', ({ kind }) => kind === 'failing'],
     ['', isUnconfirmed],
     [verdict === 'creeping' ? '' : 'There is slow creep. ', (each) => each.kind === 'creep' && isOpen(each)],
     ['The rival ', ({ cause, state }) => cause === 'rival' && state === 'new'],

@@ -4,6 +4,7 @@ import { analyse } from '../../src/trend/analyse.ts';
 import { Fit } from '../../src/trend/fit.ts';
 import { sourceOfSuite } from '../../src/trend/from-suite.ts';
 import { historyOf } from '../../src/trend/history.ts';
+import { newsOf } from '../../src/trend/news.ts';
 import { reasonsOf } from '../../src/trend/words.ts';
 import { ALL_METRICS, seeded, speed } from '../support/trends.js';
 
@@ -61,10 +62,29 @@ describe('the verdict', () => {
     ['regressed', ALL, errors(({ week, target }) => (last(week) && target === 'ours' ? 0.004 : 0))],
     ['regressed', ALL, errors(({ week, target }) => (target === 'ours' && [5, 16].includes(week) ? 0.3 : 0))],
     ['regressed', { ...ALL, weeks: 9 }, errors(({ week, target }) => (target === 'ours' && week % 8 === 1 ? 0.3 : 0))],
+    ['failing', { ...ALL, weeks: 7 }, errors(({ week, target }) => (target === 'ours' && week > 1 ? 1 : 0))],
+    ['failing', ALL, errors(({ week, target }) => (target === 'ours' && week > 8 ? 0.2 : 0))],
+    ['failing', ALL, errors(() => 1)],
+    ['failing', { ...ALL, weeks: 1 }, errors(() => 1)],
+    ['steady', ALL, errors(({ target }) => (target === 'ours' ? 0 : 1))],
+    ['steady', ALL, errors(({ week }) => (week < 8 ? 1 : 0))],
     ['slow-runner', ALL, errors(({ week }) => (last(week) ? 0.01 : 0))],
     ['steady', ALL, errors(({ week }) => (week % 3) * 0.004)],
   ])('is %s in case %#', (verdict, shape, plant) => {
     expect(analyse(seeded(shape, plant)).verdict).toBe(verdict);
+  });
+
+  it('keeps an issue open while we fail, unless the thresholds allow it, and closes it afterwards', () => {
+    const brokenUntil = (end) =>
+      seeded(
+        ALL,
+        errors(({ week, target }) => (target === 'ours' && week <= end ? 1 : 0)),
+      );
+    const [broken, mended] = [brokenUntil(16), brokenUntil(15)];
+    expect(newsOf(broken, analyse(broken)).matters).toMatchObject([{ title: expect.stringContaining('failing') }]);
+    expect(newsOf(mended, analyse(mended))).toMatchObject({ matters: [], reliefs: [{}] });
+    for (const reading of broken.runs.at(-1).readings) reading.isAllowed = true;
+    expect(analyse(broken).verdict).toBe('steady');
   });
 
   it('needs the minimum effect, however quiet the figures are', () => {

@@ -78,7 +78,7 @@ export const trendCommand: Command = {
     if (format === 'text') write(trendText(trend, style));
     else write(format === 'json' ? jsonText(trend) : format === 'html' ? trendHtml(trend) : trendMarkdown(trend));
     const failed = (await followUp?.tell(newsOf(history, trend))) ?? [];
-    if (trend.verdict === 'regressed') return ExitCode.thresholds;
+    if (trend.verdict === 'regressed' || trend.verdict === 'failing') return ExitCode.thresholds;
     return failed.length > 0 ? ExitCode.invalidOptions : ExitCode.passed;
   },
 };

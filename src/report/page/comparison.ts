@@ -1,3 +1,4 @@
+import { isFailureMetric } from '../../metrics/traffic.ts';
 import { type Change, compareRuns } from '../../results/compare/compare.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { verdictSentence } from '../comparison.ts';
@@ -26,7 +27,7 @@ function rowOf({
   };
   return {
     subject: label(endpoint ?? metric.name),
-    statistic: endpoint !== null && metric.name === 'http_req_failed' ? 'failed' : statistic,
+    statistic: endpoint !== null && isFailureMetric(metric.name) ? 'failed' : statistic,
     baseline: valueText(metric, statistic, baseline),
     candidate: valueText(metric, statistic, candidate),
     change: signed(change),

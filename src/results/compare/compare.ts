@@ -1,10 +1,12 @@
 import { studentCritical } from '../../base/statistics/student.ts';
 import type { Direction } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
+import { isFailureMetric } from '../../metrics/traffic.ts';
 import type { KeptRun } from '../read-file.ts';
 import { conditionWarnings, differInLoad, isCutShort, nameOf, type Obstacle, obstacleOf } from './conditions.ts';
 import { directionOf } from './directions.ts';
-import { doubtOf } from './doubt.ts';
+import { doubtOf, type Measured } from './doubt.ts';
+import { faultsOf } from './faults.ts';
 import { type Measure, measuresOf, pooledValue, scaled } from './measures.ts';
 import { MIN_SAMPLES, MIN_SLICES, type Noise, noiseOf } from './noise.ts';
 
@@ -49,6 +51,8 @@ export interface Comparison {
   changes: Change[];
   /** Exceptions of the candidate's script, if the baseline's threw none. */
   newExceptions: { message: string; place: string; count: number }[];
+  /** Other things that have gone wrong in the candidate alone, and have no figure in the baseline. */
+  newFaults: string[];
   warnings: string[];
 }
 
@@ -60,13 +64,15 @@ interface Row extends Pick<Change, 'metric' | 'statistic' | 'endpoint' | 'baseli
   doubt: number;
 }
 
+type Sides = [baseline: Measured[], candidate: Measured[]];
+
 const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
 /** For a rate, the share of its samples that went the wrong way. */
 const failing = ({ better }: Row, rate: number): number => (better === 'lower' ? rate : 1 - rate);
 
 const hasNewFailures = (row: Row): boolean =>
-  ['http_req_failed', 'checks'].includes(row.metric.name) &&
+  (isFailureMetric(row.metric.name) || row.metric.name === 'checks') &&
   failing(row, row.baseline) === 0 &&
   failing(row, row.candidate) > 0;
 
@@ -97,19 +103,19 @@ function judge(row: Row, alpha: number, minEffect: number, newErrors: boolean): 
   };
 }
 
-function rowsOf(runs: readonly KeptRun[], baselineRuns: number, warn: (message: string) => void): Row[] {
-  const measures = measuresOf(runs);
+function rowsOf(sides: Sides, warn: (message: string) => void): Row[] {
+  const runs = sides.flat().map(({ run }) => run);
   const isSameLoad = !differInLoad(runs) && !runs.some(isCutShort);
-  const measured = runs.map((run, index) => ({ run, measures: measures[index]! }));
-  const doubtAt = doubtOf(measured.slice(0, baselineRuns), measured.slice(baselineRuns));
+  const doubtAt = doubtOf(...sides);
   const missing = new Set<string>();
-  const rows = [...new Map(measures.flatMap((each) => [...each]))].flatMap(([key, sample]): Row[] => {
+  const rows = [...new Map(sides.flat().flatMap(({ measures }) => [...measures]))].flatMap(([key, sample]): Row[] => {
     const { metric, statistic, endpoint } = sample;
     const direction = directionOf(metric, runs);
     if (direction === undefined) return [];
-    const [before, after] = [measures.slice(0, baselineRuns), measures.slice(baselineRuns)].map((side) =>
-      side.flatMap((each) => each.get(key) ?? []),
-    ) as [Measure[], Measure[]];
+    const [before, after] = sides.map((side) => side.flatMap(({ measures }) => measures.get(key) ?? [])) as [
+      Measure[],
+      Measure[],
+    ];
     if (before.length === 0 || after.length === 0) {
       if (endpoint === null || runs.every((run) => 'header' in run)) missing.add(endpoint ?? metric.name);
       return [];
@@ -132,12 +138,21 @@ function newExceptionsOf(baseline: readonly KeptRun[], candidate: readonly KeptR
 }
 
 /** Whether more goes wrong in the candidate: requests, checks, a rate of the script's own, or exceptions. */
-export const hasMoreFailures = ({ changes, newExceptions }: Pick<Comparison, 'changes' | 'newExceptions'>): boolean =>
-  newExceptions.length > 0 || changes.some(({ metric, verdict }) => metric.type === 'rate' && verdict === 'regressed');
+export const hasMoreFailures = ({
+  changes,
+  newExceptions,
+  newFaults,
+}: Pick<Comparison, 'changes' | 'newExceptions' | 'newFaults'>): boolean =>
+  newExceptions.length + newFaults.length > 0 ||
+  changes.some(({ metric, verdict }) => metric.type === 'rate' && verdict === 'regressed');
 
-function overallVerdict(changes: readonly Change[], runs: readonly KeptRun[]): ChangeVerdict {
+/** Failing is often quicker than working, and no gain. */
+const withoutGain = (change: Change): Change =>
+  change.verdict === 'improved' && change.metric.type !== 'rate' ? { ...change, verdict: 'inconclusive' } : change;
+
+function overallVerdict(changes: readonly Change[], obstacle: Obstacle | null): ChangeVerdict {
   if (changes.some(({ verdict }) => verdict === 'regressed')) return 'regressed';
-  if (runs.some(isCutShort)) return 'inconclusive';
+  if (obstacle === 'cut-short' || obstacle === 'failures') return 'inconclusive';
   if (changes.some(({ verdict }) => verdict === 'improved')) return 'improved';
   // A rarely used endpoint would otherwise keep every comparison open.
   const main = changes.filter(({ endpoint, verdict }) => endpoint === null && verdict !== null);
@@ -152,7 +167,10 @@ export function compareRuns(
 ): Comparison {
   const runs = [...baseline, ...candidate];
   const warnings = conditionWarnings(baseline, candidate);
-  const rows = rowsOf(runs, baseline.length, (message) => warnings.push(message));
+  const measured = measuresOf(runs).map((measures, index) => ({ run: runs[index]!, measures }));
+  const sides: Sides = [measured.slice(0, baseline.length), measured.slice(baseline.length)];
+  const faults = faultsOf(...sides);
+  const rows = rowsOf(sides, (message) => warnings.push(message));
   if (
     rows.every(({ metric, noise }) => noise === undefined || metric.type === 'rate') &&
     runs.every((run) => 'header' in run)
@@ -169,19 +187,23 @@ export function compareRuns(
     hasNewFailures(row) &&
     rows.some((each) => each.endpoint === null && each.metric.name === row.metric.name && hasNewFailures(each));
 
-  const changes = rows.map((row) => judge(row, alphaOf(row), minEffect, isNew(row)));
+  const judged = rows.map((row) => judge(row, alphaOf(row), minEffect, isNew(row)));
   const newExceptions = newExceptionsOf(baseline, candidate);
+  const isWorse = hasMoreFailures({ changes: judged, newExceptions, newFaults: faults.added });
+  const obstacle = faults.warnings.length > 0 ? 'failures' : obstacleOf(baseline, candidate);
+  const changes = isWorse || obstacle === 'failures' ? judged.map(withoutGain) : judged;
   return {
     version: 1,
-    verdict: newExceptions.length > 0 ? 'regressed' : overallVerdict(changes, runs),
+    verdict: isWorse ? 'regressed' : overallVerdict(changes, obstacle),
     baseline: baseline.map(nameOf),
     candidate: candidate.map(nameOf),
     minEffect,
     confidence: 1 - ALPHA,
     method: runs.length > 2 ? 'repeats' : 'windows',
-    obstacle: obstacleOf(baseline, candidate),
+    obstacle,
     changes,
     newExceptions,
-    warnings,
+    newFaults: faults.added,
+    warnings: [...warnings, ...faults.warnings],
   };
 }

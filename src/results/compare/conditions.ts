@@ -69,7 +69,7 @@ export function conditionWarnings(baseline: readonly KeptRun[], candidate: reado
   return warnings;
 }
 
-export type Obstacle = 'cut-short' | 'summary' | 'machines' | 'distorted';
+export type Obstacle = 'failures' | 'cut-short' | 'summary' | 'machines' | 'distorted';
 
 export function obstacleOf(baseline: readonly KeptRun[], candidate: readonly KeptRun[]): Obstacle | null {
   const runs = [...baseline, ...candidate];

@@ -1,7 +1,14 @@
-import { type Direction, factsOf } from '../../metrics/catalog.ts';
+import { type Direction, factsOf, type MetricName } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { parseCondition } from '../../metrics/thresholds.ts';
 import type { KeptRun } from '../read-file.ts';
+
+/** These tell of work that never ended. Their sizes say when it was given up, and nothing of the system's speed. */
+const UNFINISHED: readonly string[] = [
+  'loadwright_interrupted',
+  'loadwright_unanswered',
+  'loadwright_timed_out',
+] satisfies MetricName[];
 
 function sourcesOn(run: KeptRun, name: string): string[] {
   if ('header' in run) return Object.hasOwn(run.header.thresholds, name) ? run.header.thresholds[name]! : [];
@@ -31,7 +38,7 @@ function fromThresholds({ name, type }: MetricDefinition, runs: readonly KeptRun
 /** Which way is better for a metric: null if nothing says, and undefined if it is not to be compared at all. */
 export function directionOf(metric: MetricDefinition, runs: readonly KeptRun[]): Direction | null | undefined {
   const facts = factsOf(metric.name);
-  if (facts?.role === 'health') return undefined;
+  if (facts?.role === 'health' || UNFINISHED.includes(metric.name)) return undefined;
   const stated = facts?.better ?? fromThresholds(metric, runs);
   if (stated !== null) return stated;
   // A phase is a part of a latency that is compared already, or is mostly zero.

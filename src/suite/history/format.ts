@@ -2,6 +2,9 @@ import type { Machine } from '../../results/entries.ts';
 
 export const HISTORY_VERSION = 1;
 
+/** A target that fails this share of its requests or checks is broken in that run, unless a threshold allows it. */
+export const FAILING = 0.05;
+
 /** Times are milliseconds. `rps` counts failed requests too, and `errorRate` is their share, from 0 to 1. */
 export interface Figures {
   requests: number;
