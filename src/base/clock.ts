@@ -1,10 +1,17 @@
 const { hrtime } = process;
 
+/** In an array, where a new value needs no new object. */
+const reading = new Float64Array(1);
+
 /** Monotonic milliseconds. Every thread of the process reads the same clock, so times can be compared across them. */
 export function now(): number {
   const time = hrtime();
-  return time[0] * 1e3 + time[1] / 1e6;
+  reading[0] = time[0] * 1e3 + time[1] / 1e6;
+  return reading[0];
 }
+
+/** What `now` last returned on this thread. For where a time that is a little early does no harm. */
+export const lastReading = (): number => reading[0]!;
 
 /** Node's origin is finer than `Date.now`, but is off by however long the process was held up while it was being read. */
 function measureEpochOffset(): number {

@@ -26,12 +26,12 @@ export class Aggregate {
     return this.histogram?.recycle() ? new Aggregate(this.type, this.histogram) : undefined;
   }
 
-  add(value: number, time: number): void {
-    this.count++;
-    this.sum += value;
+  add(value: number, time: number, count = 1): void {
+    this.count += count;
+    this.sum += value * count;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
-    if (this.histogram !== null) this.histogram.add(value);
+    if (this.histogram !== null) this.histogram.add(value, count);
     else {
       this.last = value;
       this.lastAt = time;

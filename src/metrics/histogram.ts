@@ -4,6 +4,16 @@ export const EXACT_LIMIT = 4096;
 const PAGE_BITS = 9;
 const PAGE_SIZE = 1 << PAGE_BITS;
 
+const SLOTS = 8;
+
+interface Page {
+  readonly index: number;
+  readonly counts: Float64Array;
+}
+
+/** No key leads to it. */
+const NO_PAGE: Page = { index: 2 ** 20, counts: new Float64Array(0) };
+
 const float = new Float64Array(1);
 const words = new Int32Array(float.buffer);
 const HIGH = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 1 : 0;
@@ -30,13 +40,14 @@ export class Histogram {
   /** The values themselves, until there are too many. */
   private exact: number[] | null = [];
   /** Counts by key, a page for each power of two in use. */
-  private pages: Map<number, Float64Array> | null = null;
-  private recentPage: Float64Array | null = null;
-  private recentIndex = 0;
+  private pages: Map<number, Page> | null = null;
+  /** The pages that were last used, each in the slot that the low bits of its index give. */
+  private recent: Page[] | null = null;
 
-  add(value: number): void {
-    if (this.exact === null) this.count(keyOf(value), 1);
-    else if (this.exact.push(value) > EXACT_LIMIT) this.spill();
+  add(value: number, count = 1): void {
+    if (this.exact !== null && this.exact.length + count > EXACT_LIMIT) this.spill();
+    if (this.exact === null) this.count(keyOf(value), count);
+    else for (let i = 0; i < count; i++) this.exact.push(value);
   }
 
   /** Adds `count` values that are known only by their bucket. From then on it has no exact values. */
@@ -48,7 +59,7 @@ export class Histogram {
   /** Empties it, and keeps its pages. It goes on in buckets. False, with nothing done, while it still has exact values. */
   recycle(): boolean {
     if (this.pages === null) return false;
-    for (const page of this.pages.values()) page.fill(0);
+    for (const page of this.pages.values()) page.counts.fill(0);
     return true;
   }
 
@@ -117,27 +128,26 @@ export class Histogram {
     if (values === null) return;
     this.exact = null;
     this.pages = new Map();
+    this.recent = new Array(SLOTS).fill(NO_PAGE);
     for (const value of values) this.count(keyOf(value), 1);
   }
 
   private count(key: number, count: number): void {
     const index = key >> PAGE_BITS;
-    let page = this.recentPage;
-    if (page === null || index !== this.recentIndex) {
-      page = this.pages!.get(index) ?? null;
-      if (page === null) {
-        page = new Float64Array(PAGE_SIZE);
-        this.pages!.set(index, page);
-      }
-      this.recentPage = page;
-      this.recentIndex = index;
-    }
-    page[key & (PAGE_SIZE - 1)]! += count;
+    const page = this.recent![index & (SLOTS - 1)]!;
+    (page.index === index ? page : this.turnTo(index)).counts[key & (PAGE_SIZE - 1)]! += count;
+  }
+
+  private turnTo(index: number): Page {
+    const page = this.pages!.get(index) ?? { index, counts: new Float64Array(PAGE_SIZE) };
+    this.pages!.set(index, page);
+    this.recent![index & (SLOTS - 1)] = page;
+    return page;
   }
 
   private eachBucket(visit: (key: number, count: number) => void): void {
-    for (const [index, page] of [...this.pages!].sort((a, b) => a[0] - b[0])) {
-      for (let i = 0; i < PAGE_SIZE; i++) if (page[i] !== 0) visit(index * PAGE_SIZE + i, page[i]!);
+    for (const { index, counts } of [...this.pages!.values()].sort((a, b) => a.index - b.index)) {
+      for (let i = 0; i < PAGE_SIZE; i++) if (counts[i] !== 0) visit(index * PAGE_SIZE + i, counts[i]!);
     }
   }
 }

@@ -10,6 +10,10 @@ export interface Series {
   readonly metric: Metric;
   /** The samples since the last delta. */
   pending: Aggregate | null;
+  /** Its latest value, and how many samples of it `pending` does not have yet. Most metrics repeat theirs. */
+  value: number;
+  repeats: number;
+  repeatedAt: number;
   /** Takes its samples of the warm-up. */
   warmUpSeries: Series | null;
 }
@@ -17,7 +21,15 @@ export interface Series {
 /** The metadata by which raw outputs show a sample of the warm-up. */
 const WARM_UP = { warm_up: 'true' };
 
+/** In the values of `addAll`, for a metric that gets no sample. */
+export const NO_SAMPLE = Number.NaN;
+
 export const isWarmUp = (key: SeriesKey): boolean => 'warmUp' in key;
+
+function settle(series: Series): void {
+  series.pending!.add(series.value, series.repeatedAt, series.repeats);
+  series.repeats = 0;
+}
 
 /** Takes one thread's samples, and hands them on as deltas. */
 export class Recorder {
@@ -47,8 +59,21 @@ export class Recorder {
       this.addToWarmUp(series, tags, value, time, metadata);
       return;
     }
-    (series.pending ?? this.begin(series)).add(value, time);
+    this.count(series, value, time);
     if (this.samples !== null) this.samples.add(metric, tags, value, time, metadata);
+  }
+
+  /** Adds a sample to each of several metrics, such as the timings of a request. */
+  addAll(metrics: readonly Metric[], tags: TagSet, values: Float64Array, time: number, metadata: Tags | null): void {
+    const known = tags.home.series;
+    const isPlain = this.samples === null && time >= this.measuredFrom;
+    for (let i = 0; i < metrics.length; i++) {
+      const value = values[i]!;
+      if (Number.isNaN(value)) continue;
+      const series = known[metrics[i]!.id];
+      if (isPlain && series !== undefined) this.count(series, value, time);
+      else this.add(metrics[i]!, tags, value, time, metadata);
+    }
   }
 
   /** What was added since the last call. */
@@ -56,6 +81,8 @@ export class Recorder {
     const data: number[] = [];
     this.spares.clear();
     for (const series of this.changed) {
+      if (series.repeats > 0) settle(series);
+      series.value = Number.NaN;
       data.push(series.id);
       series.pending!.encode(data);
       const spare = series.pending!.recycled();
@@ -68,10 +95,21 @@ export class Recorder {
     return delta;
   }
 
+  private count(series: Series, value: number, time: number): void {
+    if (value === series.value) {
+      series.repeats++;
+      series.repeatedAt = time;
+      return;
+    }
+    if (series.repeats > 0) settle(series);
+    series.value = value;
+    (series.pending ?? this.begin(series)).add(value, time);
+  }
+
   private addToWarmUp(series: Series, tags: TagSet, value: number, time: number, metadata: Tags | null): void {
     const { metric } = series;
     series.warmUpSeries ??= this.create({ metric, tags: tags.home.tags, warmUp: true });
-    (series.warmUpSeries.pending ?? this.begin(series.warmUpSeries)).add(value, time);
+    this.count(series.warmUpSeries, value, time);
     this.samples?.add(metric, tags, value, time, metadata === null ? WARM_UP : { ...metadata, ...WARM_UP });
   }
 
@@ -83,7 +121,15 @@ export class Recorder {
 
   private create(key: { metric: Metric; tags: Tags; warmUp?: true }): Series {
     this.newSeries.push(key);
-    return { id: this.seriesCount++, metric: key.metric, pending: null, warmUpSeries: null };
+    return {
+      id: this.seriesCount++,
+      metric: key.metric,
+      pending: null,
+      value: Number.NaN,
+      repeats: 0,
+      repeatedAt: Number.NaN,
+      warmUpSeries: null,
+    };
   }
 
   private begin(series: Series): Aggregate {

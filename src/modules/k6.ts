@@ -1,5 +1,6 @@
-import { elapsed, now } from '../base/clock.ts';
+import { elapsed, lastReading, now } from '../base/clock.ts';
 import { builtIn } from '../metrics/definitions.ts';
+import type { TagSet } from '../metrics/tag-set.ts';
 import { isAsyncFunction } from '../runtime/function-source.ts';
 import { patching } from '../runtime/patches.ts';
 import { cellOf } from '../runtime/promise.ts';
@@ -29,31 +30,82 @@ export function check(value: unknown, sets: unknown, tags?: unknown): boolean {
     );
     return true;
   }
-  return drive(runChecks(vu, value, sets as Record<string, unknown>, tags));
+  return new Checks(vu, value, sets as Record<string, unknown>, vu.tagsWith(tags)).run();
 }
 
-function* runChecks(vu: VU, value: unknown, sets: Record<string, unknown>, extraTags: unknown): Steps<boolean> {
-  const tags = vu.tagsWith(extraTags);
-  const time = now();
-  let allPassed = true;
-  for (const name of Object.keys(sets)) {
-    const test = sets[name];
-    let passed = false;
-    try {
-      const result = typeof test === 'function' ? yield test(value) : test;
-      // A promise is truthy, so it would pass whatever it came to.
-      if (cellOf(result) !== undefined) {
-        throw new TypeError(`The check "${name}" is asynchronous, which check() cannot judge. Await the value first.`);
-      }
-      passed = Boolean(result);
-    } finally {
-      // A check that throws has failed, and then the exception goes on.
-      vu.assertMayAct();
-      vu.record(builtIn.checks, vu.host.systemTags.check ? tags.with('check', name) : tags, passed ? 1 : 0, time);
-    }
-    allPassed &&= passed;
+/** One call of `check`. It takes the slower way of a generator only once a test has had to wait. */
+class Checks {
+  private readonly vu: VU;
+  private readonly value: unknown;
+  private readonly sets: Record<string, unknown>;
+  private readonly tags: TagSet;
+  private readonly names: string[];
+  private index = 0;
+  private allPassed = true;
+
+  constructor(vu: VU, value: unknown, sets: Record<string, unknown>, tags: TagSet) {
+    this.vu = vu;
+    this.value = value;
+    this.sets = sets;
+    this.tags = tags;
+    this.names = Object.keys(sets);
   }
-  return allPassed;
+
+  run(): boolean {
+    while (this.index < this.names.length) {
+      const test = this.sets[this.names[this.index]!];
+      let result: unknown;
+      try {
+        result = typeof test === 'function' ? test(this.value) : test;
+      } catch (error) {
+        this.fail(error);
+      }
+      if (stack.parked !== null) return drive(this.waitFor(result));
+      this.judge(result);
+    }
+    return this.allPassed;
+  }
+
+  private *waitFor(suspended: unknown): Steps<boolean> {
+    let result: unknown;
+    try {
+      result = yield suspended;
+    } catch (error) {
+      this.fail(error);
+    }
+    this.judge(result);
+    return (yield this.run()) as boolean;
+  }
+
+  private judge(result: unknown): void {
+    // A promise is truthy, so it would pass whatever it came to.
+    if (typeof result !== 'boolean' && cellOf(result) !== undefined) {
+      const name = this.names[this.index];
+      this.fail(
+        new TypeError(`The check "${name}" is asynchronous, which check() cannot judge. Await the value first.`),
+      );
+    }
+    this.record(Boolean(result));
+  }
+
+  /** A check that throws has failed, and then the exception goes on. */
+  private fail(error: unknown): never {
+    this.record(false);
+    throw error;
+  }
+
+  private record(passed: boolean): void {
+    const { vu, tags } = this;
+    const name = this.names[this.index++]!;
+    vu.assertMayAct();
+    vu.record(
+      builtIn.checks,
+      vu.host.systemTags.check ? tags.with('check', name) : tags,
+      passed ? 1 : 0,
+      lastReading(),
+    );
+    this.allPassed &&= passed;
+  }
 }
 
 export function group(name: unknown, body: unknown): unknown {

@@ -1,5 +1,5 @@
 import { ringDueAlarms } from '../base/alarm.ts';
-import { now } from '../base/clock.ts';
+import { lastReading, now } from '../base/clock.ts';
 import { Queue } from '../base/queue.ts';
 
 export interface Task {
@@ -33,9 +33,10 @@ async function drain(): Promise<void> {
   sliceEnd = start + SLICE;
   try {
     ringDueAlarms(start);
-    for (let task = ready.shift(); task !== undefined; task = ready.shift()) {
+    for (let task = ready.shift(), count = 1; task !== undefined; task = ready.shift(), count++) {
       while (task.step()) await settled;
-      if (now() >= sliceEnd) break;
+      // A VU's turn nearly always ends by reading the clock, for a request, a sleep or its iteration.
+      if ((count % 8 === 0 ? now() : lastReading()) >= sliceEnd) break;
     }
   } finally {
     draining = ready.size > 0;

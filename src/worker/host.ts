@@ -5,7 +5,7 @@ import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import { Recorder } from '../metrics/recorder.ts';
 import { SAMPLE_WIDTH, SampleLog } from '../metrics/samples.ts';
 import { loadModule } from '../modules/load.ts';
-import { shareBodyAllowance } from '../net/http/response-body.ts';
+import { shareBodyAllowance } from '../net/http/body-limits.ts';
 import { Dialer } from '../net/socket/dialer.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Plan } from '../plan/plan.ts';

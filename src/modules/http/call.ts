@@ -1,5 +1,5 @@
-import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
+import type { Timed } from '../../base/deadlines.ts';
 import { messageOf } from '../../base/failure.ts';
 import { maskCredentials, maskUrls } from '../../base/redaction.ts';
 import { prepareCodings } from '../../net/http/content-coding.ts';
@@ -14,11 +14,11 @@ import type { VU } from '../../runtime/vu.ts';
 import { logExchange } from './debug.ts';
 import { noteFailure } from './failures.ts';
 import { Hop, isRedirect } from './hop.ts';
-import { type HopResult, resultOf, unsentResult } from './hop-result.ts';
+import { HopResult } from './hop-result.ts';
 import { type Login, nextLogin } from './login.ts';
 import { measure } from './measure.ts';
 import { Request } from './request.ts';
-import { Response } from './response.ts';
+import { responseOf } from './response.ts';
 import { noteCut, noteTimeout } from './unanswered.ts';
 
 /** Takes a response, or with the `throw` option the error of a failed request. A VU is one. */
@@ -31,17 +31,15 @@ export const send = (vu: VU, method: string, url: unknown, body: unknown, params
   vu.block(new Call(vu, new Request(vu, method, url, body, params), vu));
 
 /** Sees a request through its redirects and logins, records each hop, and hands back the response. It never answers at once. */
-export class Call implements ExchangeListener, Task, Cancellable, Throttled {
+export class Call implements ExchangeListener, Task, Cancellable, Throttled, Timed {
   private readonly vu: VU;
   private readonly request: Request;
   private readonly caller: Caller;
-  /** It waits for one more poll: if the worker was held up, the answer may be lying in the socket. */
-  private readonly alarm = new Alarm(() => setImmediate(() => this.exchange?.timeOut(now())));
-  private deadline = Number.POSITIVE_INFINITY;
   private hop: Hop | null = null;
   /** Why the request, or its next hop, was not sent. */
   private refusal: NetworkError | null = null;
   private redirects = 0;
+  deadline = Number.POSITIVE_INFINITY;
   exchange: Exchange | null = null;
   cancelled = false;
 
@@ -55,9 +53,13 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
 
   cancel(): void {
     this.cancelled = true;
-    this.alarm.clear();
+    this.vu.client.deadlines.remove(this);
     noteCut(this.vu, this.request, this.exchange);
     this.exchange?.abandon();
+  }
+
+  timeOut(time: number): void {
+    this.exchange?.timeOut(time);
   }
 
   exchanged(): void {
@@ -69,23 +71,23 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
 
   step(): boolean {
     const { exchange, hop, request, vu } = this;
-    const result = exchange === null ? unsentResult(hop, this.refusal!) : resultOf(hop!, exchange);
+    const result = new HopResult(request, hop, exchange, this.refusal);
     const { head, error } = result;
     const status = head === null ? 0 : head.status;
     const url = hop === null ? maskCredentials(request.url) : hop.target.shown;
     const login = status === 401 ? nextLogin(request.auth, hop!, head!) : undefined;
     const expected = request.expected === null ? undefined : login !== undefined || request.expected.includes(status);
     // An answer that came before the iteration was cut is still a request that the server has served.
-    measure(vu, request, url, result, expected);
-    if (!(expected ?? error === null)) noteFailure(vu.host, request, url, result);
+    measure(vu, url, result, expected);
+    if (!(expected ?? error === null)) noteFailure(vu.host, url, result);
     if (this.cancelled) return false;
     if (vu.host.options.httpDebug !== '') logExchange(vu, result);
 
     if (head?.setsCookies) request.jar.accept(head.values('set-cookie'), hop!.target);
     if (login !== undefined) this.send(hop!.target, status, login);
     else if (!isRedirect(status) || !this.follow(head!.values('location')[0], status)) {
-      this.alarm.clear();
-      if (error === null) this.caller.wake(new Response(request, result), false);
+      vu.client.deadlines.remove(this);
+      if (error === null) this.caller.wake(responseOf(result), false);
       else this.report(error, url, result);
     }
     return false;
@@ -120,10 +122,10 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
       const time = now();
       if (this.hop === null) {
         this.deadline = time + request.timeout;
-        this.alarm.set(this.deadline);
+        vu.client.deadlines.add(this);
       }
       this.hop = new Hop(request, target, vu.host.options, this.hop, status, login);
-      if (time > this.deadline) this.refusal = TIMEOUT;
+      if (time >= this.deadline) this.refusal = TIMEOUT;
       else
         this.exchange = new Exchange(
           this.hop,
@@ -161,6 +163,6 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled {
     if (error.advice !== undefined) host.warnOnce(error.advice);
     else if (!host.options.throw)
       host.warnOnce('Request Failed', `${hop?.origin.key} ${error.message}`, { error: maskUrls(message) });
-    caller.wake(host.options.throw ? new Error(message) : new Response(request, result), host.options.throw);
+    caller.wake(host.options.throw ? new Error(message) : responseOf(result), host.options.throw);
   }
 }

@@ -3,7 +3,6 @@ import { redactBody, redactHeaders, redactUrl } from '../../base/redaction.ts';
 import type { Body } from '../../net/http/payload.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { HopResult } from './hop-result.ts';
-import type { Request } from './request.ts';
 
 const MAX_OF_A_KIND = 2;
 const MAX_EXAMPLES = 50;
@@ -25,9 +24,9 @@ const headersOf = (fields: [string, string][] = []): [string, string][] =>
   redactHeaders(fields.slice(0, MAX_HEADERS).map(([name, value]) => [startOf(name), startOf(value)]));
 
 /** Hands on the first few failed requests of each kind, as examples for the reports. */
-export function noteFailure(host: Host, request: Request, url: string, result: HopResult): void {
+export function noteFailure(host: Host, url: string, result: HopResult): void {
   if (shown >= MAX_EXAMPLES) return;
-  const { hop, head, error, body, endedAt } = result;
+  const { request, hop, head, error, endedAt } = result;
   const { method, body: sent } = hop ?? request;
   const status = head?.status ?? 0;
   // Ids in a URL would make every failure a kind of its own, and one endpoint would use up all the examples.
@@ -46,6 +45,6 @@ export function noteFailure(host: Host, request: Request, url: string, result: H
     requestHeaders: headersOf(hop?.fields()),
     requestBody: excerpt(sent),
     responseHeaders: headersOf(head?.fields()),
-    responseBody: excerpt(body),
+    responseBody: excerpt(result.body),
   });
 }

@@ -1,45 +1,50 @@
 import { now } from '../../base/clock.ts';
-import { decodeContent } from '../../net/http/content-coding.ts';
-import { type Exchange, NO_PEER, noTimings, type Peer, type Timings } from '../../net/http/exchange.ts';
+import { type Exchange, NO_PEER, type Peer } from '../../net/http/exchange.ts';
 import type { ResponseHead } from '../../net/http/response-head.ts';
-import { NetworkError } from '../../net/socket/errors.ts';
+import { type Timings, timingsOf, UNSENT } from '../../net/http/timings.ts';
+import type { NetworkError } from '../../net/socket/errors.ts';
 import { toArrayBuffer } from '../bytes.ts';
 import type { Hop } from './hop.ts';
+import type { Request } from './request.ts';
 
 /** How one hop went. It has a head or an error, never both. */
-export interface HopResult {
+export class HopResult {
+  readonly request: Request;
   /** Null if the request could not be put together. */
-  hop: Hop | null;
-  head: ResponseHead | null;
-  error: NetworkError | null;
-  body: string | ArrayBuffer | null;
-  peer: Peer;
-  timings: Timings;
-  /** The milliseconds of a lookup that was made for it, or -1. */
-  dns: number;
-  endedAt: number;
-}
+  readonly hop: Hop | null;
+  /** Null if nothing was sent. */
+  readonly exchange: Exchange | null;
+  readonly head: ResponseHead | null;
+  readonly error: NetworkError | null;
+  readonly peer: Peer;
+  readonly endedAt: number;
+  private content: string | ArrayBuffer | undefined = undefined;
 
-export function unsentResult(hop: Hop | null, error: NetworkError): HopResult {
-  return { hop, head: null, error, body: null, peer: NO_PEER, timings: noTimings(), dns: -1, endedAt: now() };
-}
-
-export function resultOf(hop: Hop, exchange: Exchange): HopResult {
-  const { head } = exchange;
-  const { kind, text } = exchange.body;
-  let { error } = exchange;
-  let body: HopResult['body'] = null;
-  if (error === null && kind !== 'none') {
-    const bytes = text ?? decodeContent(exchange.body.take(), head.contentEncoding);
-    if (typeof bytes === 'string') body = bytes;
-    else if (bytes instanceof NetworkError) error = bytes;
-    else body = kind === 'text' ? bytes.toString() : toArrayBuffer(bytes);
+  /** `refusal` says why there is no exchange. */
+  constructor(request: Request, hop: Hop | null, exchange: Exchange | null, refusal: NetworkError | null) {
+    this.request = request;
+    this.hop = hop;
+    this.exchange = exchange;
+    this.error = exchange === null ? refusal : (exchange.error ?? exchange.body.finish(exchange.head.contentEncoding));
+    this.head = this.error === null ? exchange!.head : null;
+    this.peer = exchange === null ? NO_PEER : exchange.peer;
+    this.endedAt = exchange === null ? now() : exchange.endedAt;
   }
-  const { peer, dns, endedAt } = exchange;
-  return { hop, head: error === null ? head : null, error, body, peer, timings: exchange.timings(), dns, endedAt };
-}
 
-export function errorCodeOf({ head, error }: HopResult): number {
-  if (error !== null) return error.code;
-  return head!.status >= 400 ? 1000 + head!.status : 0;
+  get body(): string | ArrayBuffer | null {
+    if (this.error !== null) return null;
+    const { body } = this.exchange!;
+    if (body.kind === 'none') return null;
+    this.content ??= body.kind === 'text' ? body.takeText() : toArrayBuffer(body.take());
+    return this.content;
+  }
+
+  get errorCode(): number {
+    if (this.error !== null) return this.error.code;
+    return this.head!.status >= 400 ? 1000 + this.head!.status : 0;
+  }
+
+  timings(): Timings {
+    return timingsOf(this.exchange ?? UNSENT);
+  }
 }

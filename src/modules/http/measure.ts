@@ -1,21 +1,35 @@
 import { builtIn } from '../../metrics/definitions.ts';
+import { NO_SAMPLE } from '../../metrics/recorder.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
-import { errorCodeOf, type HopResult } from './hop-result.ts';
-import type { Request } from './request.ts';
+import type { HopResult } from './hop-result.ts';
 
 export function withName(tags: TagSet, systemTags: Host['systemTags'], name: string): TagSet {
   const named = systemTags.name ? tags.with('name', name) : tags;
   return systemTags.url ? named.with('url', name) : named;
 }
 
+/** In the order in which raw outputs get them. */
+const METRICS = [
+  builtIn.http_reqs,
+  builtIn.http_req_duration,
+  builtIn.http_req_blocked,
+  builtIn.http_req_dns,
+  builtIn.http_req_connecting,
+  builtIn.http_req_tls_handshaking,
+  builtIn.http_req_sending,
+  builtIn.http_req_waiting,
+  builtIn.http_req_receiving,
+  builtIn.http_req_failed,
+];
+const values = new Float64Array(METRICS.length);
+
 /** Records the samples of one hop. `url` has its credentials masked, and `expected` is undefined if it is not judged. */
-export function measure(vu: VU, request: Request, url: string, result: HopResult, expected: boolean | undefined): void {
+export function measure(vu: VU, url: string, result: HopResult, expected: boolean | undefined): void {
   const { recorder, systemTags } = vu.host;
-  const { hop, head, error, peer, timings, endedAt } = result;
+  const { request, hop, head, error, errorCode, peer, endedAt } = result;
   const status = head === null ? 0 : head.status;
-  const errorCode = errorCodeOf(result);
 
   // The tags with the most values come last, which keeps the tree of cached tag sets narrow.
   let { tags } = request;
@@ -31,16 +45,17 @@ export function measure(vu: VU, request: Request, url: string, result: HopResult
   if (systemTags.ip && peer.address !== '') tags = tags.with('ip', peer.address);
   tags = withName(tags, systemTags, request.name ?? url);
 
-  const { metadata } = request;
-  recorder.add(builtIn.http_reqs, tags, 1, endedAt, metadata);
-  recorder.add(builtIn.http_req_duration, tags, timings.duration, endedAt, metadata);
-  recorder.add(builtIn.http_req_blocked, tags, timings.blocked, endedAt, metadata);
-  if (result.dns >= 0) recorder.add(builtIn.http_req_dns, tags, result.dns, endedAt, metadata);
-  recorder.add(builtIn.http_req_connecting, tags, timings.connecting, endedAt, metadata);
-  recorder.add(builtIn.http_req_tls_handshaking, tags, timings.tls_handshaking, endedAt, metadata);
-  recorder.add(builtIn.http_req_sending, tags, timings.sending, endedAt, metadata);
-  recorder.add(builtIn.http_req_waiting, tags, timings.waiting, endedAt, metadata);
-  recorder.add(builtIn.http_req_receiving, tags, timings.receiving, endedAt, metadata);
-  if (expected !== undefined) recorder.add(builtIn.http_req_failed, tags, expected ? 0 : 1, endedAt, metadata);
+  const timings = result.timings();
+  values[0] = 1;
+  values[1] = timings.duration;
+  values[2] = timings.blocked;
+  values[3] = result.exchange === null || result.exchange.dns < 0 ? NO_SAMPLE : result.exchange.dns;
+  values[4] = timings.connecting;
+  values[5] = timings.tls_handshaking;
+  values[6] = timings.sending;
+  values[7] = timings.waiting;
+  values[8] = timings.receiving;
+  values[9] = expected === undefined ? NO_SAMPLE : Number(!expected);
+  recorder.addAll(METRICS, tags, values, endedAt, request.metadata);
   vu.lateness?.request(tags, timings.blocked + timings.duration, endedAt);
 }

@@ -1,16 +1,15 @@
 import { parseSetCookie } from '../../net/http/cookies.ts';
-import type { Timings } from '../../net/http/exchange.ts';
 import { canonicalName } from '../../net/http/header-syntax.ts';
 import { wholeOf } from '../../net/http/payload.ts';
 import type { ResponseHead } from '../../net/http/response-head.ts';
+import type { Timings } from '../../net/http/timings.ts';
 import type { Ocsp } from '../../net/socket/ocsp.ts';
 import { runningVU } from '../../runtime/vu.ts';
 import type { Selection } from '../html/index.ts';
 import { send } from './call.ts';
 import { grouped } from './cookie-jar.ts';
-import { errorCodeOf, type HopResult } from './hop-result.ts';
+import type { HopResult } from './hop-result.ts';
 import { formRequest, linkRequest, readPage } from './navigation.ts';
-import type { Request } from './request.ts';
 import { jsonReader } from './response-json.ts';
 
 export function headersOf(head: ResponseHead | null): Record<string, string> {
@@ -29,7 +28,7 @@ function cookiesOf({ head }: HopResult): object {
   );
 }
 
-function requestOf({ hop }: HopResult, request: Request): object {
+function requestOf({ hop, request }: HopResult): object {
   const { method, body } = hop ?? request;
   return {
     method,
@@ -42,27 +41,8 @@ function requestOf({ hop }: HopResult, request: Request): object {
 
 /** A symbol rather than a private field, which a Proxy around the response could not read. */
 const SOURCE = Symbol('source');
-
-/** Worked out when first read, yet own and enumerable like the rest, so that spreading a response loses nothing. */
-function lazy(name: string, compute: (result: HopResult, request: Request) => unknown): PropertyDescriptor {
-  return {
-    get(this: Response) {
-      const source = this[SOURCE];
-      source.parts ??= {};
-      source.parts[name] ??= compute(source.result, source.request);
-      return source.parts[name];
-    },
-    set(this: Response, value: unknown) {
-      this[SOURCE].parts = { ...this[SOURCE].parts, [name]: value };
-    },
-    enumerable: true,
-    configurable: true,
-  };
-}
-
-const HEADERS = lazy('headers', ({ head }) => headersOf(head));
-const COOKIES = lazy('cookies', cookiesOf);
-const REQUEST = lazy('request', requestOf);
+/** The value of a field that the script has not read yet. */
+const UNREAD = Symbol('unread') as never;
 
 export class Response {
   remote_ip: string;
@@ -78,28 +58,37 @@ export class Response {
   ocsp: Ocsp;
   error: string;
   error_code: number;
-  json: (path?: unknown) => unknown = jsonReader(this);
-  readonly [SOURCE]: { request: Request; result: HopResult; parts: Record<string, unknown> | null };
+  json: (path?: unknown) => unknown;
+  headers: Record<string, string>;
+  cookies: object;
+  request: object;
+  readonly [SOURCE]: HopResult;
 
-  constructor(request: Request, result: HopResult) {
-    const { hop, head, peer } = result;
-    this[SOURCE] = { request, result, parts: null };
+  constructor(result: HopResult) {
+    const { hop, head, peer, error } = result;
     this.remote_ip = peer.address;
     this.remote_port = peer.port;
-    this.url = hop === null ? request.url : hop.target.href;
+    this.url = hop === null ? result.request.url : hop.target.href;
     this.status = head === null ? 0 : head.status;
-    this.status_text = head === null ? '' : head.statusText;
+    this.status_text = UNREAD;
     this.proto = head === null ? '' : head.protocol;
-    this.body = result.body;
-    this.timings = result.timings;
+    this.body = UNREAD;
+    this.timings = UNREAD;
     this.tls_version = peer.tlsVersion;
     this.tls_cipher_suite = peer.tlsCipher;
-    this.ocsp = { ...peer.ocsp };
-    this.error = result.error === null ? '' : result.error.message;
-    this.error_code = errorCodeOf(result);
-    Object.defineProperty(this, 'headers', HEADERS);
-    Object.defineProperty(this, 'cookies', COOKIES);
-    Object.defineProperty(this, 'request', REQUEST);
+    this.ocsp = UNREAD;
+    this.error = error === null ? '' : error.message;
+    this.error_code = result.errorCode;
+    this.json = UNREAD;
+    this.headers = UNREAD;
+    this.cookies = UNREAD;
+    this.request = UNREAD;
+    this[SOURCE] = result;
+  }
+
+  /** Node would print the fields as they stand. */
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
+    return Object.fromEntries(Object.entries(this));
   }
 
   html(selector?: unknown): Selection {
@@ -114,3 +103,39 @@ export class Response {
     return send(runningVU('clickLink()'), ...linkRequest(this, given));
   }
 }
+
+type Fields = Response & Record<PropertyKey, unknown>;
+
+const FILLERS: Record<PropertyKey, (result: HopResult, response: Fields) => unknown> = {
+  status_text: ({ head }) => head?.statusText ?? '',
+  body: ({ body }) => body,
+  timings: (result) => result.timings(),
+  ocsp: ({ peer }) => ({ ...peer.ocsp }),
+  json: (_, response) => jsonReader(new Proxy(response, ON_DEMAND)),
+  headers: ({ head }) => headersOf(head),
+  cookies: cookiesOf,
+  request: requestOf,
+};
+
+function read(response: Fields, key: PropertyKey): unknown {
+  const value = response[key];
+  if (value !== UNREAD) return value;
+  const filled = FILLERS[key]!(response[SOURCE], response);
+  response[key] = filled;
+  return filled;
+}
+
+/** Works fields out when they are first read. Own getters would do too, but take twenty times as long to set up. */
+const ON_DEMAND: ProxyHandler<Fields> = {
+  get: read,
+  getOwnPropertyDescriptor(response, key) {
+    read(response, key);
+    return Reflect.getOwnPropertyDescriptor(response, key);
+  },
+  defineProperty(response, key, descriptor) {
+    if (!('value' in descriptor)) read(response, key);
+    return Reflect.defineProperty(response, key, descriptor);
+  },
+};
+
+export const responseOf = (result: HopResult): Response => new Proxy(new Response(result) as Fields, ON_DEMAND);

@@ -1,3 +1,4 @@
+import { Deadlines } from '../../base/deadlines.ts';
 import { remove } from '../../base/lists.ts';
 import { Http1Connection } from '../http1/connection.ts';
 import type { Http2Connection } from '../http2/connection.ts';
@@ -14,6 +15,7 @@ export type Pooled = Http1Connection | Http2Connection | Connector;
 /** One VU's pool of HTTP connections. */
 export class HttpClient {
   readonly network: VUNetwork;
+  readonly deadlines = new Deadlines();
   /** Oldest first. Most VUs have one, so a list is lighter and quicker than a map. */
   private readonly pool: Pooled[] = [];
 

@@ -1,7 +1,7 @@
 import zlib from 'node:zlib';
 import { messageOf } from '../../base/failure.ts';
 import { ErrorCode, NetworkError } from '../socket/errors.ts';
-import { BODY_TOO_LARGE, MAX_BODY_BYTES } from './response-body.ts';
+import { BODY_TOO_LARGE, MAX_BODY_BYTES } from './body-limits.ts';
 import { compressZstd, decompressZstd, loadZstd } from './zstd.ts';
 
 const LIMIT = { maxOutputLength: MAX_BODY_BYTES };

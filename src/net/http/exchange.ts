@@ -1,10 +1,10 @@
-import { elapsed } from '../../base/clock.ts';
 import type { NetworkError } from '../socket/errors.ts';
 import { NO_OCSP, type Ocsp } from '../socket/ocsp.ts';
 import type { HttpVersion } from '../socket/settings.ts';
 import type { Body } from './payload.ts';
 import type { ResponseBody } from './response-body.ts';
 import { ResponseHead } from './response-head.ts';
+import type { PhaseTimes } from './timings.ts';
 import type { Origin } from './url.ts';
 
 /** A request as it goes on the wire. */
@@ -37,26 +37,6 @@ export interface Peer {
 
 export const NO_PEER: Peer = { address: '', port: 0, tlsVersion: '', tlsCipher: '', ocsp: NO_OCSP };
 
-export interface Timings {
-  duration: number;
-  blocked: number;
-  connecting: number;
-  tls_handshaking: number;
-  sending: number;
-  waiting: number;
-  receiving: number;
-}
-
-export const noTimings = (): Timings => ({
-  duration: 0,
-  blocked: 0,
-  connecting: 0,
-  tls_handshaking: 0,
-  sending: 0,
-  waiting: 0,
-  receiving: 0,
-});
-
 /** The time of a phase that has not begun. */
 export const NOT_YET = Number.POSITIVE_INFINITY;
 
@@ -77,7 +57,7 @@ export interface Carrier {
 const STALE_AFTER = 100;
 
 /** One request and its response, with the time at which each phase began. It never reads the clock: its carrier gives the times. */
-export class Exchange {
+export class Exchange implements PhaseTimes {
   readonly request: WireRequest;
   readonly listener: ExchangeListener;
   readonly body: ResponseBody;
@@ -150,24 +130,5 @@ export class Exchange {
     this.carrier = null;
     this.body.release();
     carrier.drop(this);
-  }
-
-  /** A phase that never began takes no time, and the one that a failure cut short runs until the failure. */
-  timings(): Timings {
-    const receivingAt = Math.min(this.receivingAt, this.endedAt);
-    const waitingAt = Math.min(this.waitingAt, receivingAt);
-    const sendingAt = Math.min(this.sendingAt, waitingAt);
-    const connectedAt = Math.min(this.connectedAt, sendingAt);
-    const handshakingAt = Math.min(this.handshakingAt, connectedAt);
-    const dialingAt = Math.min(this.dialingAt, handshakingAt);
-    return {
-      duration: elapsed(sendingAt, this.endedAt),
-      blocked: elapsed(this.startedAt, sendingAt),
-      connecting: elapsed(dialingAt, handshakingAt),
-      tls_handshaking: elapsed(handshakingAt, connectedAt),
-      sending: elapsed(sendingAt, waitingAt),
-      waiting: elapsed(waitingAt, receivingAt),
-      receiving: elapsed(receivingAt, this.endedAt),
-    };
   }
 }

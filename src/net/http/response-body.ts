@@ -1,28 +1,25 @@
-import { totalmem } from 'node:os';
-import { ErrorCode, NetworkError } from '../socket/errors.ts';
+import { isAscii } from 'node:buffer';
+import { NetworkError } from '../socket/errors.ts';
+import { BODY_TOO_LARGE, giveBack, MAX_BODY_BYTES, reserve } from './body-limits.ts';
+import { decodeContent } from './content-coding.ts';
 import type { ResponseHead } from './response-head.ts';
-
-export const MAX_BODY_BYTES = 256 * 1024 * 1024;
-
-const HINT = "set responseType: 'none' or discardResponseBodies to read it without keeping it";
-export const BODY_TOO_LARGE = new NetworkError(ErrorCode.other, `response body is over 256 MiB: ${HINT}`);
-const OUT_OF_MEMORY = new NetworkError(ErrorCode.other, `response bodies under way have filled the memory: ${HINT}`);
-
-/** The bytes that the unfinished bodies of this thread may still take. */
-let allowance = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 4;
-
-/** Gives this thread its part of the allowance, so that many endless responses at once cannot exhaust the machine. */
-export function shareBodyAllowance(threads: number): void {
-  allowance /= threads;
-}
 
 export type BodyKind = 'text' | 'binary' | 'none';
 
-/** Collects a body from a read buffer that is about to be reused. */
+/** A text up to this size is decoded at once, which costs no more than a copy. */
+const SHORT = 1024;
+/** A text up to this size is collected on the heap, where it costs nothing to free. Each piece counts for a little more. */
+const ON_HEAP = 256 * 1024;
+const PIECE_COST = 64;
+
+/** Collects a body from a read buffer that is about to be reused. Most are never read, so decoding waits until then. */
 export class ResponseBody {
   readonly kind: BodyKind;
-  /** Set instead of `parts` when a text came in one piece, which saves a copy. */
-  text: string | null = null;
+  /** The body is here, a byte to a character, for as long as there are no `parts`. */
+  private text = '';
+  /** Whether `text` needs no decoding. */
+  private isDecoded = true;
+  private heapRoom = 0;
   private parts: Buffer[] | null = null;
   private size = 0;
 
@@ -33,38 +30,67 @@ export class ResponseBody {
   /** Called with the head, before any bytes of the body. Throws a NetworkError. */
   begin(head: ResponseHead, bodiless: boolean): void {
     if (head.contentLength > MAX_BODY_BYTES && !bodiless && this.kind !== 'none') throw BODY_TOO_LARGE;
+    if (this.kind === 'text' && head.contentEncoding === '' && head.contentLength <= ON_HEAP) this.heapRoom = ON_HEAP;
   }
 
-  /** `whole` says that these bytes are the entire body, and not compressed. Throws a NetworkError. */
+  /** `whole` says that these bytes are the entire body. Throws a NetworkError. */
   append(data: Buffer, start: number, end: number, whole: boolean): void {
     if (this.kind === 'none') return;
-    if (whole && this.kind === 'text') {
+    const length = end - start;
+    if (whole && length <= SHORT && this.heapRoom > 0) {
       this.text = data.toString('utf8', start, end);
       return;
     }
-    const length = end - start;
     if (this.size + length > MAX_BODY_BYTES) throw BODY_TOO_LARGE;
-    if (length > allowance) throw OUT_OF_MEMORY;
-    allowance -= length;
+    reserve(length);
     this.size += length;
-    const part = Buffer.allocUnsafe(length);
-    data.copy(part, 0, start, end);
-    this.parts ??= [];
-    this.parts.push(part);
-    // An endless stream of one-byte chunks would otherwise cost a hundred bytes of heap for each.
-    if (this.parts.length % 1024 === 0 && length < 256) this.parts.push(Buffer.concat(this.parts.splice(-1023)));
+    if (this.heapRoom > 0) this.heapRoom -= length + PIECE_COST;
+    if (this.heapRoom > 0) {
+      this.text += data.toString('latin1', start, end);
+      this.isDecoded &&= isAscii(data.subarray(start, end));
+    } else this.addPart(data, start, end);
+  }
+
+  /** Called when it has all come. Undoes a Content-Encoding, and tells what went wrong with that. */
+  finish(codings: string): NetworkError | null {
+    this.stopCounting();
+    if (codings === '' || this.parts === null) return null;
+    const bytes = decodeContent(this.take(), codings);
+    if (bytes instanceof NetworkError) return bytes;
+    this.parts = [bytes];
+    return null;
   }
 
   /** Hands over the bytes. */
   take(): Buffer {
-    const { parts } = this;
+    const { parts, text, isDecoded } = this;
     this.release();
-    return parts?.length === 1 ? parts[0]! : Buffer.concat(parts ?? []);
+    if (parts === null) return Buffer.from(text, isDecoded ? 'utf8' : 'latin1');
+    return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+  }
+
+  takeText(): string {
+    return this.parts === null && this.isDecoded ? this.text : this.take().toString();
   }
 
   release(): void {
-    allowance += this.size;
-    this.size = 0;
+    this.stopCounting();
     this.parts = null;
+    this.text = '';
+  }
+
+  private stopCounting(): void {
+    giveBack(this.size);
+    this.size = 0;
+  }
+
+  private addPart(data: Buffer, start: number, end: number): void {
+    const part = Buffer.allocUnsafe(end - start);
+    data.copy(part, 0, start, end);
+    this.parts ??= this.text === '' ? [] : [Buffer.from(this.text, 'latin1')];
+    this.text = '';
+    this.parts.push(part);
+    // An endless stream of one-byte chunks would otherwise cost a hundred bytes of heap for each.
+    if (this.parts.length % 1024 === 0 && part.length < 256) this.parts.push(Buffer.concat(this.parts.splice(-1023)));
   }
 }

@@ -75,6 +75,18 @@ export class ResponseHead {
     return -1;
   }
 
+  /** Takes over what another has parsed. */
+  copy(other: ResponseHead): void {
+    this.status = other.status;
+    this.minorVersion = other.minorVersion;
+    this.contentLength = other.contentLength;
+    this.transferEncoding = other.transferEncoding;
+    this.contentEncoding = other.contentEncoding;
+    this.keepAlive = other.keepAlive;
+    this.setsCookies = other.setsCookies;
+    this.raw = other.raw;
+  }
+
   /** Starts a head that comes as fields, and not as text. */
   beginHttp2(status: number): void {
     this.reset(status);

@@ -1,4 +1,4 @@
-import { BODY_TOO_LARGE, MAX_BODY_BYTES } from './response-body.ts';
+import { BODY_TOO_LARGE, MAX_BODY_BYTES } from './body-limits.ts';
 
 type Library = typeof import('@bokuweb/zstd-wasm');
 

@@ -95,14 +95,14 @@ export class Http1Connection implements Carrier, SocketReader {
   }
 
   private write(exchange: Exchange): void {
-    const { socket, peer, forwarder } = this.transport;
+    const { peer, forwarder } = this.transport;
     const { request } = exchange;
     const { body } = request;
     exchange.peer = peer;
     if (body === null || typeof body === 'string') {
       const whole = body === null && forwarder === null ? headOf(request) : headText(request, forwarder) + (body ?? '');
       exchange.sendingAt = now();
-      socket.write(whole);
+      this.transport.send(whole);
       exchange.waitingAt = now();
     } else {
       const slicer = new Slicer([Buffer.from(headText(request, forwarder)), ...body.parts]);

@@ -1,6 +1,7 @@
 import type { ResponseBody } from '../http/response-body.ts';
 import { malformed, type ResponseHead } from '../http/response-head.ts';
 import { CLOSED, ErrorCode, NetworkError, TRUNCATED } from '../socket/errors.ts';
+import { parseHead } from './recent-head.ts';
 
 /** For a head with the 1xx heads before it, and again for a chunk's size line and for the trailers. */
 export const MAX_HEAD_BYTES = 1024 * 1024;
@@ -70,7 +71,7 @@ export class ResponseParser {
     const held = this.partialLength;
     let length: number;
     if (held === 0) {
-      length = this.head.parse(data, start, end) - start;
+      length = parseHead(this.head, data, start, end) - start;
       if (length < 0) this.hold(data, start, end);
     } else {
       const partial = this.hold(data, start, end);
@@ -104,7 +105,7 @@ export class ResponseParser {
     const bodiless = this.headOnly || this.head.forbidsBody;
     this.body.begin(this.head, bodiless);
     if (bodiless) this.state = DONE;
-    else if (transferEncoding.endsWith('chunked')) this.beginChunk();
+    else if (transferEncoding !== '' && transferEncoding.endsWith('chunked')) this.beginChunk();
     else if (contentLength < 0 || (transferEncoding !== '' && transferEncoding !== 'identity')) {
       this.state = BODY_UNTIL_CLOSE;
       this.reusable = false;
@@ -117,12 +118,7 @@ export class ResponseParser {
   private readCounted(data: Buffer, start: number, end: number): number {
     const length = Math.min(this.remaining, end - start) | 0;
     const fixed = this.state === FIXED_BODY;
-    this.body.append(
-      data,
-      start,
-      start + length,
-      fixed && length === this.head.contentLength && this.head.contentEncoding === '',
-    );
+    this.body.append(data, start, start + length, fixed && length === this.head.contentLength);
     this.remaining -= length;
     if (this.remaining === 0) this.state = fixed ? DONE : CHUNK_END;
     return start + length;

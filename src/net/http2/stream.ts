@@ -46,7 +46,7 @@ export class Stream {
       const first = this.received === 0;
       this.received += end - start;
       if (head.contentLength >= 0 && this.received > head.contentLength) throw malformed('more than Content-Length');
-      const whole = first && (ends || this.received === head.contentLength) && head.contentEncoding === '';
+      const whole = first && (ends || this.received === head.contentLength);
       this.exchange.body.append(data, start, end, whole);
     }
     if (ends) this.checkEnd();

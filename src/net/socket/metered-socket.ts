@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { remove } from '../../base/lists.ts';
@@ -15,9 +16,10 @@ export interface SocketReader {
   onError(error: unknown): void;
 }
 
-interface ByteCounts {
+interface Wire {
   readonly bytesRead: number;
   readonly bytesWritten: number;
+  readonly fd?: number;
 }
 
 /** A VU's socket, with what is known of its other end and a count of the bytes that have crossed the wire. */
@@ -33,7 +35,9 @@ export class MeteredSocket {
   private readonly network: VUNetwork;
   private onDialError: ((error: Error) => void) | null = null;
   /** The TCP stream at the bottom, whose counts include TLS handshakes and record headers. */
-  private wire: ByteCounts | null = null;
+  private wire: Wire | null = null;
+  /** Of a plain TCP socket, or -1. Windows has none. */
+  private descriptor = -1;
   private bytesRead = 0;
   private bytesWritten = 0;
 
@@ -52,7 +56,7 @@ export class MeteredSocket {
     this.socket = socket;
     this.onDialError = onDialError;
     // Node has no public count of the bytes under TLS. Without this one, the plain text is counted.
-    const handle = (socket as { _handle?: ByteCounts & { _parent?: ByteCounts } })._handle;
+    const handle = (socket as { _handle?: Wire & { _parent?: Wire } })._handle;
     if (this.wire === null) this.network.sockets.push(this);
     this.wire ??= handle?._parent ?? handle ?? socket;
     socket.on('error', (error) => (this.onDialError === null ? this.reader?.onError(error) : this.onDialError(error)));
@@ -69,6 +73,7 @@ export class MeteredSocket {
   establish(peer: Peer, pump: boolean): void {
     this.peer = peer;
     this.onDialError = null;
+    if (!(this.socket as TLSSocket).encrypted) this.descriptor = this.wire!.fd ?? -1;
     this.socket.on('end', () => this.reader?.onEnd());
     if (pump) this.socket.on('data', (data: Buffer) => this.reader?.onData(data, data.length)).resume();
   }
@@ -87,6 +92,26 @@ export class MeteredSocket {
         this.writeError ??= error ?? null;
         done();
       });
+  }
+
+  /** Writes a short message. On plain TCP it goes straight to the kernel, which spares a stream's bookkeeping. */
+  send(message: string | Buffer): void {
+    const { socket, descriptor } = this;
+    if (descriptor < 0 || socket.destroyed || socket.writableLength > 0) {
+      socket.write(message);
+      return;
+    }
+    let written = 0;
+    try {
+      written = writeSync(descriptor, message as Buffer);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') {
+        socket.destroy(error as Error);
+        return;
+      }
+    }
+    this.network.bytesSent += written;
+    if (written < Buffer.byteLength(message)) socket.write(Buffer.from(message).subarray(written));
   }
 
   read(length: number): boolean {
