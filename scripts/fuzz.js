@@ -1,7 +1,8 @@
 // Runs the property tests on fresh seeds until the time is up: `npm run fuzz -- 10m`. Further arguments filter the test
 // files, as in `npm run fuzz -- 30s http2`. A test file is a property test if it imports fast-check.
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,6 +17,30 @@ const UNITS = { s: 1000, m: 60_000, h: 3_600_000 };
 function refuse(problem) {
   console.error(`${problem}\nUsage: npm run fuzz -- [TIME] [NAME...], where TIME is such as 30s, 10m or 2h.`);
   process.exit(2);
+}
+
+/** In a process group of its own, so that a test that hangs can be ended together with all that it has started. */
+async function vitest(file, variables) {
+  const detached = process.platform !== 'win32';
+  const env = { ...process.env, ...variables };
+  const child = spawn(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', file], { cwd, env, detached });
+  const kill = () => process.kill(detached ? -child.pid : child.pid, 'SIGKILL');
+  const quit = () => {
+    kill();
+    process.exit(130);
+  };
+  const result = { hung: false, output: '' };
+  const timer = setTimeout(() => {
+    result.hung = true;
+    kill();
+  }, HANG);
+  process.on('SIGINT', quit).on('SIGTERM', quit);
+  for (const stream of [child.stdout, child.stderr])
+    stream.setEncoding('utf8').on('data', (text) => (result.output += text));
+  const [status] = await once(child, 'close');
+  process.off('SIGINT', quit).off('SIGTERM', quit);
+  clearTimeout(timer);
+  return { ...result, status };
 }
 
 const words = process.argv.slice(2);
@@ -36,18 +61,12 @@ for (let turn = first; Date.now() < end && replays.size < files.length; turn++) 
   const file = files[turn % files.length];
   if (replays.has(file)) continue;
   const SEED = String(randomInt(2, 2 ** 30));
-  // With threads, ending the process of a test that hangs leaves nothing running.
-  const { status, error, stdout, stderr } = spawnSync(
-    process.execPath,
-    ['node_modules/vitest/vitest.mjs', 'run', '--pool=threads', file],
-    { cwd, env: { ...process.env, SEED, EFFORT }, encoding: 'utf8', timeout: HANG, maxBuffer: 2 ** 28 },
-  );
+  const { status, hung, output } = await vitest(file, { SEED, EFFORT });
   count++;
-  const hung = error?.code === 'ETIMEDOUT';
   console.log(`${status === 0 ? 'ok    ' : hung ? 'HUNG  ' : 'FAILED'} ${file}, seed ${SEED}`);
   if (status === 0) continue;
   replays.set(file, `SEED=${SEED} EFFORT=${EFFORT} npx vitest run ${file}`);
-  console.log(`${stdout}${stderr}\nTo replay it: ${replays.get(file)}\n`);
+  console.log(`${output}\nTo replay it: ${replays.get(file)}\n`);
 }
 
 console.log(

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { makeFolder } from './folders.ts';
 
 /** Where this user's downloads and compiled scripts are kept. */
 export function cacheFolder(): string {
@@ -26,7 +27,7 @@ export function replaceFile(path: string, contents: string | Uint8Array): void {
 export function writeToCache(path: string, contents: string | Uint8Array): boolean {
   try {
     // Scripts may hold credentials.
-    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    makeFolder(dirname(path), 0o700);
     replaceFile(path, contents);
     return true;
   } catch {

@@ -14,3 +14,6 @@ export interface LogEntry {
 }
 
 export type Log = (entry: LogEntry) => void;
+
+/** Roughly the bytes that an entry takes while it waits to be written. */
+export const sizeOfEntry = ({ message, detail = '' }: LogEntry): number => message.length + detail.length + 200;

@@ -1,6 +1,7 @@
-import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { fileProblem, invalid } from '../base/failure.ts';
+import { makeFolder } from '../base/folders.ts';
 import { expected, oneOf, type Reader } from '../options/readers.ts';
 import { readSetting } from '../options/settings.ts';
 import { PLAIN, type Style } from '../render/style.ts';
@@ -47,7 +48,7 @@ export const jsonText = (value: unknown): string => `${JSON.stringify(value, nul
 
 export function saveFile(path: string, content: string | Uint8Array): void {
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(path, content);
   } catch (error) {
     throw invalid(`Cannot write ${path}: ${fileProblem(error)}.`);

@@ -1,7 +1,8 @@
-import { openSync, writeFileSync } from 'node:fs';
+import { openSync } from 'node:fs';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { LOG_LEVELS, type Log, type LogEntry, type LogFormat } from '../base/log.ts';
-import { printable, splitPair } from '../base/text.ts';
+import { plural, printable, splitPair } from '../base/text.ts';
+import { fileQueue } from '../base/write-queue.ts';
 import { readSetting } from '../options/settings.ts';
 import type { OptionValues } from '../options/table.ts';
 import { logLevel, lokiSettings } from '../outputs/loki/settings.ts';
@@ -46,28 +47,34 @@ function terminalFormatter(style: Style): Formatter {
   };
 }
 
-function fileLog(flag: string, path: string, format: Formatter): Log {
+/** Where entries are written. */
+interface Target {
+  write: Log;
+  /** Whether its reader is too far behind to take more of what the script prints. */
+  isFull?(): boolean;
+}
+
+function fileLog(flag: string, path: string, format: Formatter, terminal: Terminal): Target {
   let descriptor: number;
   try {
     descriptor = openSync(path, 'a');
   } catch (error) {
     throw invalid(`${flag}: cannot write ${path}: ${fileProblem(error)}.`);
   }
+  const queue = fileQueue(descriptor);
   let hasFailed = false;
-  return (entry) => {
-    try {
-      writeFileSync(descriptor, format(entry));
-    } catch (error) {
-      if (!hasFailed) console.error(`Cannot write ${path}: ${fileProblem(error)}. Messages are being lost.`);
-      hasFailed = true;
-    }
+  const done = (error?: Error): void => {
+    if (error === undefined || hasFailed) return;
+    hasFailed = true;
+    terminal.write(process.stderr, `Cannot write ${path}: ${fileProblem(error)}. Messages are being lost.\n`);
   };
+  return { write: (entry) => queue.write(format(entry), done), isFull: () => queue.isFull };
 }
 
-function streamLog(stream: NodeJS.WriteStream, logFormat: LogFormat, terminal: Terminal): Log {
+function streamLog(stream: NodeJS.WriteStream, logFormat: LogFormat, terminal: Terminal): Target {
   const format =
     logFormat === 'text' && isLive(stream) ? terminalFormatter(terminal.style(stream)) : FORMATTERS[logFormat];
-  return (entry) => terminal.write(stream, format(entry));
+  return { write: (entry) => terminal.write(stream, format(entry)), isFull: () => terminal.isFull(stream) };
 }
 
 function lokiLog(target: string, complain: Log): Log {
@@ -78,25 +85,48 @@ function lokiLog(target: string, complain: Log): Log {
   return (entry) => void loading.then((loki) => loki.add(entry));
 }
 
-function mainLog({ logOutput, logFormat }: OptionValues, terminal: Terminal): Log {
-  if (logOutput === 'none') return () => {};
+function mainLog({ logOutput, logFormat }: OptionValues, terminal: Terminal): Target {
+  if (logOutput === 'none') return { write() {} };
   if (logOutput === 'stdout' || logOutput === 'stderr') return streamLog(process[logOutput], logFormat, terminal);
-  if (/^loki($|[=,])/.test(logOutput)) return lokiLog(logOutput, streamLog(process.stderr, logFormat, terminal));
+  if (/^loki($|[=,])/.test(logOutput))
+    return { write: lokiLog(logOutput, streamLog(process.stderr, logFormat, terminal).write) };
   const file = /^file=(.+?)(?:,level=(\w+))?$/.exec(logOutput);
   if (file === null) {
     const [name] = splitPair(logOutput);
     throw invalid(`--log-output: unknown target "${name}". Choose from: stderr, stdout, none, file=PATH, loki=URL.`);
   }
   const least = LOG_LEVELS.indexOf(readSetting(logLevel, file[2] ?? 'debug', '--log-output level'));
-  const write = fileLog('--log-output', file[1]!, FORMATTERS[logFormat]);
-  return (entry) => (LOG_LEVELS.indexOf(entry.level) >= least ? write(entry) : undefined);
+  const { write, isFull } = fileLog('--log-output', file[1]!, FORMATTERS[logFormat], terminal);
+  return { write: (entry) => (LOG_LEVELS.indexOf(entry.level) >= least ? write(entry) : undefined), isFull };
 }
 
-/** The log that the options `logOutput`, `logFormat` and `consoleOutput` describe. */
-export function createLog(options: OptionValues, terminal: Terminal): Log {
-  const write = mainLog(options, terminal);
-  const log: Log = (entry) => (entry.level !== 'debug' || options.verbose ? write(entry) : undefined);
-  if (options.consoleOutput === undefined) return log;
-  const consoleLog = fileLog('--console-output', options.consoleOutput, FORMATTERS[options.logFormat]);
-  return (entry) => (entry.fields?.source === 'console' ? consoleLog({ ...entry, fields: undefined }) : log(entry));
+export interface Logger {
+  log: Log;
+  /** Warns of the entries that found no room, here or, as counted by `elsewhere`, on their way here. */
+  reportDropped(elsewhere: number): void;
+}
+
+/** The log that the options `logOutput`, `logFormat` and `consoleOutput` describe. It never waits for its reader. */
+export function createLogger(options: OptionValues, terminal: Terminal): Logger {
+  const { consoleOutput, logFormat, verbose } = options;
+  const main = mainLog(options, terminal);
+  const consoleFile =
+    consoleOutput === undefined
+      ? undefined
+      : fileLog('--console-output', consoleOutput, FORMATTERS[logFormat], terminal);
+  let dropped = 0;
+  const log: Log = (entry) => {
+    const source = entry.fields?.source;
+    const target = (source === 'console' && consoleFile) || main;
+    if (target === main && entry.level === 'debug' && !verbose) return;
+    // Our own messages have no source. They are few, and are always kept.
+    if (source !== undefined && target.isFull?.()) dropped++;
+    else target.write(target === main ? entry : { ...entry, fields: undefined });
+  };
+  const reportDropped = (elsewhere: number): void => {
+    if (dropped + elsewhere === 0) return;
+    const message = `The log could not keep up, so it lacks ${plural(dropped + elsewhere, 'message')} of the script or of --http-debug. No result is affected. Print less, or give the log a faster reader.`;
+    log({ level: 'warning', message });
+  };
+  return { log, reportDropped };
 }

@@ -1,5 +1,6 @@
 import { ExitCode, Failure, invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
+import { allWritten } from '../base/write-queue.ts';
 import { describeFlags, parseArguments } from './arguments.ts';
 import type { Command } from './command.ts';
 import { COMMANDS } from './commands/index.ts';
@@ -71,6 +72,7 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 try {
   process.exitCode = await dispatch(process.argv.slice(2));
 } catch (error) {
+  await allWritten();
   const known = error instanceof Failure;
   console.error(
     known ? `error: ${error.message}` : `Loadwright has hit a fault of its own:\n${(error as Error)?.stack ?? error}`,

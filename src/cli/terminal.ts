@@ -1,3 +1,4 @@
+import { streamQueue } from '../base/write-queue.ts';
 import { COLOURED, PLAIN, type Style } from '../render/style.ts';
 
 const ESC = '\u001b[';
@@ -13,11 +14,16 @@ export class Terminal {
     return isLive(stream) && !this.noColor && !process.env.NO_COLOR ? COLOURED : PLAIN;
   }
 
+  /** Whether the reader of a stream is so far behind that only what matters should be written. */
+  isFull(stream: NodeJS.WriteStream): boolean {
+    return streamQueue(stream).isFull;
+  }
+
   write(stream: NodeJS.WriteStream, content: string | Uint8Array): void {
     const { live } = this;
     const disturbs = live.length > 0 && stream.isTTY;
     if (disturbs) this.showLive([]);
-    stream.write(content);
+    streamQueue(stream).write(content);
     if (disturbs) this.showLive(live);
   }
 
@@ -26,6 +32,6 @@ export class Terminal {
     const erase = this.live.length > 0 ? `${ESC}${this.live.length}F${ESC}J` : '';
     this.live = lines.slice(0, Math.max(1, (process.stdout.rows || 24) - 1));
     const draw = this.live.length > 0 ? `${ESC}?7l${this.live.join('\n')}\n${ESC}?7h` : '';
-    if (erase + draw !== '') process.stdout.write(erase + draw);
+    if (erase + draw !== '') streamQueue(process.stdout).write(erase + draw);
   }
 }

@@ -58,6 +58,10 @@ export class Engine {
     this.state.listen(this.pool);
   }
 
+  get droppedLogs(): number {
+    return this.router.droppedLogs;
+  }
+
   /** Runs the script's top-level code once, to learn its options. Throws a Failure if that does not work. */
   async inspect(program: Program, env: Record<string, string>, defaults: Options): Promise<Inspection> {
     await this.secrets.open(defaults.secretSource, process.env);

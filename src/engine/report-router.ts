@@ -9,11 +9,13 @@ import type { WorkerEvent } from './worker-handle.ts';
 /** The workers' events that an agent can forward to its coordinator as they are. */
 export type Report = Extract<
   WorkerEvent,
-  { type: 'log' | 'warning' | 'error' | 'delta' | 'samples' | 'failedExchange' | 'markFailed' }
+  { type: 'log' | 'droppedLogs' | 'warning' | 'error' | 'delta' | 'samples' | 'failedExchange' | 'markFailed' }
 >;
 
 /** Passes each report to the log, the list of problems or the collector. */
 export class ReportRouter {
+  /** Log entries that workers and agents had no room for. */
+  droppedLogs = 0;
   private readonly log: Log;
   private readonly problems: Problems;
   private readonly state: StopState;
@@ -34,6 +36,9 @@ export class ReportRouter {
     switch (event.type) {
       case 'log':
         this.log(event.entry);
+        break;
+      case 'droppedLogs':
+        this.droppedLogs += event.count;
         break;
       case 'warning':
         this.problems.warn(event.key, event.entry);

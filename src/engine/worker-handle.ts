@@ -1,10 +1,11 @@
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
-import { now } from '../base/clock.ts';
+import { sizeOfEntry } from '../base/log.ts';
 import { DeltaReader } from '../metrics/delta.ts';
 import type { Answer, Commands, Given, ToWorker } from '../plan/worker-commands.ts';
 import { type FromWorker, Signal, type WorkerData } from '../plan/worker-events.ts';
 import type { Redactor } from '../secrets/redactor.ts';
 import { redactAnswer, redactEvent } from './redact-messages.ts';
+import { Watchdog } from './watchdog.ts';
 
 /** Why a worker will not answer. */
 export interface Loss {
@@ -14,12 +15,6 @@ export interface Loss {
 }
 
 export type WorkerEvent = Exclude<FromWorker, { type: 'answer' }>;
-
-/**
- * A worker that is overdue and has sent nothing for this long is terminated. Loops can be interrupted from inside, so
- * this is for code such as a regular expression.
- */
-const STUCK_TIMEOUT = 3000;
 
 /** The main thread's end of one worker thread. */
 export class WorkerHandle {
@@ -32,7 +27,7 @@ export class WorkerHandle {
   private readonly onLost: (loss: Loss) => void;
   private readonly redactor: Redactor;
   private lastId = 0;
-  private heardAt = now();
+  private readonly watchdog = new Watchdog(() => this.stopAsStuck());
 
   constructor(
     onEvent: (event: WorkerEvent, from: WorkerHandle) => void,
@@ -46,7 +41,7 @@ export class WorkerHandle {
     const workerData: WorkerData = { signals: this.signals, replies: port2 };
     this.thread = new Worker(new URL('./worker.js', import.meta.url), { workerData, transferList: [port2] });
     this.thread.on('message', (message: FromWorker) => {
-      if (message.type === 'answer' || message.type === 'delta') this.heardAt = now();
+      if (message.type === 'answer' || message.type === 'delta') this.watchdog.reset();
       if (message.type === 'answer') {
         this.asked.get(message.id)?.(message.answer);
         this.asked.delete(message.id);
@@ -54,7 +49,7 @@ export class WorkerHandle {
       }
       onEvent(redactEvent(message, redactor), this);
       if (message.type === 'samples') Atomics.sub(this.signals, Signal.sampleBacklog, 1);
-      if (message.type === 'log') Atomics.sub(this.signals, Signal.logBacklog, 1);
+      if (message.type === 'log') Atomics.sub(this.signals, Signal.logBacklog, sizeOfEntry(message.entry));
     });
     this.thread.on('error', (error: NodeJS.ErrnoException) => {
       const full = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
@@ -76,9 +71,9 @@ export class WorkerHandle {
     }
     const message: ToWorker = { id: ++this.lastId, command, given };
     this.thread.postMessage(message);
-    const watchdog = dueAt && setInterval(() => this.stopIfStuck(dueAt()), STUCK_TIMEOUT / 10);
+    const stopWatching = dueAt && this.watchdog.watch(dueAt);
     const answer = await new Promise((resolve) => this.asked.set(message.id, resolve));
-    clearInterval(watchdog);
+    stopWatching?.();
     return redactAnswer(command, answer, this.redactor) as Answer<Name> | undefined;
   }
 
@@ -105,8 +100,7 @@ export class WorkerHandle {
     await this.thread.terminate();
   }
 
-  private stopIfStuck(dueAt: number): void {
-    if (now() - Math.max(dueAt, this.heardAt) < STUCK_TIMEOUT) return;
+  private stopAsStuck(): void {
     const message = 'A worker is stuck in script code that cannot be cut short, such as a runaway regular expression.';
     this.lose({ message, stuck: true });
     void this.thread.terminate();

@@ -1,9 +1,10 @@
-import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type Libsql from 'libsql';
 import { now } from '../base/clock.ts';
+import { makeFolder } from '../base/folders.ts';
 import type { Environment } from '../options/layers.ts';
 import { loadLibsql } from './libsql.ts';
 
@@ -77,7 +78,7 @@ function migrate(database: Database): void {
 
 /** Opens the database, which is made if need be, and brings its schema up to date. */
 export async function openDatabase(path: string): Promise<Database> {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  makeFolder(dirname(path), 0o700);
   // Failed responses are in it, so it is the user's alone. One that is there is left to SQLite, because closing a
   // file drops every lock that the process has on it.
   if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));

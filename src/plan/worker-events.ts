@@ -11,7 +11,7 @@ export const Signal = {
   stop: 0,
   /** Set once an answer is on `replies`. */
   replied: 1,
-  /** Log entries and sample chunks that the main thread has not dealt with yet. */
+  /** The bytes of log entries, and the number of sample chunks, that the main thread has not dealt with yet. */
   logBacklog: 2,
   sampleBacklog: 3,
 } as const;
@@ -25,6 +25,7 @@ export interface WorkerData {
 export type FromWorker =
   | { type: 'answer'; id: number; answer: unknown }
   | { type: 'log'; entry: LogEntry }
+  | { type: 'droppedLogs'; count: number }
   | { type: 'warning'; key: string; entry: LogEntry }
   /** The first of its kind. `repeats` counts it and those that follow. */
   | { type: 'error'; key: string; error: ScriptError }

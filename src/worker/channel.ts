@@ -1,17 +1,24 @@
 import { once } from 'node:events';
 import { MessageChannel, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
-import type { LogEntry } from '../base/log.ts';
+import { type LogEntry, sizeOfEntry } from '../base/log.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
 import { type FromWorker, Signal, type WorkerData } from '../plan/worker-events.ts';
 import type { SecretAnswer } from '../secrets/store.ts';
 
 const { signals, replies } = workerData as WorkerData;
 
-const MAX_UNWRITTEN_LOGS = 10_000;
+const MAX_LOG_BACKLOG_BYTES = 16 * 2 ** 20;
 /** About 128 MB of samples. */
 const MAX_UNWRITTEN_CHUNKS = 1000;
 
+let droppedLogs = 0;
+
 export function post(message: FromWorker, transfer?: ArrayBuffer[]): void {
+  // Each stage and each second of the load ends with an answer, so the count is complete without a timer.
+  if (droppedLogs > 0 && message.type === 'answer') {
+    post({ type: 'droppedLogs', count: droppedLogs });
+    droppedLogs = 0;
+  }
   parentPort!.postMessage(message, transfer);
 }
 
@@ -21,12 +28,13 @@ export function requestStop(): void {
   Atomics.store(signals, Signal.stop, 1);
 }
 
-/** A script that prints faster than the terminal takes it is held back, rather than filling the memory. */
+/** Waiting would lengthen the requests of other VUs, so what the main thread has no room for is dropped and counted. */
 export function postLog(entry: LogEntry): void {
-  for (let backlog = Atomics.add(signals, Signal.logBacklog, 1); backlog > MAX_UNWRITTEN_LOGS; ) {
-    Atomics.wait(signals, Signal.logBacklog, backlog, 1);
-    backlog = Atomics.load(signals, Signal.logBacklog);
+  if (Atomics.load(signals, Signal.logBacklog) > MAX_LOG_BACKLOG_BYTES) {
+    droppedLogs++;
+    return;
   }
+  Atomics.add(signals, Signal.logBacklog, sizeOfEntry(entry));
   post({ type: 'log', entry });
 }
 

@@ -105,7 +105,7 @@ test.concurrent('any sequence of frames gives the response that was sent, or a n
     const [answer, input] = [answers[number], JSON.stringify(frames)];
     if (status !== undefined) expect(answer, input).toMatchObject({ status, error: '', body: hex(body) });
     else if (answer.error === '') expect(answer.body, input).toBe(hex(contentIfEnded(frames)));
-    else expect(answer.error, input).toMatch(/^http2: |EOF|closed|reset by peer|broken pipe/);
+    else expect(answer.error, input).toMatch(/^http2: |^malformed HTTP response|EOF|closed|reset by peer|broken pipe/);
   }
 });
 

@@ -68,7 +68,12 @@ describe('a trend', () => {
         expect(total.count).toBe(values.length);
         for (const each of [p, 0, 50, 95, 99.9, 100]) {
           const truth = interpolated(values, each);
-          expect(Math.abs(total.percentile(each) - truth)).toBeLessThanOrEqual(Math.abs(truth) * 0.001);
+          // Just beside a zero, the last bit of the interpolation is more than 0.1% of the result.
+          const allowed = Math.max(
+            Math.abs(truth) * 0.001,
+            Math.abs(interpolated(values, Math.max(0, each - 1e-12)) - truth),
+          );
+          expect(Math.abs(total.percentile(each) - truth)).toBeLessThanOrEqual(allowed);
           expect(total.percentile(each)).toBe(trendOf(values).percentile(each));
         }
         expect(total.min + 0).toBe(Math.min(...values) + 0);

@@ -7,7 +7,7 @@ import { environmentLayer, flagLayer } from '../../options/layers.ts';
 import { mergeLayers } from '../../options/resolve.ts';
 import { OPTIONS, type OptionKey } from '../../options/table.ts';
 import type { Command } from '../command.ts';
-import { createLog } from '../logger.ts';
+import { createLogger } from '../logger.ts';
 import { programOfArchive } from '../run/open-archive.ts';
 import { onInterrupt } from '../signals.ts';
 import { Terminal } from '../terminal.ts';
@@ -36,7 +36,7 @@ export const agentCommand: Command<OptionKey> = {
     for (const name of AGENT_CREDENTIALS) delete process.env[name];
     const terminal = new Terminal();
     terminal.noColor = options.noColor;
-    const log = createLog(options, terminal);
+    const { log } = createLogger(options, terminal);
     const broker = new Broker(redis, log);
     // The coordinator has shown the script's warnings.
     const programOf = async (archive: Uint8Array) => (await programOfArchive(archive, 'The archive', () => {})).program;

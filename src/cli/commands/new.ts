@@ -1,6 +1,7 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { ExitCode, fileProblem, invalid } from '../../base/failure.ts';
+import { makeFolder } from '../../base/folders.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { decodeText, plural, printable } from '../../base/text.ts';
 import type { Conversion } from '../../convert/index.ts';
@@ -37,7 +38,7 @@ function render(template: string, file: string, projectId: string): string {
 
 function save(file: string, text: string, force: boolean): void {
   try {
-    mkdirSync(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     writeFileSync(file, text, { flag: force ? 'w' : 'wx' });
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;

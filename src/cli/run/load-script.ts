@@ -14,7 +14,7 @@ import { type Bundle, bundle, type Warn } from '../../script/bundle.ts';
 import { isArchive, readGiven, sourceOf } from '../../script/imports/source.ts';
 import type { Runnable } from '../../worker/attachments.ts';
 import type { Arguments } from '../arguments.ts';
-import { createLog } from '../logger.ts';
+import { createLogger } from '../logger.ts';
 import { onInterrupt } from '../signals.ts';
 import { Terminal } from '../terminal.ts';
 import { prepareProgram } from './prepare-script.ts';
@@ -58,7 +58,7 @@ export async function withScript(
     throw invalid('--update-imports cannot be combined with --offline. Keep one of the two.');
   const terminal = new Terminal();
   terminal.noColor = early.noColor;
-  const log = createLog(early, terminal);
+  const { log, reportDropped } = createLogger(early, terminal);
   const warn = (message: string): void => log({ level: 'warning', message });
   const [source, archive] = made ? [made] : await open(operands[0]!, early, warn);
   const env = scriptEnvironment(early, archive?.env);
@@ -85,6 +85,7 @@ export async function withScript(
     return await use({ source, bundled, program, env, engine, terminal, inspection, resolved });
   } finally {
     await engine.close();
+    reportDropped(engine.droppedLogs);
     stopListening();
   }
 }

@@ -18,7 +18,7 @@ export class ProgressDisplay {
   constructor(run: TestRun, terminal: Terminal) {
     this.terminal = terminal;
     this.progress = new Progress(run);
-    if (isLive(process.stdout)) this.redrawing = setInterval(() => terminal.showLive(this.lines()), REDRAW);
+    if (isLive(process.stdout)) this.redrawing = setInterval(() => this.redraw(), REDRAW);
   }
 
   tick(): void {
@@ -41,6 +41,10 @@ export class ProgressDisplay {
     this.terminal.showLive([]);
     const lines = this.redrawing === undefined ? [this.progress.statusLine()] : this.lines();
     if (keep) this.terminal.write(process.stdout, `${lines.join('\n')}\n`);
+  }
+
+  private redraw(): void {
+    if (!this.terminal.isFull(process.stdout)) this.terminal.showLive(this.lines());
   }
 
   private lines(): string[] {

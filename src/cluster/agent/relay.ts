@@ -1,4 +1,4 @@
-import type { LogEntry } from '../../base/log.ts';
+import { type LogEntry, sizeOfEntry } from '../../base/log.ts';
 import type { Upstream } from '../../engine/engine.ts';
 import type { Report } from '../../engine/report-router.ts';
 import type { DeltaReader } from '../../metrics/delta.ts';
@@ -7,8 +7,6 @@ import type { SecretAnswer } from '../../secrets/store.ts';
 import { DeltaMerger, exactValuesFor } from '../channel/merger.ts';
 import type { ClockOffsets, CoordinatorConnection } from './coordinator-connection.ts';
 
-/** The rough size of a log entry without its message, in bytes. */
-const LOG_OVERHEAD = 200;
 const TIME_IN_SAMPLE = 2;
 
 /** Sends what an agent's workers report to the coordinator. Nothing of the script's is logged on the agent. */
@@ -17,7 +15,7 @@ export class Relay implements Upstream {
   private readonly offsets: ClockOffsets;
   private readonly merger = new DeltaMerger();
   private readonly exactValues: number;
-  private hasDroppedLogs = false;
+  private droppedLogs = 0;
 
   /** Sent as a warning, so that the coordinator prints a message once however many agents send it. */
   readonly log = (entry: LogEntry): void =>
@@ -35,6 +33,8 @@ export class Relay implements Upstream {
 
   /** Sends what the workers have measured since the last call. */
   sendDelta(): void {
+    if (this.droppedLogs > 0) this.pass({ type: 'droppedLogs', count: this.droppedLogs }, 0);
+    this.droppedLogs = 0;
     this.coordinator.channel.sendSoon(
       { type: 'delta', delta: this.merger.takePacked(this.exactValues, this.offsets.monotonic) },
       0,
@@ -58,14 +58,8 @@ export class Relay implements Upstream {
         this.pass({ ...report, exchange: { ...report.exchange, time: report.exchange.time + this.offsets.epoch } }, 0);
         break;
       case 'log':
-        if (!isCongested) this.pass(report, report.entry.message.length + LOG_OVERHEAD);
-        else if (!this.hasDroppedLogs) {
-          this.hasDroppedLogs = true;
-          this.log({
-            level: 'warning',
-            message: 'The script prints more than can be passed on, so lines are missing.',
-          });
-        }
+        if (isCongested) this.droppedLogs++;
+        else this.pass(report, sizeOfEntry(report.entry));
         break;
       default:
         this.pass(report, 0);

@@ -1,6 +1,7 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Failure, fileProblem, invalid } from '../../base/failure.ts';
+import { makeFolder } from '../../base/folders.ts';
 import { parseJson } from '../../base/json.ts';
 import { decodeText, shownPath } from '../../base/text.ts';
 import { isRecord, OptionError } from '../../options/readers.ts';
@@ -26,7 +27,7 @@ export function readText(path: string, largest: number): string {
 /** Writes the whole file or, if the process is killed, none of it. */
 export function writeJson(path: string, value: unknown): void {
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(`${path}.part`, `${JSON.stringify(value, null, 2)}\n`);
     renameSync(`${path}.part`, path);
   } catch (error) {

@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
-import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../../base/clock.ts';
 import { fileProblem, invalid } from '../../base/failure.ts';
+import { makeFolder } from '../../base/folders.ts';
 import { HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree } from './process-table.ts';
 
 const IS_WINDOWS = process.platform === 'win32';
@@ -49,7 +50,7 @@ export const isRunning = (pid: number): boolean => signal(pid, 0);
 
 function openLog(path: string): number {
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     return openSync(path, 'a');
   } catch (error) {
     throw invalid(`Cannot write ${path}: ${fileProblem(error)}.`);

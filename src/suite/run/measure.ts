@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Failure } from '../../base/failure.ts';
+import { makeFolder } from '../../base/folders.ts';
 import { sum } from '../../base/statistics/moments.ts';
 import { runCommandLine } from '../../child-run/command.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
@@ -48,7 +49,7 @@ export const runFileOf = (suite: Suite, { target, scenario, repeat }: Step): str
 
 /** The command line of a step. A process of its own keeps it from inheriting compiled code, sockets or garbage. */
 export function generatorCommand({ profile, warmUp }: Manifest, script: string, runFile: string): string[] {
-  mkdirSync(dirname(runFile), { recursive: true });
+  makeFolder(dirname(runFile));
   rmSync(runFile, { force: true });
   const warming = warmUp > 0 ? [{ duration: warmUp, target: profile.startVUs }] : [];
   const stages = [...warming, ...profile.stages].map(({ duration, target }) => `--stage=${duration}ms:${target}`);

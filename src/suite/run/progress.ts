@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Failure, fileProblem, invalid } from '../../base/failure.ts';
+import { makeFolder } from '../../base/folders.ts';
 import { shownPath } from '../../base/text.ts';
 import type { Suite } from '../file/suite.ts';
 import { writeJson } from '../history/files.ts';
@@ -51,7 +52,7 @@ export class OutputFolder {
     this.path = path;
     const [lock, marker] = [this.file('running.pid'), this.file('.gitignore')];
     try {
-      mkdirSync(path, { recursive: true });
+      makeFolder(path);
       if (readdirSync(path).length === 0) writeFileSync(marker, IGNORE_ALL);
       if (contentOf(marker) !== IGNORE_ALL)
         throw invalid(

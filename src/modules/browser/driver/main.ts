@@ -65,7 +65,9 @@ async function take(message: ToDriver): Promise<void> {
 
 process.on('message', take);
 // The channel closes however the worker ends, even by SIGKILL.
-for (const event of ['disconnect', 'SIGINT', 'SIGTERM', 'SIGHUP']) process.on(event, () => quit(0));
+for (const event of ['disconnect', 'SIGINT', 'SIGTERM']) process.on(event, () => quit(0));
+// The run decides what a hang-up means. Under nohup it goes on, and needs its browser.
+process.on('SIGHUP', () => {});
 if (!process.connected) quit(0);
 // Playwright leaves a promise unhandled now and then when a page closes under it. That must not cost the other VUs their browser.
 process.on('unhandledRejection', (reason) => console.error(reason));
