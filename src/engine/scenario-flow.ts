@@ -49,6 +49,7 @@ export class ScenarioFlow {
 
   /** Prepares the scenarios that open the load, so that they can start together. */
   async prepareOpening(): Promise<void> {
+    await this.handOut(this.setupData, [...this.plan.scenarios.keys()]);
     const opening = this.plan.scenarios.flatMap(({ scenario }, index) =>
       opensTheLoad(scenario) && needsPreparing(scenario) ? [index] : [],
     );
@@ -84,7 +85,7 @@ export class ScenarioFlow {
     if (goesOn(engine)) {
       starts[index] = startAt;
       const at = startAt + control.pausedFor;
-      const given = { index, data: prepared.data, testStart: lifecycle.testStart, startAt: at, epoch: toEpoch(at) };
+      const given = { index, testStart: lifecycle.testStart, startAt: at, epoch: toEpoch(at) };
       const endAt = Math.max(startAt + lengthOf(plan.scenarios[index]!), loadStart + plan.duration);
       await generators.ask('runScenario', given, () => Math.min(endAt + control.pausedFor, engine.state.stoppedAt));
     }
@@ -98,9 +99,16 @@ export class ScenarioFlow {
     if (!goesOn(engine)) return;
     const prepared = await lifecycle.setUp(this.hooks(index), this.setupData);
     this.prepared[index] = prepared;
+    if (prepared.data !== this.setupData) await this.handOut(prepared.data, [index]);
     if (!goesOn(engine) || !setsUpVUsAhead(this.plan.scenarios[index]!.scenario)) return;
-    const given = { index, data: prepared.data, testStart: lifecycle.testStart };
+    const given = { index, testStart: lifecycle.testStart };
     await this.generators.ask('setUpVUs', given, () => engine.state.stoppedAt);
+  }
+
+  private async handOut(data: string | undefined, scenarios: number[]): Promise<void> {
+    const { engine } = this;
+    if (data === undefined || !goesOn(engine)) return;
+    await this.generators.ask('takeData', { scenarios, data }, () => engine.state.stoppedAt);
   }
 
   private hooks(index: number): Hooks {

@@ -46,7 +46,6 @@ export interface StageCall {
 
 export interface ScenarioCall {
   index: number;
-  data: string | undefined;
   testStart: number;
 }
 
@@ -67,6 +66,8 @@ export interface Commands {
   /** From now on, samples from before this time belong to the warm-up. */
   measureFrom(given: { time: number }): void;
   beginLoad(given: null): void;
+  /** The setup data of the scenarios with these indexes. It comes before their load, because parsing takes time. */
+  takeData(given: { scenarios: number[]; data: string }): void;
   setUpVUs(given: ScenarioCall): Promise<void>;
   /** `epoch` is `startAt` in milliseconds since 1970. */
   runScenario(given: ScenarioCall & { startAt: number; epoch: number }): Promise<void>;

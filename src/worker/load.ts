@@ -6,10 +6,11 @@ import { post } from './channel.ts';
 import { ArrivalExecutor } from './executors/arrivals.ts';
 import { ControlledExecutor } from './executors/controlled.ts';
 import { LoopingExecutor } from './executors/looping.ts';
-import { type Executor, ScenarioRun, type Seat, SetupData } from './executors/scenario-run.ts';
+import { type Executor, ScenarioRun, type Seat } from './executors/scenario-run.ts';
 import { setUpAhead } from './executors/vu-setup.ts';
 import type { WorkerHost } from './host.ts';
 import { startLagMonitor } from './lag-monitor.ts';
+import { SetupData } from './setup-data.ts';
 import { createVU } from './stages.ts';
 
 /** VUs whose init code is under way at a time. It bounds the memory that waiting for a turn takes. */
@@ -21,7 +22,7 @@ export class Load {
   private readonly vus = new Map<number, VU>();
   private readonly executors = new Set<Executor>();
   /** Setup data by its JSON text, so that a VU keeps its copy through all the scenarios that have the same data. */
-  private readonly data = new Map<string | undefined, SetupData>();
+  private readonly data = new Map<string, SetupData>();
   private runs: ScenarioRun[] = [];
   /** The VUs that scaling has added here, and how many it has added on all workers. */
   private readonly extras: Seat[] = [];
@@ -58,6 +59,14 @@ export class Load {
 
   begin(): void {
     this.stopLagMonitor = startLagMonitor(this.host.sharedCounters!.workers[this.worker]!);
+  }
+
+  takeData({ scenarios, data }: Given<'takeData'>): void {
+    const setupData = this.data.get(data) ?? new SetupData(data);
+    this.data.set(data, setupData);
+    const runs = scenarios.map((index) => this.scenario(index));
+    for (const run of runs) run.setupData = setupData;
+    setupData.prepareFor(new Set(runs.flatMap((run) => this.seatsOf(run).map(({ vu }) => vu))));
   }
 
   setUpVUs(call: ScenarioCall): Promise<void> {
@@ -141,12 +150,9 @@ export class Load {
     }
   }
 
-  private open({ index, data, testStart }: ScenarioCall): ScenarioRun {
-    const run = this.scenario(index);
+  private open({ index, testStart }: ScenarioCall): ScenarioRun {
     this.host.testStart = testStart;
-    if (!this.data.has(data)) this.data.set(data, new SetupData(data));
-    run.setupData = this.data.get(data)!;
-    return run;
+    return this.scenario(index);
   }
 
   private seatsOf({ plan }: ScenarioRun): Seat[] {

@@ -39,6 +39,7 @@ const commands: Commands = {
     host.recorder.measuredFrom = time;
   },
   beginLoad: () => load.begin(),
+  takeData: (given) => load.takeData(given),
   setUpVUs: (call) => load.setUpVUs(call),
   runScenario: (call) => load.runScenario(call),
   pause: () => load.pause(),

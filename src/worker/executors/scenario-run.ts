@@ -6,6 +6,7 @@ import type { ScenarioCounters, SharedCounters } from '../../plan/shared-counter
 import type { ScenarioView } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { WorkerHost } from '../host.ts';
+import { SetupData } from '../setup-data.ts';
 import { forgetSetup } from './vu-setup.ts';
 
 /** Decides when the VUs that one worker has in a scenario start their iterations. It starts itself. */
@@ -23,22 +24,6 @@ export interface Executor {
 export interface Seat {
   vu: VU;
   seat: number;
-}
-
-/** What `setup` returned. Each VU gets a copy when it first needs one, and keeps it from scenario to scenario. */
-export class SetupData {
-  private readonly json: string | undefined;
-  private readonly copies = new WeakMap<VU, unknown>();
-
-  constructor(json: string | undefined) {
-    this.json = json;
-  }
-
-  of(vu: VU): unknown {
-    if (this.json === undefined) return undefined;
-    if (!this.copies.has(vu)) this.copies.set(vu, JSON.parse(this.json));
-    return this.copies.get(vu);
-  }
 }
 
 /** One scenario on one worker: its times on the clock, and its counters. */

@@ -5,8 +5,9 @@ import { cellOf } from '../../runtime/promise.ts';
 import { EscapeError, type Outcome } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { stopRequested } from '../channel.ts';
+import type { SetupData } from '../setup-data.ts';
 import { recordTraffic, renewVU } from '../stages.ts';
-import type { ScenarioRun, SetupData } from './scenario-run.ts';
+import type { ScenarioRun } from './scenario-run.ts';
 
 /** How many of a worker's VUs are set up at a time ahead of a scenario, so that the logins are no spike test. */
 const AT_ONCE = 32;
