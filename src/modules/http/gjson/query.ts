@@ -1,10 +1,11 @@
 import { Cache } from '../../../base/cache.ts';
 import { matchesPattern, satisfies } from './conditions.ts';
 import { parsePath, type Step } from './path.ts';
+import { routeOf, scanJson, type Turn, UNDECIDED } from './scan.ts';
 
 type JsonObject = Record<string, unknown>;
 
-const isContainer = (value: unknown): value is object => typeof value === 'object' && value !== null;
+export const isContainer = (value: unknown): value is object => typeof value === 'object' && value !== null;
 const isObject = (value: unknown): value is JsonObject => isContainer(value) && !Array.isArray(value);
 const exists = (value: unknown): boolean => value !== undefined;
 
@@ -101,9 +102,25 @@ function evaluate(value: unknown, steps: Step[], at: number): unknown {
   }
 }
 
-const parsed = new Cache<Step[]>(500);
+interface Path {
+  steps: Step[];
+  route: Turn[] | undefined;
+}
+
+const parsed = new Cache<Path>(500);
+
+function pathOf(text: string): Path {
+  const known = parsed.get(text);
+  if (known !== undefined) return known;
+  const steps = parsePath(text);
+  return parsed.remember(text, { steps, route: routeOf(steps) });
+}
 
 /** Selects from parsed JSON by a GJSON path. Undefined if nothing is there. */
-export function queryJson(root: unknown, path: string): unknown {
-  return evaluate(root, parsed.get(path) ?? parsed.remember(path, parsePath(path)), 0);
+export const queryJson = (root: unknown, path: string): unknown => evaluate(root, pathOf(path).steps, 0);
+
+/** The same from JSON text, or `UNDECIDED` if it takes a parse. */
+export function queryJsonText(text: string, path: string): unknown {
+  const { route } = pathOf(path);
+  return route === undefined ? UNDECIDED : scanJson(text, route);
 }
