@@ -8,16 +8,21 @@ const PLAIN_TEXT = String.raw`[^"\\\0-\x1f]*`;
 const STRING = String.raw`"${PLAIN_TEXT}(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})${PLAIN_TEXT})*"`;
 const SCALAR = String.raw`${STRING}|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null`;
 
-/** Matches a value that nests no deeper than this. Each level doubles the pattern, and the time to compile it. */
-function valuePattern(depth: number): string {
-  if (depth === 0) return `(?:${SCALAR})`;
-  const value = valuePattern(depth - 1) + SPACE;
-  const object = String.raw`\{${SPACE}(?:${STRING}${SPACE}:${SPACE}${value}(?:,${SPACE}(?=")|(?=\})))*\}`;
-  const array = String.raw`\[${SPACE}(?:${value}(?:,${SPACE}(?!\])|(?=\])))*\]`;
-  return `(?:${SCALAR}|${object}|${array})`;
-}
+// A member of an array or an object, up to the next one or to the end.
+const item = (depth: number): string => String.raw`(?:${value(depth)}${SPACE}(?:,${SPACE}(?![\s\]])|(?=\])))`;
+const pair = (depth: number): string =>
+  String.raw`(?:${STRING}${SPACE}:${SPACE}${value(depth)}${SPACE}(?:,${SPACE}(?=")|(?=\})))`;
 
-const SHALLOW_VALUE = new RegExp(valuePattern(3), 'y');
+/** A value that nests no deeper than this. Each level doubles the pattern, and the time to compile it. */
+const value = (depth: number): string =>
+  depth === 0
+    ? `(?:${SCALAR})`
+    : String.raw`(?:${SCALAR}|\{${SPACE}${pair(depth - 1)}*\}|\[${SPACE}${item(depth - 1)}*\])`;
+
+// Runs of shallow members. The limit keeps small what the matcher remembers for going back.
+const ITEMS = new RegExp(`${item(2)}{1,500}`, 'y');
+const PAIRS = new RegExp(`${pair(2)}{1,500}`, 'y');
+const ONE_SCALAR = new RegExp(SCALAR, 'y');
 const KEY = new RegExp(STRING, 'y');
 
 const [OPEN_ARRAY, OPEN_OBJECT, COMMA, COLON, BACKSLASH] = [0x5b, 0x7b, 0x2c, 0x3a, 0x5c];
@@ -81,19 +86,21 @@ class Scan {
 
   private skip(): boolean {
     const first = this.peek();
-    return this.match(SHALLOW_VALUE) || ((first === OPEN_ARRAY || first === OPEN_OBJECT) && this.members(-1));
+    return first === OPEN_ARRAY || first === OPEN_OBJECT ? this.members(-1) : this.match(ONE_SCALAR);
   }
 
-  /** Passes an array or object member by member. `turns` is -1 off the route. */
+  /** Passes an array or an object. `turns` is -1 off the route. */
   private members(turns: number): boolean {
     const turn = turns < 0 ? undefined : this.route[turns];
     const open = this.text.charCodeAt(this.at++);
     let count = 0;
     if (this.peek() !== open + TO_CLOSE) {
       do {
+        this.peek();
+        const isOffRoute = turn === undefined || (open === OPEN_ARRAY && count > turn.index && !turn.counts);
+        if (isOffRoute && this.match(open === OPEN_ARRAY ? ITEMS : PAIRS) && this.peek() === open + TO_CLOSE) break;
         let isWanted = count++ === turn?.index;
         if (open === OPEN_OBJECT) {
-          this.peek();
           const start = this.at;
           if (!this.match(KEY)) return false;
           isWanted = turn !== undefined && this.isKey(start, turn.key);
