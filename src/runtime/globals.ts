@@ -4,6 +4,7 @@ import { LANGUAGE_GLOBALS, NODE_GLOBALS } from '../program/global-names.ts';
 import { RUNTIME_MODULE } from '../script/imports/runtime-modules.ts';
 import { builtIn, builtInExports } from './built-ins.ts';
 import { createConsole } from './console.ts';
+import { structuredClone } from './copies/structured-clone.ts';
 import type { Host } from './host.ts';
 import { scriptProcess } from './node-access.ts';
 import { ScriptPromise } from './promise.ts';
@@ -82,6 +83,7 @@ export function globalsFactory(host: Host): (vu: VU) => object {
     inherit(name, () => builtIn(Reflect.get(globalThis, name), name));
 
   inherit('crypto', () => builtIn(webCrypto(), 'crypto'));
+  inherit('structuredClone', () => builtIn(structuredClone, 'structuredClone'));
   const console = createConsole(host.log);
   // A copy for the VU that reads it, so that one VU's replacement for `console.log` does not wrap another's.
   inherit('console', function () {
