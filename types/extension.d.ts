@@ -42,6 +42,8 @@ export interface Result {
   exitCode: number;
   /** Why the run has failed, or null if it has passed. */
   reason: string | null;
+  /** What is in doubt about the run. */
+  doubts: { kind: string; message: string }[];
   /** What `handleSummary` is given. */
   summary: {
     state: { testRunDurationMs: number };

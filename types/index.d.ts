@@ -31,12 +31,20 @@ export interface CheckResult {
   fails: number;
 }
 
+/** Why a pass may mean less than it seems to. Later releases may add kinds. */
+export interface Doubt {
+  /** `--fail-on` takes these. */
+  kind: 'no-data' | 'cut' | 'silent' | 'inconclusive' | 'slowdown' | 'distorted' | 'incomplete';
+  message: string;
+}
+
 export interface RunResult {
   /** Whether the exit code is 0. As in k6, only a threshold makes a failed check or request fail the test. */
   passed: boolean;
   exitCode: number;
   /** Why it has failed, or null. */
   reason: string | null;
+  doubts: Doubt[];
   /** In milliseconds, as all times are. */
   duration: number;
   /** By metric and statistic, as in the data of `handleSummary`: `metrics.http_req_duration['p(95)']`. */

@@ -2,7 +2,7 @@ import { type ComponentChildren, render } from 'preact';
 import type { Page } from '../src/report/page/pages.ts';
 import { downloadReport } from './download.ts';
 import { useFreshPage } from './live.ts';
-import { capitalized, Empty, Heading } from './parts.tsx';
+import { Empty, Heading, standingOf } from './parts.tsx';
 import { Run } from './run/run.tsx';
 import { Compare } from './server/compare.tsx';
 import { comparePath, trendPath } from './server/paths.ts';
@@ -15,7 +15,7 @@ function contentOf(page: Page): [title: string, content: ComponentChildren] {
   switch (page.kind) {
     case 'report':
     case 'live':
-      return [`${capitalized(page.run.status)}: ${page.run.name}`, <Run run={page.run} />];
+      return [`${standingOf(page.run).title}: ${page.run.name}`, <Run run={page.run} />];
     case 'run': {
       const { id, run, previous } = page;
       const links = [
@@ -23,7 +23,7 @@ function contentOf(page: Page): [title: string, content: ComponentChildren] {
         previous && <a href={comparePath(previous, id)}>Compare with the previous run</a>,
         <a href={`/api/v1/runs/${id}/file`}>Run file</a>,
       ];
-      return [`${capitalized(run.status)}: ${run.name}`, <Run run={run} links={links} />];
+      return [`${standingOf(run).title}: ${run.name}`, <Run run={run} links={links} />];
     }
     case 'runs':
       return ['Runs', <RunsPage {...page} />];

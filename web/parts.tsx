@@ -13,7 +13,7 @@ export const date: Format = (epoch) => DATE.format(epoch);
 
 export type Tone = 'good' | 'bad' | 'warn' | 'live' | 'plain';
 
-export const STATUS_TONES: Record<Status, Tone> = {
+const STATUS_TONES: Record<Status, Tone> = {
   running: 'live',
   passed: 'good',
   failed: 'bad',
@@ -37,8 +37,21 @@ export const Mark = ({ tone, label }: { tone: Tone; label: string }) => (
   </svg>
 );
 
-export const Badge = ({ status }: { status: Status }) => (
-  <span class={`badge ${STATUS_TONES[status]}`}>{capitalized(status)}</span>
+interface Judged {
+  status: Status;
+  doubts: string[];
+}
+
+/** How a run's verdict is shown. */
+export const standingOf = ({ status, doubts }: Judged): { tone: Tone; title: string } =>
+  status === 'passed' && doubts.length > 0
+    ? { tone: 'warn', title: 'Passed with doubts' }
+    : { tone: STATUS_TONES[status], title: capitalized(status) };
+
+export const Badge = ({ run }: { run: Judged }) => (
+  <span class={`badge ${standingOf(run).tone}`} title={run.doubts.join(', ') || undefined}>
+    {standingOf(run).title}
+  </span>
 );
 
 interface SectionProps {

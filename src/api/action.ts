@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ExitCode, Failure, invalid, messageOf } from '../base/failure.ts';
 import { redactUrl } from '../base/redaction.ts';
-import { type Ended, problemOf, reasonOf, withChildRun } from '../child-run/run.ts';
+import { type Ended, problemOf, verdictOfChild, withChildRun } from '../child-run/run.ts';
 import { readFlag, saveFile } from '../cli/formats.ts';
 import { onInterrupt } from '../cli/signals.ts';
 import { posixCommands } from '../convert/shell-words.ts';
@@ -15,12 +15,12 @@ import { boolean } from '../options/readers.ts';
 import { OPTIONS } from '../options/table.ts';
 import { documentMarkdown } from '../render/document.ts';
 import { markdownText } from '../render/markdown.ts';
-import { comparisonSections, regressionOf } from '../report/comparison.ts';
+import { comparisonSections } from '../report/comparison.ts';
 import { summaryMarkdown } from '../report/summary-markdown.ts';
 import { type Comparison, compareRuns } from '../results/compare/compare.ts';
 import type { Header } from '../results/entries.ts';
-import type { Cause } from '../results/outcome.ts';
 import type { KeptRun } from '../results/read-file.ts';
+import { furtherDoubts, type RunVerdict } from '../results/verdict.ts';
 
 /** GitHub drops a step's summary of more than 1 MiB. */
 const MAX_SUMMARY_LENGTH = 250_000;
@@ -68,25 +68,19 @@ async function baselineOf(names: string): Promise<Baseline | undefined> {
 
 interface Report {
   markdown: string;
-  cause: Cause | null;
-  verdict: string;
+  verdict: Pick<RunVerdict, 'exitCode' | 'reason' | 'doubts'>;
 }
 
 function reportOf(ended: Ended, title: string, comparison: Comparison | undefined, accepts: boolean): Report {
-  const { record } = ended;
-  const exitCode = ended.exitCode as ExitCode;
+  const { record, exitCode } = ended;
   if (record === undefined) {
     // The log may hold secrets, which GitHub masks there but not in a comment.
     const markdown = `## ❌ ${markdownText(title)} did not run to its end\n\nExit code ${exitCode}. See the job's log.\n`;
-    return { markdown, cause: { exitCode: exitCode || ExitCode.internal, message: problemOf(ended) }, verdict: '' };
+    return { markdown, verdict: { exitCode: exitCode || ExitCode.internal, reason: problemOf(ended), doubts: [] } };
   }
-  let cause: Cause | null = exitCode === 0 ? null : { exitCode, message: reasonOf(ended)! };
-  if (comparison === undefined)
-    return { markdown: summaryMarkdown(record.summary(), title, cause), cause, verdict: '' };
-  const sections = comparisonSections(comparison, accepts);
-  cause ??= regressionOf(comparison, accepts);
-  const markdown = `${summaryMarkdown(record.summary(), title, cause)}\n${documentMarkdown(sections)}`;
-  return { markdown, cause, verdict: comparison.verdict };
+  const verdict = verdictOfChild(ended, record);
+  const compared = comparison ? `\n${documentMarkdown(comparisonSections(comparison, accepts))}` : '';
+  return { markdown: summaryMarkdown(record.summary(), title, verdict) + compared, verdict };
 }
 
 /** A comment that cannot be posted, as on a pull request from a fork, does not change the test's verdict. */
@@ -124,14 +118,15 @@ async function main(): Promise<number> {
     const runs = ended.record && (await baseline?.(ended.record.header));
     if (ended.record && baseline && !runs) warn('The history has no passed run of this test, so nothing is compared.');
     const comparison = runs && compareRuns(runs, [ended.record!], minEffect);
-    const { markdown, cause, verdict } = reportOf(ended, title, comparison, accepts);
-    const exitCode = cause?.exitCode ?? ExitCode.passed;
+    const { markdown, verdict } = reportOf(ended, title, comparison, accepts);
+    const { exitCode, reason } = verdict;
     append(env.GITHUB_STEP_SUMMARY, `${markdown.slice(0, MAX_SUMMARY_LENGTH)}\n`);
-    append(env.GITHUB_OUTPUT, `exit-code=${exitCode}\ncomparison=${verdict}\n`);
+    append(env.GITHUB_OUTPUT, `exit-code=${exitCode}\ncomparison=${comparison?.verdict ?? ''}\n`);
     if (input('save') !== '' && ended.record !== undefined)
       saveFile(resolve(input('save')), readFileSync(ended.runFile));
     if (wantsComment) await comment(title, markdown);
-    if (cause !== null) annotate('error', cause.message);
+    for (const { message } of furtherDoubts(verdict)) warn(`In doubt: ${message}.`);
+    if (reason !== null) annotate('error', reason);
     return exitCode;
   });
 }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { RunOptions, RunResult } from 'loadwright';
 import { suggestion } from '../base/suggest.ts';
-import { type Ended, problemOf, reasonOf, withChildRun } from '../child-run/run.ts';
+import { type Ended, problemOf, verdictOfChild, withChildRun } from '../child-run/run.ts';
 import { summaryData } from '../report/summary-json.ts';
 import type { RunRecord } from '../results/record.ts';
 import { countChecks } from '../results/summary.ts';
@@ -21,7 +21,8 @@ function checkArguments(script: unknown, options: RunOptions): void {
 }
 
 function resultOf(ended: Ended, record: RunRecord): RunResult {
-  const { exitCode, stdout, stderr } = ended;
+  const { stdout, stderr } = ended;
+  const { exitCode, reason, doubts } = verdictOfChild(ended, record);
   const summary = record.summary();
   const { results, duration, strict } = summary;
   const data = summaryData(summary, { isStdOutTTY: false, isStdErrTTY: false, noColor: true });
@@ -29,7 +30,8 @@ function resultOf(ended: Ended, record: RunRecord): RunResult {
   return {
     passed: exitCode === 0,
     exitCode,
-    reason: reasonOf(ended),
+    reason,
+    doubts,
     duration,
     metrics: Object.fromEntries(Object.entries(metrics).map(([name, { values }]) => [name, values])),
     thresholds: results.list().flatMap((view) =>

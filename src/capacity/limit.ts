@@ -7,7 +7,7 @@ export type Limit = 'thresholds' | 'backlog' | 'generator' | 'max-vus' | 'max-ra
 const SLOWED = 2;
 
 /** Thresholds on these are crossed when the generator falls behind, whatever the server does. */
-const OURS = /^(dropped_iterations|vus|vus_max|loadwright_\w+)(\{|$)/;
+const OURS = /^(dropped_iterations|vus|vus_max|loadwright_(start_delay|\w+_latency|cpu|worker_busy|loop_lag))(\{|$)/;
 
 /**
  * Queueing in a worker lengthens times before the worker is saturated, so a rate this close to its limit counts as

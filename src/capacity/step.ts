@@ -1,6 +1,7 @@
 import { now } from '../base/clock.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
+import { trafficOf } from '../metrics/traffic.ts';
 import type { Resolved } from '../options/resolve.ts';
 import type { Scenario } from '../options/scenarios.ts';
 import type { GeneratorHealth } from '../results/health.ts';
@@ -95,14 +96,15 @@ export async function measureStep(run: TestRun, { rate, warmUp, length }: StepSh
   );
   const completed = sharedCounters.total('completed');
   const threw = completed > 0 && sharedCounters.total('threw') === completed;
+  const { durations, failedRate } = trafficOf((name) => results.get(name)?.aggregate);
   const [first, last] = [looks[0]!, looks.at(-1)!];
   return {
     rate,
     held: crossed.length === 0 && !backlog && !threw && completed > 0 && dropped <= arrivals * MAX_DROPPED,
     achieved: looks.length < 2 ? 0 : ((last.completed - first.completed) * 1000) / (last.time - first.time),
-    requestDuration: percentiles(total('http_req_duration')),
+    requestDuration: durations ? percentiles(durations) : null,
     iterationDuration: percentiles(total('iteration_duration')),
-    failed: total('http_req_failed').count === 0 ? null : total('http_req_failed').mean,
+    failed: failedRate,
     dropped,
     vus: sharedCounters.run.initializedVUs.value,
     crossed,

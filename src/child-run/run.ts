@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import type { RunOptions } from 'loadwright';
 import { readRun } from '../results/read-file.ts';
 import type { RunRecord } from '../results/record.ts';
+import type { RunVerdict } from '../results/verdict.ts';
 import { runCommandLine } from './command.ts';
 import { STARTED_BY_PROGRAM } from './parent.ts';
 
@@ -83,6 +84,8 @@ export const problemOf = ({ stderr, exitCode }: Ended): string =>
     .slice(-4000)
     .replace(/^error: /, '') || `The test ended with the exit code ${exitCode}, and no results.`;
 
-/** Why a run has failed. A script's `handleSummary` can still fail it after its record has ended. */
-export const reasonOf = ({ record, exitCode }: Ended): string | null =>
-  exitCode === 0 ? null : (record?.ending?.reason ?? 'it failed after its load had ended; see its log');
+/** The verdict of a run that has left a record. A fault in writing its last files can still fail it after that has ended. */
+export function verdictOfChild({ exitCode }: Ended, { verdict }: RunRecord): RunVerdict {
+  if (exitCode === verdict.exitCode) return verdict;
+  return { ...verdict, exitCode, ground: 'fault', reason: 'it failed after its load had ended; see its log' };
+}

@@ -11,6 +11,7 @@ import { planPart } from '../plan/plan-part.ts';
 import { SharedCounters } from '../plan/shared-counters.ts';
 import type { Inspection, SummaryFile } from '../plan/worker-commands.ts';
 import type { GeneratorHealth } from '../results/health.ts';
+import { SilenceWatch } from '../results/silence.ts';
 import { checkFunctions, checkWarmUp } from './check-exports.ts';
 import { Collector, type Observer } from './collector.ts';
 import type { Engine } from './engine.ts';
@@ -45,6 +46,7 @@ export class TestRun {
   /** The test's own setup and teardown. */
   readonly hooks: Hooks;
   readonly health = new HealthRecord();
+  readonly silenceWatch = new SilenceWatch();
   readonly control: RunControl;
   phase: Phase = 'init';
   /** Set while a test that was started paused has its VUs, and waits. */
@@ -109,7 +111,13 @@ export class TestRun {
   /** Gives the workers this run's options. `execute` begins with it. */
   configure(observer: Observer): Collector {
     const { options, optionsJson, plan, sharedCounters } = this;
-    const collector = new Collector(this.results, this.engine.redact(options.tags), observer);
+    const collector = new Collector(this.results, this.engine.redact(options.tags), {
+      onSamples: observer.onSamples,
+      onWindow: (window) => {
+        this.silenceWatch.add(window);
+        observer.onWindow(window);
+      },
+    });
     const wantsSamples = observer.onSamples !== undefined;
     this.engine.configure(
       { options, optionsJson, plan, sharedCounters: sharedCounters.memory, wantsSamples },

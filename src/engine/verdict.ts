@@ -1,8 +1,10 @@
 import { ExitCode } from '../base/failure.ts';
 import type { Cause } from '../results/outcome.ts';
-import { crossedThresholds } from '../results/outcome.ts';
+import type { RowsLeft } from '../results/rows.ts';
 import type { Summary } from '../results/summary.ts';
+import type { Evidence } from '../results/verdict.ts';
 import type { Engine } from './engine.ts';
+import { rowsLeft } from './rows.ts';
 import type { TestRun } from './test-run.ts';
 
 export const summaryOf = (
@@ -21,11 +23,8 @@ export const summaryOf = (
   incomplete: engine.state.incomplete?.message,
 });
 
-/** Why a finished run has failed, or null if it has passed. Of several reasons, the first here gives the exit code. */
-export function verdictOf(
-  engine: Engine,
-  { sharedCounters, results, duration, options, warmedUp }: TestRun,
-): Cause | null {
+/** What kept a finished run from running as it was written, if anything. Of several reasons, the first here gives the exit code. */
+function faultOf(engine: Engine, { sharedCounters, options, warmedUp }: TestRun): Cause | null {
   if (engine.state.stopped !== null) return engine.state.stopped;
   if (engine.state.incomplete !== null) return engine.state.incomplete;
 
@@ -44,5 +43,23 @@ export function verdictOf(
     const message = 'the load ended within the warm-up, so none of it was measured; shorten the warm-up';
     return { exitCode: ExitCode.invalidOptions, message };
   }
-  return crossedThresholds(results, duration, options.strict);
+  return null;
+}
+
+/** What a segment that was run by hand has left of its feeders. A coordinator judges its agents' rows itself. */
+export const segmentRows = (engine: Engine, { plan, options }: TestRun): RowsLeft[] =>
+  plan.part === undefined || options.agents !== undefined ? [] : rowsLeft(engine, plan);
+
+/** All that the engine knows for the verdict of a finished run. */
+export function evidenceOf(engine: Engine, run: TestRun, summary: Summary): Evidence {
+  const empty = segmentRows(engine, run).find(({ ranOut }) => ranOut);
+  return {
+    summary,
+    fault: faultOf(engine, run),
+    silence: run.silenceWatch.silence,
+    shortfall:
+      empty &&
+      `this segment has used up its rows of Feeder "${empty.name}", so it may have made less than its share of the load`,
+    failOn: run.options.failOn,
+  };
 }

@@ -1,8 +1,9 @@
 import { hostname } from 'node:os';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { maskUrls } from '../base/redaction.ts';
+import type { DoubtKind } from '../metrics/doubts.ts';
 import type { Environment } from '../options/layers.ts';
-import { type Frame, recordOfFrames } from '../results/format/frames.ts';
+import { decodeEntry, type Frame, recordOfFrames } from '../results/format/frames.ts';
 import type { Test } from '../results/identity.ts';
 import { type Headline, type RunRecord, type RunStatus, statusOf } from '../results/record.ts';
 import { type Database, historyPath, openDatabase, patiently, transaction } from './database.ts';
@@ -20,6 +21,7 @@ export interface Listing extends Headline {
   duration: number;
   status: RunStatus | 'running';
   exitCode: number | null;
+  doubts: DoubtKind[];
   commit: string | null;
   branch: string | null;
   host: string | null;
@@ -27,10 +29,11 @@ export interface Listing extends Headline {
   frames: number;
 }
 
-type Row = Omit<Listing, 'status'> & { pid: number | null };
+type Row = Omit<Listing, 'status' | 'doubts'> & { pid: number | null; ending: ArrayBuffer | null };
 
 const COLUMNS = `id, test, script, started_at AS startedAt, updated_at AS updatedAt, duration, exit_code AS exitCode,
-  git_commit AS "commit", git_branch AS branch, host, requests, p95, failed_rate AS failedRate, frames, pid`;
+  git_commit AS "commit", git_branch AS branch, host, requests, p95, failed_rate AS failedRate, frames, pid,
+  (SELECT bytes FROM frames WHERE run = id AND position = runs.frames - 1 AND kind = 'end') AS ending`;
 
 function isAlive(pid: number): boolean {
   try {
@@ -40,13 +43,24 @@ function isAlive(pid: number): boolean {
   }
 }
 
-function listingOf({ pid, ...row }: Row): Listing {
+/** They have no column, so that earlier releases can go on sharing the database. */
+function doubtsIn(ending: ArrayBuffer | null): DoubtKind[] {
+  try {
+    const entry = ending && decodeEntry({ kind: 'end', bytes: Buffer.from(ending) }, 'A run');
+    return entry?.kind === 'end' ? (entry.ending.doubts ?? []).map(({ kind }) => kind) : [];
+  } catch {
+    // A damaged run must not keep the others from being listed.
+    return [];
+  }
+}
+
+function listingOf({ pid, ending, ...row }: Row): Listing {
   const silence = Date.now() - row.updatedAt;
   const isLocal = pid !== null && row.host === hostname();
   const running =
     row.exitCode === null && (isLocal ? silence < SILENCE.local && isAlive(pid) : silence < SILENCE.remote);
   const status = running ? 'running' : statusOf(row.exitCode ?? undefined);
-  return { ...row, test: maskUrls(row.test), script: maskUrls(row.script), status };
+  return { ...row, test: maskUrls(row.test), script: maskUrls(row.script), status, doubts: doubtsIn(ending) };
 }
 
 /** Runs in SQLite: for each, the frames of its run file and a row to list it by. Many processes can share it. */

@@ -2,6 +2,7 @@ import { Aggregate } from './aggregate.ts';
 import { ENDPOINT_COUNTERS, ENDPOINT_METRICS, metricsWhere } from './catalog.ts';
 import type { MetricDefinition } from './definitions.ts';
 import type { SeriesKey } from './delta.ts';
+import { OTHER } from './tag-set.ts';
 
 export interface CheckResult {
   scenario: string | undefined;
@@ -46,6 +47,8 @@ const OTHER_FAILURES: ReadonlySet<string> = new Set(
   metricsWhere(({ role }, { byEndpoint }) => role === 'failure' && !byEndpoint),
 );
 
+const hasFailed = ({ sum, count }: Aggregate): boolean => sum < count;
+
 const SCOPE_TAGS = ['scenario', 'group'];
 const ENDPOINT_TAGS = [...SCOPE_TAGS, 'method', 'name'];
 const FAILURE_TAGS = [...ENDPOINT_TAGS, 'status', 'error', 'expected_response'];
@@ -62,14 +65,44 @@ export const tagsRead = (metric: string): readonly string[] => TAGS_READ.get(met
 export class Breakdown {
   /** Paths such as `::outer::inner`. */
   readonly groups = new Set<string>();
-  readonly checks = new Map<string, CheckResult>();
   readonly endpoints = new Map<string, EndpointResult>();
   readonly failedRequests = new Map<string, FailedRequests>();
   readonly scopes = new Map<string, ScopedResult>();
+  private readonly recordedChecks = new Map<string, CheckResult>();
+  /** The checks without a `check` tag, which folding drops last of all. */
+  private readonly unnamedChecks = new Aggregate('rate');
   private readonly scoped: boolean;
 
   constructor(scoped: boolean) {
     this.scoped = scoped;
+  }
+
+  /**
+   * A failure whose tags were folded can belong to any check that looks flawless. So those are folded too, and no check
+   * that has failed is ever listed as passed.
+   */
+  get checks(): ReadonlyMap<string, CheckResult> {
+    const { recordedChecks, unnamedChecks } = this;
+    const all = [...recordedChecks.values()];
+    if (all.length > 0 && hasFailed(unnamedChecks))
+      all.push({ scenario: undefined, group: '', name: OTHER, outcomes: unnamedChecks });
+    const failed = all.filter(({ outcomes }) => hasFailed(outcomes));
+    const hasLostName = failed.some(({ name }) => name === OTHER);
+    const lostGroups = new Set(failed.flatMap(({ group, name }) => (group === OTHER ? name : [])));
+    if (!hasLostName && lostGroups.size === 0) return recordedChecks;
+
+    const known = new Set(failed.map(({ group, name }) => `${group}::${name}`));
+    const folded = new Map<string, CheckResult>();
+    for (const { scenario, group, name, outcomes } of all) {
+      let place = { group, name };
+      if (!known.has(`${group}::${name}`)) {
+        if (lostGroups.has(name)) place = { group: OTHER, name };
+        else if (hasLostName) place = { group, name: OTHER };
+      }
+      const create = () => ({ scenario, ...place, outcomes: new Aggregate('rate') });
+      entry(folded, [scenario, place.group, place.name], create).outcomes.merge(outcomes);
+    }
+    return folded;
   }
 
   /** The aggregates to which a series belongs. */
@@ -81,15 +114,15 @@ export class Breakdown {
 
     if (metric.name === 'checks' && check !== undefined) {
       const create = () => ({ scenario, group, name: check, outcomes: new Aggregate('rate') });
-      route.push(entry(this.checks, [scenario, group, check], create).outcomes);
-    }
+      route.push(entry(this.recordedChecks, [scenario, group, check], create).outcomes);
+    } else if (metric.name === 'checks') route.push(this.unnamedChecks);
     if (ENDPOINT_METRICS.has(metric.name) && name !== undefined) {
       const create = () => ({ method, name, durations: new Aggregate('trend'), failures: new Aggregate('rate') });
       const endpoint = entry(this.endpoints, [method, name], create);
       route.push(metric.type === 'trend' ? endpoint.durations : endpoint.failures);
     }
-    const hasFailed = (tags.expected_response ?? String(error === undefined)) === 'false';
-    if ((ENDPOINT_COUNTERS.has(metric.name) && hasFailed) || OTHER_FAILURES.has(metric.name)) {
+    const isFailure = (tags.expected_response ?? String(error === undefined)) === 'false';
+    if ((ENDPOINT_COUNTERS.has(metric.name) && isFailure) || OTHER_FAILURES.has(metric.name)) {
       const create = () => ({ method, name: name ?? '', status, error, requests: new Aggregate('counter') });
       route.push(entry(this.failedRequests, [method, name, status, error], create).requests);
     }

@@ -13,7 +13,7 @@ export const MAX_TAG_SETS = 2 * TAG_SETS;
 export const OTHER = '(other)';
 
 /** Tags with few values, which the summary reads. They fold only if a script puts values of its own in them. */
-const FOLDED_LAST = new Set(['scenario', 'status', 'proto', 'error_code', 'tls_version', 'check']);
+const FOLDED_LAST = new Set(['scenario', 'status', 'proto', 'error_code', 'tls_version', 'group', 'check']);
 
 /**
  * An immutable set of tags, built by adding one tag at a time. Each step is cached, so the same steps lead to the same

@@ -4,6 +4,9 @@ export interface FeederState {
   cells: BigInt64Array;
 }
 
+/** Ends the iteration that got no row. That is how such a test is meant to end, so it is no cause for doubt. */
+export class OutOfRows extends Error {}
+
 export const FEEDER_KEY = 'feeder ';
 
 export const Cell = {

@@ -2,7 +2,7 @@ import { suggestion } from '../base/suggest.ts';
 import { plural } from '../base/text.ts';
 import type { Placement } from '../runtime/host.ts';
 import { initVU, runningVU } from '../runtime/vu.ts';
-import { Cell, FEEDER_KEY, newFeederState } from './feeder-state.ts';
+import { Cell, FEEDER_KEY, newFeederState, OutOfRows } from './feeder-state.ts';
 import { isSharedArray, rowsFrom, sharedArray } from './shared-rows.ts';
 
 const ENDINGS = ['stop', 'throw', 'undefined', 'repeat'];
@@ -78,7 +78,7 @@ export class Feeder {
     vu.host.windDown(
       `${message}, so the ${share === '' ? 'test' : 'segment'} ends when the iterations under way have finished.`,
     );
-    return vu.halt('interrupted', new Error(`${message}.`));
+    return vu.halt('interrupted', new OutOfRows(`${message}.`));
   }
 
   #ownRows(): number {

@@ -6,28 +6,23 @@ import { summaryMarkdown } from '../report/summary-markdown.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import { isStdout } from './delivery/file.ts';
 import type { Output, OutputContext } from './output.ts';
-import { OutputFile } from './output-file.ts';
+import { reportOutput } from './report-file.ts';
 
 /** An output that writes one text when the run is over. */
 function documentOutput(name: string, context: OutputContext, render: (outcome: RunOutcome) => string): Output {
-  if (isStdout(context.argument)) {
-    return {
-      description: `${name} (stdout)`,
-      close: (outcome) => void (outcome && context.writeStdout(render(outcome))),
-    };
-  }
-  const file = new OutputFile(context.argument, context);
+  if (!isStdout(context.argument)) return reportOutput(name, context.argument, context, render);
   return {
-    description: `${name} (${file.path})`,
-    // If the run is killed, the last run's verdict must not pass for this one's.
-    addWindow: () => file.begin(),
-    close: (outcome) => (outcome === undefined ? void file.close() : file.save(render(outcome))),
+    description: `${name} (stdout)`,
+    showsVerdict: true,
+    close: (outcome) => void (outcome && context.writeStdout(render(outcome))),
   };
 }
 
 export function openJunit(context: OutputContext): Output {
   if (context.argument === '') throw invalid('--out junit: name a file, as in --out junit=results.xml.');
-  return documentOutput('junit', context, ({ summary, cause }) => summaryJunit(summary, context.script.name, cause));
+  return documentOutput('junit', context, ({ summary, verdict }) =>
+    summaryJunit(summary, context.script.name, verdict),
+  );
 }
 
 function addToStepSummary(path: string, markdown: string): string | undefined {
@@ -42,14 +37,16 @@ function addToStepSummary(path: string, markdown: string): string | undefined {
 /** `--out markdown`. In GitHub Actions it is also added to the step's summary, which other commands write to as well. */
 export function openMarkdown(context: OutputContext): Output {
   const { argument, env, script } = context;
-  const render = ({ summary, cause }: RunOutcome): string => summaryMarkdown(summary, script.name, cause);
+  const render = ({ summary, verdict }: RunOutcome): string => summaryMarkdown(summary, script.name, verdict);
   const step = env.GITHUB_STEP_SUMMARY;
   if (!step) return documentOutput('markdown', context, render);
   const file =
     argument === '' || resolve(argument) === resolve(step) ? undefined : documentOutput('markdown', context, render);
   return {
     description: file?.description ?? 'markdown (step summary)',
+    showsVerdict: true,
     addWindow: file?.addWindow,
+    draft: file?.draft,
     async close(outcome) {
       const problems = [await file?.close(outcome), outcome && addToStepSummary(step, render(outcome))];
       return problems.filter((problem) => problem !== undefined).join(' ') || undefined;

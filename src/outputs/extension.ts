@@ -24,15 +24,17 @@ function samplesOf(chunk: SampleChunk): Public.Sample[] {
   });
 }
 
-const resultOf = ({ summary, cause }: RunOutcome): Public.Result => ({
-  exitCode: cause?.exitCode ?? 0,
-  reason: cause?.message ?? null,
+const resultOf = ({ summary, verdict }: RunOutcome): Public.Result => ({
+  exitCode: verdict.exitCode,
+  reason: verdict.reason,
+  doubts: verdict.doubts,
   summary: summaryData(summary, { noColor: true, isStdOutTTY: false, isStdErrTTY: false }) as Public.Result['summary'],
 });
 
 /** Stands between the run and an output from an npm package, which can then neither stop the run nor lose samples unsaid. */
 class ExtensionOutput implements Output {
   readonly description: string;
+  readonly showsVerdict = true;
   readonly addSamples: Output['addSamples'];
   private readonly own: Public.Output;
   private readonly log: Log;

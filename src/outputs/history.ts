@@ -9,6 +9,7 @@ import type { Output, OutputContext } from './output.ts';
 /** Records a run in the history. Whatever goes wrong with that costs one warning, and never the run. */
 export class HistoryOutput implements Output {
   readonly description = '';
+  readonly showsVerdict = true;
   private readonly context: Omit<OutputContext, 'argument'>;
   private readonly record: RunRecord;
   /** Null once it has given up. */

@@ -9,6 +9,7 @@ import {
   type Stats,
   statSync,
   writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { fileProblem, invalid } from '../base/failure.ts';
 import type { OutputContext } from './output.ts';
@@ -75,15 +76,20 @@ export class OutputFile {
     }
   }
 
-  /** Writes the whole content and closes the file. Returns a message if that failed. */
-  save(content: string): string | undefined {
+  /** Writes the whole content, in place of what the file holds. Throws as `append` does. */
+  replace(content: string): void {
+    this.begin();
+    this.length = 0;
+    this.cut();
+    // A write goes on from where the last one ended, unless it is told where.
+    const data = Buffer.from(content);
     try {
-      this.append(Buffer.from(content));
-      return undefined;
+      while (this.length < data.length)
+        this.length += writeSync(this.descriptor, data, this.length, data.length - this.length, this.length);
     } catch (error) {
-      return `Could not write ${this.path}: ${fileProblem(error)}.`;
-    } finally {
-      this.close();
+      this.length = 0;
+      this.cut();
+      throw error;
     }
   }
 

@@ -3,6 +3,7 @@ import type { TestRun } from '../engine/test-run.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
 import type { Window } from '../metrics/window.ts';
 import type { Environment } from '../options/layers.ts';
+import type { Ending } from '../results/entries.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import type { Recording } from '../results/recording.ts';
 
@@ -13,6 +14,10 @@ export interface Output {
   /** Takes every single sample. That costs the workers time, so an output that can do with windows has no such method. */
   addSamples?(chunk: SampleChunk): void;
   addWindow?(window: Window): void;
+  /** It shows the verdict, so it is closed after the summary, when nothing can change that any more. */
+  readonly showsVerdict?: boolean;
+  /** Writes a file that shows the verdict. If that or another file fails, it is called again, with a verdict that says so. */
+  draft?(outcome: RunOutcome, ending: Ending): void;
   /** Writes what is left, and returns a message if anything was lost. There is no outcome if the test never began. */
   close(outcome: RunOutcome | undefined): Promise<string | undefined> | string | undefined;
 }
@@ -26,6 +31,8 @@ export interface OutputContext {
   env: Environment;
   log: Log;
   writeStdout(text: string): void;
+  /** Fails the run, because a file that was asked for is missing or not whole. */
+  noteUnwritten(path: string): void;
   /** The run's record, which all outputs share. It has each window before they do. */
   recording(): Recording;
 }

@@ -7,6 +7,7 @@ import { OutputFile } from './output-file.ts';
 /** `--out run`: appends each frame as it comes, so that the file is whole up to the last second at any time. */
 export class RunFileOutput implements Output {
   readonly description: string;
+  readonly showsVerdict = true;
   private readonly context: OutputContext;
   private file: OutputFile | undefined;
   private header: Frame | undefined;
@@ -25,6 +26,7 @@ export class RunFileOutput implements Output {
         if (this.problem === undefined) this.write(frame);
       } catch (error) {
         this.problem = fileProblem(error);
+        context.noteUnwritten(argument);
       }
     });
   }

@@ -45,6 +45,8 @@ export async function openDashboard(context: OutputContext): Promise<Output> {
   let updatedAt = Date.now();
   return {
     description: [`web-dashboard (${dashboard.url})`, report?.description].filter(Boolean).join(', '),
+    showsVerdict: true,
+    draft: report?.draft,
     addWindow(window) {
       const { to, phase } = window;
       report?.addWindow?.(window);

@@ -3,6 +3,7 @@ import { formatDuration } from '../base/duration.ts';
 import { plural, printable } from '../base/text.ts';
 import { VERSION } from '../base/version.ts';
 import type { TestRun } from '../engine/test-run.ts';
+import { trafficOf } from '../metrics/traffic.ts';
 import { executorOf } from '../options/scenarios.ts';
 import { UNTIL_STOPPED } from '../options/workload.ts';
 import { type Plan, progressOf, type ScenarioPlan } from '../plan/plan.ts';
@@ -60,8 +61,8 @@ export class Progress {
 
   /** Call it when the results have just been brought up to date. */
   tick(): void {
-    const { results, loadStart, options } = this.run;
-    const current = { time: now(), requests: results.get('http_reqs')!.aggregate.sum };
+    const { loadStart, options } = this.run;
+    const current = { time: now(), requests: this.traffic().requests };
     const length = current.time - Math.max(this.last.time, loadStart + options.warmUp);
     if (length <= 0) return;
     this.rate = ((current.requests - this.last.requests) * 1000) / length;
@@ -80,14 +81,11 @@ export class Progress {
 
   /** Empty until there have been requests. */
   trafficLine(): string {
-    const { results, phase } = this.run;
-    const [durations, failures] = [
-      results.get('http_req_duration')!.aggregate,
-      results.get('http_req_failed')!.aggregate,
-    ];
-    if (durations.count === 0 || this.last.requests === 0 || phase !== 'load') return '';
+    const { durations, failedRate } = this.traffic();
+    if (this.last.requests === 0 || this.run.phase !== 'load') return '';
     const rate = this.rate.toFixed(this.rate < 100 ? 1 : 0);
-    return `${rate} requests/s; so far p(95)=${formatTime(durations.percentile(95))}, ${formatPercent(failures.mean)} failed`;
+    const p95 = durations === undefined ? '' : `p(95)=${formatTime(durations.percentile(95))}, `;
+    return `${rate} requests/s; so far ${p95}${formatPercent(failedRate ?? 0)} failed`;
   }
 
   /** A bar for each scenario. */
@@ -116,5 +114,9 @@ export class Progress {
       const bar = style.cyan('━'.repeat(filled)) + style.dim('─'.repeat(barWidth - filled));
       return `${names[index]!.padEnd(nameWidth)} ${mark} ${bar} ${String(Math.floor(fraction * 100)).padStart(3)}%  ${state}`;
     });
+  }
+
+  private traffic() {
+    return trafficOf((name) => this.run.results.get(name)?.aggregate);
   }
 }

@@ -2,10 +2,14 @@ import type { Listing } from '../history/store.ts';
 import type { Cell, Section, Table } from '../render/document.ts';
 import { formatPercent, formatTime, shorten } from '../render/format.ts';
 import type { RunRecord } from '../results/record.ts';
+import { furtherDoubts, verdictWords } from '../results/verdict.ts';
 import { endpointsOf } from './endpoints.ts';
 import { summaryData } from './summary-json.ts';
 
 const TONES = { passed: 'green', failed: 'red', incomplete: 'yellow', running: 'cyan' } as const;
+
+const toneOf = (status: Listing['status'], doubts: readonly unknown[]) =>
+  status === 'passed' && doubts.length > 0 ? 'yellow' : TONES[status];
 
 /** In the local zone. */
 const dateOf = (time: number): string =>
@@ -14,11 +18,11 @@ const dateOf = (time: number): string =>
 export const listTable = (listings: readonly Listing[]): Table => ({
   heading: ['id', 'started', 'test', 'status', 'duration', 'requests', 'failed', 'p(95)', 'commit'],
   figures: [4, 5, 6, 7],
-  rows: listings.map(({ id, startedAt, test, status, duration, requests, failedRate, p95, commit }) => [
+  rows: listings.map(({ id, startedAt, test, status, doubts, duration, requests, failedRate, p95, commit }) => [
     id,
     dateOf(startedAt),
     shorten(test, 40),
-    { text: status, tone: TONES[status] },
+    { text: doubts.length === 0 ? status : `${status} (${doubts.join(', ')})`, tone: toneOf(status, doubts) },
     formatTime(duration),
     String(requests),
     failedRate === null ? '-' : formatPercent(failedRate),
@@ -27,12 +31,20 @@ export const listTable = (listings: readonly Listing[]): Table => ({
   ]),
 });
 
-function statusLine({ status, ending, header }: RunRecord): Cell[] {
+function statusLines(record: RunRecord): Cell[] {
+  const { status, ending, header, verdict } = record;
+  const doubts = furtherDoubts(verdict).map(
+    ({ kind, message }): Cell => ({ text: `${kind}: ${message}`, tone: 'yellow' }),
+  );
   // Another tool's file says too little to call its run passed.
-  if (status === 'passed' && header.machine === null) return [];
-  const reason =
-    ending === null ? 'the run has not ended, or was cut off. This is what it had recorded' : ending.reason;
-  return [{ text: reason === null ? status : `${status}: ${reason}`, tone: TONES[status] }];
+  if (status === 'passed' && header.machine === null) return doubts;
+  if (ending === null)
+    return [
+      { text: `${status}: the run has not ended, or was cut off. This is what it had recorded`, tone: TONES[status] },
+      ...doubts,
+    ];
+  const text = ending.reason === null ? verdictWords(verdict) : `${status}: ${ending.reason}`;
+  return [{ text, tone: toneOf(status, verdict.doubts) }, ...doubts];
 }
 
 export function runSection(record: RunRecord): Section {
@@ -44,7 +56,7 @@ export function runSection(record: RunRecord): Section {
       git === null ? '' : `, commit ${git.commit.slice(0, 8)}${git.branch === null ? '' : ` (${git.branch})`}`;
     lines.push(`id ${id}${commit}, ${writtenBy} on ${machine.host} (${machine.platform}, ${machine.cores} cores)`);
   }
-  return { title: 'Run', lines: [...lines, ...caveats, ...statusLine(record)] };
+  return { title: 'Run', lines: [...lines, ...caveats, ...statusLines(record)] };
 }
 
 /** The data of `handleSummary`, with what a record knows besides. */
@@ -71,6 +83,7 @@ export function recordJson(record: RunRecord): object {
       status,
       exitCode: ending?.exitCode ?? null,
       reason: ending?.reason ?? null,
+      doubts: record.verdict.doubts,
       health: ending?.health ?? null,
     },
     ...summaryData(summary, { isStdOutTTY: false, isStdErrTTY: false, noColor: true }),

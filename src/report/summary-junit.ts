@@ -1,9 +1,10 @@
 import { ExitCode } from '../base/failure.ts';
 import { maskUrls } from '../base/redaction.ts';
+import type { DoubtKind } from '../metrics/doubts.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { formatStatistic } from '../render/format.ts';
-import type { Cause } from '../results/outcome.ts';
 import { type GroupNode, groupTree, type Summary } from '../results/summary.ts';
+import { furtherDoubts, type Ground, type RunVerdict } from '../results/verdict.ts';
 
 interface TestCase {
   name: string;
@@ -39,7 +40,7 @@ function thresholdCases({ results, duration, strict, timeUnit }: Summary): TestC
 function checkCases(group: GroupNode): TestCase[] {
   const own = group.checks.map(
     ({ name, passes, fails }): TestCase => ({
-      name: `${maskUrls(group.path)}::${maskUrls(name)}`.slice(2),
+      name: `${maskUrls(group.path)}::${maskUrls(name)}`.replace(/^::/, ''),
       outcome: fails === 0 ? undefined : { kind: 'failure', message: `${fails} of ${passes + fails} failed` },
     }),
   );
@@ -48,13 +49,30 @@ function checkCases(group: GroupNode): TestCase[] {
 
 const RAN_TO_END = 'the test ran to its end';
 
-/** A run that has failed must have a case that fails. A regression has the exit code of a threshold, but crosses none. */
-function causeCases(cause: Cause | null, thresholds: readonly TestCase[]): TestCase[] {
-  if (cause === null) return [];
-  const [exitCode, message] = [cause.exitCode, maskUrls(cause.message)];
-  if (exitCode !== ExitCode.thresholds) return [{ name: RAN_TO_END, outcome: { kind: 'error', message } }];
-  const isExplained = thresholds.some(({ outcome }) => outcome?.kind === 'failure');
-  return isExplained ? [] : [{ name: 'the run has not regressed', outcome: { kind: 'failure', message } }];
+const GROUND_CASES: Partial<Record<Ground, string>> = {
+  silence: 'the target kept answering',
+  regression: 'the run has not regressed',
+  file: 'all files were written',
+};
+
+/** A threshold without data is a skipped case already. Distortion comes and goes, and the number of cases should not. */
+const WITHOUT_CASE: readonly DoubtKind[] = ['no-data', 'distorted'];
+
+/** A run that has failed must have a case that fails. A doubt is a skipped case, unless `--fail-on` names it. */
+function verdictCases(verdict: RunVerdict): TestCase[] {
+  const { exitCode, ground, reason, failOn } = verdict;
+  const doubts = (ground === 'doubt' ? verdict.doubts : furtherDoubts(verdict)).flatMap(
+    ({ kind, message }): TestCase[] => {
+      const name = `no doubt: ${kind}`;
+      if (failOn.includes(kind)) return [{ name, outcome: { kind: 'failure', message } }];
+      return WITHOUT_CASE.includes(kind) ? [] : [{ name, outcome: { kind: 'skipped', message } }];
+    },
+  );
+  const isThreshold = exitCode === ExitCode.thresholds;
+  // A threshold that was crossed, or has aborted the run, has its own case.
+  const name = ground && (GROUND_CASES[ground] ?? (isThreshold ? undefined : RAN_TO_END));
+  if (!name) return doubts;
+  return [{ name, outcome: { kind: isThreshold ? 'failure' : 'error', message: maskUrls(reason ?? '') } }, ...doubts];
 }
 
 function counts(cases: readonly TestCase[]): string {
@@ -69,21 +87,23 @@ function caseXml({ name, outcome }: TestCase, classname: string): string {
   return `${start}>\n      <${outcome.kind} message="${message}">${message}</${outcome.kind}>\n    </testcase>`;
 }
 
-/** A test case for each threshold and each check, and one more if the run failed for another reason. */
-export function summaryJunit(summary: Summary, title: string, cause: Cause | null): string {
+/** A test case for each threshold and each check, one more if the run failed for another reason, and one for each doubt. */
+export function summaryJunit(summary: Summary, title: string, verdict: RunVerdict): string {
   const [thresholds, checks] = [thresholdCases(summary), checkCases(groupTree(summary.results.breakdown))];
-  const run = causeCases(cause, thresholds);
+  const run = verdictCases(verdict);
   // CI servers take a report without any case for a mistake.
   if (thresholds.length + checks.length + run.length === 0) run.push({ name: RAN_TO_END });
   const suites = { thresholds, checks, run };
+  const said = verdict.doubts.map(({ kind, message }) => `In doubt (${kind}): ${message}`).join('\n');
 
-  const lines = Object.entries(suites).flatMap(([name, cases]) => {
-    if (cases.length === 0) return [];
+  const filled = Object.entries(suites).filter(([, cases]) => cases.length > 0);
+  const lines = filled.flatMap(([name, cases], index) => {
     // CI servers cut a class name at its dots, and tell cases apart by it.
     const classname = `${escaped(title.replaceAll('.', '_'))}.${name}`;
     return [
       `  <testsuite name="${name}" ${counts(cases)}>`,
       ...cases.map((each) => caseXml(each, classname)),
+      ...(index === 0 && said !== '' ? [`    <system-out>${escaped(said)}</system-out>`] : []),
       '  </testsuite>',
     ];
   });

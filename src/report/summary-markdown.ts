@@ -5,8 +5,8 @@ import { maskSelector } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
 import { formatPercent, formatStatistic, formatTime, shorten } from '../render/format.ts';
 import { markdownCode, markdownTable, markdownText } from '../render/markdown.ts';
-import type { Cause } from '../results/outcome.ts';
 import { countChecks, type Summary } from '../results/summary.ts';
+import { furtherDoubts, type RunVerdict, verdictWords } from '../results/verdict.ts';
 import { metricRow } from './metric-rows.ts';
 import { endpointCells, errorCounts } from './tables.ts';
 
@@ -15,7 +15,9 @@ const MAX_ROWS = 100;
 const MAX_TEXT_LENGTH = 200;
 
 const code = (text: string): string => markdownCode(shorten(text, MAX_TEXT_LENGTH));
-const words = (text: string): string => markdownText(shorten(maskUrls(text.split('\n', 1)[0]!), MAX_TEXT_LENGTH));
+const words = (text: string, most = MAX_TEXT_LENGTH): string =>
+  markdownText(shorten(maskUrls(text.split('\n', 1)[0]!), most));
+const sentence = (text: string): string => words(text, 3 * MAX_TEXT_LENGTH);
 const markOf = (passed: boolean): string => (passed ? '✅' : '❌');
 const failuresFirst = <T extends { passed: boolean }>(items: T[]): T[] =>
   items.sort((a, b) => Number(a.passed) - Number(b.passed));
@@ -104,9 +106,17 @@ export function resultsMarkdown(summary: Summary): string {
   return `${blocks.join('\n\n')}\n`;
 }
 
-/** A run's results under its verdict. `cause` is why it has failed, or null if it has passed. */
-export function summaryMarkdown(summary: Summary, title: string, cause: Cause | null): string {
-  const heading = `## ${markOf(cause === null)} ${words(title)} ${cause === null ? 'passed' : 'failed'}`;
-  const reason = cause === null ? [] : [`Exit code ${cause.exitCode}: ${words(cause.message)}`];
-  return [heading, ...reason, resultsMarkdown(summary)].join('\n\n');
+/** A run's results under its verdict. */
+export function summaryMarkdown(summary: Summary, title: string, verdict: RunVerdict): string {
+  const { exitCode, reason } = verdict;
+  const mark = exitCode === 0 && verdict.doubts.length > 0 ? '⚠️' : markOf(exitCode === 0);
+  const doubts = furtherDoubts(verdict).map(
+    ({ kind, message }) => `- ⚠️ **${markdownText(kind)}**: ${sentence(message)}`,
+  );
+  return [
+    `## ${mark} ${words(title)} ${verdictWords(verdict)}`,
+    ...(reason === null ? [] : [`Exit code ${exitCode}: ${sentence(reason)}`]),
+    ...(doubts.length === 0 ? [] : [doubts.join('\n')]),
+    resultsMarkdown(summary),
+  ].join('\n\n');
 }

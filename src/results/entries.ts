@@ -1,11 +1,15 @@
 import type { Aggregate } from '../metrics/aggregate.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
+import type { DoubtKind } from '../metrics/doubts.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Window } from '../metrics/window.ts';
 import type { TimeUnit } from '../render/format.ts';
 import type { GeneratorHealth } from './health.ts';
+import type { RowsLeft } from './rows.ts';
+import type { Silence } from './silence.ts';
 import type { Span, TimelineState } from './timeline.ts';
+import type { Doubt, Ground } from './verdict.ts';
 
 /** What is known of a run before it starts. */
 export interface Header {
@@ -71,6 +75,13 @@ export interface Ending {
   breaches: Breach[];
   /** Null if it was not measured. */
   health: GeneratorHealth | null;
+  // The first release stored none of the rest. `RunRecord.verdict` fills in what can be known.
+  ground?: Ground | null;
+  doubts?: Doubt[] | null;
+  failOn?: DoubtKind[] | null;
+  /** These two are for `merge`. Only a segment has rows. */
+  silence?: Silence | null;
+  rows?: RowsLeft[] | null;
 }
 
 export interface WindowEntry extends Span, Pick<Window, 'failures'> {

@@ -5,12 +5,13 @@ import type { SeriesKey } from '../metrics/delta.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import { type MetricResult, Results } from '../metrics/results.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
+import { isRequestMetric, trafficOf } from '../metrics/traffic.ts';
 import { readThresholds } from '../options/thresholds.ts';
 import type { Breach, Ending, Entry, Header, RecordedError, SnapshotEntry, WindowEntry } from './entries.ts';
 import { RecordMasks } from './masks.ts';
-import { crossedThresholds } from './outcome.ts';
 import type { Summary } from './summary.ts';
 import { runningTime, Timeline } from './timeline.ts';
+import { type Evidence, type Ground, type RunVerdict, verdictOf, withWeightier } from './verdict.ts';
 
 export const MAX_FAILURES = 100;
 
@@ -26,7 +27,15 @@ export interface Headline {
   failedRate: number | null;
 }
 
-const noRequests = () => ({ http_req_duration: new Aggregate('trend'), http_req_failed: new Aggregate('rate') });
+/** For an ending that an earlier release has stored, which has only the exit code and the reason. */
+function groundOf({ exitCode, reason, breaches }: Ending): Ground | null {
+  if (exitCode === ExitCode.passed) return null;
+  if (exitCode !== ExitCode.thresholds || breaches.length > 0) return 'fault';
+  return reason?.startsWith('against the baseline') ? 'regression' : 'thresholds';
+}
+
+/** Thresholds, and the metrics that they name. */
+type Judged = Pick<Header, 'thresholds' | 'metrics'>;
 
 /** Results on which the verdicts that aborted the run still stand. */
 class RecordedResults extends Results {
@@ -52,7 +61,8 @@ export class RunRecord {
   errors: RecordedError[] = [];
   /** Null while the run lasts, and for ever if it was cut off. */
   ending: Ending | null = null;
-  private requests = noRequests();
+  /** The totals of the metrics that `headline` reads. */
+  private readonly requests = new Map<string, Aggregate>();
 
   constructor(header: Header) {
     this.header = this.masks.header(header);
@@ -60,6 +70,23 @@ export class RunRecord {
 
   get status(): RunStatus {
     return statusOf(this.ending?.exitCode);
+  }
+
+  /** As the run gave it. One that has not ended has not passed. */
+  get verdict(): RunVerdict {
+    const { ending } = this;
+    if (ending === null) {
+      const message = 'the run was cut off before its end';
+      return this.judge({ fault: { exitCode: ExitCode.internal, message }, shortfall: message });
+    }
+    const { exitCode, reason, ground, doubts, failOn } = ending;
+    return {
+      exitCode,
+      reason,
+      ground: ground ?? groundOf(ending),
+      doubts: doubts ?? this.judge().doubts,
+      failOn: failOn ?? [],
+    };
   }
 
   /** In milliseconds. Without an ending, as far as the record goes. */
@@ -74,12 +101,8 @@ export class RunRecord {
 
   /** Cheap enough to ask for each second. */
   headline(): Headline {
-    const { http_req_duration: durations, http_req_failed: failures } = this.requests;
-    return {
-      requests: durations.count,
-      p95: durations.count === 0 ? null : durations.percentile(95),
-      failedRate: failures.count === 0 ? null : failures.mean,
-    };
+    const { requests, durations, failedRate } = trafficOf((name) => this.requests.get(name));
+    return { requests, p95: durations?.percentile(95) ?? null, failedRate };
   }
 
   /** The metrics that have samples, by name. */
@@ -95,7 +118,7 @@ export class RunRecord {
     else if (entry.kind === 'end') this.ending = entry.ending;
     else {
       this.totals = [...entry.totals];
-      this.requests = noRequests();
+      this.requests.clear();
       for (const [key, total] of this.totals) this.countRequests(key, total);
       this.timeline = new Timeline(entry.timeline);
       this.failures = entry.failures;
@@ -104,14 +127,22 @@ export class RunRecord {
     return entry;
   }
 
+  /** A copy with this ending, for what must see the finished run before its verdict is final. */
+  endedWith(ending: Ending): RunRecord {
+    const ended = new RunRecord(this.header);
+    ended.apply(this.snapshot());
+    ended.apply({ kind: 'end', ending });
+    return ended;
+  }
+
   snapshot(): SnapshotEntry {
     const { totals, timeline, failures, errors } = this;
     return { kind: 'snapshot', totals, timeline, failures, errors };
   }
 
   /** What the run's own summary held, but for the data of `setup`. Each call builds it anew. */
-  summary(scoped = false): Summary {
-    const { metrics, thresholds, summary } = this.header;
+  summary(scoped = false, { metrics, thresholds }: Judged = this.header): Summary {
+    const { summary } = this.header;
     const groups = readThresholds(thresholds, 'thresholds');
     const results = new RecordedResults([...metrics, builtIn.http_req_duration], groups, scoped);
     results.breaches = this.ending?.breaches ?? [];
@@ -131,15 +162,23 @@ export class RunRecord {
     };
   }
 
-  /** How a run of this length ends if only its thresholds decide. */
-  judge(duration: number): Pick<Ending, 'exitCode' | 'reason'> {
-    const { results, strict } = this.summary();
-    const cause = crossedThresholds(results, duration, strict);
-    return { exitCode: cause?.exitCode ?? ExitCode.passed, reason: cause?.message ?? null };
+  /** A new verdict on what the record holds, for a run that is put together from others or from another tool's file. */
+  judge(evidence: Omit<Evidence, 'summary'> = {}, known: Partial<Summary> = {}): RunVerdict {
+    return verdictOf({ ...evidence, summary: { ...this.summary(), ...known } });
+  }
+
+  /** The verdict with further thresholds. They can select only by the tags that a record keeps: see `tagsRead`. */
+  verdictWith(thresholds: Header['thresholds']): RunVerdict {
+    const { verdict } = this;
+    const metrics = [...this.metrics.values(), ...this.header.metrics, ...Object.values(builtIn)];
+    const summary = this.summary(false, { thresholds, metrics });
+    return withWeightier(verdict, verdictOf({ summary, silence: this.ending?.silence, failOn: verdict.failOn }));
   }
 
   private countRequests({ metric: { name } }: SeriesKey, aggregate: Aggregate): void {
-    if (name === 'http_req_duration' || name === 'http_req_failed') this.requests[name].merge(aggregate);
+    if (!isRequestMetric(name)) return;
+    if (!this.requests.has(name)) this.requests.set(name, new Aggregate(aggregate.type));
+    this.requests.get(name)!.merge(aggregate);
   }
 
   private addWindow(entry: WindowEntry): void {

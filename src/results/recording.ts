@@ -20,10 +20,10 @@ function breachesOf({ results, duration, strict }: RunOutcome['summary']): Breac
 }
 
 /** Only in a run that was stopped can a threshold have aborted it. */
-export const endingOf = ({ summary, cause }: RunOutcome, wasStopped: boolean): Ending => ({
+export const endingOf = ({ summary, verdict }: RunOutcome, wasStopped: boolean): Ending => ({
   duration: summary.duration,
-  exitCode: cause?.exitCode ?? 0,
-  reason: cause?.message.split('\n', 1)[0] ?? null,
+  ...verdict,
+  reason: verdict.reason?.split('\n', 1)[0] ?? null,
   breaches: wasStopped ? breachesOf(summary) : [],
   health: summary.generator ?? null,
 });

@@ -86,15 +86,19 @@ export function verdictOf(evidence: Evidence): RunVerdict {
   return verdict;
 }
 
-/** Adds a comparison with a baseline. `sentence` starts with its outcome, as in `regressed: p(95) +40%`. */
-export function withComparison(verdict: RunVerdict, outcome: string, sentence: string): RunVerdict {
-  if (outcome === 'regressed') return failed(verdict, 'regression', `against the baseline, the run has ${sentence}`);
-  if (outcome !== 'inconclusive') return verdict;
-  return doubted(verdict, [{ kind: 'inconclusive', message: `the comparison with the baseline is ${sentence}` }]);
+/** Two verdicts on one run as one. */
+export function withWeightier(verdict: RunVerdict, { ground, reason, exitCode, doubts }: RunVerdict): RunVerdict {
+  const fresh = doubts.filter(({ message }) => !verdict.doubts.some((doubt) => doubt.message === message));
+  const joined = doubted(verdict, fresh);
+  return ground === null ? joined : failed(joined, ground, reason!, exitCode);
 }
 
+/** Adds what a comparison with a baseline has found: why it fails the run, or else what it leaves in doubt. */
+export const withComparison = (verdict: RunVerdict, regression: string | null, doubts: readonly Doubt[]): RunVerdict =>
+  regression === null ? doubted(verdict, doubts) : failed(verdict, 'regression', regression);
+
 /** The doubts to list under the reason, which may be one of them. */
-export const furtherDoubts = ({ doubts, reason }: RunVerdict): Doubt[] =>
+export const furtherDoubts = ({ doubts, reason }: Pick<RunVerdict, 'doubts' | 'reason'>): Doubt[] =>
   doubts.filter(({ message }) => !reason?.startsWith(message));
 
 /** `passed`, `passed with doubts` or `failed`. */

@@ -1,39 +1,15 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'vitest';
-import { parse } from 'yaml';
-import { folderWith, loadwright, ROOT } from '../support/cli.js';
+import { action, actionStep } from '../support/action.js';
+import { folderWith } from '../support/cli.js';
 import { serveGitHub } from '../support/github.js';
 import { serve } from '../support/servers.js';
 
-const action = parse(readFileSync(join(ROOT, 'action.yml'), 'utf8'));
 const SCRIPT = `import http from 'k6/http';
   export const options = { iterations: 3 };
   export default () => { http.get(__ENV.URL, { headers: { seen: JSON.stringify([__ENV.NOTE, __ENV.INPUT_TOKEN]) } }); };`;
 
-/** Runs the action's last step as a runner would, for pull request 1. */
-function step(github, given, cwd = folderWith({ 'a.js': SCRIPT }), more = {}) {
-  const { run, env } = action.runs.steps.at(-1);
-  const defaults = Object.fromEntries(
-    Object.entries(action.inputs).map(([name, input]) => [name, input.default ?? '']),
-  );
-  const inputs = { ...defaults, token: github.env.GITHUB_TOKEN, script: join(cwd, 'a.js'), name: 'Shop', ...given };
-  const filled = Object.entries(env).map(([name, value]) => [name, inputs[/inputs\.([\w-]+)/.exec(value)[1]]]);
-  return loadwright([], {
-    wrap: () => ['bash', '-eo', 'pipefail', '-c', run],
-    files: { 'event.json': '{ "pull_request": { "number": 1 } }' },
-    env: {
-      ...Object.fromEntries(filled),
-      GITHUB_API_URL: github.env.GITHUB_API_URL,
-      GITHUB_REPOSITORY: 'acme/server',
-      GITHUB_ACTION_PATH: ROOT,
-      GITHUB_EVENT_PATH: 'event.json',
-      GITHUB_STEP_SUMMARY: 'summary.md',
-      GITHUB_OUTPUT: 'outputs',
-      ...more,
-    },
-  });
-}
+const step = (github, given, cwd = folderWith({ 'a.js': SCRIPT }), more = {}) => actionStep(github, given, cwd, more);
 
 test('no step has an expression in its shell text, and each input is used', ({ expect }) => {
   for (const { run } of action.runs.steps) expect(run).not.toContain('${{');

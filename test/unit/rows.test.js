@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { shortageOf } from '../../src/cluster/rows.ts';
+import { shortageOf } from '../../src/results/rows.ts';
 
 const share = (unused, ranOut, name = 'users') => ({ name, length: 100, unused, ranOut });
 

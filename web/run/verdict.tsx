@@ -1,6 +1,6 @@
 import { amount, clock, count, counted, percent, perSecond, time } from '../../src/report/page/units.ts';
 import type { RunView } from '../../src/report/page/view.ts';
-import { Banner, capitalized, Mark, Section, STATUS_TONES, shown } from '../parts.tsx';
+import { Banner, capitalized, Mark, Section, shown, standingOf } from '../parts.tsx';
 import { LeftOut } from '../table.tsx';
 
 const elapsed = ({ points, paused }: RunView): number => (points.at(-1)?.at ?? 0) - paused;
@@ -24,10 +24,18 @@ export function Verdict({ run }: { run: RunView }) {
   const { status, thresholds } = run;
   return (
     <section id="verdict" class="card verdict">
-      <Banner tone={STATUS_TONES[status]} title={capitalized(status)}>
-        {explanation(run)}
-      </Banner>
+      <Banner {...standingOf(run)}>{explanation(run)}</Banner>
       {status === 'running' && run.plannedDuration > 0 && <progress value={elapsed(run)} max={run.plannedDuration} />}
+      {run.doubts.length > 0 && (
+        <ul class="doubts" aria-label="Doubts">
+          {run.doubts.map((doubt) => (
+            <li>
+              <Mark tone="warn" label="In doubt" />
+              <span>{capitalized(doubt)}.</span>
+            </li>
+          ))}
+        </ul>
+      )}
       {thresholds.total > 0 && (
         <ul class="thresholds" aria-label="Thresholds">
           {thresholds.rows.map(({ metric, source, passed, value }) => (

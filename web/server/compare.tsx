@@ -63,7 +63,7 @@ function Overlay({ baseline, candidate }: Pick<PageOf<'compare'>, 'baseline' | '
 const Side = ({ title, id, run }: StoredRun & { title: string }) => (
   <li>
     <h3>
-      {title}: <a href={runPath(id)}>{run.name}</a> <Badge status={run.status} />
+      {title}: <a href={runPath(id)}>{run.name}</a> <Badge run={run} />
     </h3>
     <p>
       {date(run.startedAt)} · {span(run.duration)} · {counted(run.totals.count ?? 0, run.subject)} · <code>{id}</code>

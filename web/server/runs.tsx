@@ -7,7 +7,7 @@ import { comparePath, runPath } from './paths.ts';
 
 const COLUMNS: Column<RunRow>[] = [
   { title: 'Test', kind: 'main', value: ({ test }) => test, cell: ({ id, test }) => <a href={runPath(id)}>{test}</a> },
-  { title: 'Status', value: ({ status }) => status, cell: ({ status }) => <Badge status={status} /> },
+  { title: 'Status', value: ({ status }) => status, cell: (run) => <Badge run={run} /> },
   {
     title: 'Commit',
     value: ({ commit, branch }) => commit && `${branch ?? ''} ${commit}`,

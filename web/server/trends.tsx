@@ -28,7 +28,7 @@ const TEST_COLUMNS: Column<TestRow>[] = [
   {
     title: 'Last status',
     value: ({ latest }) => latest.status,
-    cell: ({ latest }) => <Badge status={latest.status} />,
+    cell: ({ latest }) => <Badge run={latest} />,
   },
   { title: 'p95 by run', value: ({ p95s }) => p95s.length, cell: ({ p95s }) => <Sparkline values={p95s} /> },
   figure('p95', ({ latest }) => latest.p95, time),

@@ -1,12 +1,14 @@
 import { type ExitCode, invalid } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
 import { filesIn, openRun } from '../../history/lookup.ts';
+import { OPTIONS } from '../../options/table.ts';
 import { encodeEntry, fileOfFrames } from '../../results/format/frames.ts';
 import { mergeParts } from '../../results/merge/merge.ts';
 import type { Part } from '../../results/merge/parts.ts';
 import type { RunRecord } from '../../results/record.ts';
+import { furtherDoubts } from '../../results/verdict.ts';
 import type { Command } from '../command.ts';
-import { identity, isOn, saveFile } from '../formats.ts';
+import { identity, isOn, readFlag, saveFile } from '../formats.ts';
 import { REPORT_FLAGS, report } from './report.ts';
 
 async function readParts(names: readonly string[]): Promise<Part[]> {
@@ -36,6 +38,7 @@ export const mergeCommand: Command = {
   flags: [
     ['save', { flag: 'save', value: 'FILE', help: 'write the total as a run file too' }],
     ['ignoreSegments', { flag: 'ignore-segments', help: 'add up runs that are not segments of one test' }],
+    ['failOn', OPTIONS.failOn],
     ...REPORT_FLAGS,
   ],
   examples: [
@@ -52,13 +55,19 @@ export const mergeCommand: Command = {
     if (existing && names.some((name) => identity(name) === existing))
       throw invalid(`--save: ${target} is being read. Choose another file.`);
 
+    const failOn = readFlag(flags.get('failOn'), 'fail-on', OPTIONS.failOn.read);
+
     let merged!: RunRecord;
     await report({ flags, operands: names }, async () => {
-      merged = mergeParts(await readParts(names), !isOn(flags.get('ignoreSegments')));
+      merged = mergeParts(await readParts(names), !isOn(flags.get('ignoreSegments')), failOn);
       if (target) save(target, merged);
       return merged;
     });
-    const { exitCode, reason } = merged.ending!;
+    const { verdict } = merged;
+    const { exitCode, reason } = verdict;
+    // A report on standard output has them, unless it is for a program.
+    if (flags.has('output') || flags.has('format') || flags.has('json'))
+      for (const { message } of furtherDoubts(verdict)) console.error(`warning: ${printable(message)}`);
     if (reason !== null) console.error(`error: ${printable(reason)}`);
     else if (Object.values(merged.header.thresholds).flat().length === 0)
       console.error('warning: The parts hold no thresholds, so nothing was judged. Run them without --no-thresholds.');

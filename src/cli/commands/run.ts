@@ -3,7 +3,7 @@ import { ExitCode } from '../../base/failure.ts';
 import type { Log } from '../../base/log.ts';
 import type { Engine } from '../../engine/engine.ts';
 import { TestRun } from '../../engine/test-run.ts';
-import { summaryOf, verdictOf } from '../../engine/verdict.ts';
+import { summaryOf } from '../../engine/verdict.ts';
 import type { SampleChunk } from '../../metrics/samples.ts';
 import type { Window } from '../../metrics/window.ts';
 import type { Options } from '../../options/resolve.ts';
@@ -11,10 +11,9 @@ import { OPTION_SPECS, type OptionKey } from '../../options/table.ts';
 import { openOutputs } from '../../outputs/open.ts';
 import { banner } from '../../report/progress.ts';
 import { headerOf } from '../../results/header.ts';
-import type { RunOutcome } from '../../results/outcome.ts';
-import { endingOf, Recording } from '../../results/recording.ts';
+import { Recording } from '../../results/recording.ts';
 import type { Command } from '../command.ts';
-import type { BaselineResult } from '../run/baseline.ts';
+import { Conclusion, closeOutputs, showVerdict } from '../run/conclusion.ts';
 import { type LoadedScript, withScript } from '../run/load-script.ts';
 import { ProgressDisplay } from '../run/progress-display.ts';
 import { checkExportPath, deliverSummary } from '../run/summary-delivery.ts';
@@ -81,7 +80,17 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
     (recording ??= new Recording(engine.redact(headerOf({ script: source, run }))));
   // The baseline is read before the outputs are opened, because the run may be about to replace its file.
   const compare = await baselineOf(options, startRecording, log);
-  const context = { script: source, run, env: process.env, log, writeStdout: print, recording: startRecording };
+  const unwritten = new Set<string>();
+  const noteUnwritten = (path: string): void => void unwritten.add(path);
+  const context = {
+    script: source,
+    run,
+    env: process.env,
+    log,
+    writeStdout: print,
+    noteUnwritten,
+    recording: startRecording,
+  };
   const outputs = await openOutputs(context);
   const takingSamples = outputs.filter((output) => output.addSamples !== undefined);
   const onSamples = (chunk: SampleChunk): void => {
@@ -96,39 +105,39 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
     for (const output of outputs) output.addWindow?.(window);
     if (run.phase === 'load' && window.phase !== 'setup') display?.tick();
   };
-  let outcome: RunOutcome | undefined;
-  let comparison: BaselineResult | undefined;
   const remoteAgents = startAgents ? startAgents(takingSamples.length > 0) : undefined;
+  let conclusion: Conclusion | undefined;
+  const last = outputs.filter(({ showsVerdict }) => showsVerdict);
   try {
     await run.execute({ onSamples: takingSamples.length > 0 ? onSamples : undefined, onWindow }, remoteAgents);
-    outcome = { summary: summaryOf(run, engine), cause: verdictOf(engine, run) };
-    comparison = compare?.(endingOf(outcome, engine.state.stopped !== null));
-    outcome.cause ??= comparison?.cause ?? null;
-    recording?.end(endingOf(outcome, engine.state.stopped !== null));
+    conclusion = new Conclusion(engine, run, summaryOf(run, engine), unwritten);
   } finally {
     display?.close(run.phase === 'done');
     await remoteAgents?.close();
-    for (const message of await Promise.all(outputs.map((output) => output.close(outcome)))) {
-      if (message !== undefined) log({ level: 'error', message });
-    }
+    await closeOutputs(
+      outputs.filter((output) => !conclusion || !last.includes(output)),
+      conclusion?.outcome,
+      log,
+    );
   }
   if (run.droppedSamples > 0) {
     const message = `The outputs could not keep up, so ${run.droppedSamples} samples were left out of them. The summary has them all.`;
     log({ level: 'warning', message });
   }
 
-  const printedSummary = await deliverSummary(outcome.summary, run, engine, terminal, source.name);
-  for (const { message, advice } of printedSummary ? [] : (outcome.summary.generator?.warnings ?? []))
-    log({ level: 'warning', message: `${message} ${advice}` });
+  let printedSummary: boolean;
+  try {
+    conclusion.comparison = compare?.(conclusion.ending);
+    printedSummary = await deliverSummary(conclusion.summary, run, engine, terminal, source.name, noteUnwritten);
+    conclusion.writeReports(last);
+    recording?.end(conclusion.ending);
+  } finally {
+    await closeOutputs(last, conclusion.outcome, log);
+  }
   // Standard output belongs to the script if it writes its own summary.
   const stream = printedSummary ? process.stdout : process.stderr;
-  if (comparison !== undefined) terminal.write(stream, comparison.text(terminal.style(stream)));
-  const cause = verdictOf(engine, run) ?? outcome.cause;
-  // Whoever keeps only the summary must see this too.
-  if (printedSummary && engine.state.incomplete !== null)
-    print(`  ${style.red('✗')} Not the whole test: ${engine.state.incomplete.message}.\n\n`);
-  if (cause !== null) log({ level: 'error', message: cause.message });
-  else if (printedSummary && options.thresholds.length > 0)
-    print(`  ${style.green('✓')} No threshold was crossed.\n\n`);
-  return cause?.exitCode ?? ExitCode.passed;
+  if (conclusion.comparison !== undefined) terminal.write(stream, conclusion.comparison.text(terminal.style(stream)));
+  const { outcome } = conclusion;
+  showVerdict(outcome, printedSummary, terminal, log);
+  return outcome.verdict.exitCode as ExitCode;
 }

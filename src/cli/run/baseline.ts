@@ -4,16 +4,16 @@ import { isLast, NoPassedRun, openRuns } from '../../history/lookup.ts';
 import type { Options } from '../../options/resolve.ts';
 import { documentText } from '../../render/document.ts';
 import type { Style } from '../../render/style.ts';
-import { comparisonSections, regressionOf } from '../../report/comparison.ts';
-import { compareRuns } from '../../results/compare/compare.ts';
+import { comparisonSections, regressionOf, verdictSentence } from '../../report/comparison.ts';
+import { type Comparison, compareRuns } from '../../results/compare/compare.ts';
 import type { Ending, Header } from '../../results/entries.ts';
-import type { Cause } from '../../results/outcome.ts';
 import type { KeptRun } from '../../results/read-file.ts';
-import { RunRecord } from '../../results/record.ts';
+import type { RunRecord } from '../../results/record.ts';
+import { type Doubt, type RunVerdict, withComparison } from '../../results/verdict.ts';
 
 export interface BaselineResult {
-  /** Null unless the run has regressed. */
-  cause: Cause | null;
+  /** Adds the comparison to a verdict. */
+  judge(verdict: RunVerdict): RunVerdict;
   text(style: Style): string;
 }
 
@@ -47,22 +47,31 @@ async function baselineRuns(names: string, own: Header, log: Log): Promise<KeptR
   }
 }
 
+/** Of a comparison that does not fail the run. */
+function doubtsIn(comparison: Comparison): Doubt[] {
+  const sentence = verdictSentence(comparison);
+  if (comparison.verdict === 'inconclusive')
+    return [{ kind: 'inconclusive', message: `the comparison with the baseline is ${sentence}` }];
+  if (comparison.verdict !== 'regressed') return [];
+  return [{ kind: 'slowdown', message: `a slowdown was accepted; against the baseline, the run has ${sentence}` }];
+}
+
 /** Reads the runs of `--baseline` now, so that a wrong name costs no load. Returns what compares the finished run. */
 export async function openBaseline(
   { baseline, minEffect, acceptSlowdown }: Options,
   record: RunRecord,
   log: Log,
-): Promise<((ending: Ending) => BaselineResult) | undefined> {
+): Promise<(ending: Ending) => BaselineResult> {
   const runs = await baselineRuns(baseline ?? '', record.header, log);
-  if (runs === undefined) return undefined;
+  if (runs === undefined) {
+    const doubt: Doubt = { kind: 'inconclusive', message: 'there is no baseline yet, so nothing was compared' };
+    return () => ({ judge: (verdict) => withComparison(verdict, null, [doubt]), text: () => '' });
+  }
   return (ending) => {
-    // The verdict goes into the record's ending, so the comparison is made on a copy that has ended without it.
-    const ended = new RunRecord(record.header);
-    ended.apply(record.snapshot());
-    ended.apply({ kind: 'end', ending });
-    const comparison = compareRuns(runs, [ended], minEffect);
+    const comparison = compareRuns(runs, [record.endedWith(ending)], minEffect);
+    const regression = regressionOf(comparison, acceptSlowdown)?.message ?? null;
     return {
-      cause: regressionOf(comparison, acceptSlowdown),
+      judge: (verdict) => withComparison(verdict, regression, doubtsIn(comparison)),
       text: (style) => `${documentText(comparisonSections(comparison, acceptSlowdown), style).slice(1)}\n`,
     };
   };

@@ -36,7 +36,8 @@ export async function deliverSummary(
   run: TestRun,
   engine: Engine,
   terminal: Terminal,
-  script?: string,
+  script: string,
+  noteUnwritten: (path: string) => void,
 ): Promise<boolean> {
   const { options } = run;
   if (options.summaryMode === 'disabled') return false;
@@ -52,6 +53,7 @@ export async function deliverSummary(
       return true;
     } catch (error) {
       engine.log({ level: 'error', message: `Cannot write the summary to ${target}: ${fileProblem(error)}.` });
+      noteUnwritten(target);
       return false;
     }
   };

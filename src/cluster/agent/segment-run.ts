@@ -3,13 +3,14 @@ import { formatDuration } from '../../base/duration.ts';
 import { ExitCode } from '../../base/failure.ts';
 import { Engine } from '../../engine/engine.ts';
 import { type LoadCommand, LocalWorkers } from '../../engine/load-generators.ts';
+import { rowsLeft } from '../../engine/rows.ts';
 import { planOf } from '../../engine/test-run.ts';
 import { equalSegment } from '../../options/segments.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { SharedCounters } from '../../plan/shared-counters.ts';
 import type { Given } from '../../plan/worker-commands.ts';
 import type { AgentConfig, SegmentJob, ToAgent } from '../channel/messages.ts';
-import { rowsLeft, skipRows, type TakenRows } from '../rows.ts';
+import { skipRows, type TakenRows } from '../rows.ts';
 import type { ClockOffsets, CoordinatorConnection } from './coordinator-connection.ts';
 import { Relay } from './relay.ts';
 

@@ -4,7 +4,7 @@ import type { Report } from '../../engine/report-router.ts';
 import type { Options } from '../../options/resolve.ts';
 import type { Counts } from '../../plan/shared-counters.ts';
 import type { Cause } from '../../results/outcome.ts';
-import type { RowsLeft } from '../rows.ts';
+import type { RowsLeft } from '../../results/rows.ts';
 import type { PackedDelta } from './merger.ts';
 
 /**

@@ -9,10 +9,11 @@ import { type LoadCommand, type LoadGenerators, LocalWorkers } from '../../engin
 import type { TestRun } from '../../engine/test-run.ts';
 import { DeltaReader } from '../../metrics/delta.ts';
 import type { Given } from '../../plan/worker-commands.ts';
+import { type RowsLeft, shortageOf } from '../../results/rows.ts';
 import { Broker } from '../channel/broker.ts';
 import { DeltaMerger } from '../channel/merger.ts';
 import type { AgentConfig, FromAgent, Order, ToAgent } from '../channel/messages.ts';
-import { handOverRows, type RowsLeft, shortageOf } from '../rows.ts';
+import { handOverRows } from '../rows.ts';
 import { type Member, Roster } from './roster.ts';
 
 /** How many milliseconds ahead a start is announced: a minimum, plus some for each agent. */

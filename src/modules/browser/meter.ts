@@ -1,5 +1,5 @@
 import { now } from '../../base/clock.ts';
-import type { Metric, Tags } from '../../metrics/definitions.ts';
+import { builtIn, type Metric, type Tags } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Host } from '../../runtime/host.ts';
 import { withName } from '../http/measure.ts';
@@ -9,6 +9,8 @@ import { type RequestSample, type Sample, VITALS, type VitalSample } from './pro
 export interface Origin {
   tags: TagSet;
   metadata: Tags | null;
+  /** Whether the iteration has ended. */
+  isOver?: boolean;
 }
 
 /** Declares the `browser_*` metrics, and records what the driver has measured. */
@@ -54,6 +56,12 @@ export class Meter {
     tags = withName(tags, systemTags, name);
 
     const time = now();
+    if (sample.waited !== undefined) {
+      const metric = origin.isOver ? builtIn.loadwright_unanswered : builtIn.loadwright_timed_out;
+      recorder.add(metric, tags, sample.waited, time, origin.metadata);
+      // As in every protocol, a request that is cut has neither failed nor succeeded.
+      if (origin.isOver) return;
+    }
     const values = { ...sample, failed: status >= 200 && status < 400 ? 0 : 1 };
     for (const key of ['sent', 'received', 'duration', 'failed'] as const)
       if (values[key] !== undefined) recorder.add(this.requests[key], tags, values[key], time, origin.metadata);

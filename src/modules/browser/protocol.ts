@@ -55,6 +55,8 @@ export interface RequestSample {
   /** 0 without a response. */
   status: number;
   error?: string;
+  /** For how long a navigation had waited, if it was given up without any response. */
+  waited?: number;
   /** These are known once the response is complete. */
   duration?: number;
   sent?: number;

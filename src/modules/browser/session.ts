@@ -119,7 +119,7 @@ export class BrowserSession implements Receiver {
 
   private record(page: number | undefined, sample: Sample): void {
     const { tags, metadata } = this.final ?? this.vu;
-    const record = (name: string): void => this.meter.record(sample, name, { tags, metadata });
+    const record = (name: string): void => this.meter.record(sample, name, { tags, metadata, isOver: this.ended });
     const naming = this.namings.get(page);
     if (naming === undefined) record(sample.url);
     else naming.name(sample, record);

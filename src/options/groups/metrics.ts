@@ -1,5 +1,6 @@
 import { suggestion } from '../../base/suggest.ts';
-import { dictionary, list, orPairs, type Reader, scalar, text, warn } from '../readers.ts';
+import { DOUBTS } from '../../metrics/doubts.ts';
+import { dictionary, list, oneOf, orPairs, type Reader, scalar, text, warn } from '../readers.ts';
 import { flag, option, RUNNER, toggle } from '../spec.ts';
 import { readThresholds } from '../thresholds.ts';
 
@@ -22,6 +23,15 @@ export const METRIC_OPTIONS = {
   thresholds: option(readThresholds, [], { about: 'the conditions on metrics under which the run passes' }),
   noThresholds: toggle('no-thresholds', 'ignore the thresholds', RUNNER),
   strict: toggle('strict', 'fail a threshold that has no samples', { ...RUNNER, env: 'LOADWRIGHT_STRICT' }),
+  failOn: option(
+    list(oneOf(DOUBTS)),
+    [],
+    flag('fail-on', 'LIST', `exit 99 on these doubts: ${DOUBTS.join(', ')}`, {
+      ...RUNNER,
+      repeat: 'commas',
+      env: 'LOADWRIGHT_FAIL_ON',
+    }),
+  ),
   tags: option(
     orPairs('=:', dictionary(scalar)),
     {},

@@ -38,6 +38,7 @@ export async function openCloud({ argument, env, log, run, recording }: OutputCo
   let heartbeat: NodeJS.Timeout | undefined;
   return {
     description: `cloud (${page})`,
+    showsVerdict: true,
     addWindow() {
       heartbeat ??= setInterval(() => uploader.flush(), HEARTBEAT);
       heartbeat.refresh();

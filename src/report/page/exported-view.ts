@@ -1,6 +1,8 @@
 import { basename } from 'node:path';
+import { factsOf, metricFor } from '../../metrics/catalog.ts';
+import { isFailureMetric, trafficOf } from '../../metrics/traffic.ts';
 import type { ExportedSummary } from '../../results/import/k6-summary.ts';
-import { SUBJECTS } from './over-time.ts';
+import { subjectOf } from './over-time.ts';
 import { capped, cappedChecks, label, MAX_ITEMS, valueText } from './rows.ts';
 import { count } from './units.ts';
 import type { RunView } from './view.ts';
@@ -10,12 +12,17 @@ const NONE = { rows: [], total: 0 };
 /** A summary that was written as JSON has totals, thresholds and checks, and nothing over time. */
 export function exportedView({ file, duration, incomplete, metrics, checks }: ExportedSummary): RunView {
   const valuesOf = (name = '') => metrics.find(({ metric }) => metric.name === name)?.values ?? {};
-  const subject = SUBJECTS.find(({ durations }) => Object.keys(valuesOf(durations)).length > 0) ?? SUBJECTS[0]!;
-  const [durations, failures, counter] = [
-    valuesOf(subject.durations),
-    valuesOf(subject.failures),
-    valuesOf(subject.counter),
-  ];
+  const totalOf = (name: string) => {
+    const { passes = 0, fails = 0, ...others } = valuesOf(name);
+    // A summary rarely says how many samples a trend has, but a protocol's counter does.
+    const counter = factsOf(name)?.role === 'latency' ? metricFor(factsOf(name)!.category, 'count') : undefined;
+    const count = valuesOf(counter).count ?? others.count ?? Math.min(1, Object.keys(others).length);
+    return isFailureMetric(name) ? { count: passes + fails, sum: passes } : { count, sum: 0 };
+  };
+  const subject = subjectOf(totalOf);
+  const { failed, failedRate } = trafficOf(totalOf);
+  const durations = valuesOf(subject.durations);
+  const counter = valuesOf(metricFor(factsOf(subject.durations)!.category, 'count'));
   const thresholds = metrics.flatMap(({ metric, values, thresholds }) =>
     thresholds.map(({ source, passed }) => {
       const statistic = source.split(/[<>=!]/, 1)[0]!.replace(/\s/g, '');
@@ -44,8 +51,8 @@ export function exportedView({ file, duration, incomplete, metrics, checks }: Ex
     totals: {
       count: counter.count ?? durations.count ?? null,
       rate: counter.rate ?? null,
-      failed: failures.passes ?? 0,
-      errorShare: failures.rate ?? null,
+      failed,
+      errorShare: failedRate,
       p50: durations.med ?? durations['p(50)'] ?? null,
       p90: durations['p(90)'] ?? null,
       p95: durations['p(95)'] ?? null,
@@ -55,6 +62,7 @@ export function exportedView({ file, duration, incomplete, metrics, checks }: Ex
       dropped: valuesOf('dropped_iterations').count ?? 0,
       checkShare: valuesOf('checks').rate ?? null,
     },
+    doubts: [],
     findings: [],
     points: [],
     loadUnit: '',

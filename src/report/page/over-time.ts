@@ -1,4 +1,4 @@
-import { CATEGORIES, type Category, type CategoryName, metricFor } from '../../metrics/catalog.ts';
+import { trafficOf } from '../../metrics/traffic.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { Slice } from '../../results/timeline.ts';
 import type { LoadMeasure } from './load.ts';
@@ -9,18 +9,15 @@ import type { Level, Point } from './view.ts';
 export interface Subject {
   plural: string;
   durations: string;
-  counter?: string;
-  failures?: string;
 }
 
-/** A run is shown by the first of these that it has measured. Protocols come before iterations. */
-export const SUBJECTS: readonly Subject[] = (Object.entries(CATEGORIES) as [CategoryName, Category][])
-  .toSorted(([, a], [, b]) => Number(!a.isProtocol) - Number(!b.isProtocol))
-  .flatMap(([name, { noun }]) => {
-    const durations = metricFor(name, 'latency');
-    if (noun === undefined || durations === undefined) return [];
-    return { plural: noun, durations, counter: metricFor(name, 'count'), failures: metricFor(name, 'failure') };
-  });
+/** A run is shown by the protocol of which it has made the most requests, or by its iterations if it has made none. */
+export function subjectOf(totalOf: (name: string) => { count: number; sum: number } | undefined): Subject {
+  const { requests, busiest } = trafficOf(totalOf);
+  if (requests === 0 && totalOf('iteration_duration')?.count)
+    return { plural: 'iterations', durations: 'iteration_duration' };
+  return { plural: busiest.noun, durations: busiest.latency };
+}
 
 const LEVELS = 40;
 /** After the load falls to less than this share, most requests that end are those of the load before. */
@@ -28,19 +25,23 @@ const STEEP_FALL = 0.7;
 const NOTHING = Sketch.join([]);
 
 const sketchOf = ({ metrics }: Slice, name = ''): Sketch => metrics.get(name) ?? NOTHING;
+const trafficIn = ({ metrics }: Slice) => trafficOf((name) => metrics.get(name));
+const countIn = (slice: Slice, { durations }: Subject): number =>
+  trafficIn(slice).requests || sketchOf(slice, durations).count;
 const meanOf = (slice: Slice, name: string | undefined, scale = 1): number | null =>
   sketchOf(slice, name).count === 0 ? null : sketchOf(slice, name).mean * scale;
 
 /** `origin` is when the load began. */
-export function pointOf(slice: Slice, origin: number, { durations, failures }: Subject): Point {
+export function pointOf(slice: Slice, origin: number, subject: Subject): Point {
+  const { failed, failedRate } = trafficIn(slice);
   const seconds = lengthOf(slice) / 1000;
   return {
     at: slice.to - origin,
-    rate: sketchOf(slice, durations).count / seconds,
-    failedRate: sketchOf(slice, failures).sum / seconds,
-    errorShare: meanOf(slice, failures),
+    rate: countIn(slice, subject) / seconds,
+    failedRate: failed / seconds,
+    errorShare: failedRate,
     vus: meanOf(slice, 'vus'),
-    ...latencyOf(sketchOf(slice, durations)),
+    ...latencyOf(sketchOf(slice, subject.durations)),
     cpu: meanOf(slice, 'loadwright_cpu', 0.01),
     busy: meanOf(slice, 'loadwright_worker_busy', 0.01),
     lag: slice.metrics.get('loadwright_loop_lag')?.max ?? null,
@@ -60,7 +61,8 @@ export function stretchesOf(
       from: slice.from - origin,
       to: slice.to - origin,
       durations: sketchOf(slice, subject.durations),
-      failed: sketchOf(slice, subject.failures).sum,
+      requests: countIn(slice, subject),
+      failed: trafficIn(slice).failed,
     };
     const load = slice.paused > 0 ? null : measure.of(stretch, meanOf(slice, 'vus'), pausedBefore);
     pausedBefore += slice.paused;

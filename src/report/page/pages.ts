@@ -6,6 +6,8 @@ export interface RunRow {
   id: string;
   test: string;
   status: Status;
+  /** Their kinds. */
+  doubts: string[];
   startedAt: number;
   duration: number;
   requests: number;

@@ -1,9 +1,11 @@
-import { ExitCode } from '../../base/failure.ts';
 import { sumOf } from '../../base/lists.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
+import { trafficOf } from '../../metrics/traffic.ts';
 import { workloadOf } from '../../options/scenarios.ts';
+import { shorten } from '../../render/format.ts';
 import type { RunRecord } from '../../results/record.ts';
 import type { Summary } from '../../results/summary.ts';
+import { furtherDoubts, type RunVerdict } from '../../results/verdict.ts';
 import { ENDPOINT_ROWS, endpointsOf } from '../endpoints.ts';
 import { aboutOf, plannedDuration, scenariosOf } from './about.ts';
 import { distributionOf } from './distribution.ts';
@@ -13,21 +15,26 @@ import { dropped, generator } from './findings/generator.ts';
 import { saturation } from './findings/saturation.ts';
 import { tail } from './findings/tail.ts';
 import { loadMeasure } from './load.ts';
-import { levelsOf, pointOf, SUBJECTS, type Subject, stretchesOf } from './over-time.ts';
+import { levelsOf, pointOf, type Subject, stretchesOf, subjectOf } from './over-time.ts';
 import { checkRows, endpointRows, errorRows, failureRows, label, metricRows, thresholdRows } from './rows.ts';
 import { latencyOf, lengthOf } from './stretch.ts';
 import type { RunView, Totals } from './view.ts';
 
+const MAX_DOUBTS = 10;
+const sentence = (text: string): string => shorten(text, 600);
+
 const totalOf = ({ results }: Summary, name = ''): Aggregate => results.get(name)?.aggregate ?? new Aggregate('trend');
 
 function totalsOf(summary: Summary, subject: Subject): Totals {
-  const [durations, failures] = [totalOf(summary, subject.durations), totalOf(summary, subject.failures)];
+  const durations = totalOf(summary, subject.durations);
+  const { requests, failed, failedRate } = trafficOf((name) => totalOf(summary, name));
+  const count = requests || durations.count;
   const [vus, checks] = [totalOf(summary, 'vus'), totalOf(summary, 'checks')];
   return {
-    count: durations.count,
-    rate: summary.duration > 0 ? (durations.count / summary.duration) * 1000 : 0,
-    failed: failures.sum,
-    errorShare: failures.count === 0 ? null : failures.mean,
+    count,
+    rate: summary.duration > 0 ? (count / summary.duration) * 1000 : 0,
+    failed,
+    errorShare: failedRate,
     ...latencyOf(durations),
     peakVUs: vus.count === 0 ? null : vus.max,
     iterations: totalOf(summary, 'iterations').sum,
@@ -36,11 +43,10 @@ function totalsOf(summary: Summary, subject: Subject): Totals {
   };
 }
 
-function reasonOf({ ending }: RunRecord): string {
+function reasonOf({ ending }: RunRecord, { ground, reason }: RunVerdict): string {
   if (ending === null) return 'The run was cut off before its end. This is what it had measured.';
-  // The thresholds are listed anyway, and only an abort adds to that.
-  const onlyThresholds = ending.exitCode === ExitCode.thresholds && ending.breaches.length === 0;
-  return onlyThresholds && ending.reason?.startsWith('thresholds') ? '' : label(ending.reason ?? '');
+  // The thresholds are listed anyway.
+  return ground === 'thresholds' ? '' : sentence(reason ?? '');
 }
 
 /** `live` says that a run without an ending is still going, and was not cut off. */
@@ -50,7 +56,8 @@ export function runView(record: RunRecord, live = false): RunView {
   const { breakdown } = summary.results;
   const isImported = !header.writtenBy.startsWith('loadwright');
   const running = live && record.ending === null;
-  const subject = SUBJECTS.find(({ durations }) => totalOf(summary, durations).count > 0) ?? SUBJECTS[0]!;
+  const verdict = running ? undefined : record.verdict;
+  const subject = subjectOf((name) => totalOf(summary, name));
   const named = scenariosOf(header);
   const scenarios = [...named.values()];
   // A segment runs only a part of the planned rate.
@@ -87,7 +94,12 @@ export function runView(record: RunRecord, live = false): RunView {
     name: label(header.test),
     status: running ? 'running' : record.status === 'passed' && isImported ? 'imported' : record.status,
     caveats: header.caveats.slice(0, 5),
-    reason: running ? '' : reasonOf(record),
+    reason: verdict ? reasonOf(record, verdict) : '',
+    doubts: verdict
+      ? furtherDoubts(verdict)
+          .slice(0, MAX_DOUBTS)
+          .map(({ message }) => sentence(message))
+      : [],
     startedAt: header.startedAt,
     duration: summary.duration,
     warmUp: record.warmUp,

@@ -6,8 +6,10 @@ import type { Latency } from './view.ts';
 export interface Stretch {
   from: number;
   to: number;
-  /** One value for each request, so also their number. */
+  /** Of the page's subject. */
   durations: Sketch;
+  /** Of all protocols. */
+  requests: number;
   failed: number;
   /** In the unit of the run's `Load`. Null if it says nothing of the stretch, as in a pause. */
   load: number | null;
@@ -34,12 +36,13 @@ export interface Pool {
 export function pool(stretches: readonly Stretch[]): Pool {
   const durations = Sketch.join(stretches.map((stretch) => stretch.durations));
   const failed = sumOf(stretches, (stretch) => stretch.failed);
+  const requests = sumOf(stretches, (stretch) => stretch.requests);
   const length = sumOf(stretches, lengthOf);
   const load = sumOf(stretches, (stretch) => (stretch.load ?? 0) * lengthOf(stretch)) / length;
   return {
     durations,
-    errorShare: failed / (durations.count || 1),
-    successRate: (Math.max(0, durations.count - failed) / length) * 1000,
+    errorShare: failed / (requests || 1),
+    successRate: (Math.max(0, requests - failed) / length) * 1000,
     load: Number(load.toPrecision(6)),
   };
 }

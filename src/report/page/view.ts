@@ -111,6 +111,8 @@ export interface RunView {
   status: Status;
   /** Why it failed or is incomplete. */
   reason: string;
+  /** Why a pass may mean less than it seems to. */
+  doubts: string[];
   /** What the run's source cannot tell. */
   caveats: string[];
   /** Since 1970. */

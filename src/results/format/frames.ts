@@ -33,7 +33,7 @@ export function encodeEntry(entry: Entry): Frame {
 }
 
 /** Throws a Failure that names `source` if the frame is damaged. */
-function decodeEntry({ kind, bytes }: Frame, source: string): Entry {
+export function decodeEntry({ kind, bytes }: Frame, source: string): Entry {
   try {
     return decodeBody(kind, inflateSync(bytes.subarray(FRAME_HEAD), { maxOutputLength: MAX_BODY_BYTES }));
   } catch (error) {

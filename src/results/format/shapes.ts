@@ -1,5 +1,6 @@
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import type { SeriesKey } from '../../metrics/delta.ts';
+import type { DoubtKind } from '../../metrics/doubts.ts';
 import type { FailedExchange } from '../../metrics/failed-exchange.ts';
 import { hasStatistic } from '../../metrics/statistics.ts';
 import { oneOf, type Reader, text } from '../../options/readers.ts';
@@ -7,6 +8,7 @@ import { array, checked, flag, number, object, optional, shape, table } from '..
 import { checkThresholds, readThresholds } from '../../options/thresholds.ts';
 import type { Ending, Header, Identity, Machine, RecordedError } from '../entries.ts';
 import type { GeneratorHealth } from '../health.ts';
+import type { Ground } from '../verdict.ts';
 
 /** Within the range of a Date. */
 const time = checked<number>('a time', (value) => typeof value === 'number' && Math.abs(value) < 8e15);
@@ -90,4 +92,10 @@ export const endingShape = shape<Ending>({
   reason: optional(text),
   breaches: array(shape({ metric: text, source: text, value: number })),
   health: optional(healthShape),
+  // A later release may know further grounds and kinds of doubt.
+  ground: optional(text as Reader<Ground>),
+  doubts: optional(array(shape({ kind: text as Reader<DoubtKind>, message: text }))),
+  failOn: optional(array(text as Reader<DoubtKind>)),
+  silence: optional(shape({ loadStart: time, lastAnswer: optional(time), waited: number })),
+  rows: optional(array(shape({ name: text, length: number, unused: number, ranOut: flag }))),
 });

@@ -100,7 +100,7 @@ export class K6JsonReader {
     record.header.startedAt = this.start;
     if (isCutOff || this.brokenLine !== undefined) return record;
     const duration = this.end - this.start;
-    record.apply({ kind: 'end', ending: { duration, ...record.judge(duration), breaches: [], health: null } });
+    record.apply({ kind: 'end', ending: { duration, ...record.judge({}, { duration }), breaches: [], health: null } });
     return record;
   }
 

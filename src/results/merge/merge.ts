@@ -4,12 +4,14 @@ import { plural } from '../../base/text.ts';
 import { VERSION } from '../../base/version.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import type { SeriesKey } from '../../metrics/delta.ts';
+import type { DoubtKind } from '../../metrics/doubts.ts';
 import { formatTime } from '../../render/format.ts';
-import type { Ending, Header, RecordedError } from '../entries.ts';
+import type { Header, RecordedError } from '../entries.ts';
 import { newId } from '../header.ts';
 import type { GeneratorHealth } from '../health.ts';
 import { MAX_FAILURES, RunRecord } from '../record.ts';
 import type { Timeline } from '../timeline.ts';
+import { evidenceOf } from './evidence.ts';
 import { checkAlike, MERGED_FROM, missingSegments, type Part } from './parts.ts';
 import { addLevels, mergeTimelines, SHARED_GAUGES } from './timelines.ts';
 
@@ -144,19 +146,8 @@ function mergeHeaders(parts: readonly Part[], duration: number): Header {
   };
 }
 
-type Outcome = Pick<Ending, 'exitCode' | 'reason'>;
-
-/** A part's verdict on the thresholds is set aside, unless it has cut that part's load short. */
-function faultOf({ name, record: { ending } }: Part): Outcome[] {
-  if (ending === null)
-    return [{ exitCode: ExitCode.agents, reason: `${name} was cut off, so the results are incomplete` }];
-  const { exitCode, reason, breaches } = ending;
-  const isFault = exitCode === ExitCode.thresholds ? breaches.length > 0 : exitCode !== ExitCode.passed;
-  return isFault ? [{ exitCode, reason: `in ${name}, ${reason}` }] : [];
-}
-
 /** The record that one machine would have made of all the parts' load, with the thresholds judged on it. */
-export function mergeParts(parts: readonly Part[], areSegments: boolean): RunRecord {
+export function mergeParts(parts: readonly Part[], areSegments: boolean, failOn: readonly DoubtKind[] = []): RunRecord {
   const missing = areSegments ? missingSegments(parts) : [];
   checkAlike(parts, areSegments);
   const records = parts.map(({ record }) => record);
@@ -176,13 +167,10 @@ export function mergeParts(parts: readonly Part[], areSegments: boolean): RunRec
     errors: mergeErrors(records.flatMap(({ errors }) => errors)),
   });
 
-  const faults = parts.flatMap(faultOf);
-  if (missing.length > 0)
-    faults.unshift({
-      exitCode: ExitCode.agents,
-      reason: `no part has run ${missing.join(' or ')}, so the results are incomplete`,
-    });
-  const outcome = faults[0] ?? merged.judge(duration);
-  merged.apply({ kind: 'end', ending: { duration, ...outcome, breaches: [], health: mergeHealth(parts) } });
+  const evidence = evidenceOf(parts, missing, areSegments, failOn);
+  const health = mergeHealth(parts);
+  const incomplete = evidence.fault?.exitCode === ExitCode.agents ? evidence.fault.message : undefined;
+  const verdict = merged.judge(evidence, { duration, generator: health ?? undefined, incomplete });
+  merged.apply({ kind: 'end', ending: { duration, ...verdict, breaches: [], health, silence: evidence.silence } });
   return merged;
 }

@@ -8,8 +8,8 @@ const MAX_LISTED = 500;
 const SPARKLINE = 20;
 
 export function rowOf(listing: Listing): RunRow {
-  const { id, test, status, startedAt, duration, requests, p95, failedRate, commit, branch } = listing;
-  return { id, test, status, startedAt, duration, requests, p95, failedRate, commit, branch };
+  const { id, test, status, doubts, startedAt, duration, requests, p95, failedRate, commit, branch } = listing;
+  return { id, test, status, doubts, startedAt, duration, requests, p95, failedRate, commit, branch };
 }
 
 const listed = (all: readonly Listing[]) => ({ runs: all.slice(0, MAX_LISTED).map(rowOf), total: all.length });

@@ -1,6 +1,7 @@
 import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import { builtIn } from '../../metrics/definitions.ts';
+import { OutOfRows } from '../../modules/feeder-state.ts';
 import { cellOf } from '../../runtime/promise.ts';
 import { type Activity, EscapeError, type Outcome } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
@@ -92,7 +93,7 @@ export abstract class Runner implements Activity {
     recordTraffic(vu, time);
     if (outcome === 'interrupted') {
       counters.interrupted.increment();
-      vu.record(builtIn.loadwright_interrupted, vu.tags, 1, time);
+      if (!(value instanceof OutOfRows)) vu.record(builtIn.loadwright_interrupted, vu.tags, 1, time);
       this.free(time);
       return;
     }

@@ -1,10 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { BrowserContext, Page, Request } from 'playwright-core';
+import { now } from '../../../base/clock.ts';
 import type { RequestSample } from '../protocol.ts';
 import { frameOf } from './objects.ts';
 
 /** How long a page's closing waits for the details of its requests. */
 const MAX_WAIT = 1000;
+/** A navigation that is given up sooner than this was overtaken by another, and says nothing of the server. */
+const MIN_NEGLECT = 3000;
 
 /** The tag has a resource's type as Chromium spells it. */
 const SPELLINGS: Record<string, string> = { xhr: 'XHR', texttrack: 'TextTrack', eventsource: 'EventSource' };
@@ -45,6 +48,8 @@ export class RequestWatch {
   private readonly done = new WeakSet<Request>();
   /** Those whose response has begun, and not ended. */
   private readonly receiving = new Set<Request>();
+  /** When each navigation began that has no response yet. A page's other requests may be long polls or beacons. */
+  private readonly navigating = new Map<Request, number>();
   private readonly measuring = new Set<Promise<unknown>>();
 
   constructor(record: RequestWatch['record']) {
@@ -52,7 +57,14 @@ export class RequestWatch {
   }
 
   watch(context: BrowserContext): void {
-    context.on('response', (response) => this.receiving.add(response.request()));
+    context.on('request', (request) => {
+      if (request.isNavigationRequest() && frameOf(request)?.parentFrame() === null)
+        this.navigating.set(request, now());
+    });
+    context.on('response', (response) => {
+      this.navigating.delete(response.request());
+      this.receiving.add(response.request());
+    });
     context.on('requestfinished', (request) => {
       if (!this.claim(request)) return;
       const work = measure(request).then((sample) => this.record(pageOf(request), sample));
@@ -73,17 +85,22 @@ export class RequestWatch {
   }
 
   async finish(pages: Page[]): Promise<void> {
-    for (const request of this.receiving) if (pages.includes(pageOf(request)!)) this.giveUp(request);
+    for (const request of [...this.receiving, ...this.navigating.keys()])
+      if (pages.includes(pageOf(request)!)) this.giveUp(request);
     await Promise.race([Promise.all(this.measuring), delay(MAX_WAIT)]);
   }
 
   /** It has no duration, but a status that has come still counts. */
   private giveUp(request: Request): void {
-    if (this.claim(request) && request.existingResponse() !== null) this.record(pageOf(request), outline(request));
+    const waited = now() - (this.navigating.get(request) ?? now());
+    if (!this.claim(request)) return;
+    if (request.existingResponse() !== null) this.record(pageOf(request), outline(request));
+    else if (waited >= MIN_NEGLECT) this.record(pageOf(request), { ...outline(request), waited, error: 'no response' });
   }
 
   private claim(request: Request): boolean {
     this.receiving.delete(request);
+    this.navigating.delete(request);
     if (this.done.has(request)) return false;
     this.done.add(request);
     return /^https?:/.test(request.url());

@@ -9,7 +9,7 @@ const ONSET = { errors: 3, stretches: 3, share: 0.01 };
 const MIN_EXPECTED = 5;
 
 const failedIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ failed }) => failed);
-const countIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ durations }) => durations.count);
+const countIn = (stretches: readonly Stretch[]): number => sumOf(stretches, ({ requests }) => requests);
 const shareIn = (stretches: readonly Stretch[]): number => failedIn(stretches) / countIn(stretches);
 
 /** The bad time was picked for its errors, so chance alone can make it stand out. The whole run was not. */

@@ -1,0 +1,23 @@
+import { maskUrls } from '../base/redaction.ts';
+import { printable } from '../base/text.ts';
+import type { Style } from '../render/style.ts';
+import type { RunOutcome } from '../results/outcome.ts';
+import { furtherDoubts, hasThresholds } from '../results/verdict.ts';
+
+const line = (text: string): string => printable(maskUrls(text.split('\n', 1)[0]!));
+
+function headline({ summary, verdict }: RunOutcome, style: Style): string[] {
+  const { reason, doubts } = verdict;
+  if (reason !== null) return [`${style.red('✗')} Failed: ${line(reason)}.`];
+  if (doubts.length === 0) return hasThresholds(summary) ? [`${style.green('✓')} No threshold was crossed.`] : [];
+  return [`${style.yellow('!')} Passed with doubts.${hasThresholds(summary) ? ' No threshold was crossed.' : ''}`];
+}
+
+/** The last lines of the summary. Empty for a run that was not judged, and has left no doubt. */
+export function verdictText(outcome: RunOutcome, style: Style): string {
+  const doubts = furtherDoubts(outcome.verdict).map(
+    ({ kind, message }) => `  ${style.yellow(`${kind}:`)} ${line(message)}.`,
+  );
+  const lines = [...headline(outcome, style), ...doubts];
+  return lines.length === 0 ? '' : `${lines.map((each) => `  ${each}\n`).join('')}\n`;
+}
