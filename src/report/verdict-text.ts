@@ -9,8 +9,10 @@ const line = (text: string): string => printable(maskUrls(text.split('\n', 1)[0]
 function headline({ summary, verdict }: RunOutcome, style: Style): string[] {
   const { reason, doubts } = verdict;
   if (reason !== null) return [`${style.red('✗')} Failed: ${line(reason)}.`];
-  if (doubts.length === 0) return hasThresholds(summary) ? [`${style.green('✓')} No threshold was crossed.`] : [];
-  return [`${style.yellow('!')} Passed with doubts.${hasThresholds(summary) ? ' No threshold was crossed.' : ''}`];
+  return [
+    ...(hasThresholds(summary) ? [`${style.green('✓')} No threshold was crossed.`] : []),
+    ...(doubts.length > 0 ? [`${style.yellow('!')} Passed with doubts:`] : []),
+  ];
 }
 
 /** The last lines of the summary. Empty for a run that was not judged, and has left no doubt. */
