@@ -47,6 +47,8 @@ export interface Options extends K6Options {
   setupVU?: string;
   /** The first part of the load, such as `'30s'`, to leave out of the results. */
   warmUp?: string | number;
+  /** Imports that each worker loads once for all its VUs, such as `['lodash']`, as with `with { shared: 'worker' }`. */
+  sharedPackages?: string[];
   /** Defaults for all HTTP requests. The params of a request win. */
   http?: HttpDefaults;
   /** The addresses, ranges or CIDR blocks to send from. */

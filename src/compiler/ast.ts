@@ -1,15 +1,27 @@
-import type {
-  AnonymousFunctionDeclaration,
-  AnyNode,
-  ArrowFunctionExpression,
-  FunctionDeclaration,
-  FunctionExpression,
+import {
+  type AnonymousFunctionDeclaration,
+  type AnyNode,
+  type ArrowFunctionExpression,
+  type FunctionDeclaration,
+  type FunctionExpression,
+  parse,
 } from 'acorn';
+import { SHARED_LABEL } from '../program/bundle.ts';
 
 export type Node = AnyNode;
 export type NodeOf<T extends Node['type']> = Extract<Node, { type: T }>;
 export type FunctionNode =
   FunctionDeclaration | AnonymousFunctionDeclaration | FunctionExpression | ArrowFunctionExpression;
+
+/** The shared packages have their imports inside a function. */
+export const parseBundle = (code: string): NodeOf<'Program'> =>
+  parse(code, { ecmaVersion: 'latest', sourceType: 'module', allowImportExportEverywhere: true });
+
+/** The function that loads the shared packages, if this is the statement that holds it. */
+export function sharedLoaderIn(node: Node): FunctionExpression | undefined {
+  if (node.type !== 'LabeledStatement' || node.label.name !== SHARED_LABEL) return undefined;
+  return (node.body as NodeOf<'ExpressionStatement'>).expression as FunctionExpression;
+}
 
 export const isFunction = (node: Node): node is FunctionNode =>
   node.type === 'FunctionDeclaration' || node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression';

@@ -1,10 +1,9 @@
-import { parse } from 'acorn';
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
 import type { BundledCode, Source } from '../program/bundle.ts';
 import type { FunctionRecord, ModuleCatalog, Program, Purpose } from '../program/program.ts';
 import { Analysis } from './analysis/index.ts';
-import type { ClassNode, FunctionNode } from './ast.ts';
+import { type ClassNode, type FunctionNode, parseBundle } from './ast.ts';
 import { Emitter } from './emitter.ts';
 import { Locator } from './locator.ts';
 import { contextName } from './names.ts';
@@ -67,7 +66,7 @@ export function compile(
   const program = { entry: source.path, modules: bundled.modules, bundle: bundled.code, sourceMap: bundled.sourceMap };
   const locator = new Locator({ ...program, code: '', segments: new Int32Array(), functions: [] });
   try {
-    const tree = parse(bundled.code, { ecmaVersion: 'latest', sourceType: 'module' });
+    const tree = parseBundle(bundled.code);
     const scopes = new Scopes(tree);
     checkPatterns(scopes);
     const analysis = new Analysis(scopes, catalog, bundled.modules, purpose);

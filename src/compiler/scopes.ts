@@ -5,6 +5,7 @@ import {
   isFunction,
   type Node,
   type NodeOf,
+  sharedLoaderIn,
   specifierName,
 } from './ast.ts';
 
@@ -156,6 +157,10 @@ export class Scopes {
       case 'CatchClause':
         inner = newScope(scope, false);
         if (node.param) this.declarePattern(node.param, inner);
+        break;
+      case 'LabeledStatement':
+        // Shared packages see none of the script's variables.
+        if (sharedLoaderIn(node)) inner = newScope(undefined, true);
         break;
       case 'BlockStatement':
         if (!isFunction(parent)) inner = newScope(scope, false);

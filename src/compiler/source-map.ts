@@ -6,11 +6,26 @@ import type { Locator } from './locator.ts';
 
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 
-function vlq(value: number): string {
+export function vlq(value: number): string {
   let text = '';
   for (let rest = value < 0 ? (-value << 1) | 1 : value << 1; text === '' || rest > 0; rest >>>= 5)
     text += DIGITS[(rest & 31) | (rest > 31 ? 32 : 0)];
   return text;
+}
+
+/** The numbers in one segment of a source map. */
+export function readVlqs(segment: string): number[] {
+  const values: number[] = [];
+  let [bits, shift] = [0, 0];
+  for (const letter of segment) {
+    const digit = DIGITS.indexOf(letter);
+    bits |= (digit & 31) << shift;
+    shift += 5;
+    if (digit > 31) continue;
+    values.push(bits & 1 ? -(bits >>> 1) : bits >>> 1);
+    [bits, shift] = [0, 0];
+  }
+  return values;
 }
 
 /** Offsets in the compiled code, with the places that they came from. Our own code has none. */

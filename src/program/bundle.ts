@@ -17,3 +17,11 @@ export interface BundledCode {
   /** The runtime's modules that it imports. */
   modules: string[];
 }
+
+/**
+ * The packages that a worker loads once are a second bundle, which ends the first as `SHARED_LABEL: (function () { ... });`.
+ * It puts their exports into the global variable `SHARED_MODULE`, by the names under which the first bundle imports them.
+ * Those names start with `SHARED_MODULE` too.
+ */
+export const SHARED_LABEL = 'loadwrightShared';
+export const SHARED_MODULE = 'loadwright:shared';

@@ -8,6 +8,7 @@ import { structuredClone } from './copies/structured-clone.ts';
 import type { Host } from './host.ts';
 import { scriptProcess } from './node-access.ts';
 import { ScriptPromise } from './promise.ts';
+import { sharedPackage } from './shared-packages.ts';
 import { timers } from './timers.ts';
 import { currentVU, initVU, type VU } from './vu.ts';
 import { webCrypto } from './web-crypto.ts';
@@ -26,6 +27,8 @@ function open(path: unknown, mode?: unknown): string | ArrayBuffer {
 
 /** A VU has one instance of each module, so that a patch to `http.get` stays its own. */
 export function requireModule(name: string): object {
+  const shared = sharedPackage(name);
+  if (shared !== undefined) return shared;
   const vu = currentVU('require()');
   vu.modules ??= {};
   if (vu.modules[name] === undefined) {
@@ -40,13 +43,20 @@ function queueMicrotask(callback: () => unknown): void {
   currentVU('queueMicrotask()').queueJob({ run: () => callback() });
 }
 
-/** Returns a maker of `globalThis` objects. Each holds only what its VU assigns, and inherits the rest. */
-export function globalsFactory(host: Host): (vu: VU) => object {
+/**
+ * Returns a maker of `globalThis` objects. Each holds only what its VU assigns, and inherits the rest.
+ * That of the shared packages has no VU of its own, and answers for the one whose turn it is.
+ */
+export function globalsFactory(host: Host): (vu?: VU) => object {
   class Globals {
-    readonly #vu: VU;
+    readonly #own: VU | undefined;
 
-    constructor(vu: VU) {
-      this.#vu = vu;
+    constructor(vu: VU | undefined) {
+      this.#own = vu;
+    }
+
+    get #vu(): VU {
+      return this.#own ?? currentVU('A shared package');
     }
 
     get __VU(): number {

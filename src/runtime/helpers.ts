@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { AsyncFrame } from './async-frame.ts';
 import { evalIn, functionIn } from './dynamic-code.ts';
 import { requireModule } from './globals.ts';
+import { reached, releasing } from './init-cost.ts';
 import { iterateAsync } from './language/async-cursor.ts';
 import { AsyncGenerator, Instruction } from './language/async-generator.ts';
 import { adopt, constructParent, finishClass, instance, staticKey } from './language/classes.ts';
@@ -33,6 +34,8 @@ function* loadAs(file: string, load: () => unknown): Steps {
 /** What compiled code calls, apart from the stack. */
 export const helpers = {
   require: requireModule,
+  reached,
+  releasing,
   suspendable,
   frame: (): AsyncFrame => new AsyncFrame(),
   refuel: (): number => stack.strand.refuel(),

@@ -8,19 +8,23 @@ import { globalsFactory } from './globals.ts';
 import { helpers } from './helpers.ts';
 import type { Host } from './host.ts';
 import { findUnannounced, usePatchesOf, watch } from './patches.ts';
+import { loadSharedPackages } from './shared-packages.ts';
 import { stack } from './suspension.ts';
 import { SCRIPT_FILENAME, Tracer } from './tracer.ts';
 import type { VU } from './vu.ts';
 
 /** A debugger pauses in it if `this` is true. */
-type Factory = (this: boolean, globals: object, exports: object) => unknown;
+type Factory = ((this: boolean, globals: object, exports: object) => unknown) & {
+  /** Loads the shared packages, if there are any. */
+  shared?: (globals: object) => unknown;
+};
 
 /** A program loaded into this thread. Its code exists once, however many VUs have an instance of it. */
 export class Script {
   readonly tracer: Tracer;
   private readonly program: Program;
   private readonly host: Host;
-  private readonly locator: Locator;
+  readonly locator: Locator;
   private readonly inspectBrk: Host['options']['inspectBrk'];
   private loaded: { factory: Factory; createGlobals: (vu: VU) => object } | undefined;
 
@@ -36,8 +40,8 @@ export class Script {
   /** Runs the top-level code for a VU, in that VU's turn. It may block, or return a promise. */
   instantiate(vu: VU): unknown {
     const isFirst = this.loaded === undefined;
-    vu.loading = this.program.entry;
     this.loaded ??= this.load();
+    vu.loading = this.program.entry;
     if (isFirst) vu.atEnd(() => findUnannounced(false));
     usePatchesOf(vu, true);
     return this.loaded.factory.call(isFirst, this.loaded.createGlobals(vu), vu.exports);
@@ -53,6 +57,7 @@ export class Script {
     const code = this.inspectBrk === undefined ? program.code : openDebugger(this.inspectBrk, program, this.locator);
     const factory = new CompiledCode(code, { filename: SCRIPT_FILENAME }).runInThisContext()(stack, helpers);
     const createGlobals = globalsFactory(host);
+    if (factory.shared !== undefined) loadSharedPackages(factory.shared, createGlobals());
     watch(listLanguage(), (message) => host.warnOnce(message));
     return { factory, createGlobals };
   }

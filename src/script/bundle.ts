@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module';
 import type { BundledCode, Source } from '../program/bundle.ts';
 import type { Extension } from './extensions/manifest.ts';
-import { build } from './imports/build.ts';
+import { type Built, build } from './imports/build.ts';
 import { Files, type Input } from './imports/files.ts';
 import { duplicateKeys } from './imports/messages.ts';
 import { disk } from './imports/origin.ts';
 import { RemoteModules, type RemoteSettings } from './imports/remote.ts';
-import { Resolver } from './imports/resolver.ts';
+import { Resolver, type ResolverSettings } from './imports/resolver.ts';
 import type { Warn } from './imports/source.ts';
 
 export { readSource, type Warn } from './imports/source.ts';
@@ -18,8 +18,7 @@ export interface Bundle extends BundledCode {
   inputs: Input[];
 }
 
-export interface ImportSettings extends RemoteSettings {
-  downloadJslib?: boolean;
+export interface ImportSettings extends RemoteSettings, ResolverSettings {
   /** What `__ENV` will hold, for a `require` that takes its path from there. */
   env?: Readonly<Record<string, string>>;
 }
@@ -43,6 +42,17 @@ function withoutEarlyExports(code: string): string {
   return result;
 }
 
+function outputOf({ outputFiles, metafile }: Built) {
+  const text = (extension: string): string => outputFiles.find(({ path }) => path.endsWith(extension))!.text;
+  const { entryPoint, imports } = Object.values(metafile.outputs).find((each) => each.entryPoint !== undefined)!;
+  return {
+    code: withoutEarlyExports(text('.js')),
+    sourceMap: text('.map'),
+    commonJs: metafile.inputs[entryPoint!]?.format === 'cjs',
+    imports: imports.map(({ path }) => path),
+  };
+}
+
 /** Joins the script and all it imports, apart from `modules`, into one ES module. */
 export async function bundle(
   source: Source,
@@ -55,20 +65,27 @@ export async function bundle(
   const { origin = disk(), env = {} } = settings;
   const remote = new RemoteModules(source, settings, warn);
   const files = new Files(source, remote, { env, modules, origin }, warn);
-  const resolver = new Resolver(source.path, modules, remote, origin, settings.downloadJslib ?? false);
+  const resolver = new Resolver(source.path, modules, remote, origin, settings);
   try {
-    const { outputFiles, metafile, warnings } = await build({ esbuild, source, origin, files, resolver });
+    const job = { esbuild, source, origin, files, resolver };
+    const built = await build(job);
+    const own = outputOf(built);
+    const sharesAny = own.imports.some((name) => resolver.shared.files.has(name));
+    const shared = sharesAny
+      ? outputOf(await build({ ...job, sharedEntry: resolver.shared.entry(own.imports) }))
+      : undefined;
+    const { code, sourceMap } = shared ? (await import('./join-bundles.ts')).joinBundles(own, shared) : own;
     remote.saveLock();
-    for (const message of duplicateKeys(warnings)) warn(message);
-    const text = (extension: string): string => outputFiles.find(({ path }) => path.endsWith(extension))!.text;
-    const output = Object.values(metafile.outputs).find(({ entryPoint }) => entryPoint !== undefined)!;
-    const isImported = (name: string): boolean => output.imports.some(({ path }) => path === name);
+    for (const message of duplicateKeys(built.warnings)) warn(message);
+    for (const name of resolver.shared.unused)
+      warn(`sharedPackages names "${name}", which the script does not import. Spell it as the import does.`);
+    const isImported = (name: string): boolean => [own, shared].some((part) => part?.imports.includes(name));
     const provided = [...resolver.extensions.keys()].filter(isImported).sort();
     return {
-      code: withoutEarlyExports(text('.js')),
-      sourceMap: withWrittenSources(text('.map'), files),
+      code,
+      sourceMap: withWrittenSources(sourceMap, files),
       root: origin.root,
-      commonJs: metafile.inputs[output.entryPoint!]?.format === 'cjs',
+      commonJs: own.commonJs,
       modules: [...modules.filter(isImported), ...provided],
       extensions: provided.map((name) => resolver.extensions.get(name)!),
       inputs: [...files.inputs.keys()].sort().map((name) => files.inputs.get(name)!),

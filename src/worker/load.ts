@@ -8,6 +8,7 @@ import { ControlledExecutor } from './executors/controlled.ts';
 import { LoopingExecutor } from './executors/looping.ts';
 import { type Executor, ScenarioRun, type Seat } from './executors/scenario-run.ts';
 import { setUpAhead } from './executors/vu-setup.ts';
+import { warnOfHeavyInit } from './heavy-init.ts';
 import type { WorkerHost } from './host.ts';
 import { startLagMonitor } from './lag-monitor.ts';
 import { SetupData } from './setup-data.ts';
@@ -43,13 +44,19 @@ export class Load {
     const ids = Array.from({ length: host.plan.vus }, (_, index) => index + 1).filter(
       (id) => workerOf(id, host.plan.workers) === worker,
     );
-    for (let start = 0; start < ids.length; start += BATCH) {
-      for (const ending of await Promise.all(ids.slice(start, start + BATCH).map((id) => createVU(host, id)))) {
-        if (ending.status !== 'done') return ending;
-        this.vus.set(host.placement.idInInstance(ending.value.id), ending.value);
+    let made = 0;
+    let failure: Ending<never> | undefined;
+    const create = async (count: number): Promise<void> => {
+      const batch = failure === undefined ? ids.slice(made, made + count) : [];
+      made += count;
+      for (const ending of await Promise.all(batch.map((id) => createVU(host, id)))) {
+        if (ending.status !== 'done') failure ??= ending;
+        else this.vus.set(host.placement.idInInstance(ending.value.id), ending.value);
       }
-    }
-    return { status: 'done', value: null };
+    };
+    if (worker === 0) await warnOfHeavyInit(host, ids.length, create);
+    while (made < ids.length && failure === undefined) await create(BATCH);
+    return failure ?? { status: 'done', value: null };
   }
 
   scenario(index: number): ScenarioRun {

@@ -47,6 +47,7 @@ const commands: Commands = {
   scale: (scale) => load.scale(scale),
   endLoad() {
     load.end();
+    host.script.checkIsolation();
     return services.stop();
   },
   teardown: (call) => callStage('teardown', call, () => undefined),

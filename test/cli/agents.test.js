@@ -25,6 +25,17 @@ describe.skipIf(!REDIS_SERVER)('three agents', () => {
     ].map((options) => startAgent(redis.url, { ...options, stays: true }));
   });
 
+  it('load a shared package once a worker', async () => {
+    const script = `import { sleep } from 'k6';
+      import { loadedBy, call } from './lib.js' with { shared: 'worker' };
+      export const options = { scenarios: { s: { executor: 'per-vu-iterations', vus: 30 } } };
+      export default () => say(call(() => (sleep(0.001), loadedBy)));`;
+    const files = { 'lib.js': 'export const loadedBy = Math.random(); export const call = (work) => work();' };
+    const { said } = await coordinate(script, redis.url, 3, { files, args: ['--workers=1'] }).ended;
+    expect(said).toHaveLength(30);
+    expect(new Set(said).size).toBeLessThanOrEqual(6);
+  });
+
   it('give what one machine gives, whatever their clocks say', async () => {
     const server = await serve();
     const script = `

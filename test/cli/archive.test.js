@@ -215,3 +215,19 @@ test.concurrent('an archive for a module of a later Loadwright is refused', asyn
   const bytes = Buffer.from(readFileSync(FIXTURE, 'latin1').replace('"k6/x/nap"', '"k6/later"'), 'latin1');
   expect((await runBytes(bytes)).stderr).toContain('imports "k6/later", which this Loadwright does not have');
 });
+
+test.concurrent('an archive keeps its shared packages shared', async ({ expect }) => {
+  const { bytes } = await pack(
+    {
+      'script.js': `import a from './a.js' with { shared: 'worker' }; import b from 'b';
+        export const options = { vus: 2, iterations: 2 };
+        export default () => console.log(a(), b());`,
+      'a.js': "const word = open('./word.txt'); let count = 0; export default () => word + ++count;",
+      'word.txt': 'a',
+      'node_modules/b/index.js': 'let count = 0; module.exports = () => ++count;',
+    },
+    ['--shared-packages=b'],
+  );
+  expect((await runBytes(bytes, ['--workers=1'])).stderr).toBe('a1 1\na2 2\n');
+  expect((await runBytes(bytes, ['--shared-packages=c'])).stderr).toContain('has no effect on an archive');
+});

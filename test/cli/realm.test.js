@@ -128,6 +128,7 @@ test.concurrent('a change that cannot be kept to one VU gets a warning', async (
     ONE_WORKER,
   );
   expect(said).toEqual(Array(6).fill(true));
+  expect(stderr).toContain('changed JSON.late in code that is not compiled');
   expect(stderr).toContain('froze or sealed Atomics');
   expect(stderr).not.toContain('Math');
 });

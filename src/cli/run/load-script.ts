@@ -19,6 +19,7 @@ import { onInterrupt } from '../signals.ts';
 import { Terminal } from '../terminal.ts';
 import { prepareProgram } from './prepare-script.ts';
 import { readScriptOptions } from './script-options.ts';
+import { areSamePackages, guessSharedPackages } from './shared-packages.ts';
 
 /** A script whose top-level code has run once, and the options that follow from it. */
 export interface LoadedScript {
@@ -63,26 +64,45 @@ export async function withScript(
   const [source, archive] = made ? [made] : await open(operands[0]!, early, warn);
   const env = scriptEnvironment(early, archive?.env);
 
-  const engine = new Engine(log);
+  let engine = new Engine(log);
   const stopListening = onInterrupt((signal) => {
     const message = 'Stopping. Teardown and the summary still run; press Ctrl-C again to exit at once.';
     if (!engine.state.isOver) log({ level: 'warning', message });
     engine.state.stop(ExitCode.interrupted, `the test was interrupted by ${signal}`);
   });
-  try {
-    const bundled =
-      archive?.bundled ??
-      (await bundle(source, Object.keys(CATALOG), warn, { ...early, env, origin: archive?.origin }));
+  const load = async (sharedPackages: string[], warn: Warn) => {
+    const settings = { ...early, env, origin: archive?.origin, sharedPackages };
+    const bundled = archive?.bundled ?? (await bundle(source, Object.keys(CATALOG), warn, settings));
     const compiled = await prepareProgram(source, bundled, warn, early.inspectBrk ? 'debugging' : 'running');
     const program = { ...compiled, files: archive?.files };
     const inspection = await engine.inspect(program, env, { ...early, scenarios: {} });
     const script = archive
       ? (await import('./archived-options.ts')).storedLayers(archive, inspection.options)
       : [await readScriptOptions(inspection.options, source, program)];
-    const resolved = resolveOptions([config, ...script, ...above]);
+    return { bundled, program, inspection, resolved: resolveOptions([config, ...script, ...above]) };
+  };
+  try {
+    const guess = early.sharedPackages.length > 0 ? early.sharedPackages : guessSharedPackages(source);
+    const warned = new Set<string>();
+    const warnOnce = (message: string): void => {
+      if (!warned.has(message)) warn(message);
+      warned.add(message);
+    };
+    let loaded = await load(guess, warnOnce);
+    const { sharedPackages } = loaded.resolved.options;
+    if (archive?.bundled !== undefined) {
+      if (!areSamePackages(sharedPackages, [archive.options.sharedPackages ?? []].flat() as string[]))
+        warn(`${loaded.resolved.locate('sharedPackages')} has no effect on an archive. Give it to loadwright archive.`);
+    } else if (!areSamePackages(sharedPackages, guess)) {
+      await engine.close();
+      engine.state.failIfStopped();
+      engine = new Engine(log);
+      loaded = await load(sharedPackages, warnOnce);
+    }
+    const { resolved } = loaded;
     allowForDebugger(resolved);
     for (const message of resolved.warnings) warn(message);
-    return await use({ source, bundled, program, env, engine, terminal, inspection, resolved });
+    return await use({ ...loaded, source, env, engine, terminal });
   } finally {
     await engine.close();
     reportDropped(engine.droppedLogs);

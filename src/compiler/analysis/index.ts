@@ -33,6 +33,7 @@ export class Analysis {
   usesNode = false;
   readonly patches: Patches;
   readonly readsLastMatch: boolean;
+  readonly hasDirectEval: boolean;
   private readonly graph: Graph;
   private readonly usedAsValue = new Set<Node>();
   private readonly loopKinds = new Map<Node, LoopKind>();
@@ -44,6 +45,7 @@ export class Analysis {
     this.purpose = purpose;
     this.patches = new Patches(scopes, graph.values);
     this.readsLastMatch = readsLastMatch(scopes, graph.values);
+    this.hasDirectEval = [...scopes.owners.keys()].some((node) => this.isDirectEval(node));
     for (const name of imported.flatMap((module) => catalog[module]!.methods ?? [])) graph.methods.of(name).establish();
     graph.generators.implies(graph.iterators);
     for (const node of scopes.owners.keys()) this.visit(node);
@@ -63,6 +65,11 @@ export class Analysis {
 
   get hasWaitingGetters(): boolean {
     return this.graph.getters.any.holds;
+  }
+
+  isDirectEval(node: Node): boolean {
+    if (node.type !== 'CallExpression' || node.callee.type !== 'Identifier') return false;
+    return node.callee.name === 'eval' && this.values.globalOf(node.callee) === 'eval';
   }
 
   mayWait(site: Node): boolean {

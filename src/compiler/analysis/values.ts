@@ -1,3 +1,4 @@
+import { SHARED_MODULE } from '../../program/bundle.ts';
 import { LANGUAGE_GLOBALS, RUNTIME_GLOBALS } from '../../program/global-names.ts';
 import { type ClassNode, type FunctionNode, isFunction, type Node, staticName } from '../ast.ts';
 import type { Binding, Scopes } from '../scopes.ts';
@@ -20,6 +21,10 @@ const BUILT_IN: Value = { kind: 'built-in' };
 const INERT: Value = { kind: 'inert' };
 const UNKNOWN: Value = { kind: 'unknown' };
 const MAX_ALIAS_CHAIN_LENGTH = 20;
+
+/** What a shared package exports is compiled with the script, and may be anything. */
+const moduleNamed = (module: string): Value =>
+  module.startsWith(SHARED_MODULE) ? UNKNOWN : { kind: 'module', module };
 
 export const mayBeCallable = ({ kind }: Value): boolean => kind !== 'built-in' && kind !== 'inert';
 
@@ -72,7 +77,8 @@ export class Values {
         }
         if (binding.imported) {
           const { module, name } = binding.imported;
-          return name === undefined ? { kind: 'module', module } : { kind: 'export', module, name };
+          const whole = moduleNamed(module);
+          return name === undefined || whole === UNKNOWN ? whole : { kind: 'export', module, name };
         }
         return binding.init && isStable(binding) ? this.of(binding.init, depth + 1) : UNKNOWN;
       }
@@ -86,9 +92,7 @@ export class Values {
         // This is how esbuild spells a `require` that it has not bundled.
         const [specifier] = node.arguments;
         const requires = node.callee.type === 'Identifier' && node.callee.name === '__require';
-        return requires && specifier?.type === 'Literal'
-          ? { kind: 'module', module: String(specifier.value) }
-          : UNKNOWN;
+        return requires && specifier?.type === 'Literal' ? moduleNamed(String(specifier.value)) : UNKNOWN;
       }
       case 'ChainExpression':
         return this.of(node.expression, depth + 1);

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import type { BundledCode } from '../../program/bundle.ts';
 import { PAUSE_MARK } from '../../program/program.ts';
-import { type Node, type NodeOf, specifierName } from '../ast.ts';
+import { type Node, type NodeOf, sharedLoaderIn, specifierName } from '../ast.ts';
 import type { Emitter, Piece, Rewrite } from '../emitter.ts';
 import { wrapBody } from './bodies.ts';
 import { movedStatements } from './functions.ts';
-import { isDirectEval } from './realm.ts';
+import { Weighing } from './weighing.ts';
 
 const quote = JSON.stringify;
 
@@ -70,46 +70,64 @@ function writeStatement(node: Node, emitter: Emitter, commonJs: boolean): void {
   }
 }
 
-/** Writes the bundle as a function that each VU calls to get module state of its own. */
-export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundle: BundledCode, entry: string): void {
-  const { stack, helpers, globals, exports } = emitter.names;
-  const { hoisted, rest } = movedStatements(emitter, program.body);
+/** Writes the top-level code of a bundle as a block, which may wait. */
+function writeTopLevel(owner: Node, all: readonly Node[], emitter: Emitter, bundle: BundledCode, entry: string): void {
+  const { helpers } = emitter.names;
+  const { hoisted, rest } = movedStatements(emitter, all);
   const kept = new Set(rest);
+  const weighing = owner.type === 'Program' ? new Weighing(emitter) : undefined;
 
   const statements = (): void => {
-    for (const node of program.body) if (node.type === 'ImportDeclaration') writeImport(node, emitter);
+    for (const node of all) if (node.type === 'ImportDeclaration') writeImport(node, emitter);
     emitter.file = entry;
     emitter.at()`${hoisted}`;
-    let previousEnd = 0;
-    for (const node of program.body) {
+    let previousEnd = owner.type === 'Program' ? 0 : owner.start;
+    for (const node of all) {
       // esbuild starts each file's code with a comment that names it.
       const name = [...emitter.source.slice(previousEnd, node.start).matchAll(/^\/\/ (.+)$/gm)].at(-1)?.[1];
       previousEnd = node.end;
       if (name !== undefined) {
         emitter.file = resolve(bundle.root, name);
         if (emitter.tracksFile) emitter.at()`${helpers}.enterModule(${quote(emitter.file)});`;
+        weighing?.enterFile(name);
       }
-      if (node.type !== 'ImportDeclaration' && kept.has(node)) writeStatement(node, emitter, bundle.commonJs);
+      if (node.type !== 'ImportDeclaration' && kept.has(node)) {
+        weighing?.before(node);
+        writeStatement(node, emitter, bundle.commonJs);
+      }
       emitter.printer.write('\n');
     }
+    weighing?.end();
   };
 
-  const body = emitter.scopes.bodies.get(program)!;
-  const block: Piece =
-    emitter.modeOf(body) === 'plain'
-      ? ['{', statements, '}']
-      : () => wrapBody(emitter, body, statements, { isAsync: emitter.modeOf(body) === 'async' });
-  const factory = ['function (', globals, ', ', exports, ') { "use strict"; ', PAUSE_MARK, block, ' }'];
-  const write = emitter.at();
+  const body = emitter.scopes.bodies.get(owner)!;
+  if (emitter.modeOf(body) === 'plain') emitter.at()`{${statements}}`;
+  else wrapBody(emitter, body, statements, { isAsync: emitter.modeOf(body) === 'async' });
+}
+
+/**
+ * Writes the bundle as a function that each VU calls to get module state of its own. Its property `shared` is a function of
+ * the same kind for the shared packages.
+ */
+export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundle: BundledCode, entry: string): void {
+  const { stack, helpers, globals, exports } = emitter.names;
+  const { analysis } = emitter;
+  const factoryOf = (owner: Node, statements: readonly Node[], mark = ''): Piece => {
+    const block = (): void => writeTopLevel(owner, statements, emitter, bundle, entry);
+    const head = `function (${globals}, ${exports})`;
+    const factory = [`${head} { "use strict"; ${mark}`, block, ' }'];
+    if (!analysis.hasDirectEval) return factory;
+    // Only `with` can give the code in `eval` the VU's globals.
+    const inner = [`(function (${stack}, ${helpers}) { return `, factory, `; })(${stack}, ${helpers})`];
+    return [`${head} { with (${globals}) return `, inner, `.call(this == true, ${globals}, ${exports}); }`];
+  };
+
+  const loader = program.body.map(sharedLoaderIn).at(-1);
+  const own = factoryOf(program, loader ? program.body.slice(0, -1) : program.body, PAUSE_MARK);
+  const factory = loader ? ['Object.assign(', own, ', { shared: ', factoryOf(loader, loader.body.body), ' })'] : own;
   const prelude = [
-    emitter.analysis.patches.arePossible ? `${helpers}.guardBuiltIns(); ` : '',
-    emitter.analysis.readsLastMatch ? `${helpers}.separateMatches(); ` : '',
+    analysis.patches.arePossible ? `${helpers}.guardBuiltIns(); ` : '',
+    analysis.readsLastMatch ? `${helpers}.separateMatches(); ` : '',
   ];
-  if (![...emitter.scopes.owners.keys()].some((node) => isDirectEval(node, emitter))) {
-    write`(function (${stack}, ${helpers}) { ${prelude}return ${factory}; })`;
-    return;
-  }
-  // Only `with` can give the code in `eval` the VU's globals.
-  const inner = ['(function (', stack, ', ', helpers, ') { return ', factory, '; })(', stack, ', ', helpers, ')'];
-  write`(function (${stack}, ${helpers}) { ${prelude}return function (${globals}, ${exports}) { with (${globals}) return ${inner}.call(this == true, ${globals}, ${exports}); }; })`;
+  emitter.at()`(function (${stack}, ${helpers}) { ${prelude}return ${factory}; })`;
 }

@@ -21,7 +21,7 @@ export const rewriteMatch: Rewrite = (node, emitter, otherwise) => {
   if (!emitter.analysis.readsLastMatch) return false;
   const isChain = node.type === 'ChainExpression';
   if (!isChain && isInChain(node, emitter)) return false;
-  const method = isDirectEval(node, emitter) ? 'eval' : matchingMethod(isChain ? node.expression : node);
+  const method = emitter.analysis.isDirectEval(node) ? 'eval' : matchingMethod(isChain ? node.expression : node);
   if (method === undefined) return false;
   const { helpers } = emitter.names;
   // These two may go on matching after they have returned.
@@ -51,16 +51,10 @@ export const rewriteAsyncPrototype: Rewrite = (node, emitter, otherwise) => {
   return true;
 };
 
-export const isDirectEval = (node: Node, { analysis }: Emitter): boolean =>
-  node.type === 'CallExpression' &&
-  node.callee.type === 'Identifier' &&
-  node.callee.name === 'eval' &&
-  analysis.values.globalOf(node.callee) === 'eval';
-
 /** Code that is made at run time is not compiled, so it cannot wait. It does get the VU's globals. */
 export const rewriteDynamicCode: Rewrite = (node, emitter) => {
   const { helpers, globals, stack } = emitter.names;
-  if (isDirectEval(node, emitter)) {
+  if (emitter.analysis.isDirectEval(node)) {
     emitter.at(node.start)`(${stack}.refuse(${() => emitter.copy(node)}, ${node.start}))`;
     return true;
   }

@@ -39,6 +39,14 @@ export const SCRIPT_OPTIONS = {
     ...RUNNER,
     env: 'LOADWRIGHT_DOWNLOAD_JSLIB',
   }),
+  sharedPackages: option(
+    list(text),
+    [],
+    flag('shared-packages', 'NAME', 'load these imports once a worker, for all its VUs', {
+      env: 'LOADWRIGHT_SHARED_PACKAGES',
+      repeat: 'commas',
+    }),
+  ),
   // What these ask for is always so: no usage is reported, and every script is read as modern JavaScript.
   noUsageReport: toggle('no-usage-report', '', { about: 'accepted; no usage report is ever sent' }),
   compatibilityMode: option(

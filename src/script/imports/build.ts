@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import type { BuildFailure, BuildResult, Message, PluginBuild } from 'esbuild';
 import { LANGUAGE_SETTINGS } from '../../compiler/language.ts';
 import type { Source } from '../../program/bundle.ts';
-import type { Files } from './files.ts';
+import { type Files, UNMAPPED } from './files.ts';
 import { buildFailure, headline, unresolved } from './messages.ts';
 import { isArchived, type Origin } from './origin.ts';
 import { MAIN, type Resolver } from './resolver.ts';
+import { SHARED_ENTRY, SHARED_SETTINGS } from './shared.ts';
 
 export type Built = BuildResult<{ write: false; metafile: true }>;
 
@@ -16,17 +17,33 @@ export interface Job {
   origin: Origin;
   files: Files;
   resolver: Resolver;
+  /** For the bundle of the shared packages, the code of its entry point. */
+  sharedEntry?: string;
 }
 
 /** esbuild applies a tsconfig.json only to a file that it finds itself. It would also follow links, and expand a star. */
-function entryPoint({ source: { path }, origin }: Job): string {
+function entryPoint({ source: { path }, origin, sharedEntry }: Job): string {
+  if (sharedEntry !== undefined) return SHARED_ENTRY;
   if (isArchived(origin)) return MAIN;
   const isPlainFile = /^[^*]*\.[cm]?tsx?$/.test(path) && existsSync(path) && realpathSync(path) === path;
   return isPlainFile ? path : MAIN;
 }
 
+function setUp({ files, resolver, sharedEntry }: Job, build: PluginBuild): void {
+  if (sharedEntry === undefined) build.onResolve({ filter: /^/ }, (args) => resolver.resolveOrShare(args, build));
+  else {
+    build.onResolve({ filter: /^/ }, (args) =>
+      args.path === SHARED_ENTRY
+        ? { path: SHARED_ENTRY, namespace: 'shared' }
+        : (resolver.shared.files.get(args.path) ?? resolver.resolve(args, build)),
+    );
+    build.onLoad({ filter: /./, namespace: 'shared' }, () => ({ contents: sharedEntry + UNMAPPED }));
+  }
+  build.onLoad({ filter: /./ }, (args) => files.load(args, build.esbuild));
+}
+
 async function attempt(job: Job): Promise<Built | Message[]> {
-  const { esbuild, files, resolver } = job;
+  const { esbuild, resolver } = job;
   const { root } = job.origin;
   try {
     return await esbuild.build({
@@ -37,21 +54,14 @@ async function attempt(job: Job): Promise<Built | Message[]> {
       bundle: true,
       platform: 'node',
       ...LANGUAGE_SETTINGS,
+      ...(job.sharedEntry !== undefined && SHARED_SETTINGS),
       sourcemap: 'external',
       metafile: true,
       charset: 'utf8',
       legalComments: 'none',
       ignoreAnnotations: true,
       logLevel: 'silent',
-      plugins: [
-        {
-          name: 'loadwright',
-          setup(build: PluginBuild) {
-            build.onResolve({ filter: /^/ }, (args) => resolver.resolve(args, build));
-            build.onLoad({ filter: /./ }, (args) => files.load(args, build.esbuild));
-          },
-        },
-      ],
+      plugins: [{ name: 'loadwright', setup: (build: PluginBuild) => setUp(job, build) }],
     });
   } catch (error) {
     const { errors } = error as BuildFailure;

@@ -24,7 +24,7 @@ const LOADERS: Record<string, Loader> = {
 const loaderFor = (path: string): Loader | undefined => LOADERS[extname(path)];
 
 /** An empty source map keeps code that we wrote out of stack traces. */
-const UNMAPPED = `\n//# sourceMappingURL=data:application/json;base64,${btoa('{"version":3,"sources":[""],"mappings":"A"}')}`;
+export const UNMAPPED = `\n//# sourceMappingURL=data:application/json;base64,${btoa('{"version":3,"sources":[""],"mappings":"A"}')}`;
 
 /** Parsing a file twice costs time, so only these signs lead to it. */
 const COMPUTED_PATH = /(?<![\w$.])(require|import)\s*\((?!\s*(['"])[^'"\n]*\2\s*\))|\b__(dir|file)name\b/;

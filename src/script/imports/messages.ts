@@ -25,6 +25,8 @@ function textOf(error: Message): string {
   if (unresolved(error) !== undefined) return `${error.text}. ${NOT_FOUND_FIX}`;
   if (error.text.startsWith('No loader is configured'))
     return `${error.text.replace(/^.*? files: /, '')} is neither code nor JSON. Read it with open().`;
+  if (error.text.startsWith('Top-level await is not available'))
+    return 'A module with a top-level await cannot be shared. Import it in the ordinary way.';
   if (error.text.startsWith('No matching export in "jslib:'))
     return `${error.text}. To use the library from jslib.k6.io instead of the built-in one, pass --download-jslib.`;
   return error.text;

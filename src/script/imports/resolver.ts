@@ -17,6 +17,7 @@ import {
   RUNTIME_MODULE,
   unavailable,
 } from './runtime-modules.ts';
+import { SharedImports } from './shared.ts';
 import { isFile, isInPackage } from './source.ts';
 
 export const MAIN = '<main>';
@@ -40,12 +41,18 @@ function resolveFileUrl(url: string): OnResolveResult {
   }
 }
 
+export interface ResolverSettings {
+  downloadJslib?: boolean;
+  sharedPackages?: readonly string[];
+}
+
 /** Says what each import means, where that is not as in Node. */
 export class Resolver {
   /** Names that were not found. A `require` of one fails when it runs, if it ever does. */
   readonly missing = new Set<string>();
   /** The installed extensions that the script imports. */
   readonly extensions = new Map<string, Extension>();
+  readonly shared: SharedImports;
   private installed: Installed | undefined;
   private readonly main: string;
   private readonly modules: readonly string[];
@@ -53,7 +60,14 @@ export class Resolver {
   private readonly origin: Origin;
   private readonly downloadJslib: boolean;
 
-  constructor(main: string, modules: readonly string[], remote: RemoteModules, origin: Origin, downloadJslib: boolean) {
+  constructor(
+    main: string,
+    modules: readonly string[],
+    remote: RemoteModules,
+    origin: Origin,
+    { downloadJslib = false, sharedPackages = [] }: ResolverSettings,
+  ) {
+    this.shared = new SharedImports(sharedPackages, main);
     this.main = main;
     this.modules = modules;
     this.remote = remote;
@@ -67,6 +81,17 @@ export class Resolver {
     const error = result?.errors?.[0];
     if (args.kind !== 'dynamic-import' || error === undefined || error.detail !== undefined) return result;
     return { path: REFUSED_MODULE + encodeURIComponent(error.text!), external: true };
+  }
+
+  /** The same for the script's own bundle, which leaves out what is shared. */
+  async resolveOrShare(args: OnResolveArgs, build: PluginBuild): Promise<OnResolveResult | undefined> {
+    const { path, importer, kind, resolveDir } = args;
+    const isWanted = args.pluginData !== ASKING && kind !== 'entry-point' && this.shared.isWanted(args);
+    if (typeof isWanted === 'string') return refuse(isWanted);
+    const result = await this.resolve(args, build);
+    if (!isWanted) return result;
+    const found = result ?? (await build.resolve(path, { importer, kind, resolveDir, pluginData: ASKING }));
+    return found.external || found.errors?.length ? result : this.shared.add(args, found);
   }
 
   private async meaningOf(args: OnResolveArgs, build: PluginBuild): Promise<OnResolveResult | undefined> {

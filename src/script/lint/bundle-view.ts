@@ -1,6 +1,5 @@
-import { parse } from 'acorn';
 import { formatPlace } from '../../base/code-frame.ts';
-import { type Node, type NodeOf, specifierName, staticName } from '../../compiler/ast.ts';
+import { type Node, type NodeOf, parseBundle, specifierName, staticName } from '../../compiler/ast.ts';
 import { Locator } from '../../compiler/locator.ts';
 import { Scopes } from '../../compiler/scopes.ts';
 import type { Program } from '../../program/program.ts';
@@ -15,7 +14,7 @@ export class BundleView {
   private readonly locator: Locator;
 
   constructor(program: Program) {
-    this.tree = parse(program.bundle, { ecmaVersion: 'latest', sourceType: 'module' });
+    this.tree = parseBundle(program.bundle);
     this.scopes = new Scopes(this.tree);
     this.locator = new Locator(program);
   }
