@@ -16,31 +16,50 @@ const ABOUT_A_SECRET = /(type|method|mode|length|count|ur[il]|expires\w*|(max|pa
 const isSecret = (name: string): boolean =>
   SECRET_NAME.test(name) || SECRET_NAME.test(name.replace(/[A-Z][a-z]/g, '_$&'));
 
-const isSecretParameter = (name: string): boolean => isSecret(name.replace(/%[\da-f]{2}/gi, '_'));
+const unescaped = (name: string): string => name.replace(/%[\da-f]{2}/gi, '_');
+const isSecretParameter = (name: string): boolean => isSecret(unescaped(name));
 
 /** `code` is an OAuth grant in a query or a form, but in JSON it is usually an error code. */
 const isSecretKey = (name: string): boolean =>
   isSecret(name.replace(/code$/i, (end) => (/pass/i.test(name) ? end : '')));
 
-/** For generated scripts, where a false match is not free: it becomes a variable that the user has to set. */
+/** Where a false match is not free: a generated script would ask for a variable, and a dashboard would lose a series. */
 export const isCredential = (name: string): boolean => isSecretKey(name) && !ABOUT_A_SECRET.test(name);
 
 /** Hides a URL's user and password, in the form that k6 uses in tags. */
 export const maskCredentials = (url: string): string => url.replace(/^(\w+:\/\/)[^/?#]*@/, '$1****:****@');
 
-/** Hides the user, the password and the secret parameters of every URL in a name or a message. */
-export function maskUrls(text: string, mask = URL_MASK): string {
-  // The value is matched only after a secret name, so that the parameters of a URL inside a harmless value are found too.
+const USERS = /(?<=:\/\/)[^/?#\s]+@/g;
+
+function maskParameters(text: string, mask: string, hides: (name: string, rest: string) => boolean): string {
   const values = /[^&#\s"'}]+/y;
-  const withoutUsers = text.replace(/(?<=:\/\/)[^/?#\s]+@/g, `${mask}@`);
   let [result, copied] = ['', 0];
-  for (const { 0: lead, 1: name, index } of withoutUsers.matchAll(/[?&;#]([\w.%[\]-]{1,100})=/g)) {
+  // A harmless value is not skipped, so that the parameters of a URL inside it are found too.
+  for (const { 0: lead, 1: name, index } of text.matchAll(/[?&;#]([\w.%[\]-]{1,100})=/g)) {
     values.lastIndex = index + lead.length;
-    if (index < copied || !isSecretParameter(name!) || !values.test(withoutUsers)) continue;
-    result += withoutUsers.slice(copied, index + lead.length) + mask;
+    if (index < copied || !hides(name!, text.slice(values.lastIndex)) || !values.test(text)) continue;
+    result += text.slice(copied, index + lead.length) + mask;
     copied = values.lastIndex;
   }
-  return result + withoutUsers.slice(copied);
+  return result + text.slice(copied);
+}
+
+/** Hides the user, the password and the secret parameters of every URL in a name or a message. */
+export const maskUrls = (text: string, mask = URL_MASK): string =>
+  maskParameters(text.replace(USERS, `${mask}@`), mask, isSecretParameter);
+
+/**
+ * The same for the tags and names that go to other programs, which select by them. So it hides only what `isCredential`
+ * names, writes a user and password as k6 does, and leaves what is masked already as it is.
+ */
+export function maskTag(text: string, mask = URL_MASK): string {
+  if (!/[=@]/.test(text)) return text;
+  const withoutUsers = text.replace(USERS, (user) => (user.startsWith(URL_MASK) ? user : `${URL_MASK}:${mask}@`));
+  return maskParameters(
+    withoutUsers,
+    mask,
+    (name, rest) => isCredential(unescaped(name)) && !rest.startsWith(URL_MASK),
+  );
 }
 
 /** A copy of plain data with `maskUrls` applied to all its strings. */

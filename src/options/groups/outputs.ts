@@ -77,6 +77,11 @@ export const OUTPUT_OPTIONS = {
     tracesTarget,
     flag('traces-output', 'TARGET', '', { ...RUNNER, about: 'accepted with a warning; no traces are made' }),
   ),
+  keepUrlCredentials: toggle(
+    'keep-url-credentials',
+    'leave secret parameters of URLs in streamed tags, the export and handleSummary',
+    { ...RUNNER, env: 'LOADWRIGHT_KEEP_URL_CREDENTIALS' },
+  ),
   newMachineReadableSummary: toggle(
     'new-machine-readable-summary',
     'give the export and handleSummary the shape of k6-summary 1.0',
