@@ -3,6 +3,7 @@
 // The system always hands out the lowest free one, which makes a descriptor's number enough to tell.
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { devNull } from 'node:os';
 
 const RESERVE = 32;
 
@@ -22,7 +23,7 @@ function readReserveStart(): number {
 const tooManyFiles = (): Error => Object.assign(new Error('too many open files'), { code: 'EMFILE' });
 
 function lowestFree(): number {
-  const descriptor = openSync('/dev/null', 'r');
+  const descriptor = openSync(devNull, 'r');
   closeSync(descriptor);
   return descriptor;
 }
@@ -41,4 +42,17 @@ export function outsideReserve<S extends Socket>(connect: () => S): S {
     socket.destroy(tooManyFiles());
   });
   return socket;
+}
+
+/** For work that can wait, where there is no reserve or a script's own files have taken it. */
+export function hasFreeDescriptors(count: number): boolean {
+  const opened: number[] = [];
+  try {
+    while (opened.length < count) opened.push(openSync(devNull, 'r'));
+    return true;
+  } catch {
+    return false;
+  } finally {
+    for (const descriptor of opened) closeSync(descriptor);
+  }
 }

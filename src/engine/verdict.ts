@@ -18,6 +18,7 @@ export const summaryOf = (
   timeUnit: options.summaryTimeUnit,
   strict: options.strict,
   setupData: setupData === undefined ? undefined : engine.redact(JSON.parse(setupData)),
+  keepsUrlCredentials: options.keepUrlCredentials,
   warmUp: warmedUp,
   generator,
   incomplete: engine.state.incomplete?.message,

@@ -1,3 +1,4 @@
+import { hasFreeDescriptors } from '../base/descriptors.ts';
 import { Failure, fileProblem } from '../base/failure.ts';
 import type { Store } from '../history/store.ts';
 import type { Window } from '../metrics/window.ts';
@@ -5,6 +6,9 @@ import type { Frame } from '../results/format/frames.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import type { RunRecord } from '../results/record.ts';
 import type { Output, OutputContext } from './output.ts';
+
+/** To load SQLite, and for the database with its two companions. */
+const DESCRIPTORS_TO_OPEN = 4;
 
 /** Records a run in the history. Whatever goes wrong with that costs one warning, and never the run. */
 export class HistoryOutput implements Output {
@@ -26,7 +30,10 @@ export class HistoryOutput implements Output {
 
   addWindow({ phase }: Window): void {
     // The load starts as the window of setup ends, and must not wait for SQLite to load.
-    if (phase !== 'setup' && this.context.run.phase === 'load') this.saving = this.saving.then(() => this.save());
+    if (phase === 'setup' || this.context.run.phase !== 'load') return;
+    // Node would remember a failure to load SQLite, so the frames wait until a shortage of descriptors is over.
+    if (this.store !== undefined || hasFreeDescriptors(DESCRIPTORS_TO_OPEN))
+      this.saving = this.saving.then(() => this.save());
   }
 
   async close(outcome: RunOutcome | undefined): Promise<undefined> {

@@ -1,6 +1,7 @@
+import { maskTag } from '../base/redaction.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
-import { selectorText } from '../metrics/selector.ts';
-import type { ThresholdGroup } from '../metrics/thresholds.ts';
+import { maskSelector, parseSelector, selectorText } from '../metrics/selector.ts';
+import type { Options } from '../options/resolve.ts';
 import { fileDestination } from './delivery/file.ts';
 import { type LineFormat, LineOutput } from './lines/line-output.ts';
 import { rfc3339, TimeWriter } from './lines/time.ts';
@@ -8,12 +9,13 @@ import type { Output, OutputContext } from './output.ts';
 
 const WRITE_INTERVAL = 200;
 
-function declaration({ name, type, contains }: MetricDefinition, all: readonly ThresholdGroup[]): string {
-  const groups = all.filter(({ selector }) => selector.metric === name);
+function declaration({ name, type, contains }: MetricDefinition, options: Options): string {
+  const groups = options.thresholds.filter(({ selector }) => selector.metric === name);
   const thresholds = groups.filter(({ selector }) => selector.tags.length === 0).flatMap((group) => group.thresholds);
   const submetrics = groups
     .filter(({ selector }) => selector.tags.length > 0)
-    .map(({ key, selector }) => ({ name: key, suffix: selectorText(key), tags: Object.fromEntries(selector.tags) }));
+    .map(({ key }) => (options.keepUrlCredentials ? key : maskSelector(key, maskTag)))
+    .map((key) => ({ name: key, suffix: selectorText(key), tags: Object.fromEntries(parseSelector(key).tags) }));
   const data = {
     name,
     type,
@@ -29,7 +31,7 @@ function declaration({ name, type, contains }: MetricDefinition, all: readonly T
 export function openJson(context: OutputContext): Output {
   const times = new TimeWriter(rfc3339('.'), 9, '{"type":"Point","data":{"time":"', '","value":');
   const format: LineFormat = {
-    declare: (metric) => declaration(metric, context.run.options.thresholds),
+    declare: (metric) => declaration(metric, context.run.options),
     metric: ({ name }) => `${JSON.stringify(name)}}\n`,
     context({ tags, metadata }) {
       if (metadata === null) return `,"tags":${JSON.stringify(tags)}},"metric":`;

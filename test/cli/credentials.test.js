@@ -58,31 +58,37 @@ test.concurrent('a run that was stored with its credentials is masked on reading
   expect(warnings.join()).not.toContain('Only on one side');
 });
 
-test.concurrent.for([[], ['--keep-url-credentials']])('what goes to other programs, with %j', async (flags) => {
-  const statsd = createSocket('udp4');
-  let datagrams = '';
-  await once(statsd.on('message', (data) => (datagrams += data)).bind(0, '127.0.0.1'), 'listening');
-  const [first, second] = ['hunter1', 'hunter2'].map((token) => `${server.url}/a?country_code=DE&api_key=${token}`);
-  const { read, metrics, summary, points } = await pass(
-    `import http from 'k6/http'; import { check, group } from 'k6';
+test.concurrent.for([{ flags: [] }, { flags: ['--keep-url-credentials'] }])(
+  'what goes to other programs, with $flags',
+  async ({ flags }) => {
+    const statsd = createSocket('udp4');
+    let datagrams = '';
+    await once(statsd.on('message', (data) => (datagrams += data)).bind(0, '127.0.0.1'), 'listening');
+    const [first, second] = ['hunter1', 'hunter2'].map((token) => `${server.url}/a?country_code=DE&api_key=${token}`);
+    const { read, metrics, summary, points } = await pass(
+      `import http from 'k6/http'; import { check, group } from 'k6';
     export const options = { thresholds: { 'http_req_failed{url:${first}}': ['rate==1'], 'http_req_failed{url:${second}}': ['rate==0'] } };
     export default () => group('${first}', () => {
       for (const url of ['${first}', '${second}']) check(http.get(url), { [url]: (r) => r.status === 200 });
     });
     export const handleSummary = (data) => ({ 'own.json': JSON.stringify(data) });`,
-    {
-      json: true,
-      args: ['--out=csv=out.csv', '--out=statsd', ...flags],
-      env: { K6_STATSD_ADDR: `127.0.0.1:${statsd.address().port}`, K6_STATSD_ENABLE_TAGS: 'true' },
-    },
-  );
-  await vi.waitUntil(() => datagrams.includes('http_reqs'), 10_000).finally(() => statsd.close());
-  const keeps = flags.length > 0;
-  for (const text of [datagrams, ...['out.json', 'out.csv', 'summary.json', 'own.json'].map((name) => read(name))])
-    expect([text.includes('hunter'), text.includes('DE')]).toEqual([keeps, true]);
-  const masked = first.replace('hunter1', '****');
-  const names = keeps ? [first, second] : [masked, `${masked}(2)`];
-  expect(points('http_reqs')[0].tags.url).toBe(names[0]);
-  expect(names.map((name) => metrics[`http_req_failed{url:${name}}`].value)).toEqual([1, 0]);
-  expect(names.map((name) => summary.root_group.groups[names[0]].checks[name].fails)).toEqual([1, 0]);
-});
+      {
+        json: true,
+        args: ['--out=csv=out.csv', '--out=statsd', ...flags],
+        env: { K6_STATSD_ADDR: `127.0.0.1:${statsd.address().port}`, K6_STATSD_ENABLE_TAGS: 'true' },
+      },
+    );
+    await vi.waitUntil(() => datagrams.includes('http_reqs'), 10_000).finally(() => statsd.close());
+    const keeps = flags.length > 0;
+    for (const text of [datagrams, ...['out.json', 'out.csv', 'summary.json', 'own.json'].map((name) => read(name))])
+      expect([text.includes('hunter'), text.includes('DE')], text.match(/.{0,80}hunter.{0,20}/)?.[0]).toEqual([
+        keeps,
+        true,
+      ]);
+    const masked = first.replace('hunter1', '****');
+    const names = keeps ? [first, second] : [masked, `${masked}(2)`];
+    expect(points('http_reqs')[0].tags.url).toBe(names[0]);
+    expect(names.map((name) => metrics[`http_req_failed{url:${name}}`].value)).toEqual([1, 0]);
+    expect(names.map((name) => summary.root_group.groups[names[0]].checks[name].fails)).toEqual([1, 0]);
+  },
+);

@@ -129,3 +129,20 @@ test.concurrent.skipIf(!isLinux)(
     expect([code, stderr]).toEqual([0, expect.stringContaining('/proc/nohome')]);
   },
 );
+
+test.concurrent.skipIf(process.platform === 'win32')(
+  'a script that takes all descriptors for a while is still in the history',
+  async ({ expect }) => {
+    const stdin = `import fs from 'node:fs'; import { sleep } from 'k6';
+    export default () => {
+      const taken = [];
+      try { for (;;) taken.push(fs.openSync('/dev/null')); } catch {}
+      sleep(1.3);
+      for (const each of taken) fs.closeSync(each);
+    };`;
+    const env = { LOADWRIGHT_DATA_DIR: folderWith() };
+    const wrap = (command) => ['sh', '-c', 'ulimit -n 100 && exec "$@"', 'sh', ...command];
+    expect(await loadwright(['run', '-q', '-'], { stdin, env, wrap })).toMatchObject({ code: 0, stderr: '' });
+    expect((await loadwright(['history'], { env })).stdout).toContain('passed');
+  },
+);

@@ -1,6 +1,7 @@
-import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileProblem, invalid } from '../../base/failure.ts';
+import { makeFolder } from '../../base/folders.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import { PLAIN } from '../../render/style.ts';
@@ -47,7 +48,7 @@ export async function deliverSummary(
       const stream = STREAMS.get(target);
       if (stream !== undefined) terminal.write(stream, content);
       else {
-        mkdirSync(dirname(target), { recursive: true });
+        makeFolder(dirname(target));
         writeFileSync(target, content);
       }
       return true;

@@ -1,8 +1,8 @@
 import { constants, openSync } from 'node:fs';
 import { Socket } from 'node:net';
-import type { Writable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { fileProblem } from '../../base/failure.ts';
+import { streamQueue } from '../../base/write-queue.ts';
 import type { OutputContext } from '../output.ts';
 import { OutputFile } from '../output-file.ts';
 import { BatchRejected, type Destination } from './sender.ts';
@@ -11,6 +11,10 @@ import { BatchRejected, type Destination } from './sender.ts';
 const LIMITS = { lastWait: 30_000 };
 
 export const isStdout = (path: string): boolean => path === '' || path === '-' || path === '/dev/stdout';
+
+interface Writable {
+  write(body: Buffer, done: (error?: Error | null) => void): unknown;
+}
 
 const writeTo = (stream: Writable, body: Buffer): Promise<void> =>
   new Promise((resolve, reject) => stream.write(body, (error) => (error ? reject(error) : resolve())));
@@ -21,8 +25,12 @@ interface Sink {
 }
 
 function stdoutSink({ writeStdout }: OutputContext): Sink {
-  const { stdout } = process;
-  return { write: (body) => (stdout.isTTY ? writeStdout(body.toString()) : writeTo(stdout, body)), close() {} };
+  const queue = streamQueue(process.stdout);
+  const show = async (body: Buffer): Promise<void> => {
+    writeStdout(body.toString());
+    await queue.writing;
+  };
+  return { write: process.stdout.isTTY ? show : (body) => writeTo(queue, body), close() {} };
 }
 
 function fileSink(file: OutputFile): Sink {
