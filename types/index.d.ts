@@ -34,7 +34,7 @@ export interface CheckResult {
 /** Why a pass may mean less than it seems to. Later releases may add kinds. */
 export interface Doubt {
   /** `--fail-on` takes these. */
-  kind: 'no-data' | 'cut' | 'silent' | 'inconclusive' | 'slowdown' | 'distorted' | 'incomplete';
+  kind: 'no-data' | 'failures' | 'cut' | 'silent' | 'inconclusive' | 'slowdown' | 'distorted' | 'incomplete';
   message: string;
 }
 

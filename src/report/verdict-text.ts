@@ -4,7 +4,7 @@ import type { Style } from '../render/style.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import { furtherDoubts, hasThresholds } from '../results/verdict.ts';
 
-const line = (text: string): string => printable(maskUrls(text.split('\n', 1)[0]!));
+const line = (text: string): string => printable(maskUrls(text.split('\n', 1)[0]!)).replace(/\.$/, '');
 
 function headline({ summary, verdict }: RunOutcome, style: Style): string[] {
   const { reason, doubts } = verdict;

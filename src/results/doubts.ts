@@ -2,6 +2,7 @@ import { formatDuration } from '../base/duration.ts';
 import { plural } from '../base/text.ts';
 import { DOUBTS, type DoubtKind } from '../metrics/doubts.ts';
 import { maskSelector } from '../metrics/selector.ts';
+import { REQUEST_METRICS } from '../metrics/traffic.ts';
 import { formatTime } from '../render/format.ts';
 import type { Silence } from './silence.ts';
 import type { Summary } from './summary.ts';
@@ -24,6 +25,19 @@ function noData({ results }: Summary): string | undefined {
   if (names.length === 0) return undefined;
   const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';
   return `the thresholds on ${names.slice(0, MAX_NAMES).join(', ')}${more} had no data to judge`;
+}
+
+/** Only a threshold can say how many failures are too many. Without one, half of a protocol's requests surely are. */
+function failures({ results }: Summary): string | undefined {
+  const judged = new Set(
+    results.list().flatMap(({ metric, thresholds }) => (thresholds.length > 0 ? metric.name : [])),
+  );
+  const found = REQUEST_METRICS.flatMap(({ noun, failure }) => {
+    const { count = 0, sum = 0 } = results.get(failure)?.aggregate ?? {};
+    if (sum === 0 || sum < count / 2 || judged.has(failure)) return [];
+    return `${sum} of ${count} ${noun} failed, and ${failure} has no threshold`;
+  });
+  return found.join('; ') || undefined;
 }
 
 function cut({ results }: Summary): string | undefined {
@@ -54,6 +68,7 @@ export function doubtsOf(evidence: Evidence): Doubt[] {
   const { summary, silence } = evidence;
   const messages: Partial<Record<DoubtKind, string>> = {
     'no-data': noData(summary),
+    failures: failures(summary),
     cut: cut(summary),
     silent: silence ? silent(silence) : undefined,
     distorted: summary.generator?.warnings.length ? 'the generator may have distorted the results' : undefined,

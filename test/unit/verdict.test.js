@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Breakdown } from '../../src/metrics/breakdown.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { trafficOf } from '../../src/metrics/traffic.ts';
+import { K6JsonReader } from '../../src/results/import/k6-json.ts';
 import { mergeParts } from '../../src/results/merge/merge.ts';
 import { countChecks } from '../../src/results/summary.ts';
 import { verdictOf, withComparison } from '../../src/results/verdict.ts';
@@ -95,4 +96,29 @@ test.each([
     expected,
   );
   expect(checks.filter(({ outcomes }) => outcomes.sum === outcomes.count)).toEqual([]);
+});
+
+test('a run in which most requests failed is in doubt, unless a threshold has judged them', () => {
+  const doubts = (failed, thresholds = {}) =>
+    recorded(1, () => requests('/a', [1, 1, 1, 1], failed), {
+      header: { thresholds, metrics: [builtIn.http_req_failed] },
+    }).verdict.doubts;
+  expect(doubts(3)).toEqual([
+    { kind: 'failures', message: '3 of 4 requests failed, and http_req_failed has no threshold' },
+  ]);
+  expect([doubts(1), doubts(3, { http_req_failed: ['rate<0.9'] })]).toEqual([[], []]);
+});
+
+test.each([
+  ["k6's", () => []],
+  ['ours', (status) => [['loadwright_grpc_failed', Number(status > 0)]]],
+])('failed gRPC calls count once in JSON output: %s', (_, more) => {
+  const reader = new K6JsonReader('a.json', 0);
+  for (const status of [14, 0, 14, 13]) {
+    for (const [metric, value] of [['grpc_req_duration', 5], ...more(status)]) {
+      const data = { time: '2024-05-09T14:34:45Z', value, tags: { status: String(status) } };
+      reader.addLine(JSON.stringify({ type: 'Point', metric, data }));
+    }
+  }
+  expect(reader.finish(false).headline()).toEqual({ requests: 4, p95: 5, failedRate: 0.75 });
 });

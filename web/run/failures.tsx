@@ -54,7 +54,9 @@ export function Failures({ run: { failures, scriptErrors, totals, caveats } }: {
         <Empty>
           {totals.failed > 0
             ? 'This run has no details of its failures.'
-            : `No failed requests${caveats.length > 0 ? '' : ' and no script errors'}.`}
+            : totals.errorShare === null
+              ? 'No request was judged as failed or successful.'
+              : `No failed requests${caveats.length > 0 ? '' : ' and no script errors'}.`}
         </Empty>
       )}
       {failures.total > 0 && (

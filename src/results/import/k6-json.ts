@@ -46,6 +46,8 @@ export class K6JsonReader {
   private lineNumber: number;
   /** Only the last line may be cut off. */
   private brokenLine: number | undefined;
+  /** The last point, if it was a gRPC call's. Null once the file has shown that it has their failure rate itself. */
+  private lastCall: Record<string, unknown> | undefined | null;
 
   /** `skipped` is the number of lines before the first that it is given. */
   constructor(file: string, skipped: number) {
@@ -84,7 +86,7 @@ export class K6JsonReader {
       if (!isRecord(parsed) || !isRecord(parsed.data) || typeof parsed.metric !== 'string')
         throw new TypeError('expected an object with "type", "metric" and "data"');
       if (parsed.type === 'Metric') this.declare(parsed.metric, parsed.data);
-      else if (parsed.type === 'Point') this.addPoint(parsed.metric, parsed.data);
+      else if (parsed.type === 'Point') this.takePoint(parsed.metric, parsed.data);
     } catch (error) {
       throw invalid(
         `${this.file}:${this.lineNumber}: ${messageOf(error).replace(/\.$/, '')}. Mend or remove the line.`,
@@ -95,6 +97,7 @@ export class K6JsonReader {
   /** `isCutOff` says that the file is known to have lost its end. */
   finish(isCutOff: boolean): RunRecord {
     const { record } = this;
+    this.judgeLastCall();
     if (this.start > this.end) throw invalid(`${this.file} holds no samples.`);
     this.closeBefore(Math.floor((this.end - this.origin) / 1000) + 1);
     record.header.startedAt = this.start;
@@ -122,6 +125,24 @@ export class K6JsonReader {
       header.thresholds[masked] = [];
       this.table.select(masked);
     }
+  }
+
+  /** k6 has no failure rate for gRPC, but each call's time has its status. In our own files, the rate comes right after. */
+  private takePoint(name: string, point: Record<string, unknown>): void {
+    if (name === builtIn.loadwright_grpc_failed.name) this.lastCall = null;
+    this.judgeLastCall();
+    this.addPoint(name, point);
+    if (name === builtIn.grpc_req_duration.name && this.lastCall !== null) this.lastCall = point;
+  }
+
+  private judgeLastCall(): void {
+    const { lastCall } = this;
+    if (!lastCall) return;
+    this.lastCall = undefined;
+    if (!isRecord(lastCall.tags) || lastCall.tags.status === undefined) return;
+    const status = String(lastCall.tags.status);
+    const tags = status === '0' ? lastCall.tags : { ...lastCall.tags, error: `gRPC status ${status}` };
+    this.addPoint(builtIn.loadwright_grpc_failed.name, { ...lastCall, tags, value: Number(status !== '0') });
   }
 
   private addPoint(name: string, { time: written, value, tags, metadata }: Record<string, unknown>): void {
