@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Breakdown } from '../../src/metrics/breakdown.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { trafficOf } from '../../src/metrics/traffic.ts';
+import { framesOfFile, recordOfFrames } from '../../src/results/format/frames.ts';
 import { K6JsonReader } from '../../src/results/import/k6-json.ts';
 import { mergeParts } from '../../src/results/merge/merge.ts';
 import { countChecks } from '../../src/results/summary.ts';
@@ -48,6 +50,13 @@ test('an ending of the first release gets the doubts that its samples show', () 
     doubts: [{ kind: 'no-data', message: "the thresholds on 'checks' had no data to judge" }],
     failOn: [],
   });
+});
+
+test('a stored verdict is read as it was given', () => {
+  const bytes = readFileSync(new URL('../fixtures/history/v1-doubts.lwrun', import.meta.url));
+  const { verdict, ending } = recordOfFrames(framesOfFile(bytes, 'a'), 'a');
+  expect(verdict).toMatchObject({ exitCode: 99, ground: 'silence', doubts: [{ kind: 'silent' }], failOn: ['cut'] });
+  expect(ending).toMatchObject({ silence: SILENCE, rows: [{ name: 'users', length: 10, unused: 2, ranOut: false }] });
 });
 
 test("a segment's silence fails the total, unless another segment got answers meanwhile", () => {
