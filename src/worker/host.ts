@@ -17,6 +17,7 @@ import type { SecretAnswer } from '../secrets/store.ts';
 import { askForSecret, post, postLog, postSamples, requestStop, share } from './channel.ts';
 import { ErrorTally } from './error-tally.ts';
 import { openFile, readBinary, readText } from './files.ts';
+import { MemoryBudget } from './memory-budget.ts';
 import { PartPlacement } from './placement.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
@@ -50,6 +51,8 @@ export class WorkerHost implements Host {
   plan!: Plan;
   sharedCounters: SharedCounters | undefined;
 
+  private readonly modules: readonly string[];
+  private memory: MemoryBudget | undefined;
   private readonly warnings = new WarningBudget();
   private readonly secrets = new Map<string, Promise<SecretAnswer>>();
   private readonly foldedTags = new Set<string>();
@@ -60,6 +63,7 @@ export class WorkerHost implements Host {
   constructor({ program, env, options }: Given<'load'>) {
     this.env = env;
     this.entry = program.entry;
+    this.modules = program.modules;
     // Code shared with Node finds `process`, and would miss the -e variables. A worker's copy is its own.
     Object.assign(process.env, env);
     this.options = options;
@@ -83,6 +87,21 @@ export class WorkerHost implements Host {
     recorder.samples = new SampleLog(recorder.registry.metrics, (chunk) => {
       if (!postSamples(chunk)) this.droppedSamples += chunk.data.length / SAMPLE_WIDTH;
     });
+  }
+
+  /** Starts to watch the memory, before this worker makes so many VUs. */
+  budgetFor(count: number): MemoryBudget | undefined {
+    this.memory = this.options.noMemoryCheck ? undefined : new MemoryBudget(this.plan, count, this.modules);
+    return this.memory;
+  }
+
+  /** Whether the running test can have another VU. Warns if not. */
+  hasRoomForVU(): boolean {
+    if (!this.memory?.isNearlyFull()) return true;
+    this.warnOnce(
+      'Memory is nearly full, so the test gets fewer VUs than maxVUs allows. Give it more memory or --agents.',
+    );
+    return false;
   }
 
   warnOnce(message: string, key = message, fields?: Record<string, string>): void {

@@ -12,6 +12,10 @@ export const AGENT_CREDENTIALS = [TOKEN_VARIABLE, REDIS_VARIABLE];
 export const CONTROL_OPTIONS = {
   paused: toggle('paused', 'make the VUs, then wait for loadwright resume', { short: 'p' }),
   linger: toggle('linger', 'stay after the test, until Ctrl-C', { short: 'l' }),
+  noMemoryCheck: toggle('no-memory-check', 'make the VUs even if they do not seem to fit in memory', {
+    ...RUNNER,
+    env: 'LOADWRIGHT_NO_MEMORY_CHECK',
+  }),
   address: optional(
     hostAndPort,
     flag('address', 'HOST:PORT', 'serve the REST API here, such as localhost:6565', { ...RUNNER, short: 'a' }),

@@ -174,8 +174,9 @@ export class ArrivalExecutor implements Executor {
     const mayGrow = allocatedVUs.value < this.run.plan.maxVUs;
     const needsVU = (): boolean => idleVUs.value === 0 || waited > HELD_UP;
     if (mayGrow && needsVU() && growing.change(0, 1)) {
-      if (needsVU() && allocatedVUs.value < this.run.plan.maxVUs) void this.grow();
-      else growing.set(0);
+      if (!needsVU() || allocatedVUs.value >= this.run.plan.maxVUs) growing.set(0);
+      // Otherwise `growing` stays set, and no worker tries again.
+      else if (this.run.host.hasRoomForVU()) void this.grow();
     }
     return idleVUs.value > 0 || (mayGrow && waited < NEW_VU_TIMEOUT);
   }
