@@ -1,8 +1,10 @@
 import { suggestion } from '../../base/suggest.ts';
-import type { Steps } from '../../runtime/suspension.ts';
+import { drive, type Steps } from '../../runtime/suspension.ts';
 import { currentVU } from '../../runtime/vu.ts';
 
 export type Listener = (...args: unknown[]) => unknown;
+
+const NONE: readonly Listener[] = [];
 
 /** A script's handlers, by event. A list is replaced and never changed, so a handler may add or remove others. */
 export class Listeners<Name extends string> {
@@ -14,7 +16,7 @@ export class Listeners<Name extends string> {
   }
 
   of(name: Name): readonly Listener[] {
-    return this.lists[name] ?? [];
+    return this.lists[name] ?? NONE;
   }
 
   add(given: unknown, listener: unknown): void {
@@ -31,6 +33,12 @@ export class Listeners<Name extends string> {
   remove(given: unknown, listener: unknown): void {
     const name = this.names.find((each) => each === given);
     if (name !== undefined) this.lists[name] = this.of(name).filter((each) => each !== listener);
+  }
+
+  /** Calls the handlers as one blocking call. A single one, which is usual, needs no generator. */
+  call(name: Name, self: unknown, given: unknown): unknown {
+    const list = this.of(name);
+    return list.length > 1 ? drive(this.emit(name, self, given)) : list[0]?.call(self, given);
   }
 
   *emit(name: Name, self: unknown, ...args: unknown[]): Steps<void> {

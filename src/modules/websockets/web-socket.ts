@@ -1,7 +1,7 @@
 import { toEpoch } from '../../base/clock.ts';
 import { maskCredentials } from '../../base/redaction.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
-import { drive, type Steps } from '../../runtime/suspension.ts';
+import { after } from '../../runtime/suspension.ts';
 import { runningVU, type VU } from '../../runtime/vu.ts';
 import { toArrayBuffer, toBytes } from '../bytes.ts';
 import { Listeners } from '../sockets/listeners.ts';
@@ -37,7 +37,7 @@ export class WebSocket {
     this.#vu = vu;
     this.#handshake = new Handshake(vu, url, protocols, params);
     this.#connection = new WebSocketConnection(vu, this.#handshake, (event) => {
-      if (this.#state !== STATES.CLOSED) vu.queueEvent({ run: () => drive(this.#dispatch(event)) });
+      if (this.#state !== STATES.CLOSED) vu.queueEvent({ run: () => this.#dispatch(event) });
     });
     this.#work = {
       cancel: () => {
@@ -113,10 +113,10 @@ export class WebSocket {
     throw Object.assign(new Error(message), { name: 'InvalidStateError' });
   }
 
-  *#dispatch(event: SocketEvent): Steps<void> {
+  #dispatch(event: SocketEvent): unknown {
     const { type } = event;
     this.#connection.taken(event);
-    if (this.#state === STATES.CLOSED || (this.#state === STATES.CLOSING && type !== 'close')) return;
+    if (this.#state === STATES.CLOSED || (this.#state === STATES.CLOSING && type !== 'close')) return undefined;
     const handler = this[`on${type}`];
     const shown: Record<string, unknown> = { type, target: this, timestamp: toEpoch(event.time) };
     if (event.type === 'open') this.#state = STATES.OPEN;
@@ -132,8 +132,8 @@ export class WebSocket {
       this.#vu.release(this.#work);
       Object.assign(shown, { code: event.code, reason: event.reason, wasClean: event.code !== ABNORMAL_CLOSURE });
     }
-    if (typeof handler === 'function') yield handler.call(this, shown);
-    yield* this.#listeners.emit(type, this, shown);
+    if (typeof handler !== 'function') return this.#listeners.call(type, this, shown);
+    return after(handler.call(this, shown), () => this.#listeners.call(type, this, shown));
   }
 
   #warn(error: string): void {

@@ -42,7 +42,8 @@ class SocketLoop implements Cancellable {
         const event = events.shift()!;
         if (answer.error !== '') return this.refused();
         if (event.type === 'open') yield executor(this.socket());
-        if (event.type !== 'timer') yield* this.dispatch(event);
+        if (event.type === 'message') yield this.receive(event);
+        else if (event.type !== 'timer') yield* this.dispatch(event);
         else if (this.closedWith === undefined) yield event.run();
         if (event.type === 'close') return answer;
       }
@@ -97,9 +98,14 @@ class SocketLoop implements Cancellable {
       yield* listeners.emit('close', undefined, closedWith ?? code);
     } else if (closedWith !== undefined) return;
     else if (event.type === 'error') yield* fail(event.message);
-    else if (event.type !== 'message') yield* listeners.emit(event.type, undefined);
-    else if (event.binary) yield* listeners.emit('binaryMessage', undefined, toArrayBuffer(event.data));
-    else yield* listeners.emit('message', undefined, event.data.toString());
+    else yield* listeners.emit(event.type, undefined);
+  }
+
+  private receive(event: Extract<SocketEvent, { data: Buffer }>): unknown {
+    this.connection.taken(event);
+    if (this.closedWith !== undefined) return undefined;
+    if (event.binary) return this.listeners.call('binaryMessage', undefined, toArrayBuffer(event.data));
+    return this.listeners.call('message', undefined, event.data.toString());
   }
 
   private startTimer(name: string, handler: unknown, delay: unknown): void {
