@@ -10,7 +10,7 @@ export type Ending<T> =
   | { status: 'interrupted' }
   | { status: 'timed out' };
 
-/** Why a module's service cannot start. */
+/** Why a test cannot start: a module's service does not, or the VUs do not fit in memory. */
 export interface ServiceRefused {
   status: 'refused';
   message: string;

@@ -1,6 +1,6 @@
 import { workerOf } from '../plan/plan.ts';
 import { countBelow, placeAt } from '../plan/share.ts';
-import type { Ending, Given, Scale, ScenarioCall } from '../plan/worker-commands.ts';
+import type { Ending, Given, Scale, ScenarioCall, ServiceRefused } from '../plan/worker-commands.ts';
 import type { VU } from '../runtime/vu.ts';
 import { post } from './channel.ts';
 import { ArrivalExecutor } from './executors/arrivals.ts';
@@ -36,7 +36,7 @@ export class Load {
     this.host = host;
   }
 
-  async createVUs(worker: number): Promise<Ending<null>> {
+  async createVUs(worker: number): Promise<Ending<null> | ServiceRefused> {
     const { host } = this;
     this.worker = worker;
     this.vus.clear();
@@ -44,18 +44,23 @@ export class Load {
     const ids = Array.from({ length: host.plan.vus }, (_, index) => index + 1).filter(
       (id) => workerOf(id, host.plan.workers) === worker,
     );
+    const budget = host.budgetFor(ids.length);
     let made = 0;
-    let failure: Ending<never> | undefined;
+    let failure: Ending<never> | ServiceRefused | undefined;
     const create = async (count: number): Promise<void> => {
-      const batch = failure === undefined ? ids.slice(made, made + count) : [];
-      made += count;
-      for (const ending of await Promise.all(batch.map((id) => createVU(host, id)))) {
-        if (ending.status !== 'done') failure ??= ending;
-        else this.vus.set(host.placement.idInInstance(ending.value.id), ending.value);
+      for (const end = Math.min(made + count, ids.length); made < end && failure === undefined; ) {
+        const batch = ids.slice(made, Math.min(end, made + BATCH, made + (budget?.safeBatch(made) ?? BATCH)));
+        made += batch.length;
+        for (const ending of await Promise.all(batch.map((id) => createVU(host, id)))) {
+          if (ending.status !== 'done') failure ??= ending;
+          else this.vus.set(host.placement.idInInstance(ending.value.id), ending.value);
+        }
+        const message = budget?.refusal(made);
+        if (message !== undefined) failure ??= { status: 'refused', message };
       }
     };
     if (worker === 0) await warnOfHeavyInit(host, ids.length, create);
-    while (made < ids.length && failure === undefined) await create(BATCH);
+    await create(ids.length);
     return failure ?? { status: 'done', value: null };
   }
 
@@ -117,6 +122,7 @@ export class Load {
     for (const count = countBelow(share, maxVUs - planned); this.extraCount < count; ) {
       const extra = this.extraCount++;
       if (extra % host.plan.workers !== this.worker) continue;
+      if (!host.hasRoomForVU()) return;
       const ending = await createVU(host, host.plan.maxVUs + 1 + extra);
       if (ending.status === 'threw') post({ type: 'initFailed', error: ending.error });
       if (ending.status !== 'done') return;

@@ -13,8 +13,8 @@ interface Use {
 }
 
 // The least that a VU needs beyond what its init code leaves: for an iteration that waits, and for a plain connection.
-const ITERATION: Use = { heap: 1500, outside: 0 };
-const CONNECTED: Use = { heap: 4500, outside: 3000 };
+const ITERATION: Use = { heap: 1300, outside: 0 };
+const CONNECTED: Use = { heap: 4000, outside: 3000 };
 
 /** V8 gives up before its heap is full, when collections take most of the time. */
 const USABLE_HEAP = 0.85;

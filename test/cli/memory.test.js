@@ -25,9 +25,9 @@ describe.concurrent('memory', () => {
   });
 
   test('what VUs need only once they run counts too', async ({ expect }) => {
-    const { code, stderr } = await run(SLEEPER, { args: load(35_000), env: SMALL_HEAP });
+    const { code, stderr } = await run(SLEEPER, { args: load(70_000), env: SMALL_HEAP });
     expect(code).toBe(104);
-    expect(stderr).toMatch(/35,000 VUs of about \d.\d kB each/);
+    expect(stderr).toMatch(/70,000 VUs of about \d.\d kB each/);
   });
 
   test('garbage, and data that only the first VU builds, are no reason to refuse', async ({ expect }) => {
