@@ -49,6 +49,10 @@ export interface Options extends K6Options {
   warmUp?: string | number;
   /** Imports that each worker loads once for all its VUs, such as `['lodash']`, as with `with { shared: 'worker' }`. */
   sharedPackages?: string[];
+  /** The key-exchange groups to offer in TLS handshakes, such as `['X25519', 'P-256']`. */
+  tlsGroups?: string[];
+  /** Whether a VU resumes its TLS session when it connects to a server again. */
+  tlsSessionResumption?: boolean;
   /** Defaults for all HTTP requests. The params of a request win. */
   http?: HttpDefaults;
   /** The addresses, ranges or CIDR blocks to send from. */

@@ -34,6 +34,9 @@ export class Alarm {
   }
 }
 
+/** Milliseconds by which a timer is late only if the whole process has stood still. */
+const SUSPENSION = 1000;
+
 const heap: Alarm[] = [];
 let nextOrder = 0;
 let timer: NodeJS.Timeout | undefined;
@@ -55,6 +58,12 @@ function arm(): void {
 }
 
 function onTimer(): void {
+  // After a suspension, the answers that lie in the sockets come before the deadlines that have passed meanwhile.
+  if (now() - timerAt > SUSPENSION) setImmediate(ringAndArm);
+  else ringAndArm();
+}
+
+function ringAndArm(): void {
   // Keeps the alarms that are set while ringing from arming the timer one by one.
   timerAt = Number.NEGATIVE_INFINITY;
   try {

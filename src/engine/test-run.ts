@@ -102,7 +102,7 @@ export class TestRun {
 
   get generator(): GeneratorHealth | undefined {
     return this.health.judge({
-      requestTime: exchangeTime(this.results),
+      requestTime: (percent) => exchangeTime(this.results, percent),
       spareCores: this.options.agents === undefined && this.plan.workers < availableParallelism(),
       warmedUp: this.options.warmUp > 0,
     });

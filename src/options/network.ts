@@ -131,3 +131,16 @@ export const tlsAuth = list((value, path) => {
   }
   return certificate;
 });
+
+export const tlsGroups = list((value, path) => {
+  const name = text(value, path);
+  try {
+    if (/^\w[\w-]*$/.test(name) && name !== 'auto') {
+      createSecureContext({ ca: [], ecdhCurve: name });
+      return name;
+    }
+  } catch {
+    // OpenSSL does not know it.
+  }
+  throw expected(path, "a key-exchange group that Node's OpenSSL has, such as X25519, P-256 or P-384", value);
+});

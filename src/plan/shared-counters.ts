@@ -1,3 +1,4 @@
+import { LATENESS_BUCKETS } from '../base/lateness.ts';
 import type { Plan } from './plan.ts';
 
 /** A whole number that all threads see. Every operation on it is atomic. */
@@ -53,7 +54,7 @@ const SCENARIO_COUNTERS = [
 
 const WORKER_COUNTERS = ['idleMicros', 'heldUpMicros', 'worstLagMicros'] as const;
 
-export type WorkerCounters = Record<(typeof WORKER_COUNTERS)[number], Counter>;
+export type WorkerCounters = Record<(typeof WORKER_COUNTERS)[number], Counter> & { lateness: Counter[] };
 export type ScenarioCounters = Record<(typeof SCENARIO_COUNTERS)[number], Counter>;
 
 /** The counts that add up over the machines of a test. */
@@ -80,7 +81,9 @@ export class SharedCounters {
   /** The main thread passes no `memory`, and so allocates it. Workers pass the main thread's. */
   constructor(plan: Plan, memory?: SharedArrayBuffer) {
     const size =
-      RUN_COUNTERS.length + plan.scenarios.length * SCENARIO_COUNTERS.length + plan.workers * WORKER_COUNTERS.length;
+      RUN_COUNTERS.length +
+      plan.scenarios.length * SCENARIO_COUNTERS.length +
+      plan.workers * (WORKER_COUNTERS.length + LATENESS_BUCKETS);
     this.memory = memory ?? new SharedArrayBuffer(size * BigInt64Array.BYTES_PER_ELEMENT);
     const cells = new BigInt64Array(this.memory);
     let next = 0;
@@ -88,7 +91,10 @@ export class SharedCounters {
       Object.fromEntries(names.map((name) => [name, new Counter(cells, next++)])) as Record<Name, Counter>;
     this.run = counters(RUN_COUNTERS);
     this.scenarios = plan.scenarios.map(() => counters(SCENARIO_COUNTERS));
-    this.workers = Array.from({ length: plan.workers }, () => counters(WORKER_COUNTERS));
+    this.workers = Array.from({ length: plan.workers }, () => ({
+      ...counters(WORKER_COUNTERS),
+      lateness: Array.from({ length: LATENESS_BUCKETS }, () => new Counter(cells, next++)),
+    }));
     if (memory !== undefined) return;
 
     this.run.lastVUId.set(plan.vus);

@@ -54,7 +54,13 @@ interface RunStart {
 export function headerOf({ script, run }: RunStart): Header {
   const { options, results, plan } = run;
   const scenarios = Object.entries(options.scenarios).map(([name, { env, options, ...shape }]) => [name, shape]);
-  const other = { ...Object.fromEntries(STORED_OPTIONS.map((key) => [key, options[key]])), workers: plan.workers };
+  const other = {
+    ...Object.fromEntries(STORED_OPTIONS.map((key) => [key, options[key]])),
+    workers: plan.workers,
+    // Only when set, so that a run does not seem to differ from one that was stored without them.
+    ...(options.tlsGroups.length > 0 && { tlsGroups: options.tlsGroups }),
+    ...(options.tlsSessionResumption && { tlsSessionResumption: true }),
+  };
   const judged = new Set(options.thresholds.map(({ selector }) => results.get(selector.metric)!.metric));
   const name = testName(options);
   return {

@@ -1,9 +1,14 @@
 export interface GeneratorWarning {
-  /** `saturated`: a worker had no time to spare. `lag`: a worker was held up, so it read responses late. */
+  /** `saturated`: a worker had no time to spare. `lag`: a worker was held up, so it timed answers late or left gaps in the load. */
   kind: 'saturated' | 'lag';
   /** What happened, and what it may have done to the results. */
   message: string;
   advice: string;
+}
+
+export interface Distortion {
+  p95: number;
+  p99: number;
 }
 
 /** How the load generator itself fared during the load. */
@@ -13,6 +18,8 @@ export interface GeneratorHealth {
   workerBusy: number;
   /** The longest that a worker was held up, in milliseconds. */
   worstLag: number;
+  /** By how many milliseconds the request times may be too long at each percentile. Older files lack it. */
+  distortion?: Distortion;
   /** Empty unless the generator could have distorted a result. */
   warnings: GeneratorWarning[];
 }

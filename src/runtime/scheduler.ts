@@ -1,6 +1,7 @@
 import { ringDueAlarms } from '../base/alarm.ts';
 import { lastReading, now } from '../base/clock.ts';
 import { Queue } from '../base/queue.ts';
+import { arrivalClock } from '../net/socket/arrival-clock.ts';
 
 export interface Task {
   /** Does the work. True asks to be called again one microtask later, with no other task in between. */
@@ -8,7 +9,7 @@ export interface Task {
 }
 
 /**
- * Milliseconds for which tasks run before the sockets are polled again. A response that arrives meanwhile is stamped
+ * Milliseconds for which tasks run before the sockets are polled again. A response that arrives meanwhile is read
  * late by up to this much, plus the length of the task that is running when the slice ends.
  */
 const SLICE = 0.5;
@@ -22,7 +23,7 @@ let sliceEnd = 0;
 export function schedule(task: Task): void {
   ready.push(task);
   if (draining) return;
-  draining = true;
+  draining = arrivalClock.isSliceDue = true;
   setImmediate(drain);
 }
 
@@ -39,7 +40,8 @@ async function drain(): Promise<void> {
       if ((count % 8 === 0 ? now() : lastReading()) >= sliceEnd) break;
     }
   } finally {
-    draining = ready.size > 0;
+    draining = arrivalClock.isSliceDue = ready.size > 0;
+    arrivalClock.beforePoll();
     if (draining) setImmediate(drain);
   }
 }

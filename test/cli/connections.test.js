@@ -93,6 +93,24 @@ describe.concurrent('connections', () => {
     expect([misspelt.code, misspelt.stderr]).toEqual([104, expect.stringContaining(suite)]);
   });
 
+  test('offer only the chosen key-exchange groups, and resume sessions only when asked', async ({ expect }) => {
+    const server = await serve(({ socket }, response) => response.end(String(socket.isSessionReused())), {
+      ...tls,
+      ecdhCurve: 'P-384',
+    });
+    const ask = async (...args) =>
+      (
+        await against(server, 'say([http.get(URL).body, http.get(URL).body]);', {
+          args: ['--no-connection-reuse', ...args],
+        })
+      ).said[0];
+    expect(await ask()).toEqual(['false', 'false']);
+    expect(await ask('--tls-groups=X25519,P-384', '--tls-session-resumption')).toEqual(['false', 'true']);
+    expect(await ask('--tls-groups=X25519')).toEqual([null, null]);
+    const unknown = await run('export default () => {};', { args: ['--tls-groups=X2559'] });
+    expect([unknown.code, unknown.stderr]).toEqual([104, expect.stringContaining('such as X25519')]);
+  });
+
   test.skipIf(!openssl)('report a stapled OCSP response', async ({ expect }) => {
     const cwd = folderWith({
       'ca.pem': `${tls.cert}\n${tls.key}`,

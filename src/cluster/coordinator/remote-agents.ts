@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { now } from '../../base/clock.ts';
 import { formatDuration } from '../../base/duration.ts';
 import { ExitCode, Failure, messageOf } from '../../base/failure.ts';
+import { addLateness } from '../../base/lateness.ts';
 import { plural, printable } from '../../base/text.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { Reading } from '../../engine/health.ts';
@@ -185,9 +186,12 @@ export class RemoteAgents implements LoadGenerators {
     this.addUp();
     const readings = this.readings.splice(0);
     if (readings.length === 0) return undefined;
-    const worst = (name: keyof Reading): number => readings.reduce((most, each) => Math.max(most, each[name]), 0);
+    const worst = (name: Exclude<keyof Reading, 'lateness'>): number =>
+      readings.reduce((most, each) => Math.max(most, each[name]), 0);
     const [length, cpu, workerBusy] = [worst('length'), worst('cpu'), worst('workerBusy')];
-    return { length, cpu, workerBusy, worstLag: worst('worstLag'), heldUp: worst('heldUp') };
+    // An agent of an earlier release counts none.
+    const lateness = addLateness(readings.map((each) => each.lateness ?? []));
+    return { length, cpu, workerBusy, worstLag: worst('worstLag'), heldUp: worst('heldUp'), lateness };
   }
 
   private nameOf({ index, host }: Member): string {

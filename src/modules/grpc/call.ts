@@ -88,7 +88,13 @@ export class Call {
     return { deadline: Date.now() + this.limit, host: this.authority };
   }
 
-  finish(code: number, time: number): void {
+  answeredAt(): number {
+    return this.connection.answeredAt(this.startedAt);
+  }
+
+  finish(code: number): void {
+    // Any other status may be grpc-js's own, and so never have arrived.
+    const time = code === status.OK ? this.answeredAt() : now();
     const { recorder, systemTags } = this.vu.host;
     if (code === status.DEADLINE_EXCEEDED && time - this.startedAt >= this.limit - TIMER_SLACK)
       this.noteUnanswered(builtIn.loadwright_timed_out, time);

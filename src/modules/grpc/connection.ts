@@ -110,6 +110,12 @@ export class Connection implements Resource, Cancellable {
     this.close();
   }
 
+  /** When what grpc-js has just handed over arrived, for a call that began at `since`. */
+  answeredAt(since: number): number {
+    if (this.sockets.size !== 1) return now();
+    return this.sockets.values().next().value!.answeredAt(since);
+  }
+
   private noteUnanswered(metric: Metric): void {
     const time = now();
     this.vu.record(metric, this.vu.tags, elapsed(this.startedAt, time), time);

@@ -33,7 +33,7 @@ export class Stream {
     stream
       .on('data', (bytes: Buffer) => {
         if (this.#abandoned) return;
-        const time = now();
+        const time = call.answeredAt();
         call.count(builtIn.grpc_streams_msgs_received, time);
         backlog.add(bytes.length);
         this.#queue(() => {
@@ -46,7 +46,7 @@ export class Stream {
       .on('status', (outcome) => {
         this.#outcome = outcome;
         connection.calls.delete(stream);
-        if (!this.#abandoned) call.finish(outcome.code, now());
+        if (!this.#abandoned) call.finish(outcome.code);
       })
       .on('end', () => {
         const time = now();

@@ -36,7 +36,7 @@ export class Unary implements Cancellable {
     });
     this.sent = connection.client.makeUnaryRequest(path, asIs, asIs, bytes, call.metadata, options, (error, answer) => {
       connection.calls.delete(this.sent);
-      if (!this.interrupted) call.finish(error?.code ?? 0, now());
+      if (!this.interrupted) call.finish(error?.code ?? 0);
       this.bytes = answer;
       this.outcome = error ?? undefined;
     });

@@ -1,4 +1,6 @@
 import type { Socket } from 'node:net';
+import { now } from '../../base/clock.ts';
+import type { Arrivals } from '../../net/socket/arrivals.ts';
 import type { TlsOverrides } from '../../net/socket/dialer.ts';
 import type { NetworkError } from '../../net/socket/errors.ts';
 import { type Opening, openSocket, type SocketRequest } from '../../net/socket/open-socket.ts';
@@ -13,13 +15,15 @@ export class PendingSocket {
   address = '';
   private readonly opening: Opening;
   private socket: Socket | null = null;
+  private arrivals: Arrivals | null = null;
   private closed = false;
 
   constructor(vu: VU, request: SocketRequest) {
     if (request.secure && request.tls?.cert !== undefined) checkIdentity(vu, request);
     this.opening = openSocket(vu.network, request);
     this.opened = this.opening.opened.then(
-      ({ socket, peer }) => {
+      ({ socket, peer, arrivals }) => {
+        this.arrivals = arrivals;
         this.socket = socket;
         this.address = peer.address;
         return this.closed ? socket.destroy() : socket;
@@ -29,6 +33,11 @@ export class PendingSocket {
         throw new Error(error.message);
       },
     );
+  }
+
+  /** When what the library has just handed over arrived. It answers something that was sent at `since`, or later. */
+  answeredAt(since: number): number {
+    return this.arrivals === null ? now() : this.arrivals.answeredAt(since);
   }
 
   close(): void {

@@ -1,4 +1,3 @@
-import { now } from '../../base/clock.ts';
 import { EventParser, type ServerEvent } from '../../net/http/event-parser.ts';
 import { type BodyKind, ResponseBody } from '../../net/http/response-body.ts';
 import type { ResponseHead } from '../../net/http/response-head.ts';
@@ -7,7 +6,7 @@ import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 export interface EventListener {
   opened(head: ResponseHead): void;
   /** Called from the socket's callback. May throw a NetworkError. */
-  received(event: ServerEvent, time: number): void;
+  received(event: ServerEvent): void;
 }
 
 const COMPRESSED = new NetworkError(
@@ -19,11 +18,14 @@ const COMPRESSED = new NetworkError(
 export class EventBody extends ResponseBody {
   private readonly listener: EventListener;
   private parser: EventParser | null = null;
-  private readAt = 0;
 
   constructor(kind: BodyKind, listener: EventListener) {
     super(kind);
     this.listener = listener;
+  }
+
+  override get isStream(): boolean {
+    return this.parser !== null;
   }
 
   override begin(head: ResponseHead, bodiless: boolean): void {
@@ -33,12 +35,11 @@ export class EventBody extends ResponseBody {
       return;
     }
     if (head.contentEncoding !== '' && head.contentEncoding !== 'identity') throw COMPRESSED;
-    this.parser = new EventParser((event) => this.listener.received(event, this.readAt));
+    this.parser = new EventParser((event) => this.listener.received(event));
     this.listener.opened(head);
   }
 
   override append(data: Buffer, start: number, end: number, whole: boolean): void {
-    this.readAt = now();
     if (this.parser === null) super.append(data, start, end, whole);
     else this.parser.feed(data.subarray(start, end));
   }

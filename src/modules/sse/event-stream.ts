@@ -108,10 +108,10 @@ export class EventStream implements Caller, Cancellable, EventListener {
     this.rouse();
   }
 
-  received(event: ServerEvent, time: number): void {
+  received(event: ServerEvent): void {
     this.backlog += sizeOf(event);
     if (this.backlog > MAX_BACKLOG) throw BEHIND;
-    this.events.push({ event, time });
+    this.events.push({ event, time: this.call!.exchange!.heardAt });
     this.rouse();
   }
 

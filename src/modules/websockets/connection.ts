@@ -132,7 +132,9 @@ export class WebSocketConnection implements Cancellable {
     socket
       .on('upgrade', (response) => handshake.read(response))
       .on('unexpected-response', (_, response) => this.readRefusal(response))
-      .on('open', () => this.deliver({ type: 'open', time: this.recordHandshake() }))
+      .on('open', () =>
+        this.deliver({ type: 'open', time: this.recordHandshake(this.pending.answeredAt(this.startedAt)) }),
+      )
       .on('message', (data, binary) => this.receive('message', data as Buffer, binary))
       .on('ping', (data) => this.receive('ping', data, true))
       .on('pong', (data) => this.receive('pong', data, true))
@@ -155,8 +157,7 @@ export class WebSocketConnection implements Cancellable {
       .on('close', () => this.fail(`websocket: bad handshake (status ${answer.status})`));
   }
 
-  private recordHandshake(): number {
-    const time = now();
+  private recordHandshake(time: number): number {
     this.alarm.clear();
     this.askedAt = null;
     this.tags = this.handshake.tags(this.pending.address);
@@ -167,7 +168,7 @@ export class WebSocketConnection implements Cancellable {
 
   private receive(type: 'message' | 'ping' | 'pong', data: Buffer, binary: boolean): void {
     if (this.closing !== null || this.ended) return;
-    const time = now();
+    const time = this.pending.answeredAt(this.startedAt);
     this.askedAt = null;
     if (type === 'message') this.record(builtIn.ws_msgs_received, 1, time);
     else if (type === 'pong') this.recordPong(data.toString(), time);
@@ -205,7 +206,7 @@ export class WebSocketConnection implements Cancellable {
     const opened = this.tags !== null;
     if (!opened) {
       this.handshake.answer.error = message;
-      this.recordHandshake();
+      this.recordHandshake(now());
     }
     // What goes wrong once the script has said goodbye is none of its concern.
     if (this.closing === null) this.deliver({ type: 'error', message, time: now() });

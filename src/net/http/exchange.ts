@@ -78,7 +78,7 @@ export class Exchange implements PhaseTimes {
   waitingAt = NOT_YET;
   receivingAt = NOT_YET;
   endedAt = NOT_YET;
-  /** When a part of the response last arrived that did not finish it, or 0. A slow stream has this; a hung server does not. */
+  /** When a part of the response last arrived, or 0. A slow stream has this; a hung server does not. */
   heardAt = 0;
 
   constructor(request: WireRequest, body: ResponseBody, listener: ExchangeListener, startedAt: number) {
@@ -94,6 +94,12 @@ export class Exchange implements PhaseTimes {
    */
   needsIdleCheck(idleSince: number): boolean {
     return !this.request.idempotent && this.startedAt - idleSince > STALE_AFTER;
+  }
+
+  /** A part of the response has arrived, from `firstAt` to `lastAt`. */
+  receive(firstAt: number, lastAt: number): void {
+    if (this.receivingAt === NOT_YET) this.receivingAt = firstAt;
+    this.heardAt = lastAt;
   }
 
   /** Makes it ready for another try. The time of this one counts as blocked. */

@@ -27,6 +27,11 @@ export class ResponseBody {
     this.kind = kind;
   }
 
+  /** Whether its parts are timed one by one. */
+  get isStream(): boolean {
+    return false;
+  }
+
   /** Called with the head, before any bytes of the body. Throws a NetworkError. */
   begin(head: ResponseHead, bodiless: boolean): void {
     if (head.contentLength > MAX_BODY_BYTES && !bodiless && this.kind !== 'none') throw BODY_TOO_LARGE;

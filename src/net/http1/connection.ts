@@ -2,6 +2,7 @@ import { now } from '../../base/clock.ts';
 import type { HttpClient } from '../http/client.ts';
 import { type Carrier, type Exchange, NOT_YET } from '../http/exchange.ts';
 import { Slicer } from '../http/payload.ts';
+import { arrivalClock } from '../socket/arrival-clock.ts';
 import { CLOSED, classify, type NetworkError, TIMEOUT } from '../socket/errors.ts';
 import type { MeteredSocket, SocketReader } from '../socket/metered-socket.ts';
 import { headOf, headText } from './request-head.ts';
@@ -58,17 +59,23 @@ export class Http1Connection implements Carrier, SocketReader {
       this.onError(CLOSED);
       return;
     }
-    if (exchange.receivingAt === NOT_YET) exchange.receivingAt = now();
+    const { arrivals, isPlain } = this.transport;
+    const { sendingAt } = exchange;
+    // Session tickets may come ahead of the first response over TLS.
+    const firstAt = isPlain || this.idleSince !== NOT_YET ? arrivals.first(sendingAt) : NOT_YET;
+    const time = arrivals.latest(sendingAt);
+    exchange.receive(Math.min(firstAt, time), time);
     try {
       if (!this.parser!.feed(data, length)) {
-        exchange.heardAt = now();
+        if (exchange.body.isStream) arrivals.answered(sendingAt, time);
         return;
       }
     } catch (error) {
       this.onError(error);
       return;
     }
-    this.complete(exchange);
+    arrivals.answered(sendingAt, time);
+    this.complete(exchange, time);
   }
 
   onEnd(): void {
@@ -80,7 +87,10 @@ export class Http1Connection implements Carrier, SocketReader {
       this.onError(error);
       return;
     }
-    this.complete(exchange);
+    // The end of a stream has no stamp of its own.
+    const time = now();
+    arrivalClock.count(arrivalClock.estimate(exchange.heardAt, time));
+    this.complete(exchange, time);
   }
 
   onError(error: unknown): void {
@@ -128,12 +138,12 @@ export class Http1Connection implements Carrier, SocketReader {
       exchange.waitingAt = now();
   }
 
-  private complete(exchange: Exchange): void {
+  private complete(exchange: Exchange, time: number): void {
     const { request, head } = exchange;
     const { reusable } = this.parser!;
     this.exchange = this.parser = null;
-    exchange.end(null, now());
-    this.idleSince = exchange.endedAt;
+    exchange.end(null, time);
+    this.idleSince = time;
     this.poolKey = head.status === 401 ? request.challengedPoolKey : request.homePoolKey;
     // If the answer came before the whole request had left, the rest of it is still in the way.
     if (reusable && request.keepAlive && exchange.waitingAt !== NOT_YET) this.client.offer(this);

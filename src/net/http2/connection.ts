@@ -39,6 +39,8 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
   private idleSince = NOT_YET;
   /** The server has said nothing since this stream was opened. */
   private firstUnheard = 1;
+  /** Of the bytes that are being parsed. */
+  private arrivedAt = Number.NaN;
   private retired = false;
   private closed = false;
   private farewell: NetworkError | null = null;
@@ -83,6 +85,8 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
 
   onData(data: Buffer, length: number): void {
     this.firstUnheard = this.nextId;
+    // Any frame may be another stream's, so each counts as having come with the last.
+    this.arrivedAt = this.transport.arrivals.latest(0);
     try {
       this.reader.feed(data, length);
     } catch (error) {
@@ -104,6 +108,7 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
     const stream = this.find(id);
     if (stream === undefined) return;
     try {
+      this.heard(stream);
       stream.takeHeaders(fields, ends);
       if (ends) this.complete(stream);
     } catch (error) {
@@ -117,8 +122,10 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
     if (stream === undefined) return;
     if (!ends) stream.owed = this.topUp(id, stream.owed + charged);
     try {
+      this.heard(stream);
       stream.takeContent(data, start, end, ends);
       if (ends) this.complete(stream);
+      else if (stream.exchange.body.isStream) this.answered(stream);
     } catch (error) {
       this.reset(stream, error);
     }
@@ -207,10 +214,20 @@ export class Http2Connection implements Carrier, SocketReader, FrameListener {
     return 0;
   }
 
+  private heard({ exchange }: Stream): void {
+    const time = Math.max(this.arrivedAt, exchange.sendingAt);
+    exchange.receive(time, time);
+  }
+
+  private answered({ exchange }: Stream): void {
+    this.transport.arrivals.answered(exchange.sendingAt, exchange.heardAt);
+  }
+
   private complete(stream: Stream): void {
     // The answer has come before the whole request has left.
     if (stream.upload !== null) this.sender.addReset(stream, CANCEL);
-    this.remove(stream).exchange.end(null, now());
+    this.answered(stream);
+    this.remove(stream).exchange.end(null, stream.exchange.heardAt);
     this.idleSince = stream.exchange.endedAt;
   }
 

@@ -1,5 +1,4 @@
-import { now } from '../../base/clock.ts';
-import { type Exchange, NOT_YET } from '../http/exchange.ts';
+import type { Exchange } from '../http/exchange.ts';
 import { partsOf, Slicer } from '../http/payload.ts';
 import { HEAD_TOO_LARGE, MAX_HEAD_BYTES } from '../http1/response-parser.ts';
 import { TRUNCATED } from '../socket/errors.ts';
@@ -32,8 +31,6 @@ export class Stream {
 
   /** Takes an interim head, the head, or the trailers. */
   takeHeaders(fields: readonly ReceivedField[], ends: boolean): void {
-    const { exchange } = this;
-    if (exchange.receivingAt === NOT_YET) exchange.receivingAt = now();
     if (!this.answered) this.readHead(fields);
     else if (!ends) throw malformed('trailers that do not end the response');
     if (ends) this.checkEnd();
@@ -50,7 +47,6 @@ export class Stream {
       this.exchange.body.append(data, start, end, whole);
     }
     if (ends) this.checkEnd();
-    else this.exchange.heardAt = now();
   }
 
   private readHead(fields: readonly ReceivedField[]): void {

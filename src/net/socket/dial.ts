@@ -1,6 +1,8 @@
 import net, { type OnReadOpts, type Socket } from 'node:net';
 import tls, { type TLSSocket } from 'node:tls';
+import type { Cache } from '../../base/cache.ts';
 import { now } from '../../base/clock.ts';
+import { outsideReserve } from '../../base/descriptors.ts';
 import { NO_PEER, NOT_YET, type Peer } from '../http/exchange.ts';
 import type { Place } from '../http/url.ts';
 import { suiteName } from './cipher-suites.ts';
@@ -105,7 +107,7 @@ export class Dial {
     const security = secure && (proxy === null ? this.tlsOptions() : network.dialer.tlsOptions(host));
     this.step = 'dial';
     this.peer = { ...NO_PEER, address, port };
-    const socket = security ? tls.connect({ ...common, ...security }) : net.connect(common);
+    const socket = outsideReserve(() => (security ? tls.connect({ ...common, ...security }) : net.connect(common)));
     this.dialingAt = now();
     this.transport = transport;
     this.use(socket.setNoDelay(true));
@@ -124,7 +126,21 @@ export class Dial {
 
   private tlsOptions(): tls.ConnectionOptions & tls.TLSSocketOptions {
     const shared = this.network.dialer.tlsOptions(this.place.host, this.options.tls);
-    return { ...shared, ALPNProtocols: this.options.alpn, requestOCSP: true };
+    return {
+      ...shared,
+      ALPNProtocols: this.options.alpn,
+      requestOCSP: true,
+      session: this.sessions?.get(this.sessionKey),
+    };
+  }
+
+  /** Null unless sessions are resumed. One that was checked against other authorities must not be. */
+  private get sessions(): Cache<Buffer> | null {
+    return this.options.tls === undefined ? this.network.tlsSessions : null;
+  }
+
+  private get sessionKey(): string {
+    return `${this.place.host} ${this.place.port}`;
   }
 
   private use<S extends Socket>(socket: S): S {
@@ -135,6 +151,8 @@ export class Dial {
   private beginHandshake(socket: TLSSocket): void {
     this.step = 'handshake';
     this.handshakingAt = now();
+    const { sessions } = this;
+    if (sessions !== null) keepSessions(socket, sessions, this.sessionKey);
     const onStaple = (der: Buffer | null): void => {
       if (der) this.ocsp = parseOcsp(der);
     };
@@ -172,4 +190,8 @@ export class Dial {
     this.dialingAt = this.handshakingAt = NOT_YET;
     this.after(search, () => this.start());
   }
+}
+
+function keepSessions(socket: TLSSocket, sessions: Cache<Buffer>, key: string): void {
+  socket.on('session', (session: Buffer) => sessions.remember(key, session));
 }

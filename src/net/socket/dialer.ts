@@ -27,7 +27,7 @@ export class Dialer {
   readonly proxies = new Proxies();
   /** The origins whose last handshake chose HTTP/1.1, so that no request need wait to learn it. */
   readonly withoutHttp2 = new Cache<true>(10_000);
-  private readonly settings: NetworkSettings;
+  readonly settings: NetworkSettings;
   private readonly contexts = new Cache<SecureContext>(1000);
   /** By host, under `tlsAIAFetch`: the search for what its chain lacks, and the authorities that came of it. */
   private readonly searches = new Cache<Promise<void>>(1000);
@@ -74,7 +74,7 @@ export class Dialer {
 
   /** Making a context takes milliseconds, so connections share them. */
   secureContext(host: string, overrides?: TlsOverrides): SecureContext {
-    const { tlsAuth, tlsVersion, insecureSkipTLSVerify } = this.settings;
+    const { tlsAuth, tlsVersion, tlsGroups, insecureSkipTLSVerify } = this.settings;
     const index = tlsAuth.findIndex(
       ({ domains }) => domains.length === 0 || domains.some((pattern) => hostMatches(pattern, host)),
     );
@@ -92,6 +92,7 @@ export class Dialer {
       minVersion: tlsVersion.min,
       maxVersion: tlsVersion.max,
       ciphers: this.ciphers(),
+      ecdhCurve: tlsGroups.length === 0 ? undefined : tlsGroups.join(':'),
     });
     return this.contexts.remember(key, context);
   }

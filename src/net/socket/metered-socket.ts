@@ -3,6 +3,8 @@ import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { remove } from '../../base/lists.ts';
 import { NO_PEER, type Peer } from '../http/exchange.ts';
+import { arrivalClock } from './arrival-clock.ts';
+import { Arrivals } from './arrivals.ts';
 import type { ProxyServer } from './proxy.ts';
 import type { VUNetwork } from './vu-network.ts';
 
@@ -26,6 +28,8 @@ interface Wire {
 export class MeteredSocket {
   socket!: Socket;
   peer = NO_PEER;
+  /** Set once it is established. */
+  arrivals!: Arrivals;
   reader: SocketReader | null = null;
   /** The proxy at the other end, if requests must be addressed to it in full. */
   readonly forwarder: ProxyServer | null;
@@ -36,7 +40,9 @@ export class MeteredSocket {
   private onDialError: ((error: Error) => void) | null = null;
   /** The TCP stream at the bottom, whose counts include TLS handshakes and record headers. */
   private wire: Wire | null = null;
-  /** Of a plain TCP socket, or -1. Windows has none. */
+  /** Whether it is TCP with no TLS on top. */
+  isPlain = false;
+  /** Of the TCP socket, or -1. Windows has none. */
   private descriptor = -1;
   private bytesRead = 0;
   private bytesWritten = 0;
@@ -64,6 +70,7 @@ export class MeteredSocket {
     const destroy = socket._destroy;
     socket._destroy = (error, done) => {
       this.count();
+      arrivalClock.forget(this.descriptor, this.arrivals);
       remove(this.network.sockets, this);
       destroy.call(socket, error, done);
     };
@@ -73,7 +80,10 @@ export class MeteredSocket {
   establish(peer: Peer, pump: boolean): void {
     this.peer = peer;
     this.onDialError = null;
-    if (!(this.socket as TLSSocket).encrypted) this.descriptor = this.wire!.fd ?? -1;
+    this.descriptor = this.wire!.fd ?? -1;
+    this.isPlain = !(this.socket as TLSSocket).encrypted;
+    this.arrivals = new Arrivals(this.wire!);
+    arrivalClock.watch(this.descriptor, this.arrivals);
     this.socket.on('end', () => this.reader?.onEnd());
     if (pump) this.socket.on('data', (data: Buffer) => this.reader?.onData(data, data.length)).resume();
   }
@@ -97,7 +107,7 @@ export class MeteredSocket {
   /** Writes a short message. On plain TCP it goes straight to the kernel, which spares a stream's bookkeeping. */
   send(message: string | Buffer): void {
     const { socket, descriptor } = this;
-    if (descriptor < 0 || socket.destroyed || socket.writableLength > 0) {
+    if (!this.isPlain || descriptor < 0 || socket.destroyed || socket.writableLength > 0) {
       socket.write(message);
       return;
     }

@@ -4,6 +4,7 @@ import { elapsed, now } from '../../base/clock.ts';
 import type { Peer } from '../http/exchange.ts';
 import type { Place } from '../http/url.ts';
 import { unbracketed } from './addresses.ts';
+import type { Arrivals } from './arrivals.ts';
 import { Dial, type DialOptions } from './dial.ts';
 import { ErrorCode, NetworkError } from './errors.ts';
 import type { MeteredSocket } from './metered-socket.ts';
@@ -17,6 +18,7 @@ export interface SocketRequest extends Place, Pick<DialOptions, 'alpn' | 'tls'> 
 }
 
 export interface OpenedSocket {
+  readonly arrivals: Arrivals;
   socket: Socket;
   peer: Peer;
   /** The protocol that the TLS handshake agreed on, or `''`. */
@@ -58,7 +60,8 @@ export function openSocket(network: VUNetwork, request: SocketRequest): Opening 
         tls_handshaking: elapsed(handshakingAt, time),
       };
       alarm.clear();
-      resolve({ socket: transport.socket, peer: transport.peer, alpn: transport.alpn, timings });
+      const { socket, peer, alpn, arrivals } = transport;
+      resolve({ socket, peer, alpn, timings, arrivals });
     };
     const options: DialOptions = { alpn, tls, proxy: proxy === false ? false : undefined };
     const dial = new Dial(network, { host, port, secure }, options, { dialed, dialFailed });

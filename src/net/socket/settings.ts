@@ -45,5 +45,8 @@ export interface NetworkSettings {
   tlsVersion: TlsVersions;
   /** By k6's names. */
   tlsCipherSuites: string[];
+  /** By OpenSSL's names. None leaves the choice to it. */
+  tlsGroups: string[];
+  tlsSessionResumption: boolean;
   localIPs: AddressRun[];
 }

@@ -10,9 +10,10 @@ import {
   localIPs,
   tlsAuth,
   tlsCipherSuites,
+  tlsGroups,
   tlsVersion,
 } from '../network.ts';
-import { boolean, integer, type Reader, scalar } from '../readers.ts';
+import { boolean, integer, oneOf, type Reader, scalar } from '../readers.ts';
 import { flag, option, optional, RUNNER, toggle } from '../spec.ts';
 
 const debugLevel: Reader<string> = (value, path) => scalar(value, path).replace(/^(false|0|off)$/i, '');
@@ -74,6 +75,25 @@ export const NETWORK_OPTIONS = {
     localIPs,
     [],
     flag('local-ips', 'LIST', 'addresses, ranges or CIDRs that VUs connect from', { repeat: 'commas' }),
+  ),
+  tlsGroups: option(
+    tlsGroups,
+    [],
+    flag('tls-groups', 'LIST', 'the key-exchange groups to offer, such as X25519,P-256', {
+      repeat: 'commas',
+      env: 'LOADWRIGHT_TLS_GROUPS',
+    }),
+  ),
+  tlsSessionResumption: toggle('tls-session-resumption', "resume a VU's TLS session on its new connections", {
+    env: 'LOADWRIGHT_TLS_SESSION_RESUMPTION',
+  }),
+  clock: option(
+    oneOf(['auto', 'event-loop']),
+    'auto',
+    flag('clock', 'NAME', 'event-loop, to time answers when they are read and not by the kernel', {
+      ...RUNNER,
+      env: 'LOADWRIGHT_CLOCK',
+    }),
   ),
   tlsCipherSuites: option(tlsCipherSuites, [], { about: 'the cipher suites for TLS 1.2 and before' }),
 };

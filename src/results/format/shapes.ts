@@ -7,7 +7,7 @@ import { oneOf, type Reader, text } from '../../options/readers.ts';
 import { array, checked, flag, number, object, optional, shape, table } from '../../options/shapes.ts';
 import { checkThresholds, readThresholds } from '../../options/thresholds.ts';
 import type { Ending, Header, Identity, Machine, RecordedError } from '../entries.ts';
-import type { GeneratorHealth } from '../health.ts';
+import type { Distortion, GeneratorHealth } from '../health.ts';
 import type { Ground } from '../verdict.ts';
 
 /** Within the range of a Date. */
@@ -82,6 +82,7 @@ const healthShape = shape<GeneratorHealth>({
   cpu: number,
   workerBusy: number,
   worstLag: number,
+  distortion: (value, path) => optional(shape<Distortion>({ p95: number, p99: number }))(value, path) ?? undefined,
   // A later release may know further kinds.
   warnings: array(shape({ kind: text, message: text, advice: text })) as Reader<GeneratorHealth['warnings']>,
 });

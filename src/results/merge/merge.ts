@@ -87,6 +87,7 @@ function mergeHealth(parts: readonly Part[]): GeneratorHealth | null {
     cpu: worst('cpu'),
     workerBusy: worst('workerBusy'),
     worstLag: worst('worstLag'),
+    distortion: all.flatMap(({ distortion }) => distortion ?? []).sort((a, b) => b.p99 - a.p99)[0],
     warnings: groupByValue(warnings, ({ warning }) => warning.kind).map(([first, ...more]) => ({
       ...first!.warning,
       message: `In ${first!.name}${more.length > 0 ? ` and ${more.length} more` : ''}: ${first!.warning.message}`,
