@@ -13,6 +13,16 @@ const ANSWERS = {
   '= /checkout': { order: 'order-1', total: 19 },
 };
 
+/** 49 kB. */
+const LARGE = JSON.stringify({
+  items: Array.from({ length: 461 }, (_, id) => ({
+    id,
+    name: `Product ${id}`,
+    about: 'Plain words. '.repeat(4),
+    price: id,
+  })),
+});
+
 const configuration = (folder, { plain, tls, http2 }) => `
 daemon off;
 master_process off;
@@ -28,24 +38,32 @@ http {
     listen 127.0.0.1:${tls} backlog=16384 ssl;
     listen 127.0.0.1:${http2} backlog=16384 ssl http2;
     ssl_protocols TLSv1.3;
+    ssl_ecdh_curve X25519;
     ssl_certificate "${folder}/server.pem";
     ssl_certificate_key "${folder}/server.pem";
     ${Object.entries(ANSWERS)
       .map(([path, body]) => `location ${path} { return 200 '${JSON.stringify(body)}'; }`)
       .join('\n')}
+    location /files/ { alias "${folder}/"; open_file_cache max=8; }
     location = /status { stub_status; }
   }
 }`;
 
-/** Starts nginx on one core. `served` asks it how many requests it has had, so no generator is taken at its word. */
-export async function startNginx(folder, core) {
-  const ports = { plain: await freePort(), tls: await freePort(), http2: await freePort() };
+/** A certificate and its key, as one PEM text. */
+export async function newIdentity() {
   const pair = await selfsigned.generate([{ name: 'commonName', value: 'localhost' }], {
     keyType: 'ec',
     algorithm: 'sha256',
   });
+  return `${pair.cert}\n${pair.private}`;
+}
+
+/** Starts nginx on one core. `served` asks it how many requests it has had, so no generator is taken at its word. It serves `folder` under /files/. */
+export async function startNginx(folder, core) {
+  const ports = { plain: await freePort(), tls: await freePort(), http2: await freePort() };
   const file = join(folder, 'nginx.conf');
-  writeFileSync(join(folder, 'server.pem'), `${pair.cert}\n${pair.private}`);
+  writeFileSync(join(folder, 'server.pem'), await newIdentity());
+  writeFileSync(join(folder, 'large.json'), LARGE);
   writeFileSync(file, configuration(folder, ports));
   const nginx = spawn('taskset', ['-c', String(core), 'nginx', '-e', 'stderr', '-c', file], { stdio: 'inherit' });
   const urls = Object.fromEntries(

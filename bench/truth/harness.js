@@ -13,7 +13,7 @@ export async function withServer(settings, use) {
   try {
     const [port] = await once(server, 'message');
     spawnSync('taskset', ['-a', '-p', '-c', String(CORES[0]), String(server.pid)]);
-    return await use(`http://127.0.0.1:${port}/`, async () => {
+    return await use(`${settings.identity ? 'https' : 'http'}://127.0.0.1:${port}/`, async () => {
       server.send('report');
       return (await once(server, 'message'))[0];
     });

@@ -2,8 +2,16 @@
 // lies unread, so it does as little as it can, and makes next to no garbage.
 import { writeSync } from 'node:fs';
 import { createServer, Socket } from 'node:net';
+import tls from 'node:tls';
 
-const { delay = 0, spread = 0, slots = Number.POSITIVE_INFINITY, stall, skip = 0 } = JSON.parse(process.argv[2]);
+const {
+  delay = 0,
+  spread = 0,
+  slots = Number.POSITIVE_INFINITY,
+  stall,
+  skip = 0,
+  identity,
+} = JSON.parse(process.argv[2]);
 const ANSWER = Buffer.from('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok');
 
 /** Connections that wait, in one list for each millisecond in which some are due. */
@@ -31,7 +39,8 @@ function answer({ socket, fd, readAt }) {
   const time = performance.now();
   if (time - firstAt >= skip && measured < delays.length) delays[measured++] = time - readAt;
   try {
-    if (!socket.destroyed) writeSync(fd, ANSWER);
+    if (fd === undefined) socket.write(ANSWER);
+    else if (!socket.destroyed) writeSync(fd, ANSWER);
   } catch {
     socket.destroy();
   }
@@ -60,12 +69,22 @@ function onRequest(connection) {
 }
 
 const buffer = Buffer.allocUnsafeSlow(65_536);
-const server = createServer({ noDelay: true, pauseOnConnect: true }, ({ _handle: handle }) => {
+function onPlain({ _handle: handle }) {
   // Only a socket that we make ourselves can read into one buffer.
   const socket = new Socket({ handle, onread: { buffer, callback: () => onRequest(connection) } });
   const connection = { socket, fd: handle.fd, readAt: 0 };
   socket.on('error', () => {});
-});
+}
+
+function onSecure(socket) {
+  const connection = { socket, fd: undefined, readAt: 0 };
+  socket.on('data', () => onRequest(connection)).on('error', () => {});
+}
+
+const server =
+  identity === undefined
+    ? createServer({ noDelay: true, pauseOnConnect: true }, onPlain)
+    : tls.createServer({ noDelay: true, cert: identity, key: identity }, onSecure);
 server.listen({ port: 0, host: '127.0.0.1', backlog: 16_384 }, () => process.send(server.address().port));
 
 process.on('message', () => {
