@@ -69,8 +69,8 @@ function harm(json, numbers, { turns, value, edit, at, byte }) {
 
 /** All that a command does with a run. */
 function use(record, whole) {
-  for (const mode of ['compact', 'full', 'legacy']) summaryText(record.summary(mode === 'full'), mode, PLAIN);
-  resultsMarkdown(record.summary());
+  const texts = ['compact', 'full', 'legacy'].map((mode) => summaryText(record.summary(mode === 'full'), mode, PLAIN));
+  expect([...texts, resultsMarkdown(record.summary())].join('\n')).not.toMatch(/NaN|undefined/);
   JSON.stringify([recordJson(record), runSection(record), runView(record)]);
   compareRuns([whole], [record]);
   encodeEntry(record.snapshot());
@@ -82,13 +82,15 @@ function use(record, whole) {
 
 test('a run file that was damaged before compression is refused in words, or works in every command', () => {
   const wholes = FILES.map((frames) => recordOfFrames(frames, 'whole.lwrun'));
+  // A run is not merged with itself.
+  for (const { header } of wholes) header.id = 'abcdefabcdef';
   fc.assert(
     fc.property(fc.nat(1), fc.noBias(fc.nat(99)), damage, (file, place, how) => {
       const frames = FILES[file].map((frame, index, { length }) =>
         index === place % length ? rewritten(frame, (json, numbers) => harm(json, numbers, how)) : frame,
       );
       try {
-        use(recordOfFrames(frames, 'a.lwrun'), wholes[1 - file]);
+        use(recordOfFrames(frames, 'a.lwrun'), wholes[file]);
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
         expect(error.message).not.toMatch(/Cannot read prop|is not (a function|iterable)/);
