@@ -24,6 +24,7 @@ const BENCHMARKS = {
   stall: './truth/stall.js',
   capacity: './truth/capacity.js',
   compare: './truth/compare.js',
+  busyCompare: './truth/busy-compare.js',
   trend: './trend/index.js',
   coordinator: './cluster/coordinator.js',
 };

@@ -15,7 +15,7 @@ const BATCH = 8;
 const WARM_UP = 2;
 const MEDIANS = { '/list': 20, '/item': 30, '/search': 50 };
 
-const SCRIPT = `import http from 'k6/http';
+export const SCRIPT = `import http from 'k6/http';
 export default function () {
   for (const path of ${JSON.stringify(Object.keys(MEDIANS))}) http.get(__ENV.URL + path);
 }`;
@@ -51,30 +51,41 @@ async function inBatches(items, size, work) {
   return results;
 }
 
+/** Writes `NAME.lwrun`, of a server whose times are `factor` times the usual. */
+export async function record(folder, name, factor, seconds) {
+  const server = await noisyServer(factor);
+  const flags = [
+    '--quiet',
+    '--no-history',
+    '--workers=1',
+    '--vus=10',
+    `--duration=${WARM_UP + seconds}s`,
+    `--warm-up=${WARM_UP}s`,
+    `--env=URL=${server.url}`,
+    `--out=run=${name}.lwrun`,
+  ];
+  await loadwright(['run', ...flags, 'script.js'], folder, [0]).finally(server.close);
+}
+
+/** How many of these pairs of names have regressed. */
+export async function regressions(folder, pairs) {
+  const files = pairs.map((pair) => pair.map((name) => `${name}.lwrun`));
+  const codes = await inBatches(files, 2, (pair) => loadwright(['compare', ...pair], folder, [0, 99]));
+  return codes.filter((code) => code === 99).length;
+}
+
 export const compare = ({ seconds = 20, pairs = 40 }) =>
   withFolder(async (folder) => {
     const [plainRuns, slowRuns] = [pairs / 2, pairs / 4];
-    const record = async (run) => {
-      const server = await noisyServer(run < plainRuns ? 1 : 1.2);
-      const flags = [
-        '--quiet',
-        '--no-history',
-        '--workers=1',
-        '--vus=10',
-        `--duration=${WARM_UP + seconds}s`,
-        `--warm-up=${WARM_UP}s`,
-        `--env=URL=${server.url}`,
-        `--out=run=${run}.lwrun`,
-      ];
-      await loadwright(['run', ...flags, 'script.js'], folder, [0]).finally(server.close);
-    };
-    const flagged = async (pairOf) => {
-      const files = Array.from({ length: pairs }, (_, index) => pairOf(index).map((run) => `${run}.lwrun`));
-      const codes = await inBatches(files, 2, (pair) => loadwright(['compare', ...pair], folder, [0, 99]));
-      return codes.filter((code) => code === 99).length;
-    };
+    const flagged = (pairOf) =>
+      regressions(
+        folder,
+        Array.from({ length: pairs }, (_, index) => pairOf(index)),
+      );
     writeFileSync(join(folder, 'script.js'), SCRIPT);
-    await inBatches([...Array(plainRuns + slowRuns).keys()], BATCH, record);
+    await inBatches([...Array(plainRuns + slowRuns).keys()], BATCH, (run) =>
+      record(folder, run, run < plainRuns ? 1 : 1.2, seconds),
+    );
     const alarms = await flagged((index) => [index % plainRuns, (index + (index < plainRuns ? 8 : 9)) % plainRuns]);
     const found = await flagged((index) => [index % plainRuns, plainRuns + Math.floor((index * slowRuns) / pairs)]);
     return [

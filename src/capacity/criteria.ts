@@ -1,6 +1,7 @@
 import { invalid } from '../base/failure.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { ThresholdGroup } from '../metrics/thresholds.ts';
+import { withoutAborts } from '../options/thresholds.ts';
 
 const EXAMPLE = `  export const options = {
     thresholds: { http_req_duration: ['p(95)<200'], http_req_failed: ['rate<0.01'] },
@@ -25,7 +26,7 @@ export function criteriaOf(
         warn(`The threshold '${source}' on ${group.key} asks for a least load, so the search ignores it.`);
       return !asksForLoad;
     });
-    return { ...group, thresholds: thresholds.map((threshold) => ({ ...threshold, abortOnFail: false })) };
+    return withoutAborts({ ...group, thresholds });
   });
   if (criteria.some(({ thresholds }) => thresholds.length > 0)) return criteria;
   throw invalid(

@@ -6,6 +6,7 @@ import { readScenario, type Scenario } from './scenarios.ts';
 import { checkSegment } from './segments.ts';
 import { applySelection, withoutShortcuts } from './selection.ts';
 import { OPTION_SPECS, type OptionKey, type OptionValues } from './table.ts';
+import { joinThresholds, withoutAborts } from './thresholds.ts';
 
 /** The options of a run, with defaults filled in and the shortcuts turned into a scenario. */
 export type Options = Omit<OptionValues, 'scenarios'> & { scenarios: Record<string, Scenario> };
@@ -68,7 +69,8 @@ export function resolveOptions(all: readonly Layer[]): Resolved {
     warnings.push(`${locate('summaryExport')} has no effect, because the summary is disabled.`);
   }
   applyFeatures(values, layers, warnings);
-  if (values.noThresholds) values.thresholds = [];
+  values.thresholds = values.noThresholds ? [] : joinThresholds([...values.thresholds, ...values.threshold]);
+  if (values.noThresholdAbort) values.thresholds = values.thresholds.map(withoutAborts);
   const options = { ...values, scenarios };
   applySelection(options, warnings);
   const isSet = (key: OptionKey): boolean => (key === 'scenarios' ? values : options)[key] !== undefined;

@@ -1,7 +1,8 @@
 import { plural } from '../base/text.ts';
 import type { Suite } from '../suite/file/suite.ts';
-import type { Manifest, SuiteRun } from '../suite/history/format.ts';
-import { METRICS, type Run, type Source } from './history.ts';
+import type { Manifest, Result, SuiteRun } from '../suite/history/format.ts';
+import { errorShare } from '../suite/history/verdict.ts';
+import { METRICS, type Reading, type Run, type Source } from './history.ts';
 
 const loadOf = ({ profile, limits }: Manifest): string =>
   JSON.stringify([
@@ -11,21 +12,26 @@ const loadOf = ({ profile, limits }: Manifest): string =>
     limits.memory,
   ]);
 
+const readingsOf = (result: Result): Reading[] =>
+  METRICS.map((metric) => {
+    const { target, scenario, verdict } = result;
+    if (metric !== 'error_rate') return { target, scenario, metric, value: result[metric] };
+    return {
+      target,
+      scenario,
+      metric,
+      value: errorShare(result),
+      ...(verdict?.reason === null && { isAllowed: true }),
+    };
+  });
+
 function runOf({ manifest, results }: SuiteRun): Run {
   return {
     time: new Date(manifest.time).toISOString(),
     commit: manifest.sha,
     url: manifest.ci?.url ?? null,
     bumps: manifest.targets.flatMap(({ name, bump }) => (bump ? { target: name, from: bump.from, to: bump.to } : [])),
-    readings: results.flatMap(({ target, scenario, ...figures }) =>
-      METRICS.map((metric) => ({
-        target,
-        scenario,
-        metric,
-        // A wrong answer with the status 200 is an error too, and often a quick one.
-        value: metric === 'error_rate' ? Math.max(figures.errorRate, figures.failedChecks) : figures[metric],
-      })),
-    ),
+    readings: results.flatMap(readingsOf),
   };
 }
 

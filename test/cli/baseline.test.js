@@ -49,6 +49,13 @@ test.concurrent('an accepted slowdown passes, and becomes last-passed', async ({
   expect((await run('.', '--baseline=last-passed', 'script.js')).stdout).toContain(`Baseline ${id};`);
 });
 
+test.concurrent('compare fails on a doubt only if it is asked to', async ({ expect }) => {
+  const summary = JSON.stringify({ metrics: { http_req_duration: { count: 100, min: 1, med: 2, max: 3 } } });
+  const { command } = workplace({ 'a.json': summary, 'b.json': summary });
+  const exitOn = async (doubt) => (await command('.', 'compare', `--fail-on=${doubt}`, 'a.json', 'b.json')).code;
+  expect(await Promise.all(['distorted', 'inconclusive'].map(exitOn))).toEqual([0, 99]);
+});
+
 test.concurrent('a test is its script, from whichever folder, and not any script of that name', async ({ expect }) => {
   const { run, history } = workplace({ 'shop/script.js': SCRIPT, 'blog/script.js': SCRIPT });
   await run('shop', 'script.js');

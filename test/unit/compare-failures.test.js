@@ -44,3 +44,10 @@ test('a target that answers nothing any more has regressed', () => {
   const comparison = compareRuns([recorded(1, () => requests('/', [10]))], [hung]);
   expect(verdictSentence(comparison)).toBe('regressed: the target stopped answering');
 });
+
+test('so has one that fell silent midway, however quick it was before', () => {
+  const run = (time) => recorded(6, () => requests('/', Array(50).fill(time)));
+  const silent = run(3);
+  silent.ending.doubts = [{ kind: 'silent', message: '' }];
+  expect(verdictSentence(compareRuns([run(10)], [silent]))).toBe('regressed: the target stopped answering');
+});

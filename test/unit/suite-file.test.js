@@ -14,6 +14,7 @@ import { project, SUITE_FILE } from '../support/suites.js';
 const schema = JSON.parse(readFileSync(join(ROOT, 'schemas/suite.schema.json'), 'utf8'));
 const fitsSchema = new Ajv({ strict: false }).compile(schema);
 const FIXTURE = readFileSync(join(ROOT, 'test/fixtures/suite/v1.yaml'), 'utf8');
+const WITH_THRESHOLDS = readFileSync(join(ROOT, 'test/fixtures/suite/v1-thresholds.yaml'), 'utf8');
 
 const place = project({ [STARTER_SCRIPT_PATH]: '' });
 function load(content) {
@@ -54,11 +55,22 @@ test('a file of format 1 with every key reads as it is written', () => {
   });
   expect(keycloak.ready).toEqual({ url: '/realms/master', command: null, timeout: 180_000 });
   expect(hosted.start).toEqual({ kind: 'url' });
-  expect(Object.keys(parse(FIXTURE))).toEqual(expect.arrayContaining(Object.keys(schema.properties).slice(1)));
+  const keys = Object.keys({ ...parse(FIXTURE), ...parse(WITH_THRESHOLDS) });
+  expect(keys).toEqual(expect.arrayContaining(Object.keys(schema.properties).slice(1)));
+});
+
+test('thresholds are read, and one that could never be judged is refused with its place', () => {
+  expect(load(WITH_THRESHOLDS)).toMatchObject({
+    thresholds: { http_req_failed: ['rate<0.001'] },
+    scenarios: [{ thresholds: { 'http_req_duration{status:200}': ['p(95)<200', 'p(99)<500'] } }],
+  });
+  for (const wrong of ['avg<1', 'rate', '{ threshold: rate<1 }'])
+    expect(() => load(WITH_THRESHOLDS.replace('rate<0.001', wrong))).toThrow(/yaml:6:.*thresholds.http_req_failed/);
 });
 
 test.for([
   ['the fixture', FIXTURE],
+  ['the fixture with thresholds', WITH_THRESHOLDS],
   ['the starter', starterSuite('schema.json')],
   ['the example', readFileSync(join(ROOT, 'examples/oauth2', SUITE_FILE), 'utf8')],
 ])('%s fits the schema', ([, text]) => {

@@ -46,6 +46,7 @@ const reasons = ({ targets }) => Object.fromEntries(targets.map(({ name, reasons
 const names = (planned) => Object.keys(reasons(planned));
 const runAt = (sha, daysAgo, more) => ({
   manifest: { sha, time: new Date(Date.now() - daysAgo * 864e5).toISOString(), profile: { name: 'brief' }, ...more },
+  results: [],
   problems: [],
 });
 

@@ -9,6 +9,7 @@ import { lengthOf } from '../../suite/file/profiles.ts';
 import type { Suite } from '../../suite/file/suite.ts';
 import { saveRun } from '../../suite/history/files.ts';
 import type { Manifest, SuiteRun } from '../../suite/history/format.ts';
+import { verdictOfSuite } from '../../suite/history/verdict.ts';
 import { reportCsv, reportMarkdown, reportText } from '../../suite/report/documents.ts';
 import { reportHtml } from '../../suite/report/html.ts';
 import { reportOf } from '../../suite/report/standings.ts';
@@ -118,8 +119,8 @@ export async function runSuite(suite: Suite, history: readonly SuiteRun[], reque
     if (run === undefined) throw new Failure(ExitCode.interrupted, 'Interrupted. The same command resumes the run.');
     deliver(suite, run, history, request);
     folder.finish();
-    const failed = [...new Set(run.problems.map(({ target }) => target))];
-    if (failed.length > 0) throw new Failure(ExitCode.markedFailed, `Results are missing for ${failed.join(', ')}.`);
+    const { exitCode, reason } = verdictOfSuite(run);
+    if (reason !== null) throw new Failure(exitCode as ExitCode, `${reason[0]!.toUpperCase()}${reason.slice(1)}.`);
     return ExitCode.passed;
   } finally {
     stopListening();

@@ -2,6 +2,7 @@ import { ExitCode, invalid } from '../../base/failure.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { shownPath } from '../../base/text.ts';
 import { boolean, integer, list, oneOf, type Reader, text } from '../../options/readers.ts';
+import { OPTIONS } from '../../options/table.ts';
 import { documentMarkdown, documentText } from '../../render/document.ts';
 import { loadSuite, MAX_REPEATS, SUITE_FILE } from '../../suite/file/read.ts';
 import type { Suite } from '../../suite/file/suite.ts';
@@ -35,6 +36,7 @@ const FLAGS: FlagTable<string> = [
   ['scenarios', { flag: 'scenarios', value: 'LIST', repeat: 'commas', help: 'run: only these scenarios' }],
   ['repeats', { flag: 'repeats', value: 'N', help: "run: instead of the file's number" }],
   ['restart', { flag: 'restart', help: 'run: start anew instead of resuming an interrupted run' }],
+  ['failOn', { flag: 'fail-on', value: 'LIST', repeat: 'commas', help: 'run: the doubts that fail a target of ours' }],
   ['noHistory', { flag: 'no-history', help: 'run: do not record the run' }],
   ...formatFlags([...REPORT_FORMATS, 'github']),
 ];
@@ -79,11 +81,12 @@ async function run(args: Args): Promise<ExitCode> {
   const scenarios = namesOf(suite.scenarios).filter((name) => chosen.length === 0 || chosen.includes(name));
   const repeats = flagOf(args, 'repeats', integer(1, MAX_REPEATS)) ?? suite.repeats;
   const [restart = false, noHistory] = ['restart', 'noHistory'].map((key) => flagOf(args, key, boolean));
+  const failOn = flagOf(args, 'failOn', OPTIONS.failOn.read);
   const history = readHistory(suite.history);
   const planned = planOf(args, suite, history);
   write(`${documentText([planSection(planned)], style)}\n`);
   if (!planned.run) return ExitCode.passed;
-  const manifest = manifestOf(suite, planned, scenarios, repeats);
+  const manifest = { ...manifestOf(suite, planned, scenarios, repeats), failOn };
   const fingerprint = fingerprintOf(suite, manifest, planned.uncommitted);
   return runSuite(suite, history, { manifest, fingerprint, restart, record: !noHistory, style });
 }
@@ -116,7 +119,7 @@ const WRITING = ['format', 'json', 'output'];
 const ACTIONS: Record<string, { flags: string[]; operands?: number; run(args: Args): ExitCode | Promise<ExitCode> }> = {
   init: { flags: ['force'], run: (args) => initSuite(flagOf(args, 'config', text), !!flagOf(args, 'force', boolean)) },
   plan: { flags: [...CHOOSING, ...WRITING], run: plan },
-  run: { flags: [...CHOOSING, 'scenarios', 'repeats', 'restart', 'noHistory'], run },
+  run: { flags: [...CHOOSING, 'scenarios', 'repeats', 'restart', 'failOn', 'noHistory'], run },
   report: { flags: ['profile', ...WRITING], operands: 1, run: report },
 };
 

@@ -2,9 +2,9 @@ import { suggestion } from '../../base/suggest.ts';
 import { DOUBTS } from '../../metrics/doubts.ts';
 import { dictionary, list, oneOf, orPairs, type Reader, scalar, text, warn } from '../readers.ts';
 import { flag, option, RUNNER, toggle } from '../spec.ts';
-import { readThresholds } from '../thresholds.ts';
+import { flagThreshold, readThresholds } from '../thresholds.ts';
 
-const DEFAULT_SYSTEM_TAGS = [
+export const DEFAULT_SYSTEM_TAGS = [
   ...['proto', 'subproto', 'status', 'method', 'url', 'name', 'group', 'check', 'error', 'error_code'],
   ...['tls_version', 'scenario', 'service', 'expected_response'],
 ];
@@ -21,6 +21,19 @@ const systemTag: Reader<string> = (value, path) => {
 /** What is measured, and how it is judged. */
 export const METRIC_OPTIONS = {
   thresholds: option(readThresholds, [], { about: 'the conditions on metrics under which the run passes' }),
+  threshold: option(
+    list(flagThreshold),
+    [],
+    flag('threshold', 'METRIC:CONDITION', "add a threshold to the script's, such as 'http_req_duration:p(95)<200'", {
+      ...RUNNER,
+      repeat: 'whole',
+      env: undefined,
+    }),
+  ),
+  noThresholdAbort: toggle('no-threshold-abort', 'judge the thresholds, but ignore their abortOnFail', {
+    ...RUNNER,
+    env: undefined,
+  }),
   noThresholds: toggle('no-thresholds', 'ignore the thresholds', RUNNER),
   strict: toggle('strict', 'fail a threshold that has no samples', { ...RUNNER, env: 'LOADWRIGHT_STRICT' }),
   failOn: option(

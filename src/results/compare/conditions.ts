@@ -11,10 +11,16 @@ export const nameOf = (run: KeptRun): string =>
 /** Any other exit code, or a threshold that aborted the run, has cut the load short. */
 const WHOLE: readonly number[] = [ExitCode.passed, ExitCode.thresholds, ExitCode.markedFailed];
 
-export const isCutShort = (run: KeptRun): boolean =>
-  'file' in run
-    ? run.incomplete !== undefined
-    : run.ending === null || !WHOLE.includes(run.ending.exitCode) || run.ending.breaches.length > 0;
+export const fellSilent = (run: KeptRun): boolean =>
+  'header' in run && run.ending?.doubts?.some(({ kind }) => kind === 'silent') === true;
+
+export function isCutShort(run: KeptRun): boolean {
+  if ('file' in run) return run.incomplete !== undefined;
+  const { ending } = run;
+  if (ending === null || ending.breaches.length > 0 || fellSilent(run)) return true;
+  // A report that could not be written says nothing of the load.
+  return ending.ground !== 'file' && !WHOLE.includes(ending.exitCode);
+}
 
 /** What the run was asked to do. Undefined if that was not kept. */
 function plannedLoad(run: KeptRun): object | undefined {

@@ -1,7 +1,8 @@
 // What has gone wrong in a candidate that no pair of figures shows, because the baseline has no such figure or is as bad.
-import { sum } from '../../base/statistics/moments.ts';
+
 import { REQUEST_METRICS, type RequestMetrics } from '../../metrics/traffic.ts';
 import { formatPercent } from '../../render/format.ts';
+import { fellSilent } from './conditions.ts';
 import type { Measured } from './doubt.ts';
 import { type Measure, pooledValue } from './measures.ts';
 
@@ -25,10 +26,12 @@ const overall = (side: readonly Measured[], name: string): Measure[] =>
 const hasRequests = (side: readonly Measured[], { latency, failure }: RequestMetrics): boolean =>
   overall(side, latency).length + overall(side, failure).length > 0;
 
-const isHung = (each: Measured): boolean =>
-  'header' in each.run &&
-  sum(each.run.totals.map(([{ metric }, { count }]) => (metric.name === 'loadwright_unanswered' ? count : 0))) > 0 &&
-  !REQUEST_METRICS.some((protocol) => hasRequests([each], protocol));
+/** A run can be too short to count as silent, and still have had no answer at all. */
+function isHung(each: Measured): boolean {
+  const { run } = each;
+  const hasWaited = 'header' in run && run.metrics.has('loadwright_unanswered');
+  return fellSilent(run) || (hasWaited && !REQUEST_METRICS.some((protocol) => hasRequests([each], protocol)));
+}
 
 export function faultsOf(baseline: readonly Measured[], candidate: readonly Measured[]): Faults {
   const faults: Faults = { added: [], warnings: [] };

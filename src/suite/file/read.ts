@@ -9,7 +9,19 @@ import { isInside } from '../plan/patterns.ts';
 import { BUILT_IN_PROFILES, profile } from './profiles.ts';
 import type { Suite } from './suite.ts';
 import { targetIn } from './targets.ts';
-import { cores, filePath, memory, named, oneOrMore, orNone, shortFor, since, time, variables } from './values.ts';
+import {
+  cores,
+  filePath,
+  memory,
+  named,
+  oneOrMore,
+  orNone,
+  shortFor,
+  since,
+  thresholds,
+  time,
+  variables,
+} from './values.ts';
 import { readYaml } from './yaml.ts';
 
 export const SUITE_FILE = 'loadwright.suite.yaml';
@@ -47,7 +59,10 @@ function suiteOf(value: unknown, file: string): Suite {
     name: [title, 'benchmarks'],
     baseline: [text],
     targets: [named(targetIn(folder))],
-    scenarios: [named(shortFor('script', record({ script: [script], env: [variables, {}] })))],
+    scenarios: [
+      named(shortFor('script', record({ script: [script], env: [variables, {}], thresholds: [thresholds, {}] }))),
+    ],
+    thresholds: [thresholds, {}],
     profile: [text, 'light'],
     profiles: [named(profile), []],
     repeats: [integer(1, MAX_REPEATS), 3],

@@ -35,10 +35,14 @@ export interface Target {
   pin: Pin | null;
 }
 
+/** Conditions by metric, as a script writes them. They apply to our targets, besides those of the scripts. */
+export type Thresholds = Record<string, string[]>;
+
 export interface SuiteScenario {
   name: string;
   script: string;
   env: Variables;
+  thresholds: Thresholds;
 }
 
 /** Milliseconds back from now, or the commit of the last recorded run. */
@@ -54,6 +58,7 @@ export interface Suite {
   baseline: string;
   targets: Target[];
   scenarios: SuiteScenario[];
+  thresholds: Thresholds;
   /** The name of the profile that runs unless another is asked for. */
   profile: string;
   profiles: Profile[];

@@ -1,4 +1,5 @@
 import { parseDuration } from '../../base/duration.ts';
+import { factsOf } from '../../metrics/catalog.ts';
 import {
   child,
   dictionary,
@@ -9,7 +10,8 @@ import {
   type Reader,
   text,
 } from '../../options/readers.ts';
-import type { Since, Variables } from './suite.ts';
+import { readThresholds, statisticProblem } from '../../options/thresholds.ts';
+import type { Since, Thresholds, Variables } from './suite.ts';
 
 export const orNone = <T>(reader: Reader<T>): Field<T | null> => [reader, null];
 
@@ -93,6 +95,17 @@ export const variables: Reader<Variables> = dictionary((value, path, key) => {
 export const line: Reader<string> = (value, path) => {
   if (text(value, path).includes('\0')) throw expected(path, 'text without a NUL character', value);
   return value as string;
+};
+
+/** Whether a script has a metric of its own is known only once it runs. */
+export const thresholds: Reader<Thresholds> = (value, path) => {
+  const sources = dictionary(oneOrMore(line))(value, path);
+  for (const { key, selector, thresholds } of readThresholds(value, path)) {
+    const facts = factsOf(selector.metric);
+    const problem = facts && statisticProblem(facts.type, thresholds);
+    if (problem) throw new OptionError(child(path, key), problem);
+  }
+  return sources;
 };
 
 /** A path or a pattern, which may have been typed on Windows. */

@@ -1,4 +1,6 @@
+import type { DoubtKind } from '../../metrics/doubts.ts';
 import type { Machine } from '../../results/entries.ts';
+import type { RunVerdict } from '../../results/verdict.ts';
 
 export const HISTORY_VERSION = 1;
 
@@ -36,6 +38,8 @@ export interface Result extends Figures {
   usage: Usage | null;
   /** What a reader must know, such as that the generator was saturated. */
   warnings: string[];
+  /** That of its repeats together. Only a target of ours is judged, and none was in 0.1.0. */
+  verdict?: RunVerdict;
 }
 
 /** Why something has no result. A target that would not start or has died has no results at all in that run. */
@@ -96,6 +100,8 @@ export interface Manifest {
   targets: SelectedTarget[];
   /** Set if targets or scenarios were left out by hand. The next plan then still covers this run's commits. */
   partial?: boolean;
+  /** The doubts that fail a target of ours. */
+  failOn?: DoubtKind[];
   /** Runs with different profiles or limits cannot be compared. */
   profile: Profile;
   limits: Limits;

@@ -1,6 +1,6 @@
 import { VarintReader } from '../../base/varints.ts';
 import { oneOf, text } from '../../options/readers.ts';
-import { array, checked, flag, orNull, shape } from '../../options/shapes.ts';
+import { array, checked, flag, optional, orNull, shape } from '../../options/shapes.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { SuiteRun } from './format.ts';
 
@@ -58,6 +58,13 @@ const manifest = shape({
   machine: shape({ platform: text, cpu: text, cores: number, memory: number }),
 });
 
+const verdict = shape({
+  exitCode: number,
+  ground: orNull(text),
+  reason: orNull(text),
+  doubts: array(shape({ kind: text, message: text })),
+});
+
 const run = shape({
   version: number,
   id: text,
@@ -72,6 +79,7 @@ const run = shape({
       failedChecks: number,
       usage: orNull(shape({ cpu: number, memory: number })),
       warnings: array(text),
+      verdict: optional(verdict),
     }),
   ),
   problems: array(

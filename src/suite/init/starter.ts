@@ -38,6 +38,10 @@ targets:
 scenarios:
   health: ${STARTER_SCRIPT_PATH}
 
+# For our targets, besides the scripts' own. Without any, 5% of failed requests or checks fail the run.
+# thresholds:
+#   http_req_duration: p(95)<200
+
 profile: light # Or medium, heavy, or one of those below.
 profiles:
   quick: { vus: 10, duration: 3s }

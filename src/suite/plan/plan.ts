@@ -4,6 +4,7 @@ import { plural } from '../../base/text.ts';
 import type { Since, Suite, Target } from '../file/suite.ts';
 import { EVERY_FILE } from '../file/targets.ts';
 import type { CommitWindow, SelectedTarget, SuiteRun } from '../history/format.ts';
+import { ourVerdicts } from '../history/verdict.ts';
 import { Changes } from './changes.ts';
 import { Repository } from './git.ts';
 import { matcherOf } from './patterns.ts';
@@ -73,10 +74,16 @@ function unmatchedPaths({ folder }: Suite, repository: Repository, skipped: read
     );
 }
 
-/** Whether a run has measured what its commits called for. If not, the next plan must still cover them. */
-const isComplete = ({ manifest, problems }: SuiteRun): boolean =>
-  !manifest.partial &&
-  !problems.some(({ target }) => manifest.targets.some(({ name, ours, bump }) => name === target && (ours || bump)));
+/**
+ * Whether a run has measured what its commits called for, and found our targets sound. If not, the next plan must still
+ * cover them, or a retry would be skipped and pass.
+ */
+const isComplete = (run: SuiteRun): boolean =>
+  !run.manifest.partial &&
+  !run.problems.some(({ target }) =>
+    run.manifest.targets.some(({ name, ours, bump }) => name === target && (ours || bump)),
+  ) &&
+  ourVerdicts(run).every(({ reason }) => reason === null);
 
 export function planSuite(suite: Suite, history: readonly SuiteRun[], request: Request, now = Date.now()): Plan {
   const { force, profile } = request;

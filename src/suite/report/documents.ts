@@ -2,9 +2,10 @@ import { cell } from '../../outputs/csv.ts';
 import { type Cell, documentMarkdown, documentText, type Section, type Table } from '../../render/document.ts';
 import { markdownText } from '../../render/markdown.ts';
 import type { Style } from '../../render/style.ts';
+import { verdictWords } from '../../results/verdict.ts';
 import { sketchOf } from '../history/shape.ts';
 import { type Row, ratesOf, type Standing, type SuiteReport } from './standings.ts';
-import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, topRate } from './wording.ts';
+import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, topRate, verdictLines } from './wording.ts';
 
 const BAR_WIDTH = 12;
 
@@ -27,7 +28,7 @@ function standingTable(standing: Standing): Table {
 
 const warning = (text: string): Cell => ({ text, tone: 'yellow' });
 
-export function reportText({ manifest, notes, scenarios }: SuiteReport, style: Style): string {
+export function reportText({ manifest, notes, scenarios, verdict }: SuiteReport, style: Style): string {
   const sections = scenarios.map(
     (standing): Section => ({
       title: standing.scenario,
@@ -35,8 +36,14 @@ export function reportText({ manifest, notes, scenarios }: SuiteReport, style: S
       table: standingTable(standing),
     }),
   );
+  const [headline, ...doubts] = verdictLines(verdict);
+  const tone = verdict.reason !== null ? 'red' : doubts.length > 0 ? 'yellow' : 'green';
   return documentText(
-    [{ title: manifest.suite, lines: [...factsOf(manifest), ...notes.map(warning)] }, ...sections],
+    [
+      { title: manifest.suite, lines: [...factsOf(manifest), ...notes.map(warning)] },
+      ...sections,
+      { title: 'Verdict', lines: [{ text: headline!, tone }, ...doubts.map(warning)] },
+    ],
     style,
   );
 }
@@ -63,9 +70,10 @@ function mermaidChart(standing: Standing): string {
 
 const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${markdownText(line)}`).join('\n');
 
-export function reportMarkdown({ manifest, notes, scenarios }: SuiteReport): string {
+export function reportMarkdown({ manifest, notes, scenarios, verdict }: SuiteReport): string {
   const blocks = [
     `## ${markdownText(manifest.suite)}`,
+    ...verdictLines(verdict).map((line, index) => (index === 0 ? `**${markdownText(line)}**` : markdownText(line))),
     bullets([...factsOf(manifest), ...notes]),
     ...scenarios.flatMap((standing) => [
       documentMarkdown([
@@ -109,6 +117,7 @@ const COLUMNS: Record<string, (row: Row, standing: Standing) => Value> = {
   same_run_as_baseline: (row) => row.multiplier?.sameRun,
   winner: (row, { winner }) => row.target === winner,
   remarks: (row) => row.problem ?? row.result?.warnings.join('; '),
+  verdict: ({ result }) => result?.verdict && verdictWords(result.verdict),
 };
 
 const csvCell = (value: Value): string =>

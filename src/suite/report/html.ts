@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { htmlHead, htmlText } from '../../render/html.ts';
+import { verdictWords } from '../../results/verdict.ts';
 import { type Row, ratesOf, type Standing, type SuiteReport } from './standings.ts';
-import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable } from './wording.ts';
+import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, verdictLines } from './wording.ts';
 
 /** Added to the style sheet of the other pages. */
 const STYLE = `
@@ -55,17 +56,18 @@ function scenarioSection(standing: Standing): string {
 }
 
 /** A page that needs no other file, and no script. */
-export function reportHtml({ manifest, notes, scenarios }: SuiteReport): string {
+export function reportHtml({ manifest, notes, scenarios, verdict }: SuiteReport): string {
   const style = readFileSync(new URL('./web/page.css', import.meta.url), 'utf8') + STYLE;
   const { heading, rows } = targetsTable(manifest);
+  const tone = verdict.reason !== null ? 'bad' : verdict.doubts.length > 0 ? 'warn' : 'good';
   const targetCell = (text: unknown, column: number): string =>
     `<td${column === heading.length - 1 ? ' class="main"' : ''} data-title="">${htmlText(String(text))}</td>`;
   return `${htmlHead({ title: `${manifest.suite} · Loadwright`, style, script: SCRIPT })}
 <body>
 <script>${SCRIPT}</script>
 <main>
-<div class="heading"><h1>${htmlText(manifest.suite)}</h1>${each(factsOf(manifest), (text) => `<p>${htmlText(text)}</p>`)}</div>
-${each(notes, (text) => `<p class="card notice">${htmlText(text)}</p>`)}
+<div class="heading"><h1>${htmlText(manifest.suite)}${badge(verdictWords(verdict), tone)}</h1>${each(factsOf(manifest), (text) => `<p>${htmlText(text)}</p>`)}</div>
+${each([...(tone === 'good' ? [] : verdictLines(verdict)), ...notes], (text) => `<p class="card notice">${htmlText(text)}</p>`)}
 ${each(scenarios, scenarioSection)}
 <section>
 <header><h2>Targets</h2></header>

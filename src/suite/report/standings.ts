@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { mean } from '../../base/statistics/moments.ts';
+import type { RunVerdict } from '../../results/verdict.ts';
 import type { Manifest, Result, SuiteRun } from '../history/format.ts';
+import { verdictOfSuite } from '../history/verdict.ts';
 
 export interface Row {
   target: string;
@@ -34,6 +36,7 @@ export interface SuiteReport {
   manifest: Manifest;
   notes: string[];
   scenarios: Standing[];
+  verdict: RunVerdict;
 }
 
 export const ratesOf = ({ repeats }: Result): number[] => repeats.map(({ rps }) => rps);
@@ -116,5 +119,5 @@ export function reportOf(run: SuiteRun, history: readonly SuiteRun[], targets: r
         };
     return { scenario, rows, ...judge(rows) };
   });
-  return { id: run.id, manifest, notes: run.notes, scenarios };
+  return { id: run.id, manifest, notes: run.notes, scenarios, verdict: verdictOfSuite(run) };
 }

@@ -4,6 +4,7 @@ import { formatDuration } from '../../base/duration.ts';
 import { plural } from '../../base/text.ts';
 import type { Table } from '../../render/document.ts';
 import { amount, percent, time } from '../../report/page/units.ts';
+import { type RunVerdict, verdictWords } from '../../results/verdict.ts';
 import { lengthOf, peakOf } from '../file/profiles.ts';
 import { megabytes } from '../file/values.ts';
 import type { Manifest } from '../history/format.ts';
@@ -39,6 +40,7 @@ function rowRemarks({ target, source, problem, result, origin, version }: Row): 
     result.failedChecks > 0 ? `${percent(result.failedChecks)} of its checks` : '',
   ].filter((text) => text !== '');
   const remarks = failures.length > 0 ? [`${target} has failed ${failures.join(' and ')}, so it cannot win.`] : [];
+  if (result.verdict?.reason) remarks.push(`${target} has not passed: ${result.verdict.reason}.`);
   if (source === 'fresh') return remarks;
   const where = origin!.sameMachine ? '' : ' on another kind of machine';
   return [...remarks, `${target}${version ? ` ${version}` : ''} was measured on ${origin!.time.slice(0, 10)}${where}.`];
@@ -54,6 +56,12 @@ export function remarksOf({ rows }: Standing): string[] {
   const mixed = '≈ compares two different runs, so it includes whatever has changed about the machine.';
   return [...rows.flatMap(rowRemarks), ...warnings, ...(isMixed ? [mixed] : [])];
 }
+
+/** The verdict with its reason, and then a line for each doubt. */
+export const verdictLines = (verdict: RunVerdict): string[] => [
+  `The run has ${verdictWords(verdict)}${verdict.reason === null ? '' : `: ${verdict.reason}`}.`,
+  ...verdict.doubts.map(({ kind, message }) => `In doubt (${kind}): ${message}.`),
+];
 
 export function factsOf(manifest: Manifest): string[] {
   const { sha, window, ci, profile, limits, machine } = manifest;

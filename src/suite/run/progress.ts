@@ -35,10 +35,10 @@ const contentOf = (path: string): string => {
 
 /** Equal for two runs if the steps of one can stand for the other's. It covers the release, and so this file's format. */
 export function fingerprintOf(suite: Suite, manifest: Manifest, uncommitted: string | null): string {
-  const { sha, profile, scenarios, repeats, machine, writtenBy } = manifest;
+  const { sha, profile, scenarios, repeats, machine, writtenBy, failOn } = manifest;
   const targets = manifest.targets.map(({ name, version }) => [name, version]);
   const hash = createHash('sha256');
-  hash.update(JSON.stringify([sha, uncommitted, targets, profile, scenarios, repeats, machine, writtenBy]));
+  hash.update(JSON.stringify([sha, uncommitted, targets, profile, scenarios, repeats, machine, writtenBy, failOn]));
   for (const file of [suite.file, ...withImports(suite.scenarios.map(({ script }) => script))])
     hash.update(contentOf(file));
   return hash.digest('hex');

@@ -1,7 +1,9 @@
+import { groupBy } from '../../base/lists.ts';
 import { mean, sum } from '../../base/statistics/moments.ts';
 import { VarintWriter } from '../../base/varints.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { Sketch } from '../../results/sketch.ts';
+import { type RunVerdict, withWeightier } from '../../results/verdict.ts';
 import type { Figures, Result, Usage } from '../history/format.ts';
 import type { Measurement } from './measure.ts';
 
@@ -48,4 +50,10 @@ export function resultOf(
     usage: usages.length === 0 ? null : { cpu, memory: Math.round(Math.max(...usages.map(({ memory }) => memory))) },
     warnings: [...new Set(repeats.flatMap(({ warnings }) => warnings))],
   };
+}
+
+/** Each repeat must pass. Of the doubts of one kind, the first stands for all. */
+export function verdictOfRepeats(repeats: readonly Measurement[]): RunVerdict {
+  const verdict = repeats.map((each) => each.verdict).reduce(withWeightier);
+  return { ...verdict, doubts: groupBy(verdict.doubts, ({ kind }) => kind).map(([first]) => first!) };
 }

@@ -7,10 +7,10 @@ import { type Figures, HISTORY_VERSION, type Problem, type Result, type SuiteRun
 import { Child, waitFor } from './child.ts';
 import { shareCores } from './cores.ts';
 import { TargetFault } from './instance.ts';
-import { generatorCommand, type Measurement, readMeasurement, runFileOf, type Step } from './measure.ts';
+import { generatorCommand, judgingFlags, type Measurement, readMeasurement, runFileOf, type Step } from './measure.ts';
 import { HAS_PROCESS_TABLE } from './process-table.ts';
 import type { Progress } from './progress.ts';
-import { figuresOf, resultOf } from './result.ts';
+import { figuresOf, resultOf, verdictOfRepeats } from './result.ts';
 import { logOf, RunningTarget, type Surroundings, withVariables } from './target.ts';
 
 export interface Listener {
@@ -102,6 +102,7 @@ export class Runner {
 
   private async measure(running: RunningTarget, scenario: SuiteScenario, step: Step): Promise<void> {
     const { suite, progress } = this;
+    const target = this.targetOf(step.target);
     const runFile = runFileOf(suite, step);
     const log = join(suite.output, 'logs', step.target, `${step.scenario}-${step.repeat}.log`);
     const fail = (why: string): void =>
@@ -111,13 +112,21 @@ export class Runner {
       );
     let env: NodeJS.ProcessEnv;
     try {
-      env = withVariables({ ...running.env, LOADWRIGHT_BASELINE: undefined }, scenario.env);
+      env = withVariables(
+        { ...running.env, LOADWRIGHT_BASELINE: undefined, LOADWRIGHT_ACCEPT_SLOWDOWN: undefined },
+        scenario.env,
+      );
     } catch (error) {
       return fail((error as TargetFault).message);
     }
     const command = [
       ...this.around.pinning.generator,
-      ...generatorCommand(progress.manifest, scenario.script, runFile),
+      ...generatorCommand(
+        progress.manifest,
+        scenario.script,
+        runFile,
+        judgingFlags(suite, target, scenario, progress.manifest),
+      ),
     ];
     const generator = new Child(command, { cwd: suite.folder, env, log });
     this.needsCoolDown = true;
@@ -145,7 +154,12 @@ export class Runner {
       repeats.push(measurement);
     }
     const usages = steps.flatMap(({ usage }) => usage ?? []);
-    return resultOf(target, scenario, repeats, usages);
+    const result = resultOf(target, scenario, repeats, usages);
+    return this.targetOf(target).ours ? { ...result, verdict: verdictOfRepeats(repeats) } : result;
+  }
+
+  private targetOf(name: string): Target {
+    return this.targets.find((each) => each.name === name)!;
   }
 
   private async coolDown(): Promise<void> {
