@@ -63,6 +63,6 @@ test.concurrent('failures of another protocol count beside sound HTTP requests',
     }`;
   const place = project({ [SUITE_FILE]: briefSuite({ ours: ours(broken) }), 'get.js': script });
   const { code, stderr } = await place.loadwright(['suite', 'run', '--force']);
-  expect([code, stderr]).toEqual([99, expect.stringContaining("'loadwright_ws_failed'")]);
+  expect([code, stderr]).toEqual([99, expect.stringMatching(/'loadwright_ws_failed'.*by default, under 5%/)]);
   expect((await reportOf(place)).scenarios[0].rows[0].result.errorRate).toBe(0.5);
 });

@@ -104,6 +104,12 @@ function defaultThresholds({ metrics, header }: RunRecord): Thresholds {
   );
 }
 
+function verdictOf(record: RunRecord): RunVerdict {
+  const verdict = record.verdictWith(defaultThresholds(record));
+  if (verdict.ground !== 'thresholds' || verdict.reason === record.verdict.reason) return verdict;
+  return { ...verdict, reason: `${verdict.reason} (by default, under ${FAILING * 100}% may fail)` };
+}
+
 /** One slow answer keeps a run going after its profile, with no load. That wait must not count against the rate. */
 export function stretchOf(load: readonly Slice[], length: number, latency = 'http_req_duration'): Stretch {
   const over = (slices: readonly Slice[]): Stretch => ({
@@ -151,6 +157,6 @@ export async function readMeasurement(runFile: string, profile: Profile): Promis
     failures: totalOf(record, 'rate', ...REQUEST_METRICS.map(({ failure }) => failure)),
     checks: totalOf(record, 'rate', 'checks'),
     warnings,
-    verdict: record.verdictWith(defaultThresholds(record)),
+    verdict: verdictOf(record),
   };
 }
