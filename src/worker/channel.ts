@@ -28,11 +28,19 @@ export function requestStop(): void {
   Atomics.store(signals, Signal.stop, 1);
 }
 
-/** Waiting would lengthen the requests of other VUs, so what the main thread has no room for is dropped and counted. */
-export function postLog(entry: LogEntry): void {
-  if (Atomics.load(signals, Signal.logBacklog) > MAX_LOG_BACKLOG_BYTES) {
-    droppedLogs++;
-    return;
+/**
+ * Under load, waiting would lengthen the requests of other VUs, so what the main thread has no room for is dropped and
+ * counted. With `mayWait`, it waits for that thread, which itself never waits for a reader.
+ */
+export function postLog(entry: LogEntry, mayWait: boolean): void {
+  for (;;) {
+    const backlog = Atomics.load(signals, Signal.logBacklog);
+    if (backlog <= MAX_LOG_BACKLOG_BYTES) break;
+    if (!mayWait) {
+      droppedLogs++;
+      return;
+    }
+    Atomics.wait(signals, Signal.logBacklog, backlog, 1);
   }
   Atomics.add(signals, Signal.logBacklog, sizeOfEntry(entry));
   post({ type: 'log', entry });

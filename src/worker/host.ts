@@ -36,7 +36,8 @@ export class WorkerHost implements Host {
   readonly openFile = openFile;
   readonly share = share;
   readonly log = (entry: LogEntry): void => {
-    if (entry.level !== 'debug' || this.options.verbose) postLog(entry);
+    const hasNoLoad = (this.sharedCounters?.run.activeVUs.value ?? 0) === 0;
+    if (entry.level !== 'debug' || this.options.verbose) postLog(entry, hasNoLoad);
   };
   options: Options;
   systemTags: Host['systemTags'] = {};

@@ -146,3 +146,10 @@ test.concurrent.skipIf(process.platform === 'win32')(
     expect((await loadwright(['history'], { env })).stdout).toContain('passed');
   },
 );
+
+test.concurrent('teardown can print any number of lines to a file', async ({ expect }) => {
+  const script =
+    'export default () => {}; export function teardown() { for (let i = 0; i < 200000; i++) console.log(i); }';
+  const { read } = await startScript(script, { args: ['--console-output=lines'] }).ended;
+  expect(read('lines') === `${[...Array(200_000).keys()].join('\n')}\n`).toBe(true);
+});
