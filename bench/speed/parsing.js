@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { atLeast, withFolder } from '../measure.js';
-import { bareNode, inTurns, scripted } from './work-rate.js';
+import { race } from './race.js';
+import { bareNode, scripted } from './self-counting.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
@@ -44,7 +45,7 @@ export const html = ({ seconds = 10, rounds = 5 }) =>
     withBody(PAGE, async (url) => {
       const file = join(folder, 'page.html');
       writeFileSync(file, PAGE);
-      const rates = await inTurns(rounds, 'pages', {
+      const ratio = await race(rounds, {
         Loadwright: () => scripted(reading(url, "html().find('input[name=token]').attr('value')", "'secret'"), seconds),
         parse5: () =>
           bareNode(
@@ -53,15 +54,15 @@ export const html = ({ seconds = 10, rounds = 5 }) =>
             seconds,
           ),
       });
-      return [atLeast('One field from a 98 kB page, against parse5 alone', rates.Loadwright / rates.parse5, 0.8)];
+      return [atLeast('One field from a 98 kB page, against parse5 alone', ratio('Loadwright', 'parse5'), 0.8)];
     }),
   );
 
 export const jsonPath = ({ seconds = 10, rounds = 5 }) =>
   withBody(LIST, async (url) => {
-    const rates = await inTurns(rounds, 'responses', {
+    const ratio = await race(rounds, {
       path: () => scripted(reading(url, "json('items.0.id')", 1), seconds),
       whole: () => scripted(reading(url, 'json().items[0].id', 1), seconds),
     });
-    return [atLeast('One value from 49 kB of JSON by its path, against a parse', rates.path / rates.whole, 1.3)];
+    return [atLeast('One value from 49 kB of JSON by its path, against a parse', ratio('path', 'whole'), 1.3)];
   });

@@ -2,7 +2,8 @@ import { fork, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { atLeast, CORES } from '../measure.js';
-import { bareNode, inTurns, scripted } from './work-rate.js';
+import { race } from './race.js';
+import { bareNode, scripted } from './self-counting.js';
 
 const VUS = 50;
 const here = (file) => fileURLToPath(new URL(file, import.meta.url));
@@ -32,7 +33,7 @@ export const websocket = ({ seconds = 10, rounds = 5 }) =>
         seconds,
         { vus: VUS, metric: 'ws_msgs_received' },
       );
-    const rates = await inTurns(rounds, 'messages', {
+    const ratio = await race(rounds, {
       'k6/websockets': ours(`import { WebSocket } from 'k6/websockets';
         export default function () {
           const socket = new WebSocket(${url});
@@ -59,7 +60,7 @@ export const websocket = ({ seconds = 10, rounds = 5 }) =>
         ),
     });
     return ['k6/websockets', 'k6/ws'].map((name) =>
-      atLeast(`WebSocket messages with ${name}, against bare ws`, rates[name] / rates.ws, 0.7),
+      atLeast(`WebSocket messages with ${name}, against bare ws`, ratio(name, 'ws'), 0.7),
     );
   });
 
@@ -67,7 +68,7 @@ export const websocket = ({ seconds = 10, rounds = 5 }) =>
 export const grpc = ({ seconds = 10, rounds = 5 }) =>
   withServers(async (ports) => {
     const address = `'127.0.0.1:${ports.grpc}'`;
-    const rates = await inTurns(rounds, 'calls', {
+    const ratio = await race(rounds, {
       Loadwright: () =>
         scripted(
           `import { check } from 'k6'; import grpc from 'k6/net/grpc';
@@ -95,5 +96,5 @@ export const grpc = ({ seconds = 10, rounds = 5 }) =>
           seconds,
         ),
     });
-    return [atLeast('Unary gRPC calls, against bare grpc-js', rates.Loadwright / rates['grpc-js'], 0.7)];
+    return [atLeast('Unary gRPC calls, against bare grpc-js', ratio('Loadwright', 'grpc-js'), 0.7)];
   });

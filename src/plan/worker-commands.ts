@@ -11,7 +11,7 @@ export type Ending<T> =
   | { status: 'timed out' };
 
 /** Why a test cannot start: a module's service does not, or the VUs do not fit in memory. */
-export interface ServiceRefused {
+export interface Refused {
   status: 'refused';
   message: string;
 }
@@ -61,7 +61,7 @@ export interface Commands {
   load(given: { program: Program; env: Record<string, string>; options: Options }): void;
   inspect(given: null): Promise<Ending<Inspection>>;
   configure(given: Configuration): void;
-  createVUs(given: { worker: number }): Promise<Ending<null> | ServiceRefused>;
+  createVUs(given: { worker: number }): Promise<Ending<null> | Refused>;
   setup(given: StageCall): Promise<Ending<string | undefined>>;
   /** From now on, samples from before this time belong to the warm-up. */
   measureFrom(given: { time: number }): void;

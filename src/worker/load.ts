@@ -1,6 +1,6 @@
 import { workerOf } from '../plan/plan.ts';
 import { countBelow, placeAt } from '../plan/share.ts';
-import type { Ending, Given, Scale, ScenarioCall, ServiceRefused } from '../plan/worker-commands.ts';
+import type { Ending, Given, Refused, Scale, ScenarioCall } from '../plan/worker-commands.ts';
 import type { VU } from '../runtime/vu.ts';
 import { post } from './channel.ts';
 import { ArrivalExecutor } from './executors/arrivals.ts';
@@ -36,7 +36,7 @@ export class Load {
     this.host = host;
   }
 
-  async createVUs(worker: number): Promise<Ending<null> | ServiceRefused> {
+  async createVUs(worker: number): Promise<Ending<null> | Refused> {
     const { host } = this;
     this.worker = worker;
     this.vus.clear();
@@ -46,7 +46,7 @@ export class Load {
     );
     const budget = host.budgetFor(ids.length);
     let made = 0;
-    let failure: Ending<never> | ServiceRefused | undefined;
+    let failure: Ending<never> | Refused | undefined;
     const create = async (count: number): Promise<void> => {
       for (const end = Math.min(made + count, ids.length); made < end && failure === undefined; ) {
         const batch = ids.slice(made, Math.min(end, made + BATCH, made + (budget?.safeBatch(made) ?? BATCH)));

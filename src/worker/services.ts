@@ -3,7 +3,7 @@ import type { Service } from '../modules/catalog/entry.ts';
 import { CATALOG } from '../modules/catalog/index.ts';
 import { PROTOCOL_MODULES } from '../modules/catalog/protocols.ts';
 import { type Plan, workerOf } from '../plan/plan.ts';
-import type { ServiceRefused } from '../plan/worker-commands.ts';
+import type { Refused } from '../plan/worker-commands.ts';
 import type { Host } from '../runtime/host.ts';
 import { stopRequested } from './channel.ts';
 import { startArrivalClock } from './clock.ts';
@@ -21,7 +21,7 @@ export class Services {
     this.all = await Promise.all([...entries].flatMap((entry) => entry?.service?.(host) ?? []));
   }
 
-  async start(plan: Plan, worker: number): Promise<ServiceRefused | undefined> {
+  async start(plan: Plan, worker: number): Promise<Refused | undefined> {
     if (this.networked !== null) startArrivalClock(this.networked, worker);
     if (this.all.length === 0) return undefined;
     const here = plan.scenarios.filter(({ vuIds }) => [...vuIds].some((id) => workerOf(id, plan.workers) === worker));

@@ -70,10 +70,12 @@ export class WebSocketConnection implements Cancellable {
 
   send(data: string | Buffer): void {
     if (!this.isOpen) return;
-    const size = Buffer.byteLength(data);
+    // The library writes a frame of bytes in one piece, and a frame of a string in two.
+    const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+    const size = bytes.length;
     this.unsent += size;
     this.record(builtIn.ws_msgs_sent, 1, now());
-    this.socket!.send(data, () => {
+    this.socket!.send(bytes, { binary: bytes === data }, () => {
       this.unsent -= size;
       this.closeOnceSent();
     });

@@ -117,7 +117,8 @@ export class WebSocket {
     const { type } = event;
     this.#connection.taken(event);
     if (this.#state === STATES.CLOSED || (this.#state === STATES.CLOSING && type !== 'close')) return undefined;
-    const handler = this[`on${type}`];
+    // Putting the name together takes time, so the usual event does without.
+    const handler = type === 'message' ? this.onmessage : this[`on${type}`];
     const shown: Record<string, unknown> = { type, target: this, timestamp: toEpoch(event.time) };
     if (event.type === 'open') this.#state = STATES.OPEN;
     else if (event.type === 'message') {
