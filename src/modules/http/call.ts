@@ -94,7 +94,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
   }
 
   begin(): void {
-    this.send(this.request.headers.error ?? parseTarget(this.request.url), 0, undefined);
+    this.send(this.request.error ?? parseTarget(this.request.url), 0, undefined);
   }
 
   private queue(): void {
@@ -108,7 +108,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
       if (loading !== undefined) await loading;
       this.request.compress();
     } catch (error) {
-      this.request.headers.error = new NetworkError(ErrorCode.other, `cannot compress the body: ${messageOf(error)}`);
+      this.request.error = new NetworkError(ErrorCode.other, `cannot compress the body: ${messageOf(error)}`);
     }
     if (!this.cancelled) this.queue();
   }
@@ -124,7 +124,10 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
         this.deadline = time + request.timeout;
         vu.client.deadlines.add(this);
       }
-      this.hop = new Hop(request, target, vu.host.options, this.hop, status, login);
+      this.hop =
+        this.hop === null
+          ? Hop.first(request, target, vu.host.options)
+          : new Hop(request, target, vu.host.options, this.hop, status, login);
       if (time >= this.deadline) this.refusal = TIMEOUT;
       else
         this.exchange = new Exchange(

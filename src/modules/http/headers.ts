@@ -1,6 +1,10 @@
 import { canonicalName, isHeaderValue } from '../../net/http/header-syntax.ts';
 import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 
+type Defaults = Readonly<Record<string, string>> | undefined;
+
+let common: { defaults: Defaults; headers: RequestHeaders } | null = null;
+
 /** A request's headers. Those that the client must combine, replace or drop on a redirect are kept apart. */
 export class RequestHeaders {
   /** All others, as they go on the wire. */
@@ -18,17 +22,27 @@ export class RequestHeaders {
   /** Why the request cannot be sent. */
   error: NetworkError | null = null;
 
-  addAll(headers: Readonly<Record<string, unknown>>): void {
-    for (const name of Object.keys(headers)) this.add(name, headers[name]);
+  /** Whether it serves all requests that have no headers of their own, and so never changes. */
+  isShared = false;
+
+  static shared(defaults: Defaults): RequestHeaders {
+    if (common === null || common.defaults !== defaults)
+      common = { defaults, headers: Object.assign(new RequestHeaders(defaults, {}), { isShared: true }) };
+    return common.headers;
   }
 
-  /** Adds the defaults that `own` does not name, in any case, and then `own`. A null there only leaves a default out. */
-  addOver(defaults: Readonly<Record<string, string>>, own: Readonly<Record<string, unknown>>): void {
+  /** Takes the defaults that `own` does not name, in any case, and then `own`. A null there only leaves a default out. */
+  constructor(defaults: Defaults, own: Readonly<Record<string, unknown>>) {
     const names = Object.keys(own);
-    const taken = names.map(canonicalName);
-    for (const name of Object.keys(defaults)) if (!taken.includes(name)) this.file(name, defaults[name]!);
-    this.typeIsDefault = !taken.includes('Content-Type');
-    for (const name of names) if (own[name] !== null) this.add(name, own[name]);
+    if (defaults !== undefined) {
+      const taken = names.map(canonicalName);
+      for (const name of Object.keys(defaults)) if (!taken.includes(name)) this.file(name, defaults[name]!);
+      this.typeIsDefault = !taken.includes('Content-Type');
+    }
+    for (const name of names) {
+      const value = own[name];
+      if (value !== null || defaults === undefined) this.add(name, value);
+    }
   }
 
   private add(name: string, given: unknown): void {

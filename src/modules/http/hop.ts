@@ -4,7 +4,8 @@ import { type Body, sizeOf } from '../../net/http/payload.ts';
 import { basicCredentials, type Origin, type Target } from '../../net/http/url.ts';
 import type { HttpVersion } from '../../net/socket/settings.ts';
 import type { Options } from '../../options/resolve.ts';
-import type { Login } from './login.ts';
+import type { RequestHeaders } from './headers.ts';
+import type { AuthMethod, Login } from './login.ts';
 import { NO_COOKIES, type Request } from './request.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -39,11 +40,33 @@ export class Hop implements WireRequest {
   readonly idempotent: boolean;
   /** The cookies that were sent, apart from a Cookie header of the script's own. */
   cookies = NO_COOKIES;
+  headBytes: Buffer | null | undefined = undefined;
+  private readonly headers: RequestHeaders;
+  private readonly auth: AuthMethod;
   /** Where the chain of redirects began. */
   private readonly first: Origin;
   /** Whether the script's credentials may go here. Once a redirect has left their domain, they do not come back. */
   private readonly trusted: boolean;
   private readonly referer: string;
+
+  /** A request without a body, cookies or headers of its own goes out the same each time, whichever VU sends it. */
+  static first(request: Request, target: Target, options: Options): Hop {
+    const { headers, method, version, auth } = request;
+    if (!headers.isShared || request.body !== null || request.cookies.length > 0 || !request.jar.isEmpty)
+      return new Hop(request, target, options, null, 0, undefined);
+    const { recent } = target;
+    if (
+      recent instanceof Hop &&
+      recent.headers === headers &&
+      recent.method === method &&
+      recent.version === version &&
+      recent.auth === auth
+    )
+      return recent;
+    const hop = new Hop(request, target, options, null, 0, undefined);
+    target.recent = hop;
+    return hop;
+  }
 
   /** `status` is that with which `previous` was answered. */
   constructor(
@@ -58,6 +81,8 @@ export class Hop implements WireRequest {
     const { origin } = target;
     const keepsMethod = previous === null || status >= 307;
     const method = (previous ?? request).method;
+    this.headers = headers;
+    this.auth = request.auth;
     this.target = target;
     this.origin = origin;
     this.path = target.path;

@@ -53,7 +53,9 @@ export interface RequestCookie {
 export class Request {
   readonly method: string;
   readonly url: string;
-  readonly headers = new RequestHeaders();
+  readonly headers: RequestHeaders;
+  /** Why it cannot be sent. */
+  error: NetworkError | null;
   readonly metadata: Tags | null;
   body: Body | null = null;
   /** The Content-Encoding that `compress` gives the body. */
@@ -97,8 +99,11 @@ export class Request {
     if (body !== undefined && body !== null) ({ content: this.body, type: bodyType } = encodeBody(body));
     const given = recordOf(vu, "A request's params", params);
     const ownHeaders = recordOf(vu, 'params.headers', given?.headers);
-    if (defaultHeaders !== undefined) this.headers.addOver(defaultHeaders, ownHeaders ?? {});
-    else if (ownHeaders !== null) this.headers.addAll(ownHeaders);
+    this.headers =
+      ownHeaders === null && bodyType === undefined
+        ? RequestHeaders.shared(defaultHeaders)
+        : new RequestHeaders(defaultHeaders, ownHeaders ?? {});
+    this.error = this.headers.error;
     if (given !== null) this.applyParams(vu, given);
     if (bodyType !== undefined) this.settleFormType(vu, bodyType);
     this.name = this.tags.tags.name ?? (url instanceof NamedUrl ? url.name : undefined);
@@ -159,7 +164,7 @@ export class Request {
       const value = cookieValue(typeof given === 'object' ? (given.value ?? '') : given);
       if (!isCookieName(name) || !isCookieValue(value)) {
         const message = `invalid cookie ${JSON.stringify(name)}: it holds a line break or the like`;
-        this.headers.error = new NetworkError(ErrorCode.other, message);
+        this.error = new NetworkError(ErrorCode.other, message);
       }
       return [{ name, value, replace: Boolean(given.replace === true) }];
     });

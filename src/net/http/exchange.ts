@@ -24,6 +24,8 @@ export interface WireRequest {
   readonly keepAlive: boolean;
   /** Whether sending it twice does no harm. */
   readonly idempotent: boolean;
+  /** Its head in HTTP/1.1, from the second time that it is sent. Null after the first. */
+  headBytes?: Buffer | null;
 }
 
 /** What is known about the other end of a connection. */
@@ -59,7 +61,8 @@ const STALE_AFTER = 100;
 /** One request and its response, with the time at which each phase began. It never reads the clock: its carrier gives the times. */
 export class Exchange implements PhaseTimes {
   readonly request: WireRequest;
-  readonly listener: ExchangeListener;
+  /** Dropped at the end, so that a response that is kept holds nothing else. */
+  private listener: ExchangeListener | null;
   readonly body: ResponseBody;
   readonly head = new ResponseHead();
   carrier: Carrier | null = null;
@@ -114,7 +117,9 @@ export class Exchange implements PhaseTimes {
     this.carrier = null;
     this.error = error;
     if (error !== null) this.body.release();
-    this.listener.exchanged();
+    const { listener } = this;
+    this.listener = null;
+    listener?.exchanged();
   }
 
   /** Ends it before its response has, as a success or with an error. */

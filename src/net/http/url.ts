@@ -27,6 +27,8 @@ export interface Target {
   readonly href: string;
   /** The URL for tags and logs, with credentials masked. */
   readonly shown: string;
+  /** The last request to it that depends on no VU's state, for the next one that is just like it. */
+  recent: object | null;
 }
 
 const origins = new Cache<Origin>(512);
@@ -65,9 +67,11 @@ function parseOrigin(text: string): Origin | undefined {
 
 const percentEncode = (text: string): string => Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
 
+const NEEDS_ENCODING = /[^!#-;=?-[\]_a-z~]/;
+
 /** The path goes out as written, dots and escapes included, apart from what may not stand in a request line. */
 function encodePath(raw: string): string {
-  if (!/[^!#-;=?-[\]_a-z~]/.test(raw)) return raw;
+  if (!NEEDS_ENCODING.test(raw)) return raw;
   const queryAt = raw.includes('?') ? raw.indexOf('?') : raw.length;
   return (
     raw.slice(0, queryAt).replace(/[^!#-;=?-[\]_a-z~]+/g, percentEncode) +
@@ -78,17 +82,32 @@ function encodePath(raw: string): string {
 /** The value of an Authorization header for `user:password`. */
 export const basicCredentials = (credentials: string): string => `Basic ${Buffer.from(credentials).toString('base64')}`;
 
-export function parseTarget(href: string): Target | NetworkError {
-  const cached = targets.get(href);
-  if (cached !== undefined) return cached;
+/** The scheme and authority of the last URL that was parsed, with the slash after them. */
+let last: { prefix: string; origin: Origin } | null = null;
+
+export const parseTarget = (href: string): Target | NetworkError => targets.get(href) ?? parseAnew(href);
+
+function parseAnew(href: string): Target | NetworkError {
+  // URLs with an id in them are all new, but differ only in a path that needs no care.
+  if (last !== null && href.startsWith(last.prefix) && !NEEDS_ENCODING.test(href) && !href.includes('#'))
+    return remember(href, last.origin, href.slice(last.prefix.length - 1));
   const match = /^(https?:\/\/[^/?#]*)([^#]*)/i.exec(href);
   if (!match) return invalidUrl('it must start with http:// or https://');
   if (/\p{Cc}/u.test(href)) return invalidUrl('it contains a control character, such as a line break');
   const origin = origins.get(match[1]!) ?? parseOrigin(match[1]!);
   if (origin === undefined) return invalidUrl('the host or the port is not valid');
-  const path = encodePath(match[2]!.startsWith('/') ? match[2]! : `/${match[2]}`);
-  return targets.remember(href, { origin, path, href, shown: origin.credentials ? maskCredentials(href) : href });
+  last = { prefix: `${match[1]}/`, origin };
+  return remember(href, origin, encodePath(match[2]!.startsWith('/') ? match[2]! : `/${match[2]}`));
 }
+
+const remember = (href: string, origin: Origin, path: string): Target =>
+  targets.remember(href, {
+    origin,
+    path,
+    href,
+    shown: origin.credentials ? maskCredentials(href) : href,
+    recent: null,
+  });
 
 /** Where a Location header leads. */
 export function resolveTarget(reference: string, base: Target): Target | NetworkError {

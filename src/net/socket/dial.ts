@@ -1,4 +1,4 @@
-import net, { type OnReadOpts, type Socket } from 'node:net';
+import net, { type Socket } from 'node:net';
 import tls, { type TLSSocket } from 'node:tls';
 import type { Cache } from '../../base/cache.ts';
 import { now } from '../../base/clock.ts';
@@ -8,7 +8,7 @@ import type { Place } from '../http/url.ts';
 import { suiteName } from './cipher-suites.ts';
 import type { TlsOverrides } from './dialer.ts';
 import { classify, DIAL_TIMEOUT, type NetworkError, type Step, TIMEOUT, UNKNOWN_AUTHORITY } from './errors.ts';
-import { MeteredSocket, readBuffer } from './metered-socket.ts';
+import { MeteredSocket, SHARED_READING } from './metered-socket.ts';
 import { parseOcsp, UNKNOWN_OCSP } from './ocsp.ts';
 import type { ProxyServer } from './proxy.ts';
 import type { Endpoint } from './resolver.ts';
@@ -98,10 +98,7 @@ export class Dial {
     const forwards = proxy !== null && !place.secure && this.options.proxy === 'forward';
     const transport = new MeteredSocket(network, forwards ? proxy : null);
     // Node ignores `onread` for TLS over a socket that it did not open.
-    const onread: OnReadOpts | undefined =
-      this.options.raw && proxy === null
-        ? { buffer: readBuffer, callback: (length) => transport.read(length) }
-        : undefined;
+    const onread = this.options.raw && proxy === null ? SHARED_READING : undefined;
     const common = { host: address, port, onread, localAddress: network.dialer.localAddress(network.vuId) };
     const { secure, host } = proxy ?? place;
     const security = secure && (proxy === null ? this.tlsOptions() : network.dialer.tlsOptions(host));

@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import type { Socket } from 'node:net';
+import { type OnReadOpts, Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { remove } from '../../base/lists.ts';
 import { NO_PEER, type Peer } from '../http/exchange.ts';
@@ -9,7 +9,7 @@ import type { ProxyServer } from './proxy.ts';
 import type { VUNetwork } from './vu-network.ts';
 
 /** All sockets of a thread read into this. What must outlive a read is copied out. */
-export const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
+const readBuffer = Buffer.allocUnsafeSlow(64 * 1024);
 
 export interface SocketReader {
   /** Takes the first `length` bytes of `data`, which is about to be reused. */
@@ -23,6 +23,10 @@ interface Wire {
   readonly bytesWritten: number;
   readonly fd?: number;
 }
+
+/** All sockets share their listeners, which find the way back by this. Closures would take a kilobyte for each. */
+const METER = Symbol('meter');
+type Metered = Socket & { [METER]: MeteredSocket };
 
 /** A VU's socket, with what is known of its other end and a count of the bytes that have crossed the wire. */
 export class MeteredSocket {
@@ -65,15 +69,9 @@ export class MeteredSocket {
     const handle = (socket as { _handle?: Wire & { _parent?: Wire } })._handle;
     if (this.wire === null) this.network.sockets.push(this);
     this.wire ??= handle?._parent ?? handle ?? socket;
-    socket.on('error', (error) => (this.onDialError === null ? this.reader?.onError(error) : this.onDialError(error)));
-    // Destroying the socket frees the handle and its counts before any event fires, so read them first.
-    const destroy = socket._destroy;
-    socket._destroy = (error, done) => {
-      this.count();
-      arrivalClock.forget(this.descriptor, this.arrivals);
-      remove(this.network.sockets, this);
-      destroy.call(socket, error, done);
-    };
+    (socket as Metered)[METER] = this;
+    socket.on('error', onError);
+    socket._destroy = onDestroy;
   }
 
   /** `pump` says that the reader is fed from the stream, because the socket does not call `read`. */
@@ -84,8 +82,8 @@ export class MeteredSocket {
     this.isPlain = !(this.socket as TLSSocket).encrypted;
     this.arrivals = new Arrivals(this.wire!);
     arrivalClock.watch(this.descriptor, this.arrivals);
-    this.socket.on('end', () => this.reader?.onEnd());
-    if (pump) this.socket.on('data', (data: Buffer) => this.reader?.onData(data, data.length)).resume();
+    this.socket.on('end', onEnd);
+    if (pump) this.socket.on('data', onData).resume();
   }
 
   /**
@@ -124,11 +122,6 @@ export class MeteredSocket {
     if (written < Buffer.byteLength(message)) socket.write(Buffer.from(message).subarray(written));
   }
 
-  read(length: number): boolean {
-    this.reader?.onData(readBuffer, length);
-    return true;
-  }
-
   /** Adds what has crossed the wire since the last call to the VU's traffic. */
   count(): void {
     // A stream that has been closed reads as zero.
@@ -140,8 +133,47 @@ export class MeteredSocket {
     this.bytesWritten = written;
   }
 
+  fail(error: Error): void {
+    if (this.onDialError === null) this.reader?.onError(error);
+    else this.onDialError(error);
+  }
+
+  /** The socket is about to be destroyed. */
+  release(): void {
+    this.count();
+    arrivalClock.forget(this.descriptor, this.arrivals);
+    remove(this.network.sockets, this);
+  }
+
   close(): void {
     this.reader = null;
     this.socket.destroy();
   }
+}
+
+/** For the socket's options, to have it read into the shared buffer. */
+export const SHARED_READING: OnReadOpts = {
+  buffer: readBuffer,
+  callback(this: Metered, length: number): boolean {
+    this[METER].reader?.onData(readBuffer, length);
+    return true;
+  },
+};
+
+function onData(this: Metered, data: Buffer): void {
+  this[METER].reader?.onData(data, data.length);
+}
+
+function onEnd(this: Metered): void {
+  this[METER].reader?.onEnd();
+}
+
+function onError(this: Metered, error: Error): void {
+  this[METER].fail(error);
+}
+
+/** Destroying the socket frees the handle and its counts before any event fires, so they are read first. */
+function onDestroy(this: Metered, error: Error | null, done: (error?: Error | null) => void): void {
+  this[METER].release();
+  Socket.prototype._destroy.call(this, error, done);
 }
