@@ -168,11 +168,16 @@ export class RunRecord {
   }
 
   /** The verdict with further thresholds. They can select only by the tags that a record keeps: see `tagsRead`. */
-  verdictWith(thresholds: Header['thresholds']): RunVerdict {
-    const { verdict } = this;
-    const metrics = [...this.metrics.values(), ...this.header.metrics, ...Object.values(builtIn)];
+  verdictWith(further: Header['thresholds']): RunVerdict {
+    const { verdict, header } = this;
+    const thresholds = { ...header.thresholds };
+    for (const [name, sources] of Object.entries(further)) thresholds[name] = [...(thresholds[name] ?? []), ...sources];
+    const metrics = [...this.metrics.values(), ...header.metrics, ...Object.values(builtIn)];
     const summary = this.summary(false, { thresholds, metrics });
-    return withWeightier(verdict, verdictOf({ summary, silence: this.ending?.silence, failOn: verdict.failOn }));
+    // Which of these there are depends on the thresholds.
+    const doubts = verdict.doubts.filter(({ kind }) => kind !== 'no-data' && kind !== 'failures');
+    const anew = verdictOf({ summary, silence: this.ending?.silence, failOn: verdict.failOn });
+    return withWeightier({ ...verdict, doubts }, anew);
   }
 
   private countRequests({ metric: { name } }: SeriesKey, aggregate: Aggregate): void {

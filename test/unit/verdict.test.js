@@ -131,3 +131,9 @@ test.each([
   }
   expect(reader.finish(false).headline()).toEqual({ requests: 4, p95: 5, failedRate: 0.75 });
 });
+
+test('further thresholds are judged together with those of the run', () => {
+  const record = recorded(1, () => requests('/a', [1, 1], 2), judged({ checks: ['rate>0.9'] }));
+  const { exitCode, doubts } = record.verdictWith({ http_req_failed: ['rate<0.01'] });
+  expect([exitCode, doubts.map(({ kind }) => kind)]).toEqual([99, ['no-data']]);
+});
