@@ -18,7 +18,7 @@ export const summaryOf = (
   timeUnit: options.summaryTimeUnit,
   strict: options.strict,
   setupData: setupData === undefined ? undefined : engine.redact(JSON.parse(setupData)),
-  keepsUrlCredentials: options.keepUrlCredentials,
+  masksUrlCredentials: options.maskUrlCredentials,
   warmUp: warmedUp,
   generator,
   incomplete: engine.state.incomplete?.message,

@@ -14,7 +14,7 @@ function declaration({ name, type, contains }: MetricDefinition, options: Option
   const thresholds = groups.filter(({ selector }) => selector.tags.length === 0).flatMap((group) => group.thresholds);
   const submetrics = groups
     .filter(({ selector }) => selector.tags.length > 0)
-    .map(({ key }) => (options.keepUrlCredentials ? key : maskSelector(key, maskTag)))
+    .map(({ key }) => (options.maskUrlCredentials ? maskSelector(key, maskTag) : key))
     .map((key) => ({ name: key, suffix: selectorText(key), tags: Object.fromEntries(parseSelector(key).tags) }));
   const data = {
     name,

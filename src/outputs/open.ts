@@ -8,7 +8,7 @@ import { installedOutputs, OUTPUTS } from './registry.ts';
 
 /** Opens the outputs of `--out NAME[=ARGUMENT]`. A wrong name is refused before any file is touched. */
 export async function openOutputs(context: Omit<OutputContext, 'argument'>): Promise<Output[]> {
-  const { out, webDashboard, noHistory, keepUrlCredentials } = context.run.options;
+  const { out, webDashboard, noHistory, maskUrlCredentials } = context.run.options;
   const wanted = out.map((spec) => splitPair(spec));
   if (webDashboard && !wanted.some(([name]) => name === 'web-dashboard')) wanted.push(['web-dashboard', '']);
   const areBuiltIn = wanted.every(([name]) => Object.hasOwn(OUTPUTS, name));
@@ -24,6 +24,6 @@ export async function openOutputs(context: Omit<OutputContext, 'argument'>): Pro
     await Promise.all(outputs.map((output) => output.close(undefined)));
     throw error;
   }
-  if (!keepUrlCredentials) outputs.forEach(hideCredentialsFrom);
+  if (maskUrlCredentials) outputs.forEach(hideCredentialsFrom);
   return noHistory ? outputs : [...outputs, new HistoryOutput(context)];
 }

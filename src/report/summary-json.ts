@@ -11,11 +11,11 @@ export const idOf = (path: string): string => createHash('md5').update(path).dig
 type Mask = (name: string) => string;
 
 /** Names are keys here, so those that differ only in a credential are told apart by a numbered mask: `****(2)`. */
-function maskOf({ keepsUrlCredentials }: Summary): Mask {
+function maskOf({ masksUrlCredentials }: Summary): Mask {
   const given = new Map<string, string>();
   const counts = new Map<string, number>();
   return (name) => {
-    const masked = keepsUrlCredentials ? name : maskTag(name);
+    const masked = masksUrlCredentials ? maskTag(name) : name;
     if (masked === name) return name;
     if (!given.has(name)) {
       const count = (counts.get(masked) ?? 0) + 1;

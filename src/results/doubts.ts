@@ -4,6 +4,7 @@ import { DOUBTS, type DoubtKind } from '../metrics/doubts.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { REQUEST_METRICS } from '../metrics/traffic.ts';
 import { formatTime } from '../render/format.ts';
+import type { GeneratorHealth } from './health.ts';
 import type { Silence } from './silence.ts';
 import type { Summary } from './summary.ts';
 import type { Doubt, Evidence } from './verdict.ts';
@@ -71,8 +72,14 @@ export function doubtsOf(evidence: Evidence): Doubt[] {
     failures: failures(summary),
     cut: cut(summary),
     silent: silence ? silent(silence) : undefined,
-    distorted: summary.generator?.warnings.length ? 'the generator may have distorted the results' : undefined,
+    distorted: summary.generator?.warnings.length ? distorted(summary.generator) : undefined,
     incomplete: incomplete(evidence),
   };
   return DOUBTS.flatMap((kind) => (messages[kind] === undefined ? [] : { kind, message: messages[kind] }));
+}
+
+function distorted({ distortion }: GeneratorHealth): string {
+  const size =
+    distortion && distortion.p99 >= 1 ? `, request times by about ${Math.round(distortion.p99)} ms at p99` : '';
+  return `the generator may have distorted the results${size}`;
 }

@@ -21,8 +21,8 @@ export interface Summary {
   strict: boolean;
   /** What `setup` returned. */
   setupData: unknown;
-  /** Whether the JSON forms leave the credentials of URLs in the names of sub-metrics, groups and checks. */
-  keepsUrlCredentials?: boolean;
+  /** Whether the JSON forms mask the credentials of URLs in the names of sub-metrics, groups and checks. */
+  masksUrlCredentials?: boolean;
   /** Milliseconds at the start of the load that are in neither the results nor the duration. */
   warmUp?: number;
   /** Absent if it was not measured, as in a run of under a second. */

@@ -58,7 +58,7 @@ test.concurrent('a run that was stored with its credentials is masked on reading
   expect(warnings.join()).not.toContain('Only on one side');
 });
 
-test.concurrent.for([{ flags: [] }, { flags: ['--keep-url-credentials'] }])(
+test.concurrent.for([{ flags: [] }, { flags: ['--mask-url-credentials'] }])(
   'what goes to other programs, with $flags',
   async ({ flags }) => {
     const statsd = createSocket('udp4');
@@ -79,7 +79,7 @@ test.concurrent.for([{ flags: [] }, { flags: ['--keep-url-credentials'] }])(
       },
     );
     await vi.waitUntil(() => datagrams.includes('http_reqs'), 10_000).finally(() => statsd.close());
-    const keeps = flags.length > 0;
+    const keeps = flags.length === 0;
     for (const text of [datagrams, ...['out.json', 'out.csv', 'summary.json', 'own.json'].map((name) => read(name))])
       expect([text.includes('hunter'), text.includes('DE')], text.match(/.{0,80}hunter.{0,20}/)?.[0]).toEqual([
         keeps,

@@ -77,10 +77,10 @@ export const OUTPUT_OPTIONS = {
     tracesTarget,
     flag('traces-output', 'TARGET', '', { ...RUNNER, about: 'accepted with a warning; no traces are made' }),
   ),
-  keepUrlCredentials: toggle(
-    'keep-url-credentials',
-    'leave secret parameters of URLs in streamed tags, the export and handleSummary',
-    { ...RUNNER, env: 'LOADWRIGHT_KEEP_URL_CREDENTIALS' },
+  maskUrlCredentials: toggle(
+    'mask-url-credentials',
+    'also mask secret parameters of URLs in streamed tags, the export and handleSummary',
+    { ...RUNNER, env: 'LOADWRIGHT_MASK_URL_CREDENTIALS' },
   ),
   newMachineReadableSummary: toggle(
     'new-machine-readable-summary',
