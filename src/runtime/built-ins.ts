@@ -13,6 +13,7 @@ const MAX_DEPTH = 2;
 
 const names = new Map<unknown, string>();
 let isListing = false;
+let language: readonly object[] = [];
 
 /** Bound, because a script may patch `Map.prototype.has` with code that comes back here. */
 export const isBuiltIn: (value: unknown) => boolean = names.has.bind(names);
@@ -51,17 +52,15 @@ export function builtInExports(exports: object, name: string): void {
   if (isListing && !isProxy(exports)) addMembers(exports, name, 1);
 }
 
-/** From now on, built-ins are listed as the script comes by them. */
+/** Lists the objects of the language. The others are listed from now on, as the script comes by them. */
 export function startListing(): void {
   isListing = true;
-}
-
-/** Lists the objects of the language. Returns all that are listed, other than methods. */
-export function listLanguage(): object[] {
-  if (!isListing) return [];
-  for (const name of LANGUAGE_GLOBALS) builtIn((globalThis as Bag)[name], name);
+  for (const name of LANGUAGE_GLOBALS) add((globalThis as Bag)[name], name, 0);
   const iterators = [[], '', new Map(), new Set(), ''.matchAll(/(?:)/g)].map((each) => each[Symbol.iterator]());
   for (const hidden of [...iterators, function* () {}, async function* () {}, async () => {}])
-    builtIn(getPrototypeOf(hidden), `${Reflect.get(hidden, Symbol.toStringTag)}.prototype`);
-  return [...names.keys()].filter((each) => !isMethod(each)) as object[];
+    add(getPrototypeOf(hidden), `${Reflect.get(hidden, Symbol.toStringTag)}.prototype`, 0);
+  language = [...names.keys()].filter((each) => !isMethod(each)) as object[];
 }
+
+/** The objects of the language, other than methods, if they are listed. */
+export const languageObjects = (): readonly object[] => language;

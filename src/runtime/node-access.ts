@@ -30,6 +30,9 @@ const PROCESS_OVERRIDES: Record<PropertyKey, unknown> = {
 /** The `process` that scripts see. */
 export const scriptProcess: object = new Proxy(process, {
   ...OWN_CHANGES,
+  // Node keeps its own state in these, such as the number of listeners.
+  set: (target, key, value) =>
+    String(key).startsWith('_') ? Reflect.set(target, key, value) : OWN_CHANGES.set!(target, key, value, target),
   get(target, key) {
     const value = PROCESS_OVERRIDES[key] ?? Reflect.get(target, key);
     return value === env ? scriptEnv : value;

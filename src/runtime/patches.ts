@@ -13,6 +13,8 @@ interface Slot {
   readonly key: PropertyKey;
   readonly original: PropertyDescriptor | undefined;
   current: PropertyDescriptor | undefined;
+  /** The last patch. VUs that make an equal one share it, so that nothing is swapped between them. */
+  latest: PropertyDescriptor | undefined;
 }
 
 /** A built-in as it was before any VU changed it. */
@@ -34,7 +36,7 @@ const { defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf
 const FIELDS = ['value', 'get', 'set', 'writable', 'enumerable'] as const;
 
 const snapshots = new Map<object, Snapshot>();
-const slots: Slot[] = [];
+let watched: readonly object[] = [];
 const changesOf = new WeakMap<Strand, Changes>();
 /** Built-ins that the script changes without announcing it, and which are therefore looked at after every turn. */
 const suspects = new Set<object>();
@@ -66,21 +68,22 @@ function changesBy(vu: Strand): Changes {
 
 /** The properties that are not as they were last seen. */
 function changedKeys(holder: object): PropertyKey[] {
-  const { originals, slots: known } = snapshotOf(holder);
-  return [...new Set([...ownKeys(originals), ...ownKeys(holder), ...known.keys()])].filter(
-    (key) => !isSame(getOwnPropertyDescriptor(holder, key), known.has(key) ? known.get(key)!.current : originals[key]),
+  const { originals, slots } = snapshotOf(holder);
+  return [...new Set([...ownKeys(originals), ...ownKeys(holder), ...slots.keys()])].filter(
+    (key) => !isSame(getOwnPropertyDescriptor(holder, key), slots.has(key) ? slots.get(key)!.current : originals[key]),
   );
 }
 
 function noteProperty(vu: Strand, holder: object, key: PropertyKey): void {
-  const { originals, slots: known } = snapshotOf(holder);
-  let slot = known.get(key);
+  const { originals, slots } = snapshotOf(holder);
+  let slot = slots.get(key);
   if (slot === undefined) {
-    slot = { holder, key, original: originals[key], current: undefined };
-    known.set(key, slot);
-    slots.push(slot);
+    slot = { holder, key, original: originals[key], current: undefined, latest: undefined };
+    slots.set(key, slot);
   }
-  slot.current = getOwnPropertyDescriptor(holder, key);
+  const patch = getOwnPropertyDescriptor(holder, key);
+  if (!isSame(patch, slot.latest)) slot.latest = patch;
+  slot.current = slot.latest;
   changesBy(vu).patches.set(slot, slot.current);
 }
 
@@ -96,6 +99,12 @@ function noteChanges(vu: Strand, holders: Iterable<object>): void {
       warnOfLeak(`The script gave ${nameOf(holder)} another prototype`);
     for (const key of changedKeys(holder)) noteProperty(vu, holder, key);
   }
+}
+
+function noteAnnounced(vu: Strand): void {
+  const announced = changesOf.get(vu)?.announced;
+  if (announced !== undefined && announced.size > 0) noteChanges(vu, announced);
+  if (suspects.size > 0) noteChanges(vu, suspects);
 }
 
 function announce(vu: Strand, holder: object): void {
@@ -119,38 +128,36 @@ export function patching<T>(holder: T): T {
 /** Changes one property of an object that all VUs share, for the VU whose turn it is. */
 export function patchProperty(holder: object, key: PropertyKey, change: () => boolean): boolean {
   if (owner === undefined) return change();
-  const { originals, slots: known } = snapshotOf(holder);
+  const { originals, slots } = snapshotOf(holder);
   // Node may have changed it since the snapshot.
-  if (!known.has(key)) originals[key] = getOwnPropertyDescriptor(holder, key)!;
+  if (!slots.has(key)) originals[key] = getOwnPropertyDescriptor(holder, key)!;
   const isDone = change();
   noteProperty(owner, holder, key);
   return isDone;
 }
 
-function apply(patches: Changes['patches'] | undefined): void {
-  for (const slot of slots) {
-    const { holder, key, current } = slot;
-    const wanted = patches?.has(slot) ? patches.get(slot) : slot.original;
-    if (wanted === current) continue;
-    slot.current = wanted;
-    if (wanted === undefined) deleteProperty(holder, key);
-    // A plain store leaves the optimised code that depends on this object alone.
-    else if (wanted.writable && current?.writable && wanted.enumerable === current.enumerable)
-      set(holder, key, wanted.value);
-    else defineProperty(holder, key, wanted);
-  }
+function put(slot: Slot, wanted: PropertyDescriptor | undefined): void {
+  const { holder, key, current } = slot;
+  if (wanted === current) return;
+  slot.current = wanted;
+  if (wanted === undefined) deleteProperty(holder, key);
+  // A plain store leaves the optimised code that depends on this object alone.
+  else if (wanted.writable && current?.writable && wanted.enumerable === current.enumerable)
+    set(holder, key, wanted.value);
+  else defineProperty(holder, key, wanted);
 }
 
 /** Puts a VU's patches in place. With `afresh`, it has none any more. */
 export function usePatchesOf(vu: Strand, afresh = false): void {
-  const previous = owner;
+  const previous = owner!;
   owner = vu;
   if (!hasChanges || (previous === vu && !afresh)) return;
-  const announced = changesOf.get(previous!)?.announced;
-  if (announced !== undefined && announced.size > 0) noteChanges(previous!, announced);
-  if (suspects.size > 0) noteChanges(previous!, suspects);
+  noteAnnounced(previous);
+  const old = changesOf.get(previous)?.patches;
+  const wanted = afresh ? undefined : changesOf.get(vu)?.patches;
+  if (old !== undefined) for (const slot of old.keys()) if (!wanted?.has(slot)) put(slot, slot.original);
+  if (wanted !== undefined) for (const [slot, patch] of wanted) put(slot, patch);
   if (afresh) changesOf.get(vu)?.patches.clear();
-  apply(changesOf.get(vu)?.patches);
 }
 
 /** Runs code whose patches are for every VU. No VU may have made any yet. */
@@ -167,6 +174,7 @@ export function forAllVUs<T>(work: () => T): T {
 /** Remembers these built-ins as they are, so that a change that nothing has announced can be found. */
 export function watch(holders: readonly object[], onLeak: typeof warn): void {
   warn = onLeak;
+  watched = holders;
   for (const holder of holders) snapshotOf(holder);
 }
 
@@ -176,9 +184,9 @@ export function watch(holders: readonly object[], onLeak: typeof warn): void {
  */
 export function findUnannounced(haveLeaked: boolean): void {
   if (owner === undefined) return;
-  noteChanges(owner, [...(changesOf.get(owner)?.announced ?? []), ...suspects]);
-  for (const holder of snapshots.keys()) {
-    const [key] = isBuiltIn(holder) ? changedKeys(holder) : [];
+  noteAnnounced(owner);
+  for (const holder of watched) {
+    const [key] = changedKeys(holder);
     if (key === undefined) continue;
     suspects.add(holder);
     noteChanges(owner, [holder]);

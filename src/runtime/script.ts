@@ -1,13 +1,13 @@
 import { Script as CompiledCode } from 'node:vm';
 import { Locator } from '../compiler/locator.ts';
 import type { Program } from '../program/program.ts';
-import { listLanguage } from './built-ins.ts';
+import { languageObjects } from './built-ins.ts';
 import { openDebugger } from './debugger.ts';
 import { keepFunctionSource } from './function-source.ts';
 import { globalsFactory } from './globals.ts';
 import { helpers } from './helpers.ts';
 import type { Host } from './host.ts';
-import { findUnannounced, usePatchesOf, watch } from './patches.ts';
+import { findUnannounced, forAllVUs, usePatchesOf, watch } from './patches.ts';
 import { loadSharedPackages } from './shared-packages.ts';
 import { stack } from './suspension.ts';
 import { SCRIPT_FILENAME, Tracer } from './tracer.ts';
@@ -40,7 +40,7 @@ export class Script {
   /** Runs the top-level code for a VU, in that VU's turn. It may block, or return a promise. */
   instantiate(vu: VU): unknown {
     const isFirst = this.loaded === undefined;
-    this.loaded ??= this.load();
+    this.loaded ??= forAllVUs(() => this.load());
     vu.loading = this.program.entry;
     if (isFirst) vu.atEnd(() => findUnannounced(false));
     usePatchesOf(vu, true);
@@ -58,7 +58,7 @@ export class Script {
     const factory = new CompiledCode(code, { filename: SCRIPT_FILENAME }).runInThisContext()(stack, helpers);
     const createGlobals = globalsFactory(host);
     if (factory.shared !== undefined) loadSharedPackages(factory.shared, createGlobals());
-    watch(listLanguage(), (message) => host.warnOnce(message));
+    watch(languageObjects(), (message) => host.warnOnce(message));
     return { factory, createGlobals };
   }
 }

@@ -1,6 +1,5 @@
 import { SHARED_MODULE } from '../program/bundle.ts';
 import type { Bag } from './language/objects.ts';
-import { forAllVUs } from './patches.ts';
 import { stack } from './suspension.ts';
 
 let packages: Record<string, object> = {};
@@ -9,9 +8,9 @@ let packages: Record<string, object> = {};
 export const sharedPackage = (name: string): object | undefined =>
   Object.hasOwn(packages, name) ? packages[name] : undefined;
 
-/** Runs the top-level code of the shared packages. What it does to built-ins and to globals holds for every VU. */
+/** Runs the top-level code of the shared packages. The globals that it sets are there for every VU. */
 export function loadSharedPackages(load: (globals: object) => unknown, globals: object): void {
-  forAllVUs(() => stack.refuse(load(globals), stack.position));
+  stack.refuse(load(globals), stack.position);
   packages = (globals as Bag)[SHARED_MODULE] as typeof packages;
   for (const [name, value] of Object.entries(globals))
     if (name !== SHARED_MODULE)

@@ -53,6 +53,9 @@ const PATCHES = {
   "a module's class": ['[Counter].forEach((type) => { type.a = me; })', 'Counter.a'],
   'a class that no module exports': ['Object.getPrototypeOf(parseHTML("")).a = me', 'parseHTML("").a'],
   "Node's modules": ['path.a = me; require("os").a = me', 'path.a === require("os").a && path.a'],
+  'a computed name': ['const key = "constructor"; ""[key].b = me', 'String.b'],
+  'a method': ['Math.max.a = me', 'Math.max.a'],
+  'a function of the runtime': ['setTimeout.a = me', 'setTimeout.a'],
   'process.env': ['process.env.A = me', 'Number(process.env.A)'],
   'RegExp.$1': ['/(\\d)/.test("" + me); /(x)/.test("y"); "a".split(",")', 'Number(RegExp.$1)'],
 };

@@ -17,6 +17,8 @@ const SHARED = new Set([
   'Promise',
 ]);
 const GLOBAL_OBJECT = /^global(This)?$/;
+/** The globals that keep each VU's changes apart by themselves. */
+const OWN_GLOBALS = /^(__ENV|console|process)$/;
 /** Members that lead from any value to a built-in. */
 const REFLECTIVE = /^(constructor|__proto__)$/;
 /** Members that lead from one built-in to another, as `Intl.Collator` does and `Math.PI` does not. */
@@ -51,14 +53,23 @@ export class Patches {
   }
 
   private mayLeadToPatch(node: Node): boolean {
-    const name = staticName(node) ?? '';
+    const name = node.type === 'Literal' ? String(node.value) : (staticName(node) ?? '');
     if (/^(getPrototypeOf|__define[GS]etter__)$/.test(name) || /^(eval|Function)$/.test(this.globalName(node)))
       return true;
-    if (node.type === 'Property' && this.scopes.parents.get(node)!.type === 'ObjectPattern')
-      return REFLECTIVE.test(name);
+    const isInPattern = node.type === 'Property' && this.scopes.parents.get(node)!.type === 'ObjectPattern';
+    if (node.type === 'Literal' || isInPattern) return REFLECTIVE.test(name);
     if (this.scopes.isWritten(node)) return false;
     if (GLOBAL_OBJECT.test(this.globalName(node))) return this.isPassedOn(node);
-    return this.isShared(node) && (this.isChanged(node) || this.isPassedOn(node));
+    return this.isChanged(node) ? this.isSuspect(node) : this.isShared(node) && this.isPassedOn(node);
+  }
+
+  /** Whether a write to an expression is a sign of a patch. Beside shared objects, these are their methods and the like. */
+  private isSuspect(given: Node): boolean {
+    const node = this.origin(given);
+    if (this.isShared(node) || this.values.of(node).kind === 'export') return true;
+    if (node.type !== 'MemberExpression')
+      return this.values.globalOf(node) !== undefined && !OWN_GLOBALS.test(this.globalName(node));
+    return this.isShared(node.object) || (staticName(node) === 'prototype' && !this.isOwn(node.object));
   }
 
   /** What an expression is, or what the variable that it reads was given once and for all. */
