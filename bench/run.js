@@ -16,6 +16,7 @@ const BENCHMARKS = {
   flatMemory: './scale/flat-memory.js',
   distinctUrls: './scale/distinct-urls.js',
   sharedData: './scale/shared-data.js',
+  sharedPackages: './scale/shared-packages.js',
   workers: './scale/workers.js',
   knownDelay: './truth/known-delay.js',
   busyNeighbours: './truth/busy-neighbours.js',

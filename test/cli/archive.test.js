@@ -132,6 +132,8 @@ test.concurrent('the same script gives the same bytes, and an archive can be pac
 test.concurrent('an archive of format 1 runs', async ({ expect }) => {
   const { code, stderr } = await loadwright([...RUN, FIXTURE], { env: { REGION: 'us' } });
   expect([code, stderr]).toEqual([0, 'hello ada eu rested 49\n'.repeat(3)]);
+  const shared = await loadwright([...RUN, '--workers=1', FIXTURE.replace('shop', 'shared')]);
+  expect([shared.code, shared.stderr]).toEqual([0, '1\n2\n']);
 });
 
 const tarOf = (entries) =>

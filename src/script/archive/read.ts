@@ -12,6 +12,7 @@ import {
   record,
   text,
 } from '../../options/readers.ts';
+import { SHARED_MODULE } from '../../program/bundle.ts';
 import { supplied } from '../extensions/carry.ts';
 import type { Extension } from '../extensions/manifest.ts';
 import { scriptFailure } from '../imports/source.ts';
@@ -113,7 +114,7 @@ function decode(entries: Entries, name: string): Archive {
     sourceMap,
     root,
     commonJs: field('commonJs', boolean),
-    modules: field('modules', list(text)),
+    modules: field('modules', list(text)).filter((module) => module !== SHARED_MODULE),
     extensions: field('extensions', list(extensionFields), []).map((extension) => {
       const file = extensionFile(extension.name);
       return supplied({ ...extension, code: entries.has(file) ? entry(file) : undefined }, name);

@@ -1,4 +1,5 @@
 import { VERSION } from '../../base/version.ts';
+import { SHARED_LABEL, SHARED_MODULE } from '../../program/bundle.ts';
 import type { Bundle } from '../bundle.ts';
 import type { Archive } from './archive.ts';
 import { archivedPath } from './paths.ts';
@@ -16,7 +17,8 @@ export function writeArchive(archive: Archive & { bundled: Bundle }): Promise<Ui
     filename: archivedPath(source.path),
     pwd: archivedPath(bundled.root),
     commonJs: bundled.commonJs,
-    modules: bundled.modules,
+    // A Loadwright that knows no shared packages then asks to be upgraded.
+    modules: bundled.code.includes(`\n${SHARED_LABEL}: `) ? [...bundled.modules, SHARED_MODULE] : bundled.modules,
     extensions: bundled.extensions.map(({ name, package: from, blocking }) => ({ name, package: from, blocking })),
     env,
     options,
