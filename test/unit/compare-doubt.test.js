@@ -41,6 +41,14 @@ test('what a held-up generator can explain gets no verdict, and what it cannot d
   expect(verdictSentence(compareRuns([run(20)], [run(20, { lag: 20 })]))).toContain('time to spare');
 });
 
+test("a tail gets no verdict within the generator's own estimate of its distortion", () => {
+  const series = (slow) => () => requests('/', Array(100).fill(100).fill(slow, 0, 8));
+  const [before, after] = [recorded(10, series(100)), recorded(10, series(130))];
+  expect(verdictOf(before, after)).toBe('regressed');
+  after.ending.health = { worstLag: 2, distortion: { p95: 30, p99: 30 }, warnings: [{ kind: 'lag' }] };
+  expect(verdictOf(before, after)).toBe('inconclusive');
+});
+
 test.each([
   ['another kind of machine', { cpu: 'other' }],
   ['a saturated generator', { warnings: [{ kind: 'saturated', message: '', advice: '' }] }],

@@ -19,7 +19,8 @@ export interface Measured {
   measures: ReadonlyMap<string, Measure>;
 }
 
-const warningsOf = (run: KeptRun) => ('header' in run && run.ending?.health?.warnings) || [];
+const healthOf = (run: KeptRun) => ('header' in run ? run.ending?.health : undefined);
+const warningsOf = (run: KeptRun) => healthOf(run)?.warnings ?? [];
 const isSaturated = (run: KeptRun): boolean => warningsOf(run).some(({ kind }) => kind === 'saturated');
 
 /** The longest lag of each second, if the generator was held up. */
@@ -28,7 +29,7 @@ function lagsOf(run: KeptRun): Aggregate | undefined {
   const lags = new Aggregate('trend');
   for (const [{ metric }, total] of run.totals) if (metric.name === 'loadwright_loop_lag') lags.merge(total);
   const isWarned = warningsOf(run).length > 0;
-  if (lags.count === 0 && isWarned) lags.add(run.ending!.health!.worstLag, 0);
+  if (lags.count === 0 && isWarned) lags.add(healthOf(run)!.worstLag, 0);
   return isWarned || (lags.count > 0 && lags.percentile(50) >= BUSY_LAG) ? lags : undefined;
 }
 
@@ -54,11 +55,13 @@ function isRequestTime({ metric }: Measure): boolean {
 function delaysOf({ run, measures }: Measured): (measure: Measure) => number {
   const lags = lagsOf(run);
   if (lags === undefined) return () => 0;
+  // The run's own estimate knows nothing of a server on the same busy machine, so it can only raise the doubt.
+  const estimate = healthOf(run)?.distortion?.p95 ?? 0;
   const own = ({ statistic, value, samples }: Measure): number => {
     // An ordinary request meets a hold-up halfway through. One in the tail bears a long one whole, and on a busy
     // machine the server's too.
-    const lag =
-      statistic === 'p(95)' ? 2 * lags.percentile(95) : (statistic === 'avg' ? lags.mean : lags.percentile(50)) / 2;
+    const usual = (statistic === 'avg' ? lags.mean : lags.percentile(50)) / 2;
+    const lag = statistic === 'p(95)' ? Math.max(2 * lags.percentile(95), estimate) : usual;
     return isSaturated(run) ? lag : Math.min(lag, Math.max(0, value - samples!.total.percentile(SPARED_PERCENT)));
   };
   const means = [...measures.values()].filter(
