@@ -12,7 +12,7 @@ const product = (id) => `
   <li class="product" data-id="${id}"><a href="/products/${id}?from=list&amp;page=1"><img src="/img/${id}.jpg" alt=""></a>
     <h3>Product ${id}</h3><p class="about">Made of <b>oak</b>, and ready to ship.</p><span class="price">${id}.90</span></li>`;
 /** 98 kB, with the field at the end. */
-const PAGE = `<!doctype html><html><head><title>Shop</title></head><body><ul>${times(397, product).join('')}</ul>
+const PAGE = `<!doctype html><html><head><title>Shop</title></head><body><ul>${times(412, product).join('')}</ul>
   <form method="post"><input type="hidden" name="token" value="secret"></form></body></html>`;
 
 const item = (id) => ({
