@@ -234,9 +234,8 @@ describe.concurrent('--out json', () => {
   });
 
   test.skipIf(!existsSync('/dev/full'))('a full disk is reported, and leaves the summary', async ({ expect }) => {
-    const { code, stdout, stderr } = await run(shop(), { args: ['-o', 'json=/dev/full'] });
-    expect([code, stdout, stderr]).toEqual([
-      104,
+    const { stdout, stderr } = await pass(shop(), { args: ['-o', 'json=/dev/full'] });
+    expect([stdout, stderr]).toEqual([
       expect.stringContaining('TOTAL RESULTS'),
       expect.stringContaining('the disk is full'),
     ]);

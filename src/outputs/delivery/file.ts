@@ -63,8 +63,6 @@ export function fileDestination(name: string, path: string, context: OutputConte
       await sink.write(path.endsWith('.gz') ? gzipSync(body, { level: 1 }) : body);
     } catch (error) {
       refusal = new BatchRejected(fileProblem(error));
-      // A reader that closes its pipe, as `head` does, has had what it wanted.
-      if ((error as NodeJS.ErrnoException).code !== 'EPIPE' && !isStdout(path)) context.noteUnwritten(path);
       throw refusal;
     }
   };
