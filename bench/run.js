@@ -7,7 +7,11 @@ import { CORES, printTable } from './measure.js';
 /** Each is a function of its file that takes the settings, and returns rows of a name, a figure, a target and `met`. */
 const BENCHMARKS = {
   get: './speed/throughput.js',
+  post: './speed/throughput.js',
   tls: './speed/throughput.js',
+  http2: './speed/throughput.js',
+  largeBody: './speed/throughput.js',
+  handshakes: './speed/throughput.js',
   flow: './speed/throughput.js',
   html: './speed/parsing.js',
   jsonPath: './speed/parsing.js',
@@ -26,6 +30,7 @@ const BENCHMARKS = {
   workers: './scale/workers.js',
   knownDelay: './truth/known-delay.js',
   busyNeighbours: './truth/busy-neighbours.js',
+  heavyNeighbours: './truth/heavy-neighbours.js',
   besideBrowser: './truth/beside-browser.js',
   punctuality: './truth/punctuality.js',
   stall: './truth/stall.js',
@@ -48,11 +53,11 @@ const { values, positionals } = parseArgs({
 const unknown = positionals.find((name) => !(name in BENCHMARKS));
 if (unknown) quit(`There is no benchmark named ${unknown}. Choose from: ${Object.keys(BENCHMARKS).join(', ')}.`);
 if (CORES.length < 2) quit('The benchmarks need two cores: one for the server and one for the generator.');
-const missing = ['nginx', 'wrk', 'hey', 'time', 'taskset'].filter(
+const missing = ['nginx', 'wrk', 'hey', 'h2load', 'time', 'taskset'].filter(
   (name) => spawnSync('which', [name], { env: { PATH: `${process.env.PATH}:/usr/sbin` } }).status !== 0,
 );
 if (missing.length > 0)
-  quit(`Not found: ${missing.join(', ')}. On Debian: apt-get install nginx-light wrk hey time util-linux`);
+  quit(`Not found: ${missing.join(', ')}. On Debian: apt-get install nginx-light wrk hey nghttp2-client time util-linux`);
 process.env.PATH += ':/usr/sbin';
 
 console.log(
