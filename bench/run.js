@@ -57,7 +57,9 @@ const missing = ['nginx', 'wrk', 'hey', 'h2load', 'time', 'taskset'].filter(
   (name) => spawnSync('which', [name], { env: { PATH: `${process.env.PATH}:/usr/sbin` } }).status !== 0,
 );
 if (missing.length > 0)
-  quit(`Not found: ${missing.join(', ')}. On Debian: apt-get install nginx-light wrk hey nghttp2-client time util-linux`);
+  quit(
+    `Not found: ${missing.join(', ')}. On Debian: apt-get install nginx-light wrk hey nghttp2-client time util-linux`,
+  );
 process.env.PATH += ':/usr/sbin';
 
 console.log(

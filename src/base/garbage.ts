@@ -36,3 +36,6 @@ export function collectGarbage(): void {
   collectAll();
   last = measure();
 }
+
+/** V8 lets a heap grow fourfold between full collections. After this, every heap of the process grows by under a third. */
+export const collectSooner = (): void => setFlagsFromString('--heap-growing-percent=30');

@@ -16,6 +16,9 @@ export interface Loss {
 
 export type WorkerEvent = Exclude<FromWorker, { type: 'answer' }>;
 
+/** Half of Node 20's default. More made no benchmark faster. */
+const HEAP = { maxYoungGenerationSizeMb: 24 };
+
 /** The main thread's end of one worker thread. */
 export class WorkerHandle {
   readonly deltas = new DeltaReader();
@@ -39,7 +42,11 @@ export class WorkerHandle {
     const { port1, port2 } = new MessageChannel();
     this.replies = port1;
     const workerData: WorkerData = { signals: this.signals, replies: port2 };
-    this.thread = new Worker(new URL('./worker.js', import.meta.url), { workerData, transferList: [port2] });
+    this.thread = new Worker(new URL('./worker.js', import.meta.url), {
+      workerData,
+      transferList: [port2],
+      resourceLimits: HEAP,
+    });
     this.thread.on('message', (message: FromWorker) => {
       if (message.type === 'answer' || message.type === 'delta') this.watchdog.reset();
       if (message.type === 'answer') {

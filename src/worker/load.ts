@@ -1,3 +1,4 @@
+import { collectSooner } from '../base/garbage.ts';
 import { workerOf } from '../plan/plan.ts';
 import { countBelow, placeAt } from '../plan/share.ts';
 import type { Ending, Given, Refused, Scale, ScenarioCall } from '../plan/worker-commands.ts';
@@ -16,6 +17,8 @@ import { createVU } from './stages.ts';
 
 /** VUs whose init code is under way at a time. It bounds the memory that waiting for a turn takes. */
 const BATCH = 256;
+/** With this many, what they hold across their pauses is most of the garbage, and it outlives young collections. */
+const MANY_VUS = 2000;
 
 /** This worker's VUs, and its part in each scenario. */
 export class Load {
@@ -44,6 +47,7 @@ export class Load {
     const ids = Array.from({ length: host.plan.vus }, (_, index) => index + 1).filter(
       (id) => workerOf(id, host.plan.workers) === worker,
     );
+    if (ids.length >= MANY_VUS) collectSooner();
     const budget = host.budgetFor(ids.length);
     let made = 0;
     let failure: Ending<never> | Refused | undefined;
