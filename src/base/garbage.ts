@@ -37,5 +37,5 @@ export function collectGarbage(): void {
   last = measure();
 }
 
-/** V8 lets a heap grow fourfold between full collections. After this, every heap of the process grows by under a third. */
-export const collectSooner = (): void => setFlagsFromString('--heap-growing-percent=30');
+/** V8 lets a heap grow fourfold between full collections. After this, every heap of the process grows by a quarter. */
+export const collectSooner = (): void => setFlagsFromString('--heap-growing-percent=25');
