@@ -9,11 +9,12 @@ const MAX_PER_RESPONSE = 50;
 interface Offer {
   key: string;
   value: string;
-  from: Capture['from'];
+  from: Omit<Capture, 'name'>;
 }
 
 function* jsonOffers(value: unknown, path: string[]): Generator<Offer> {
-  if (typeof value === 'string') yield { key: path.at(-1)!, value, from: { json: path.join('.') } };
+  if (typeof value === 'string')
+    yield { key: path.at(-1)!, value, from: { expression: `res.json('${path.join('.')}')`, place: path.join('.') } };
   if (typeof value !== 'object' || value === null) return;
   for (const [key, each] of Object.entries(value)) if (/^[\w-]+$/.test(key)) yield* jsonOffers(each, [...path, key]);
 }
@@ -22,7 +23,8 @@ function* inputOffers(html: string): Generator<Offer> {
   for (const [tag] of html.matchAll(/<input\s[^<>]*>/gi)) {
     const key = /\sname=["']([\w.:$[\]-]+)["']/i.exec(tag)?.[1];
     const value = /\svalue=["']([^"']*)["']/i.exec(tag)?.[1];
-    if (key && value && /\stype=["']?hidden/i.test(tag)) yield { key, value, from: { input: key } };
+    if (key && value && /\stype=["']?hidden/i.test(tag))
+      yield { key, value, from: { expression: `res.html().find('input[name="${key}"]').attr('value')`, place: key } };
   }
 }
 
@@ -54,7 +56,7 @@ export function correlate(recorded: readonly Step[], responses: readonly string[
       const name = variables.unique(`the${words.join('') || 'Value'}`);
       const marks = new Map([[value, variables.mark(name)]]);
       for (const at of users) steps[at] = replaceValues(steps[at]!, marks, variables);
-      steps[index] = { ...steps[index]!, captures: [...(steps[index]!.captures ?? []), { name, from }] };
+      steps[index] = { ...steps[index]!, captures: [...(steps[index]!.captures ?? []), { name, ...from }] };
     }
   }
   return steps;

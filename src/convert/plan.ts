@@ -10,11 +10,20 @@ export type Body =
   /** The path is from the working folder. */
   | { kind: 'file'; path: string };
 
-/** A value that later requests take from a response. */
+/** A value that later requests take from a response. If it is not there, the iteration fails by its name. */
 export interface Capture {
   /** What the script calls it. */
   name: string;
-  from: { json: string } | { input: string };
+  /** Code that reads it from the response `res`. */
+  expression: string;
+  /** Where that looks, as in `the JSON field data.id`. */
+  place: string;
+}
+
+export interface Check {
+  name: string;
+  /** A condition on the response `r`, as code. */
+  test: string;
 }
 
 /** One request. Any of its texts may hold marks, which stand for variables. */
@@ -32,12 +41,21 @@ export interface Step {
   /** What the request is reported under, if its URL holds ids. */
   name?: string;
   comment?: string;
-  group?: string;
+  /** A list nests groups, from the outermost. */
+  group?: string | string[];
   /** Seconds to wait first. */
   pause?: number;
   /** It is sent only with `-e WRITES=true`. */
   guarded?: boolean;
+  /** It is sent together with the step before it. */
+  alongside?: boolean;
+  /** Beside the check of the status. */
+  checks?: Check[];
   captures?: Capture[];
+  /** Statements or comments to put before the request, as code. */
+  before?: string[];
+  /** The same after its checks and captures, where `res` is the response. */
+  after?: string[];
 }
 
 /** What an input amounts to, whatever its format. */
@@ -46,6 +64,14 @@ export interface Plan {
   /** The start of most URLs. By default, the origin of the first. */
   base?: string;
   options: Record<string, unknown>;
+  /** Whole import statements that the plan's own code needs. */
+  imports?: string[];
+  /** Code for the top of the script, after its constants. */
+  declarations?: string[];
+  /** Statements with which each iteration starts. */
+  locals?: string[];
+  /** Functions for the end of the script. */
+  functions?: string[];
   /** What the user should know, such as what was left out. */
   notes: string[];
 }
