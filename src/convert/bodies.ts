@@ -1,6 +1,7 @@
 import { parseJson } from '../base/json.ts';
 import { splitPair } from '../base/text.ts';
 import { type Body, decoded, type Pair } from './plan.ts';
+import type { Variables } from './variables.ts';
 
 /** Undefined unless the text is a JSON object or list that means the same once it is parsed and written again. */
 export function exactJson(text: string): unknown {
@@ -34,3 +35,11 @@ export function bodyOf(text: string, contentType = ''): Body {
   const fields = /x-www-form-urlencoded/i.test(contentType) ? formFields(text) : undefined;
   return fields === undefined ? { kind: 'text', text } : { kind: 'form', fields };
 }
+
+export const formText = (fields: Pair[]): string => new URLSearchParams(fields).toString();
+
+/** A body that is not text. */
+export const bytesBody = (bytes: Buffer, variables: Variables): Body => ({
+  kind: 'text',
+  text: variables.mark(`encoding.b64decode('${bytes.toString('base64')}')`),
+});
