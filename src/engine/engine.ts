@@ -4,6 +4,7 @@ import type { DeltaReader } from '../metrics/delta.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Configuration, Inspection } from '../plan/worker-commands.ts';
 import type { Program } from '../program/program.ts';
+import type { TraceEvent, TraceSettings } from '../runtime/trace.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
 import { Redactor } from '../secrets/redactor.ts';
 import type { SecretAnswer } from '../secrets/store.ts';
@@ -35,6 +36,8 @@ export class Engine {
   readonly shared = new SharedStore();
   /** The absolute paths of the files that the script has opened. */
   readonly openedFiles = new Set<string>();
+  /** Set before a run, it is told of each request and check. */
+  follower: { settings: TraceSettings; take(event: TraceEvent): void } | undefined;
 
   private readonly redactor = new Redactor();
   private readonly secrets = new SecretStore(this.redactor);
@@ -80,7 +83,7 @@ export class Engine {
     this.router.collectInto(collector);
     for (const { selector } of configuration.options.thresholds)
       for (const [key, value] of selector.tags) this.redactor.spareTag(key, value);
-    this.pool.configure(configuration);
+    this.pool.configure({ ...configuration, trace: this.follower?.settings });
   }
 
   /** A copy of JSON data without the secrets that the script has fetched. Workers' reports are redacted already. */
@@ -133,6 +136,9 @@ export class Engine {
         break;
       case 'initFailed':
         this.failStage('init', event.error);
+        break;
+      case 'trace':
+        this.follower?.take(event.event);
         break;
       case 'opened':
         this.openedFiles.add(event.path);

@@ -1,5 +1,6 @@
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Ending, SummaryFile } from '../plan/worker-commands.ts';
+import type { TraceEvent } from '../runtime/trace.ts';
 import type { Redactor } from '../secrets/redactor.ts';
 import type { WorkerEvent } from './worker-handle.ts';
 
@@ -18,6 +19,17 @@ function redactExchange(
     requestBody: redactor.text(requestBody, true),
     responseHeaders: headers(responseHeaders),
     responseBody: redactor.text(responseBody, true),
+  };
+}
+
+function redactTrace(event: TraceEvent, redactor: Redactor): TraceEvent {
+  if (event.kind !== 'request' || event.http === undefined)
+    return { ...redactor.data(event), kind: event.kind } as TraceEvent;
+  const { http, ...rest } = event;
+  return {
+    ...redactor.data(rest),
+    kind: 'request',
+    http: { ...http, exchange: redactExchange(http.exchange, redactor) },
   };
 }
 
@@ -48,6 +60,8 @@ export function redactEvent(event: WorkerEvent, redactor: Redactor): WorkerEvent
     }
     case 'failedExchange':
       return { ...event, exchange: redactExchange(event.exchange, redactor) };
+    case 'trace':
+      return { ...event, event: redactTrace(event.event, redactor) };
     default:
       return event;
   }

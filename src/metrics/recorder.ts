@@ -38,7 +38,7 @@ export class Recorder {
   /** The empty tag set, from which all others are built. */
   readonly noTags: TagSet;
   /** Set when an output wants single samples. */
-  samples: SampleLog | null = null;
+  samples: Pick<SampleLog, 'add' | 'flush'> | null = null;
   /** A sample from before this time belongs to the warm-up, whenever it is recorded. */
   measuredFrom = Number.NEGATIVE_INFINITY;
 

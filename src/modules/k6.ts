@@ -7,11 +7,16 @@ import { cellOf } from '../runtime/promise.ts';
 import { drive, type Steps, stack } from '../runtime/suspension.ts';
 import { Sleep } from '../runtime/timers.ts';
 import { currentVU, runningVU, VU } from '../runtime/vu.ts';
+import { resultOf } from './http/source.ts';
 
 export function sleep(seconds: unknown): unknown {
   const vu = currentVU('sleep()');
   const ms = Number(seconds) * 1000;
-  if (ms > 0) return vu.block(new Sleep(vu, ms));
+  if (ms > 0) {
+    const { trace } = vu.host;
+    if (trace === null || trace.settings.keepsSleeps) return vu.block(new Sleep(vu, ms));
+    trace.add({ kind: 'sleep', ms });
+  }
   if (Number.isNaN(ms) && seconds !== undefined) {
     vu.host.warnOnce(`sleep() takes a number of seconds, but got "${String(seconds)}", so it does not wait.`);
   }
@@ -104,6 +109,15 @@ class Checks {
       passed ? 1 : 0,
       lastReading(),
     );
+    const { trace } = vu.host;
+    trace?.add({
+      kind: 'check',
+      name,
+      passed,
+      group: vu.group,
+      site: trace.site(),
+      request: trace.idOf(resultOf(this.value)),
+    });
     this.allPassed &&= passed;
   }
 }

@@ -1,6 +1,7 @@
 import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Program } from '../program/program.ts';
+import type { TraceSettings } from '../runtime/trace.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
 import type { Plan } from './plan.ts';
 
@@ -30,6 +31,7 @@ export interface Configuration {
   plan: Plan;
   sharedCounters: SharedArrayBuffer;
   wantsSamples: boolean;
+  trace?: TraceSettings;
 }
 
 /** Where `handleSummary` wants something written: `stdout`, `stderr` or a path. */

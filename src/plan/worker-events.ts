@@ -3,6 +3,7 @@ import type { LogEntry } from '../base/log.ts';
 import type { Delta } from '../metrics/delta.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
+import type { TraceEvent } from '../runtime/trace.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
 
 /** Cells of a worker's `signals`, for what cannot wait until the other thread reads its messages. */
@@ -32,6 +33,7 @@ export type FromWorker =
   | { type: 'delta'; delta: Delta; repeats: [key: string, count: number][]; droppedSamples: number }
   | { type: 'samples'; chunk: SampleChunk }
   | { type: 'failedExchange'; exchange: FailedExchange }
+  | { type: 'trace'; event: TraceEvent }
   | { type: 'windDown'; message: string }
   | { type: 'abort'; message: string }
   | { type: 'markFailed'; message: string }

@@ -4,6 +4,7 @@ import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Recorder } from '../metrics/recorder.ts';
 import type { Dialer } from '../net/socket/dialer.ts';
 import type { Options } from '../options/resolve.ts';
+import type { Trace } from './trace.ts';
 
 /** A scenario as the VUs that run it see it. */
 export interface ScenarioView {
@@ -52,6 +53,8 @@ export interface Host {
   readonly dialer: Dialer;
   readonly log: Log;
   readonly placement: Placement;
+  /** Null, except under `loadwright debug`. */
+  readonly trace: Trace | null;
 
   /** Logs a warning, unless one with the same key has been logged. */
   warnOnce(message: string, key?: string, fields?: Record<string, string>): void;

@@ -20,6 +20,7 @@ import { openFile, readBinary, readText } from './files.ts';
 import { MemoryBudget } from './memory-budget.ts';
 import { PartPlacement } from './placement.ts';
 import { RateLimiter } from './rate-limiter.ts';
+import { WorkerTrace } from './trace.ts';
 
 const MAX_FOLDED_TAGS = 100;
 /** The worker sends a delta by itself after this long, when a script's loop keeps it from reading its messages. */
@@ -42,6 +43,7 @@ export class WorkerHost implements Host {
   options: Options;
   systemTags: Host['systemTags'] = {};
   optionsJson = '{}';
+  trace: WorkerTrace | null = null;
   placement = new PartPlacement(undefined);
   testStart = Number.POSITIVE_INFINITY;
   /** Set as soon as a VU of this worker has asked for it, before the main thread tells all workers. */
@@ -72,7 +74,7 @@ export class WorkerHost implements Host {
     this.errors = new ErrorTally(this.script.tracer);
   }
 
-  configure({ options, optionsJson, plan, sharedCounters, wantsSamples }: Configuration): void {
+  configure({ options, optionsJson, plan, sharedCounters, wantsSamples, trace }: Configuration): void {
     const { recorder } = this;
     this.options = options;
     this.optionsJson = optionsJson;
@@ -84,6 +86,10 @@ export class WorkerHost implements Host {
     shareBodyAllowance(plan.workers);
     for (const { selector } of options.thresholds)
       for (const [key, value] of selector.tags) recorder.limits.keep(key, value);
+    if (trace !== undefined) {
+      this.trace = new WorkerTrace(trace, this.script.tracer);
+      recorder.samples = { add: this.trace.takeSample.bind(this.trace), flush() {} };
+    }
     if (!wantsSamples) return;
     recorder.samples = new SampleLog(recorder.registry.metrics, (chunk) => {
       if (!postSamples(chunk)) this.droppedSamples += chunk.data.length / SAMPLE_WIDTH;

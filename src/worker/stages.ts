@@ -146,6 +146,7 @@ export async function callExport<T>(
   const vu = created.value;
   if (scenario === undefined) vu.setTags(host.options.tags);
   else scenario.admit(vu);
+  if (scenario === undefined) host.trace?.add({ kind: 'stage', name: phase });
   vu.phase = phase;
   vu.setGroup(`::${phase}`);
   const exported = vu.exports[name] as (data: unknown) => unknown;

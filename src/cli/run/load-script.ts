@@ -1,4 +1,5 @@
 import { ExitCode, invalid } from '../../base/failure.ts';
+import type { Log } from '../../base/log.ts';
 import { splitPair } from '../../base/text.ts';
 import { Engine } from '../../engine/engine.ts';
 import { CATALOG } from '../../modules/catalog/index.ts';
@@ -46,6 +47,7 @@ export async function withScript(
   command: string,
   { flags, operands, source: made }: Arguments<OptionKey>,
   use: (script: LoadedScript) => Promise<ExitCode>,
+  ownLog?: Log,
 ): Promise<ExitCode> {
   if (operands.length !== 1) {
     const got = operands.length === 0 ? '' : `, but got ${operands.length}: ${operands.join(' ')}`;
@@ -59,7 +61,8 @@ export async function withScript(
     throw invalid('--update-imports cannot be combined with --offline. Keep one of the two.');
   const terminal = new Terminal();
   terminal.noColor = early.noColor;
-  const { log, reportDropped } = createLogger(early, terminal);
+  const { log: usualLog, reportDropped } = createLogger(early, terminal);
+  const log = ownLog ?? usualLog;
   const warn = (message: string): void => log({ level: 'warning', message });
   const [source, archive] = made ? [made] : await open(operands[0]!, early, warn);
   const env = scriptEnvironment(early, archive?.env);

@@ -19,6 +19,7 @@ import { type Login, nextLogin } from './login.ts';
 import { measure } from './measure.ts';
 import { Request } from './request.ts';
 import { responseOf } from './response.ts';
+import { traceCut, traceHop } from './trace.ts';
 import { noteCut, noteTimeout } from './unanswered.ts';
 
 /** Takes a response, or with the `throw` option the error of a failed request. A VU is one. */
@@ -55,6 +56,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
     this.cancelled = true;
     this.vu.client.deadlines.remove(this);
     noteCut(this.vu, this.request, this.exchange);
+    if (this.vu.host.trace !== null && this.exchange?.carrier) traceCut(this.vu.host.trace, this.request, this.hop!);
     this.exchange?.abandon();
   }
 
@@ -79,7 +81,9 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
     const expected = request.expected === null ? undefined : login !== undefined || request.expected.includes(status);
     // An answer that came before the iteration was cut is still a request that the server has served.
     measure(vu, url, result, expected);
-    if (!(expected ?? error === null)) noteFailure(vu.host, url, result);
+    const failed = !(expected ?? error === null);
+    if (failed) noteFailure(vu.host, url, result);
+    if (vu.host.trace !== null) traceHop(vu.host.trace, url, result, failed);
     if (this.cancelled) return false;
     if (vu.host.options.httpDebug !== '') logExchange(vu, result);
 

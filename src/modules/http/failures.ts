@@ -1,5 +1,6 @@
 import { toEpoch } from '../../base/clock.ts';
 import { redactBody, redactHeaders, redactUrl } from '../../base/redaction.ts';
+import type { FailedExchange } from '../../metrics/failed-exchange.ts';
 import type { Body } from '../../net/http/payload.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { HopResult } from './hop-result.ts';
@@ -12,22 +13,47 @@ const MAX_TEXT_LENGTH = 4096;
 const shownByKind = new Map<string, number>();
 let shown = 0;
 
-function startOf(body: Body | ArrayBuffer): string {
-  if (typeof body === 'string') return body.slice(0, MAX_TEXT_LENGTH);
-  if (body instanceof ArrayBuffer) return Buffer.from(body).toString('utf8', 0, MAX_TEXT_LENGTH);
-  return body.joined(MAX_TEXT_LENGTH).toString();
+function startOf(body: Body | ArrayBuffer, length: number): string {
+  if (typeof body === 'string') return body.slice(0, length);
+  if (body instanceof ArrayBuffer) return Buffer.from(body).toString('utf8', 0, length);
+  return body.joined(length).toString();
 }
 
-const excerpt = (body: Body | ArrayBuffer | null): string => redactBody(startOf(body ?? '')).slice(0, MAX_TEXT_LENGTH);
+const REDACTING = { url: redactUrl, headers: redactHeaders, body: redactBody };
+const VERBATIM: typeof REDACTING = { url: (url) => url, headers: (headers) => [...headers], body: (body) => body };
 
-const headersOf = (fields: [string, string][] = []): [string, string][] =>
-  redactHeaders(fields.slice(0, MAX_HEADERS).map(([name, value]) => [startOf(name), startOf(value)]));
+/** A hop as people are shown it, with each of its texts cut to `length`. */
+export function describeExchange(
+  url: string,
+  result: HopResult,
+  length = MAX_TEXT_LENGTH,
+  redacts = true,
+): FailedExchange {
+  const { request, hop, head, error, endedAt } = result;
+  const { method, body: sent } = hop ?? request;
+  const shown = redacts ? REDACTING : VERBATIM;
+  const excerpt = (body: Body | ArrayBuffer | null): string => shown.body(startOf(body ?? '', length)).slice(0, length);
+  const headersOf = (fields: [string, string][] = []): [string, string][] =>
+    shown.headers(fields.slice(0, MAX_HEADERS).map(([name, value]) => [startOf(name, length), startOf(value, length)]));
+  return {
+    time: toEpoch(endedAt),
+    method,
+    url: shown.url(startOf(url, length)),
+    name: shown.url(startOf(request.name ?? url, length)),
+    status: head?.status ?? 0,
+    error: error?.message ?? '',
+    requestHeaders: headersOf(hop?.fields()),
+    requestBody: excerpt(sent),
+    responseHeaders: headersOf(head?.fields()),
+    responseBody: excerpt(result.body),
+  };
+}
 
 /** Hands on the first few failed requests of each kind, as examples for the reports. */
 export function noteFailure(host: Host, url: string, result: HopResult): void {
   if (shown >= MAX_EXAMPLES) return;
-  const { request, hop, head, error, endedAt } = result;
-  const { method, body: sent } = hop ?? request;
+  const { request, hop, head, error } = result;
+  const { method } = hop ?? request;
   const status = head?.status ?? 0;
   // Ids in a URL would make every failure a kind of its own, and one endpoint would use up all the examples.
   const kind = `${method} ${request.name ?? url.replace(/\?.*|(?<=[^/]\/)[^/?]*\d\d[^/?]*|(?<=[^/]\/)\d\b/g, '')} ${error?.message ?? status}`;
@@ -35,16 +61,5 @@ export function noteFailure(host: Host, url: string, result: HopResult): void {
   if (earlier >= MAX_OF_A_KIND) return;
   shownByKind.set(kind, earlier + 1);
   shown++;
-  host.showFailure({
-    time: toEpoch(endedAt),
-    method,
-    url: redactUrl(startOf(url)),
-    name: redactUrl(startOf(request.name ?? url)),
-    status,
-    error: error?.message ?? '',
-    requestHeaders: headersOf(hop?.fields()),
-    requestBody: excerpt(sent),
-    responseHeaders: headersOf(head?.fields()),
-    responseBody: excerpt(result.body),
-  });
+  host.showFailure(describeExchange(url, result));
 }

@@ -15,6 +15,7 @@ import { DEFAULT_STATUSES, type ExpectedStatuses, toResponseCallback } from './e
 import { RequestHeaders } from './headers.ts';
 import { AUTH_METHODS, type AuthMethod } from './login.ts';
 import { strayKeyCheck } from './stray-keys.ts';
+import { traceCall } from './trace.ts';
 
 export const NO_COOKIES: readonly RequestCookie[] = [];
 
@@ -109,6 +110,7 @@ export class Request {
     this.name = this.tags.tags.name ?? (url instanceof NamedUrl ? url.name : undefined);
     // Reading the arguments may have run getters of the script's.
     vu.assertMayAct();
+    if (vu.host.trace !== null) traceCall(vu.host.trace, vu, this);
   }
 
   /** Applies `codings`, once they are ready. */

@@ -11,6 +11,7 @@ import { grouped } from './cookie-jar.ts';
 import type { HopResult } from './hop-result.ts';
 import { formRequest, linkRequest, readPage } from './navigation.ts';
 import { jsonReader } from './response-json.ts';
+import { SOURCE } from './source.ts';
 
 export function headersOf(head: ResponseHead | null): Record<string, string> {
   const lists = grouped((head?.fields() ?? []).map(([name, value]) => [canonicalName(name) ?? name, value]));
@@ -39,8 +40,6 @@ function requestOf({ hop, request }: HopResult): object {
   };
 }
 
-/** A symbol rather than a private field, which a Proxy around the response could not read. */
-const SOURCE = Symbol('source');
 /** The value of a field that the script has not read yet. */
 const UNREAD = Symbol('unread') as never;
 

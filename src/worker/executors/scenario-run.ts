@@ -94,6 +94,7 @@ export class ScenarioRun implements ScenarioView {
     vu.metadata = null;
     vu.setTags(this.tags);
     vu.useEnv(this.plan.scenario.env);
+    this.host.trace?.add({ kind: 'stage', name: `scenario ${this.name}` });
   }
 
   activateVU(): void {
