@@ -54,7 +54,7 @@ export class WorkerTrace implements Trace {
     this.addRequest({
       group: tags.group ?? '',
       site: this.site(),
-      label: CATEGORIES[category].title,
+      label: CATEGORIES[category].title!,
       url: shown(url),
       status: tags.status ?? '',
       error: shown(tags.error ?? ''),
