@@ -1,5 +1,7 @@
 import { type ComponentChildren, render } from 'preact';
 import type { Page } from '../src/report/page/pages.ts';
+import { Capacity } from './capacity.tsx';
+import { Controls } from './controls.tsx';
 import { downloadReport } from './download.ts';
 import { useFreshPage } from './live.ts';
 import { Empty, Heading, standingOf } from './parts.tsx';
@@ -7,7 +9,7 @@ import { Run } from './run/run.tsx';
 import { Compare } from './server/compare.tsx';
 import { comparePath, trendPath } from './server/paths.ts';
 import { RunsPage } from './server/runs.tsx';
-import { SignIn } from './server/sign-in.tsx';
+import { SignIn, signOut } from './server/sign-in.tsx';
 import { Tests, Trend } from './server/trends.tsx';
 import { ThemeContext, useTheme } from './theme.ts';
 
@@ -19,7 +21,7 @@ function contentOf(page: Page): [title: string, content: ComponentChildren] {
     case 'run': {
       const { id, run, previous } = page;
       const links = [
-        <a href={trendPath(run.name)}>Trend</a>,
+        <a href={trendPath(run.name, id)}>Trend</a>,
         previous && <a href={comparePath(previous, id)}>Compare with the previous run</a>,
         <a href={`/api/v1/runs/${id}/file`}>Run file</a>,
       ];
@@ -33,6 +35,8 @@ function contentOf(page: Page): [title: string, content: ComponentChildren] {
       return [page.test, <Trend {...page} />];
     case 'compare':
       return ['Comparison', <Compare {...page} />];
+    case 'capacity':
+      return [`Capacity: ${page.script}`, <Capacity {...page} />];
     case 'sign-in':
       return ['Sign in', <SignIn />];
     case 'problem':
@@ -56,7 +60,7 @@ const Bar = ({ page, toggleTheme }: { page: Page; toggleTheme: () => void }) => 
         Loadwright
       </span>
       <nav>
-        {!['report', 'live', 'sign-in'].includes(page.kind) &&
+        {!['report', 'live', 'capacity', 'sign-in'].includes(page.kind) &&
           LINKS.map(([path, name]) => (
             <a href={path} aria-current={location.pathname === path ? 'page' : undefined}>
               {name}
@@ -66,6 +70,11 @@ const Bar = ({ page, toggleTheme }: { page: Page; toggleTheme: () => void }) => 
       {(page.kind === 'live' || page.kind === 'run') && (
         <button type="button" class="link" onClick={() => downloadReport(page.run)}>
           Save<span class="wide"> report</span>
+        </button>
+      )}
+      {page.isSignedIn && (
+        <button type="button" class="link" onClick={signOut}>
+          Sign out
         </button>
       )}
       <button type="button" class="theme" aria-label="Switch between light and dark" onClick={toggleTheme}>
@@ -80,14 +89,22 @@ const Bar = ({ page, toggleTheme }: { page: Page; toggleTheme: () => void }) => 
 
 function App({ first }: { first: Page }) {
   const [theme, toggleTheme] = useTheme();
-  const [page, connected] = useFreshPage(first);
+  const { page, connected, control, isReplaced } = useFreshPage(first);
   const [title, content] = contentOf(page);
-  document.title = `${title} · Loadwright`;
+  document.title = `${isReplaced ? '(New run) ' : ''}${title} · Loadwright`;
   return (
     <ThemeContext.Provider value={theme}>
       <Bar page={page} toggleTheme={toggleTheme} />
       <main>
-        {!connected && (
+        {isReplaced && (
+          <p class="card notice" role="alert">
+            A new run has this address now. This page still shows the one before. <a href="/">Show the new run</a>
+          </p>
+        )}
+        {page.kind === 'live' && page.run.status === 'running' && control && connected && !isReplaced && (
+          <Controls state={control} startedAt={page.run.startedAt} />
+        )}
+        {!connected && !isReplaced && (
           <p class="card notice" role="alert">
             The connection is lost. These are the last results that came.
           </p>

@@ -10,7 +10,7 @@ import { droppingKey } from '../plan/plan.ts';
 import type { Inspection } from '../plan/worker-commands.ts';
 import { criteriaOf } from './criteria.ts';
 import { type Limit, limitOf } from './limit.ts';
-import { bracket, nextRate } from './search.ts';
+import { bracket, nextRate, roundRate } from './search.ts';
 import { IGNORE, measureStep, type Step, type StepShape, stepOptions } from './step.ts';
 
 /** Rates are iterations a second, and times milliseconds. */
@@ -35,6 +35,8 @@ export interface Capacity {
 
 /** After a failed step, short ones at a light load are run until one holds. */
 const RECOVERY = { length: 2000, tries: 10 };
+/** At a low rate, a step lasts until this many iterations have been due. */
+const MIN_ARRIVALS = 2;
 
 /** Runs a script's steps one after another on the same workers, between one setup and one teardown. */
 export class CapacityFinder {
@@ -90,8 +92,11 @@ export class CapacityFinder {
   /** Returns whether it came to its end. */
   private async search(onStep: (step: Step) => void): Promise<boolean> {
     const { engine, settings, steps } = this;
+    const { startRate, maxRate, stepLength } = settings;
+    // Far lower rates take ever longer to try, so they are tried only if asked for.
+    const minRate = Math.min(1, startRate / 4, maxRate / 4, roundRate(1000 / stepLength));
     for (;;) {
-      const rate = nextRate(steps, settings.startRate, settings.maxRate);
+      const rate = nextRate(steps, startRate, maxRate, minRate);
       if (rate === undefined) return true;
       if (steps.length > 0) await this.recover();
       const step = await this.trial(rate);
@@ -160,7 +165,13 @@ export class CapacityFinder {
     const { usualTime = 0, settings, resolved } = this;
     const warmUp = Math.ceil(Math.max(resolved.options.warmUp || length / 5, usualTime * 1.2));
     const vus = Math.min(Math.ceil((2 * rate * Math.max(usualTime, 10)) / 1000) + 4, settings.maxVUs);
-    return { rate, warmUp, length, vus, maxVUs: settings.maxVUs };
+    return {
+      rate,
+      warmUp,
+      length: Math.max(length, Math.ceil((MIN_ARRIVALS * 1000) / rate)),
+      vus,
+      maxVUs: settings.maxVUs,
+    };
   }
 
   private runOf(shape: StepShape): TestRun {

@@ -17,15 +17,27 @@ export function bracket<T extends Trial>(trials: readonly T[]): { best: T | unde
   return { best, limit: sorted.find(({ rate }) => rate > (best?.rate ?? 0)) };
 }
 
+/** Cut down to the digits that the search's precision needs, and from 25 up to a whole number. */
+export function roundRate(rate: number): number {
+  const scale = 10 ** Math.max(0, -Math.floor(Math.log10(rate / 25)));
+  return Math.floor(rate * scale + 1e-9) / scale;
+}
+
 /**
- * Doubles the rate until it fails, and then halves the gap. The failure that closes the search must come twice, so that
- * one hiccup does not decide it. Undefined when the search is over.
+ * Doubles the rate until it fails, and then halves the gap, down to `minRate` if none has held. The failure that closes
+ * the search must come twice, so that one hiccup does not decide it. Undefined when the search is over.
  */
-export function nextRate(trials: readonly Trial[], startRate: number, maxRate: number): number | undefined {
+export function nextRate(
+  trials: readonly Trial[],
+  startRate: number,
+  maxRate: number,
+  minRate = 1,
+): number | undefined {
   const { best, limit } = bracket(trials);
   const low = best?.rate ?? 0;
   if (limit === undefined) return low >= maxRate ? undefined : Math.min(low * 2 || startRate, maxRate);
-  if (limit.rate > Math.max(low + 1, low * PRECISION)) return Math.floor((low + limit.rate) / 2);
+  const middle = Math.max(roundRate((low + limit.rate) / 2), minRate);
+  if (limit.rate > low * PRECISION && middle > low && middle < limit.rate) return middle;
   return trials.filter(({ rate }) => rate === limit.rate).length > 1 ? undefined : limit.rate;
 }
 

@@ -2,6 +2,7 @@ import { now } from '../base/clock.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
 import { trafficOf } from '../metrics/traffic.ts';
+import type { Window } from '../metrics/window.ts';
 import type { Resolved } from '../options/resolve.ts';
 import type { Scenario } from '../options/scenarios.ts';
 import type { GeneratorHealth } from '../results/health.ts';
@@ -23,6 +24,8 @@ export interface Percentiles {
 export interface Step extends Trial {
   /** Iterations that ended, a second. */
   achieved: number;
+  /** Requests of all protocols, a second. Null if there were none. */
+  requestRate: number | null;
   /** Null without samples. */
   requestDuration: Percentiles | null;
   iterationDuration: Percentiles | null;
@@ -79,7 +82,17 @@ export async function measureStep(run: TestRun, { rate, warmUp, length }: StepSh
     if (time < 0 || time > length) return;
     looks.push({ time, underWay: sharedCounters.total('activeVUs'), completed: sharedCounters.total('completed') });
   }, length / LOOKS);
-  await run.execute(IGNORE).finally(() => clearInterval(looking));
+  const traffic = () => trafficOf((name) => results.get(name)?.aggregate);
+  let loaded = 0;
+  let counted = { requests: 0, time: 0 };
+  const onWindow = ({ phase, from, to }: Window): void => {
+    if (phase !== 'load') return;
+    loaded += to - from;
+    // What comes after the step's end is the tail of its iterations, at a falling rate.
+    const isTail = loaded > length * 1.02 && counted.time >= length / 2;
+    if (!isTail) counted = { requests: traffic().requests, time: loaded };
+  };
+  await run.execute({ ...IGNORE, onWindow }).finally(() => clearInterval(looking));
 
   const total = (name: string): Aggregate => results.get(name)!.aggregate;
   const crossed = results.list().flatMap((view) =>
@@ -96,12 +109,14 @@ export async function measureStep(run: TestRun, { rate, warmUp, length }: StepSh
   );
   const completed = sharedCounters.total('completed');
   const threw = completed > 0 && sharedCounters.total('threw') === completed;
-  const { durations, failedRate } = trafficOf((name) => results.get(name)?.aggregate);
+  const { requests, durations, failedRate } = traffic();
   const [first, last] = [looks[0]!, looks.at(-1)!];
   return {
     rate,
-    held: crossed.length === 0 && !backlog && !threw && completed > 0 && dropped <= arrivals * MAX_DROPPED,
+    held:
+      crossed.length === 0 && !backlog && !threw && total('iterations').sum > 0 && dropped <= arrivals * MAX_DROPPED,
     achieved: looks.length < 2 ? 0 : ((last.completed - first.completed) * 1000) / (last.time - first.time),
+    requestRate: requests === 0 ? null : (counted.requests * 1000) / counted.time,
     requestDuration: durations ? percentiles(durations) : null,
     iterationDuration: percentiles(total('iteration_duration')),
     failed: failedRate,

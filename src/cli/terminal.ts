@@ -2,6 +2,8 @@ import { streamQueue } from '../base/write-queue.ts';
 import { COLOURED, PLAIN, type Style } from '../render/style.ts';
 
 const ESC = '\u001b[';
+/** Nothing can be laid out in a narrower window. */
+const MIN_WIDTH = 30;
 
 export const isLive = (stream: NodeJS.WriteStream): boolean => stream.isTTY === true && process.env.TERM !== 'dumb';
 
@@ -11,7 +13,12 @@ export class Terminal {
   private live: readonly string[] = [];
 
   style(stream: NodeJS.WriteStream): Style {
-    return isLive(stream) && !this.noColor && !process.env.NO_COLOR ? COLOURED : PLAIN;
+    const width = (stream.isTTY && stream.columns) || Number(process.env.COLUMNS);
+    return { ...(this.hasColours(stream) ? COLOURED : PLAIN), ...(width >= MIN_WIDTH && { width }) };
+  }
+
+  hasColours(stream: NodeJS.WriteStream): boolean {
+    return isLive(stream) && !this.noColor && !process.env.NO_COLOR;
   }
 
   /** Whether the reader of a stream is so far behind that only what matters should be written. */

@@ -26,6 +26,13 @@ export interface FailedRequests {
   requests: Aggregate;
 }
 
+/** One of the `OPERATION_METRICS`, for one name and status. */
+export interface OperationResult {
+  metric: MetricDefinition;
+  tags: { name: string | undefined; status: string };
+  aggregate: Aggregate;
+}
+
 /** One metric within a scenario, or within one group of it. */
 export interface ScopedResult {
   scenario: string | undefined;
@@ -52,7 +59,16 @@ const hasFailed = ({ sum, count }: Aggregate): boolean => sum < count;
 const SCOPE_TAGS = ['scenario', 'group'];
 const ENDPOINT_TAGS = [...SCOPE_TAGS, 'method', 'name'];
 const FAILURE_TAGS = [...ENDPOINT_TAGS, 'status', 'error', 'expected_response'];
-const TAGS_READ = new Map([
+/** What the tables of the other protocols show for each gRPC method, socket, stream or page. */
+export const OPERATION_METRICS: ReadonlySet<string> = new Set(
+  metricsWhere(
+    ({ category }, { isProtocol, byEndpoint }) =>
+      category === 'webVitals' || (isProtocol === true && !byEndpoint && category !== 'browser'),
+  ),
+);
+const TAGS_READ = new Map<string, readonly string[]>([
+  ...[...OPERATION_METRICS].map((name) => [name, [...SCOPE_TAGS, 'name']] as const),
+  ['grpc_req_duration', [...SCOPE_TAGS, 'name', 'status']],
   ['checks', [...SCOPE_TAGS, 'check']],
   ...[...ENDPOINT_METRICS].map((name) => [name, ENDPOINT_TAGS] as const),
   ...[...ENDPOINT_COUNTERS, ...OTHER_FAILURES].map((name) => [name, FAILURE_TAGS] as const),
@@ -67,6 +83,7 @@ export class Breakdown {
   readonly groups = new Set<string>();
   readonly endpoints = new Map<string, EndpointResult>();
   readonly failedRequests = new Map<string, FailedRequests>();
+  readonly operations = new Map<string, OperationResult>();
   readonly scopes = new Map<string, ScopedResult>();
   private readonly recordedChecks = new Map<string, CheckResult>();
   /** The checks without a `check` tag, which folding drops last of all. */
@@ -120,6 +137,10 @@ export class Breakdown {
       const create = () => ({ method, name, durations: new Aggregate('trend'), failures: new Aggregate('rate') });
       const endpoint = entry(this.endpoints, [method, name], create);
       route.push(metric.type === 'trend' ? endpoint.durations : endpoint.failures);
+    }
+    if (OPERATION_METRICS.has(metric.name)) {
+      const create = () => ({ metric, tags: { name, status }, aggregate: new Aggregate(metric.type) });
+      route.push(entry(this.operations, [metric.name, name, status], create).aggregate);
     }
     const isFailure = (tags.expected_response ?? String(error === undefined)) === 'false';
     if ((ENDPOINT_COUNTERS.has(metric.name) && isFailure) || OTHER_FAILURES.has(metric.name)) {

@@ -1,5 +1,6 @@
 // Requests of all protocols together. Whatever counts requests or their failures asks here, and names no protocol's metrics.
 
+import { sumOf } from '../base/lists.ts';
 import {
   CATEGORIES,
   type Category,
@@ -8,10 +9,12 @@ import {
   type MetricName,
   metricFor,
   metricsWhere,
+  type Protocol,
 } from './catalog.ts';
 
 /** The metrics of a protocol's requests: HTTP and browser requests, gRPC calls and WebSocket connections. */
 export interface RequestMetrics {
+  name: CategoryName;
   /** What they are called, in the plural. */
   noun: string;
   latency: MetricName;
@@ -22,7 +25,12 @@ export interface RequestMetrics {
 export const REQUEST_METRICS: readonly RequestMetrics[] = metricsWhere(({ role }) => role === 'failure').map(
   (failure) => {
     const category: CategoryName = METRICS[failure].category;
-    return { noun: (CATEGORIES[category] as Category).noun!, latency: metricFor(category, 'latency')!, failure };
+    return {
+      name: category,
+      noun: (CATEGORIES[category] as Category).noun!,
+      latency: metricFor(category, 'latency')!,
+      failure,
+    };
   },
 );
 
@@ -42,27 +50,53 @@ export interface Traffic<Total> {
   durations: Total | undefined;
 }
 
-/** `totalOf` gives a metric's aggregate or sketch by its name, for a whole run or for a stretch of one. */
-export function trafficOf<Total extends { count: number; sum: number }>(
-  totalOf: (name: string) => Total | undefined,
-): Traffic<Total> {
-  let [requests, failed, judged, most] = [0, 0, 0, 0];
-  let busiest = REQUEST_METRICS[0]!;
-  for (const protocol of REQUEST_METRICS) {
-    const { count = 0, sum = 0 } = totalOf(protocol.failure) ?? {};
-    // A connection that fails has no time, and a script can turn the judging of HTTP statuses off.
-    const own = Math.max(count, totalOf(protocol.latency)?.count ?? 0);
-    if (own > most) [most, busiest] = [own, protocol];
-    requests += own;
-    failed += sum;
-    judged += count;
-  }
-  const durations = totalOf(busiest.latency);
+/** The requests of one protocol. */
+export interface ProtocolTraffic<Total> extends Omit<Traffic<Total>, 'busiest'> {
+  protocol: RequestMetrics;
+  /** How many were found to have failed or not. */
+  judged: number;
+}
+
+/** Gives a metric's aggregate or sketch by its name, for a whole run or for a stretch of one. */
+type TotalOf<Total> = (name: string) => Total | undefined;
+
+export const trafficByProtocol = <Total extends { count: number; sum: number }>(
+  totalOf: TotalOf<Total>,
+): ProtocolTraffic<Total>[] =>
+  REQUEST_METRICS.map((protocol) => {
+    const { count: judged = 0, sum: failed = 0 } = totalOf(protocol.failure) ?? {};
+    const durations = totalOf(protocol.latency);
+    return {
+      protocol,
+      // A connection that fails has no time, and a script can turn the judging of HTTP statuses off.
+      requests: Math.max(judged, durations?.count ?? 0),
+      judged,
+      failed,
+      failedRate: judged === 0 ? null : failed / judged,
+      durations: durations?.count ? durations : undefined,
+    };
+  });
+
+export function trafficOf<Total extends { count: number; sum: number }>(totalOf: TotalOf<Total>): Traffic<Total> {
+  const all = trafficByProtocol(totalOf);
+  const { protocol, durations } = all.reduce((most, each) => (each.requests > most.requests ? each : most));
+  const [failed, judged] = [sumOf(all, (each) => each.failed), sumOf(all, (each) => each.judged)];
   return {
-    requests,
+    requests: sumOf(all, (each) => each.requests),
     failed,
     failedRate: judged === 0 ? null : failed / judged,
-    busiest,
-    durations: durations?.count ? durations : undefined,
+    busiest: protocol,
+    durations,
   };
 }
+
+const LABELS: Record<Protocol, string> = {
+  http: 'HTTP',
+  browser: 'Browser',
+  websocket: 'WebSocket',
+  grpc: 'gRPC',
+  sse: 'Server-sent events',
+};
+
+/** A protocol's name as people write it. */
+export const protocolLabel = (name: string): string => (Object.hasOwn(LABELS, name) ? LABELS[name as Protocol] : name);

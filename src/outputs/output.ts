@@ -1,4 +1,5 @@
 import type { Log } from '../base/log.ts';
+import type { Engine } from '../engine/engine.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
 import type { Window } from '../metrics/window.ts';
@@ -28,6 +29,8 @@ export interface OutputContext {
   /** The script's name as it is shown, and its absolute path. */
   script: { name: string; path: string };
   run: Pick<TestRun, 'options' | 'plan' | 'results' | 'duration' | 'phase'>;
+  /** For the dashboard, which can stop, pause and scale the run. */
+  controlled: { run: TestRun; engine: Engine };
   env: Environment;
   log: Log;
   writeStdout(text: string): void;

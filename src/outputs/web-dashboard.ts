@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { messageOf } from '../base/failure.ts';
 import { isLoopback } from '../net/socket/addresses.ts';
+import { DashboardControl } from '../server/dashboard/control.ts';
 import { serveDashboard } from '../server/dashboard/server.ts';
 import { dashboardSettings } from '../server/dashboard/settings.ts';
 import { reportFile } from './html.ts';
@@ -31,7 +32,8 @@ export async function openDashboard(context: OutputContext): Promise<Output> {
     return report ?? { description: '', close: () => undefined };
   }
 
-  const dashboard = await serveDashboard(record, settings, (error) =>
+  const control = new DashboardControl(context.controlled, settings.token);
+  const dashboard = await serveDashboard(record, control, settings, (error) =>
     warn(`The dashboard failed: ${messageOf(error)}`),
   ).catch(async (error) => {
     await report?.close(undefined);

@@ -1,9 +1,10 @@
 import { printable } from '../base/text.ts';
 import { indent, spaced } from './lines.ts';
 import { markdownTable, markdownText } from './markdown.ts';
-import type { Style } from './style.ts';
+import type { Style, Tone } from './style.ts';
+import { breaksOf, joinCells, wrapped } from './wrap.ts';
 
-export type Cell = string | { text: string; tone: keyof Style };
+export type Cell = string | { text: string; tone: Tone };
 
 export interface Table {
   heading: string[];
@@ -19,22 +20,39 @@ export interface Section {
   table?: Table;
 }
 
-const textOf = (cell: Cell): string => printable(typeof cell === 'string' ? cell : cell.text);
+export const textOf = (cell: Cell): string => printable(typeof cell === 'string' ? cell : cell.text);
 const paint = (cell: Cell, text: string, style: Style): string =>
   typeof cell === 'string' ? text : style[cell.tone](text);
 
 const filled = (sections: readonly Section[]): Section[] =>
   sections.filter(({ lines, table }) => lines?.length || table?.rows.length);
 
-export function tableLines({ heading, rows, figures = [] }: Table, style: Style): string[] {
+const GAP = 2;
+
+/**
+ * `margin` is how far the lines will be indented. In a window that is too narrow, a long text gets a line of its own
+ * above the rest of its row. If that is not enough, each row goes on in a further line. Nothing is cut.
+ */
+export function tableLines({ heading, rows, figures = [] }: Table, style: Style, margin = 4): string[] {
   const all = [heading.map((text): Cell => ({ text, tone: 'dim' })), ...rows];
   const widths = heading.map((_, column) => all.reduce((most, row) => Math.max(most, textOf(row[column]!).length), 0));
+  const room = (style.width ?? Number.POSITIVE_INFINITY) - margin;
+  const excess = widths.reduce((sum, width) => sum + width + GAP, -GAP) - room;
+  const textWidths = widths.map((width, column) => (figures.includes(column) ? 0 : width));
+  const widest = textWidths.indexOf(Math.max(...textWidths));
+  const start = widths.slice(0, widest).reduce((sum, width) => sum + width + GAP, 0);
+  if (excess > 0 && excess <= textWidths[widest]! && (widest === 0 || start + widths[widest]! <= room))
+    widths[widest]! -= excess;
+  const breaks = breaksOf(widths, GAP, room, room - GAP);
   const layOut = (cell: Cell, column: number): string => {
     const text = textOf(cell);
+    if (text.length > widths[column]!) return `${paint(cell, text, style)}\n${' '.repeat(start + widths[column]!)}`;
     const padding = ' '.repeat(widths[column]! - text.length);
     return figures.includes(column) ? padding + paint(cell, text, style) : paint(cell, text, style) + padding;
   };
-  return all.map((row) => row.map(layOut).join('  ').trimEnd());
+  return all.flatMap((row) =>
+    joinCells(row.map(layOut), GAP, breaks, GAP).filter((line, index) => index === 0 || line !== ''),
+  );
 }
 
 export function documentText(sections: readonly Section[], style: Style): string {
@@ -46,7 +64,7 @@ export function documentText(sections: readonly Section[], style: Style): string
     ),
     indent(table ? tableLines(table, style) : [], 4),
   ]);
-  return `\n${spaced(paragraphs).join('\n')}\n`;
+  return `\n${wrapped(spaced(paragraphs), style.width).join('\n')}\n`;
 }
 
 export function documentMarkdown(sections: readonly Section[]): string {

@@ -1,6 +1,12 @@
 type Paint = (text: string) => string;
 
-export type Style = Record<'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan', Paint>;
+export type Tone = 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan';
+
+/** How text is written to one place. */
+export interface Style extends Record<Tone, Paint> {
+  /** The columns that a line may take. Absent if there is no limit, as in a file. */
+  width?: number;
+}
 
 const ansi =
   (on: number, off: number): Paint =>

@@ -9,8 +9,8 @@ import { endpointPattern } from '../metrics/tag-set.ts';
 export const ENDPOINT_ROWS = { compact: 15, full: 50 };
 
 /** A URL without its ids and its query. A name that the script gave stays. */
-const foldedName = (name: string): string =>
-  /^https?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name;
+export const foldedName = (name: string): string =>
+  /^(http|ws)s?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name;
 
 /** With more endpoints than `most`, URLs that differ only in ids or in the query are shown as one. None shows a credential. */
 const namer = ({ endpoints }: Breakdown, most: number): ((name: string) => string) =>

@@ -6,6 +6,7 @@ import { maskSelector, selectorText } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
 import { formatPercent, formatStatistic } from '../render/format.ts';
 import type { Style } from '../render/style.ts';
+import { breaksOf, joinCells, lengthShown } from '../render/wrap.ts';
 import type { CheckCount, Summary } from '../results/summary.ts';
 
 /** One line of a metric list. */
@@ -41,9 +42,17 @@ export function metricRow(
   return { label, cells, isTrend: type === 'trend' };
 }
 
-/** Returns a function that lays out any of `rows` so that all of them line up. */
-export function rowLayout(rows: readonly Row[], style: Style): (row: Row) => string {
-  const labelWidth = rows.reduce((width, { label }) => Math.max(width, label.length), 0) + 3;
+/** The most by which a summary indents its rows. */
+const MARGIN = 4;
+/** In a window, labels leave this many columns for the values. A longer one stands above its values. */
+const VALUES_WIDTH = 30;
+
+/** Returns a function that lays out any of `rows` so that all of them line up. A row too wide for the window takes more lines. */
+export function rowLayout(rows: readonly Row[], style: Style): (row: Row) => string[] {
+  const room = (style.width ?? Number.POSITIVE_INFINITY) - MARGIN;
+  const longest = rows.reduce((width, { label }) => Math.max(width, label.length), 0);
+  const labelWidth = Math.max(0, Math.min(longest + 3, room - VALUES_WIDTH));
+  const hang = labelWidth + 4;
   const widthsOf = (isTrend: boolean): number[] => {
     const widths: number[] = [];
     for (const { cells } of rows.filter((row) => row.isTrend === isTrend)) {
@@ -61,7 +70,10 @@ export function rowLayout(rows: readonly Row[], style: Style): (row: Row) => str
       if (isTrend) return cell.replace(/=(.*)/, (_, value) => `=${style.cyan(value)}`) + padding;
       return (index === 0 ? style.cyan(cell) : style.dim(cell)) + padding;
     });
-    return `${mark} ${label}${style.dim(`${'.'.repeat(labelWidth - label.length)}:`)} ${painted.join(' ')}`.trimEnd();
+    const start = `${mark} ${label}${style.dim(`${'.'.repeat(Math.max(0, labelWidth - label.length))}:`)}`;
+    const breaks = breaksOf(painted.map(lengthShown), 1, room - hang, room - hang);
+    const [first, ...rest] = joinCells(painted, 1, breaks, hang);
+    return label.length > labelWidth ? [start, ' '.repeat(hang) + first, ...rest] : [`${start} ${first}`, ...rest];
   };
 }
 

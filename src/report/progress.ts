@@ -1,14 +1,16 @@
-import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { plural, printable } from '../base/text.ts';
 import { VERSION } from '../base/version.ts';
 import type { TestRun } from '../engine/test-run.ts';
-import { trafficOf } from '../metrics/traffic.ts';
+import { maskSelector } from '../metrics/selector.ts';
+import { protocolLabel } from '../metrics/traffic.ts';
+import type { Window } from '../metrics/window.ts';
 import { executorOf } from '../options/scenarios.ts';
 import { UNTIL_STOPPED } from '../options/workload.ts';
 import { type Plan, progressOf, type ScenarioPlan } from '../plan/plan.ts';
-import { formatClock, formatPercent, formatTime, shorten } from '../render/format.ts';
+import { formatClock, formatPercent, formatStatistic, formatTime, shorten } from '../render/format.ts';
 import type { Style } from '../render/style.ts';
+import { RecentTraffic } from './recent-traffic.ts';
 
 const describeScenario = ({ scenario, workload, maxVUs, iterations = 0, turns }: ScenarioPlan): string =>
   executorOf(scenario).describe(scenario, {
@@ -48,25 +50,30 @@ export function banner(script: string, outputs: readonly string[], plan: Plan, s
   ].join('\n');
 }
 
-/** Turns a run's state into lines. It remembers the last tick, to give the current request rate. */
+const MAX_FAILING = 3;
+
+/** Turns a run's state into lines. */
 export class Progress {
   private readonly run: TestRun;
-  private last = { time: Number.NEGATIVE_INFINITY, requests: 0 };
-  private rate = 0;
+  private readonly recent = new RecentTraffic();
+  private failing: string[] = [];
   private readonly finishedAfter: number[] = [];
 
   constructor(run: TestRun) {
     this.run = run;
   }
 
-  /** Call it when the results have just been brought up to date. */
-  tick(): void {
-    const { loadStart, options } = this.run;
-    const current = { time: now(), requests: this.traffic().requests };
-    const length = current.time - Math.max(this.last.time, loadStart + options.warmUp);
-    if (length <= 0) return;
-    this.rate = ((current.requests - this.last.requests) * 1000) / length;
-    this.last = current;
+  /** Takes each window of the load, once the results have it. */
+  add(window: Window): void {
+    const { results, duration, options } = this.run;
+    this.recent.add(window);
+    this.failing = results.list().flatMap((view) =>
+      results.verdicts(view, duration, false).flatMap(({ threshold: { source, statistic }, passed, value }) => {
+        if (passed || value === undefined) return [];
+        const shown = formatStatistic(view.metric, statistic, value, options.summaryTimeUnit);
+        return `${shorten(printable(maskSelector(view.name)), 40)} ${printable(source)} (${shown})`;
+      }),
+    );
   }
 
   statusLine(): string {
@@ -79,13 +86,28 @@ export class Progress {
     return `${phase === 'load' || phase === 'done' ? loading : phase} (${formatClock(duration + warmedUp)}), ${vus}, ${iterations}`;
   }
 
-  /** Empty until there have been requests. */
-  trafficLine(): string {
-    const { durations, failedRate } = this.traffic();
-    if (this.last.requests === 0 || this.run.phase !== 'load') return '';
-    const rate = this.rate.toFixed(this.rate < 100 ? 1 : 0);
-    const p95 = durations === undefined ? '' : `p(95)=${formatTime(durations.percentile(95))}, `;
-    return `${rate} requests/s; so far ${p95}${formatPercent(failedRate ?? 0)} failed`;
+  /** The last seconds of each protocol that has had requests. */
+  trafficLines(): string[] {
+    const { length, protocols } = this.recent;
+    if (this.run.phase !== 'load' || length <= 0) return [];
+    return protocols.map(({ protocol, requests, durations, failedRate }) => {
+      const rate = (requests * 1000) / length;
+      const what = protocol.name === 'http' ? protocol.noun : `${protocolLabel(protocol.name)} ${protocol.noun}`;
+      const figures = [
+        `${rate.toFixed(rate < 100 ? 1 : 0)} ${what}/s`,
+        ...(durations === undefined ? [] : [`p(95)=${formatTime(durations.percentile(95))}`]),
+        ...(failedRate === null ? [] : [`${formatPercent(failedRate)} failed`]),
+      ];
+      return `last ${Math.max(1, Math.round(length / 1000))}s: ${figures.join(', ')}`;
+    });
+  }
+
+  /** The thresholds that would fail if the run ended now. */
+  failingLines(): string[] {
+    const { failing } = this;
+    if (this.run.phase !== 'load') return [];
+    const more = failing.length > MAX_FAILING ? [`and ${failing.length - MAX_FAILING} more`] : [];
+    return [...failing.slice(0, MAX_FAILING).map((text) => `failing: ${text}`), ...more];
   }
 
   /** A bar for each scenario. */
@@ -93,8 +115,7 @@ export class Progress {
     const { plan, sharedCounters, starts, control } = this.run;
     const names = plan.scenarios.map(({ name }) => shorten(printable(name), 24));
     const nameWidth = Math.max(...names.map((name) => name.length));
-    const barWidth = Math.max(10, Math.min(38, width - nameWidth - 50));
-    return plan.scenarios.map((each, index) => {
+    const rows = plan.scenarios.map((each, index) => {
       const { workload, iterations } = each;
       const { maxVUs } = control.scaled?.index === index ? control.scaled : each;
       const counters = sharedCounters.scenarios[index]!;
@@ -110,13 +131,15 @@ export class Progress {
       if (elapsed < 0)
         state = Number.isFinite(elapsed) && !(index in this.finishedAfter) ? `starts in ${formatClock(-elapsed)}` : '';
       const mark = index in this.finishedAfter ? (fraction === 1 ? style.green('✓') : style.red('✗')) : ' ';
+      return { fraction, mark, state };
+    });
+    // The bar gives way to the figures, which the window's edge would cut.
+    const stateWidth = Math.max(40, ...rows.map(({ state }) => state.length));
+    const barWidth = Math.max(4, Math.min(38, width - nameWidth - stateWidth - 10));
+    return rows.map(({ fraction, mark, state }, index) => {
       const filled = Math.floor(fraction * barWidth);
       const bar = style.cyan('━'.repeat(filled)) + style.dim('─'.repeat(barWidth - filled));
       return `${names[index]!.padEnd(nameWidth)} ${mark} ${bar} ${String(Math.floor(fraction * 100)).padStart(3)}%  ${state}`;
     });
-  }
-
-  private traffic() {
-    return trafficOf((name) => this.run.results.get(name)?.aggregate);
   }
 }

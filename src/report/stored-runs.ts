@@ -4,6 +4,7 @@ import { formatPercent, formatTime, shorten } from '../render/format.ts';
 import type { RunRecord } from '../results/record.ts';
 import { furtherDoubts, verdictWords } from '../results/verdict.ts';
 import { endpointsOf } from './endpoints.ts';
+import { protocolsJson } from './protocol-tables.ts';
 import { summaryData } from './summary-json.ts';
 
 const TONES = { passed: 'green', failed: 'red', incomplete: 'yellow', running: 'cyan' } as const;
@@ -88,6 +89,7 @@ export function recordJson(record: RunRecord): object {
     },
     ...summaryData(summary, { isStdOutTTY: false, isStdErrTTY: false, noColor: true }),
     endpoints,
+    protocols: protocolsJson(summary),
     errors,
     failures,
   };

@@ -3,11 +3,13 @@ import { maskUrls } from '../base/redaction.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
+import { textOf } from '../render/document.ts';
 import { formatPercent, formatStatistic, formatTime, shorten } from '../render/format.ts';
 import { markdownCode, markdownTable, markdownText } from '../render/markdown.ts';
 import { countChecks, type Summary } from '../results/summary.ts';
 import { furtherDoubts, type RunVerdict, verdictWords } from '../results/verdict.ts';
 import { metricRow } from './metric-rows.ts';
+import { protocolTables } from './protocol-tables.ts';
 import { endpointCells, errorCounts } from './tables.ts';
 
 /** These keep a summary well under the 1 MiB that GitHub takes from a step. */
@@ -89,6 +91,14 @@ export function resultsMarkdown(summary: Summary): string {
       [code(origin!), ...columns],
       endpoints.rows.map(([name, ...cells]) => [code(name!), ...cells]),
       1,
+    ),
+    ...protocolTables(summary, false).flatMap(({ title, table }) =>
+      section(
+        title,
+        table.heading,
+        table.rows.map(([name, ...cells]) => [code(textOf(name!)), ...cells.map(textOf)]),
+        1,
+      ),
     ),
     ...section(
       'Trends',

@@ -6,11 +6,14 @@ import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
+import { tableLines } from '../render/document.ts';
 import { formatStatistic, formatTime } from '../render/format.ts';
 import { indent, spaced } from '../render/lines.ts';
 import type { Style } from '../render/style.ts';
+import { wrapped } from '../render/wrap.ts';
 import { type CheckCount, countChecks, type GroupNode, groupTree, type Summary } from '../results/summary.ts';
 import { checkLines, checkRows, markOf, metricRow, rowLayout } from './metric-rows.ts';
+import { protocolTables } from './protocol-tables.ts';
 import { endpointTable, errorTable } from './tables.ts';
 
 export type SummaryMode = 'compact' | 'full' | 'legacy';
@@ -68,9 +71,11 @@ function resultLines(
 
   const categories = TITLES.map((title) => {
     const members = listed.filter(({ metric }) => titleOf(metric) === title);
-    return members.length === 0 ? [] : [`  ${style.bold(title)}`, ...members.map((each) => layOut(rows.get(each)!))];
+    return members.length === 0
+      ? []
+      : [`  ${style.bold(title)}`, ...members.flatMap((each) => layOut(rows.get(each)!))];
   });
-  return spaced([totals.map(layOut), indent(checkLines(checks, style), 2), ...categories]);
+  return spaced([totals.flatMap(layOut), indent(checkLines(checks, style), 2), ...categories]);
 }
 
 /** The full summary's block for each scenario, with its groups inside; then the groups of setup and teardown. */
@@ -137,7 +142,7 @@ function legacyLines(summary: Summary, style: Style): string[] {
   return [
     ...spaced([
       indent(groupLines(groupTree(results.breakdown), style), 5),
-      indent(rows.map(rowLayout(rows, style)), 3),
+      indent(rows.flatMap(rowLayout(rows, style)), 3),
     ]),
     '',
   ];
@@ -170,11 +175,14 @@ export function summaryText(summary: Summary, mode: SummaryMode, style: Style): 
         ];
   sections.push(
     section('ENDPOINTS', indent(endpointTable(summary, full, style), 2), style),
+    ...protocolTables(summary, full).map(({ title, table }) =>
+      section(title.toUpperCase(), indent(tableLines(table, style), 2), style),
+    ),
     section('ERRORS', indent(errorTable(summary, full, style), 2), style),
     section('THE GENERATOR MAY HAVE DISTORTED THESE RESULTS', warningLines(summary, style), style),
     warmUp > 0
       ? [style.dim(`  The first ${formatTime(warmUp)} of the load were a warm-up, and are left out.`), '']
       : [],
   );
-  return `\n${spaced(sections).join('\n')}\n`;
+  return `\n${wrapped(spaced(sections), style.width).join('\n')}\n`;
 }

@@ -8,7 +8,7 @@ import type { Summary } from '../results/summary.ts';
 import { ENDPOINT_ROWS, endpointsOf, failureKinds, joinEndpoints } from './endpoints.ts';
 
 const ERROR_ROWS = 10;
-const NAME_WIDTH = 60;
+export const NAME_WIDTH = 60;
 
 /** Requests, failures and `http_req_duration` for each method and name, the busiest first. */
 export function endpointCells(summary: Summary, full: boolean): { heading: string[]; rows: string[][] } {

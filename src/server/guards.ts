@@ -5,12 +5,23 @@ import { hostname } from 'node:os';
 import { bareHost, isLoopback } from '../net/socket/addresses.ts';
 import { HttpError } from './http.ts';
 
+const hostOf = ({ headers }: IncomingMessage): string =>
+  bareHost(/^(\[[^\]]+\]|[^:]+)(:\d*)?$/.exec(headers.host ?? '')?.[1] ?? '');
+
+const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-forwarded-host', 'x-real-ip', 'via'];
+
+/** Whether a request came over loopback, and shows no sign that a proxy has passed it on for somebody else. */
+export const isFromThisMachine = (request: IncomingMessage): boolean =>
+  isLoopback(request.socket.remoteAddress?.replace(/^::ffff:/, '') ?? '') &&
+  isLoopback(hostOf(request)) &&
+  !PROXY_HEADERS.some((name) => name in request.headers);
+
 /**
  * Refuses a request that is meant for another name, which is how a page on the web reaches a private server through
  * its own DNS record. An address cannot be turned that way, so a server that is not on loopback takes any.
  */
 export function checkHost(request: IncomingMessage, listensOn: string, otherNames: readonly string[] = []): void {
-  const name = bareHost(/^(\[[^\]]+\]|[^:]+)(:\d*)?$/.exec(request.headers.host ?? '')?.[1] ?? '');
+  const name = hostOf(request);
   if (isLoopback(name) || [listensOn, ...otherNames].map(bareHost).includes(name)) return;
   if (!isLoopback(listensOn) && (isIP(name) !== 0 || name === bareHost(hostname()))) return;
   throw new HttpError(403, `This server does not answer to the name "${name}". Use its address instead.`);
@@ -61,5 +72,10 @@ export class TokenGuard {
     const { name, value } = this.cookie;
     const secure = headers.origin?.startsWith('https:') ? '; Secure' : '';
     return `${name}=${value}; Path=/; Max-Age=${MONTH}; HttpOnly; SameSite=Lax${secure}`;
+  }
+
+  /** The Set-Cookie header that signs a browser out. */
+  get expiredCookie(): string {
+    return `${this.cookie.name}=; Path=/; Max-Age=0; HttpOnly; SameSite=Lax`;
   }
 }

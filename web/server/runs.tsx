@@ -24,11 +24,26 @@ const COLUMNS: Column<RunRow>[] = [
   fault('Failed', (row) => row.failedRate, percent),
 ];
 
+interface RunListProps {
+  title: string;
+  runs: RunRow[];
+  total: number;
+  /** A run's number on the charts above the list, or 0 if it is not on them. */
+  numberOf?(run: RunRow): number;
+}
+
 /** Runs, of which two can be ticked and compared. The older of the two is the baseline. */
-export function RunList({ title, runs, total }: { title: string; runs: RunRow[]; total: number }) {
-  const [ticked, setTicked] = useState<string[]>([]);
-  const toggle = (id: string): void =>
-    setTicked(ticked.includes(id) ? ticked.filter((each) => each !== id) : [...ticked.slice(-1), id]);
+export function RunList({ title, runs, total, numberOf }: RunListProps) {
+  // The ticks are kept in the tab's history, so that they are there again after Back.
+  const [ticked, setTicked] = useState<string[]>(history.state?.ticked ?? []);
+  function toggle(id: string): void {
+    const next = ticked.includes(id) ? ticked.filter((each) => each !== id) : [...ticked.slice(-1), id];
+    history.replaceState({ ticked: next }, '');
+    setTicked(next);
+  }
+  const numbers: Column<RunRow>[] = numberOf
+    ? [{ title: 'Run', value: numberOf, cell: (run) => (numberOf(run) ? `Run\u00a0${numberOf(run)}` : '–') }]
+    : [];
   const [candidate, baseline] = runs.filter(({ id }) => ticked.includes(id));
   const tick: Column<RunRow> = {
     title: '',
@@ -36,6 +51,7 @@ export function RunList({ title, runs, total }: { title: string; runs: RunRow[];
     cell: ({ id }) => (
       <input
         type="checkbox"
+        autocomplete="off"
         aria-label={`Compare run ${id}`}
         checked={ticked.includes(id)}
         onChange={() => toggle(id)}
@@ -52,7 +68,7 @@ export function RunList({ title, runs, total }: { title: string; runs: RunRow[];
     );
   return (
     <Section id="runs" title={title} note={action}>
-      <Table columns={[tick, ...COLUMNS]} rows={runs} total={total} sortBy="Started" fold={25} />
+      <Table columns={[tick, ...numbers, ...COLUMNS]} rows={runs} total={total} sortBy="Started" fold={25} />
     </Section>
   );
 }

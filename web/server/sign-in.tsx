@@ -1,13 +1,20 @@
 import { useRef, useState } from 'preact/hooks';
 
+/** No token has other characters, and a header cannot carry them. */
+export const bearer = (token: string): string => `Bearer ${token.trim().replace(/[^ -~]/g, '?')}`;
+
+export async function signOut(): Promise<void> {
+  await fetch('/api/v1/session', { method: 'DELETE' }).catch(() => undefined);
+  location.reload();
+}
+
 export function SignIn() {
   const field = useRef<HTMLInputElement>(null);
   const [problem, setProblem] = useState('');
 
   async function submit(event: Event): Promise<void> {
     event.preventDefault();
-    // No token has other characters, and a header cannot carry them.
-    const authorization = `Bearer ${field.current!.value.trim().replace(/[^ -~]/g, '?')}`;
+    const authorization = bearer(field.current!.value);
     const response = await fetch('/api/v1/session', { method: 'POST', headers: { authorization } }).catch(
       () => undefined,
     );

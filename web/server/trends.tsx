@@ -23,7 +23,7 @@ const TEST_COLUMNS: Column<TestRow>[] = [
     title: 'Test',
     kind: 'main',
     value: ({ latest }) => latest.test,
-    cell: ({ latest }) => <a href={trendPath(latest.test)}>{latest.test}</a>,
+    cell: ({ latest }) => <a href={trendPath(latest.test, latest.id)}>{latest.test}</a>,
   },
   {
     title: 'Last status',
@@ -60,7 +60,7 @@ export function Trend({ test, runs, total }: PageOf<'trend'>) {
   const x = ended.map((_, index) => index + 1);
   const xAxis: Axis = {
     format: (number) => (ended[number - 1] ? `Run ${number}` : ''),
-    describe: (number) => date(ended[number - 1]!.startedAt),
+    describe: (number) => `Run ${number}, ${date(ended[number - 1]!.startedAt)}`,
     steps: WHOLE_STEPS,
   };
   const passed = ended.filter(({ status }) => status === 'passed').length;
@@ -86,7 +86,7 @@ export function Trend({ test, runs, total }: PageOf<'trend'>) {
           ))}
         </div>
       )}
-      <RunList title="Runs" runs={runs} total={total} />
+      <RunList title="Runs" runs={runs} total={total} numberOf={(run) => ended.indexOf(run) + 1} />
     </>
   );
 }

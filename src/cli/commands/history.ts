@@ -46,7 +46,7 @@ function list(args: Args, store: Store): void {
   if (format === 'json') write(jsonText(shown.map(({ frames, ...listing }) => listing)));
   else if (all.length === 0) write(`There are no runs${test === undefined ? '' : ` of ${test}`} in ${store.path}.\n`);
   else if (format === 'markdown') write(documentMarkdown([{ title: 'Runs', table: listTable(shown) }]));
-  else write(`${[...tableLines(listTable(shown), style), ...more].join('\n')}\n`);
+  else write(`${[...tableLines(listTable(shown), style, 0), ...more].join('\n')}\n`);
 }
 
 function exportRun({ flags, operands }: Args, store: Store): void {

@@ -85,6 +85,7 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
   const context = {
     script: source,
     run,
+    controlled: { run, engine },
     env: process.env,
     log,
     writeStdout: print,
@@ -103,7 +104,7 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
   const onWindow = (window: Window): void => {
     recording?.addWindow(window, engine.problems.counted(), run.control.pausedFor);
     for (const output of outputs) output.addWindow?.(window);
-    if (run.phase === 'load' && window.phase !== 'setup') display?.tick();
+    if (run.phase === 'load' && window.phase !== 'setup') display?.tick(window);
   };
   const remoteAgents = startAgents ? startAgents(takingSamples.length > 0) : undefined;
   let conclusion: Conclusion | undefined;

@@ -1,5 +1,7 @@
 import { now } from '../../base/clock.ts';
 import type { TestRun } from '../../engine/test-run.ts';
+import type { Window } from '../../metrics/window.ts';
+import { wrapped } from '../../render/wrap.ts';
 import { Progress } from '../../report/progress.ts';
 import { isLive, type Terminal } from '../terminal.ts';
 
@@ -21,17 +23,17 @@ export class ProgressDisplay {
     if (isLive(process.stdout)) this.redrawing = setInterval(() => this.redraw(), REDRAW);
   }
 
-  tick(): void {
+  tick(window: Window): void {
     const { progress } = this;
+    progress.add(window);
     // The second in which the warm-up ends comes as two windows.
     if (now() - this.tickedAt < REDRAW) return;
     this.tickedAt = now();
-    progress.tick();
     this.ticks++;
     if (this.redrawing !== undefined || (this.ticks > SLOW_PERIOD && this.ticks % SLOW_PERIOD !== 0)) return;
     this.terminal.write(
       process.stdout,
-      `${[progress.statusLine(), progress.trafficLine()].filter(Boolean).join(', ')}\n`,
+      `${[progress.statusLine(), ...progress.trafficLines(), ...progress.failingLines()].join('; ')}\n`,
     );
   }
 
@@ -51,6 +53,7 @@ export class ProgressDisplay {
     const { progress } = this;
     const style = this.terminal.style(process.stdout);
     const bars = progress.scenarioLines(process.stdout.columns || 80, style);
-    return [progress.statusLine(), ...bars, style.dim(progress.trafficLine())].filter(Boolean);
+    const below = [...progress.trafficLines().map(style.dim), ...progress.failingLines().map(style.red)];
+    return wrapped([progress.statusLine(), ...bars, ...below], style.width);
   }
 }

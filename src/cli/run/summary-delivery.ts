@@ -4,7 +4,6 @@ import { fileProblem, invalid } from '../../base/failure.ts';
 import { makeFolder } from '../../base/folders.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { TestRun } from '../../engine/test-run.ts';
-import { PLAIN } from '../../render/style.ts';
 import { machineReadableSummary, summaryData, summaryExport } from '../../report/summary-json.ts';
 import { summaryText } from '../../report/summary-text.ts';
 import type { Summary } from '../../results/summary.ts';
@@ -17,8 +16,8 @@ const STREAMS = new Map<string, NodeJS.WriteStream>([
   ['/dev/stderr', process.stderr],
 ]);
 
-/** Fails now, rather than after an hour's load, if the export cannot be written. It changes nothing on the disk. */
-export function checkExportPath(path: string): void {
+/** Fails now, rather than after an hour's load, if the flag's file cannot be written. It changes nothing on the disk. */
+export function checkExportPath(path: string, flag = '--summary-export'): void {
   if (STREAMS.has(path)) return;
   try {
     let nearest = resolve(path);
@@ -27,7 +26,7 @@ export function checkExportPath(path: string): void {
     if (statSync(nearest).isDirectory() === isItself) throw { code: isItself ? 'EISDIR' : 'ENOTDIR' };
     accessSync(nearest, constants.W_OK);
   } catch (error) {
-    throw invalid(`--summary-export: cannot write ${path}: ${fileProblem(error)}.`);
+    throw invalid(`${flag}: cannot write ${path}: ${fileProblem(error)}.`);
   }
 }
 
@@ -62,7 +61,11 @@ export async function deliverSummary(
   const machineReadable = options.newMachineReadableSummary ? machineReadableSummary(summary, script) : undefined;
   if (options.summaryExport)
     write(options.summaryExport, `${JSON.stringify(machineReadable ?? summaryExport(summary), null, 2)}\n`);
-  const state = { isStdOutTTY: isLive(process.stdout), isStdErrTTY: isLive(process.stderr), noColor: style === PLAIN };
+  const state = {
+    isStdOutTTY: isLive(process.stdout),
+    isStdErrTTY: isLive(process.stderr),
+    noColor: !terminal.hasColours(process.stdout),
+  };
   const files = await run.handleSummary(() => machineReadable ?? summaryData(summary, state));
   // If the script's own summary has gone wrong, the results must still be seen somewhere.
   if (files?.map(([target, content]) => write(target, content)).every(Boolean)) return false;

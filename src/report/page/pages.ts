@@ -1,5 +1,5 @@
 // The pages that the browser's code can show. Like view.ts, this is read on both sides.
-import type { RunView, Status } from './view.ts';
+import type { Latency, RunView, Status } from './view.ts';
 
 /** A run in a list. */
 export interface RunRow {
@@ -53,7 +53,39 @@ export interface StoredRun {
   run: RunView;
 }
 
-export type Page =
+/** What the dashboard's controls show. */
+export interface ControlState {
+  /** Whether this reader may give orders: freely, with the token, or not at all. */
+  access: 'open' | 'token' | 'none';
+  paused: boolean;
+  /** The load has ended, or has been told to. */
+  isOver: boolean;
+  /** Null unless a scenario is externally controlled. */
+  scale: { vus: number; maxVUs: number } | null;
+}
+
+/** One rate of a capacity search. */
+export interface CapacityRow extends Omit<Latency, 'p90'> {
+  rate: number;
+  achieved: number;
+  requestRate: number | null;
+  failed: number | null;
+  held: boolean;
+  /** Why it has not held. */
+  faults: string;
+}
+
+export interface CapacityView {
+  script: string;
+  facts: string[];
+  tone: 'good' | 'warn' | 'bad';
+  finding: string;
+  explanation: string[];
+  capacity: number | null;
+  curve: CapacityRow[];
+}
+
+type Content =
   | { kind: 'report'; run: RunView }
   | { kind: 'live'; run: RunView }
   | ({ kind: 'run'; previous: string | null } & StoredRun)
@@ -61,8 +93,12 @@ export type Page =
   | { kind: 'tests'; tests: TestRow[] }
   | { kind: 'trend'; test: string; runs: RunRow[]; total: number }
   | { kind: 'compare'; baseline: StoredRun; candidate: StoredRun; comparison: ComparisonView }
+  | ({ kind: 'capacity' } & CapacityView)
   | { kind: 'sign-in' }
   | { kind: 'problem'; message: string };
+
+/** `isSignedIn` is set on a team server that has a token. */
+export type Page = Content & { isSignedIn?: true };
 
 export type PageOf<Kind extends Page['kind']> = Extract<Page, { kind: Kind }>;
 

@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http';
-import { ExitCode, Failure, messageOf } from '../../base/failure.ts';
+import { Failure, messageOf } from '../../base/failure.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import type { HostAndPort } from '../../options/addresses.ts';
-import { boolean, isRecord, OptionError, type Reader } from '../../options/readers.ts';
-import { vuCount } from '../../options/stages.ts';
+import { isRecord, OptionError } from '../../options/readers.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
 import { HttpError, type Listening, listen, readBody, sendJson } from '../http.ts';
 import { groupsOf, metricsOf, type Resource, statusOf } from './documents.ts';
+import { changeStatus } from './status.ts';
 
 const MAX_BYTES = 32 * 2 ** 20;
 
@@ -62,28 +62,7 @@ class Api {
   }
 
   private async changeStatus(request: IncomingMessage): Promise<Resource> {
-    const { run, engine } = this;
-    const { control } = run;
-    const attributes = await attributesOf(request);
-    const read = <T>(name: string, reader: Reader<T>): T | undefined =>
-      (attributes[name] ?? null) === null ? undefined : reader(attributes[name], name);
-    const [stopped, paused] = [read('stopped', boolean), read('paused', boolean)];
-    const [vus, maxVUs] = [read('vus', vuCount), read('vus-max', vuCount)];
-    if (stopped) {
-      engine.state.stop(ExitCode.stoppedByApi, 'the test was stopped through the REST API');
-      return this.status();
-    }
-    const scales = vus !== undefined || maxVUs !== undefined;
-    if ((paused || scales) && (run.phase === 'teardown' || run.phase === 'done' || engine.state.stopped !== null))
-      throw new HttpError(409, 'The load is over.');
-    if (paused && run.phase !== 'init' && run.warmedUp < run.options.warmUp)
-      throw new HttpError(409, 'The test cannot be paused until its warm-up is over.');
-    if (scales) await control.scale({ vus, maxVUs });
-    if (paused !== undefined && paused !== control.isPaused) {
-      engine.log({ level: 'info', message: paused ? 'The test is paused.' : 'The test goes on.' });
-      if (paused) control.pause();
-      else control.resume();
-    }
+    await changeStatus(this.run, this.engine, await attributesOf(request), 'the REST API');
     return this.status();
   }
 

@@ -5,8 +5,9 @@ import { runView } from '../../report/page/run-view.ts';
 import type { RunView } from '../../report/page/view.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
-import { type Handler, HttpError, listen, SAFE_HEADERS, send } from '../http.ts';
+import { type Handler, HttpError, listen, SAFE_HEADERS, send, sendJson } from '../http.ts';
 import { paced } from '../paced.ts';
+import type { DashboardControl } from './control.ts';
 import type { DashboardSettings } from './settings.ts';
 
 /** How long open pages get to take the final state, in milliseconds. */
@@ -24,22 +25,34 @@ const event = (view: RunView): string => `data: ${JSON.stringify(view)}\n\n`;
 
 export async function serveDashboard(
   record: RunRecord,
+  control: DashboardControl,
   { host, port }: DashboardSettings,
   onFault: (error: unknown) => void,
 ): Promise<Dashboard> {
   const streams = new Set<ServerResponse>();
   const current = paced(() => runView(record, true));
 
-  const handle: Handler = (request, response, { pathname }) => {
+  const { startedAt } = record.header;
+  const sendControl = (stream: ServerResponse): void =>
+    void stream.write(`event: control\ndata: ${JSON.stringify(control.stateFor(stream.req))}\n\n`);
+
+  const handle: Handler = async (request, response, { pathname }) => {
     checkHost(request, host);
     checkOrigin(request);
-    if (request.method !== 'GET' && request.method !== 'HEAD')
-      throw new HttpError(405, 'The dashboard can only be read.');
-    if (pathname === '/' || /^\/ui\/?$/.test(pathname))
+    if (request.method === 'POST' && pathname === '/control') {
+      await control.obey(request, startedAt);
+      // The run may have ended meanwhile.
+      for (const stream of streams) if (!stream.writableEnded) sendControl(stream);
+      sendJson(response, control.stateFor(request));
+    } else if (request.method !== 'GET' && request.method !== 'HEAD')
+      throw new HttpError(405, 'Pages can only be read. Orders are posted to /control.');
+    else if (pathname === '/run') sendJson(response, { startedAt });
+    else if (pathname === '/' || /^\/ui\/?$/.test(pathname))
       send(response, 200, 'text/html', pageHtml({ kind: 'live', run: current() }));
     else if (pathname === '/report') send(response, 200, 'text/html', pageHtml({ kind: 'report', run: current() }));
     else if (pathname === '/events') {
       response.writeHead(200, { ...SAFE_HEADERS, 'content-type': 'text/event-stream' }).write(event(current()));
+      sendControl(response);
       streams.add(response.on('close', () => streams.delete(response)));
     } else throw new HttpError(404, 'There is no such page.');
   };
@@ -49,7 +62,10 @@ export async function serveDashboard(
   const broadcast = (takers: readonly ServerResponse[], view: () => RunView): void => {
     try {
       const text = takers.length > 0 ? event(view()) : '';
-      for (const stream of takers) stream.write(text);
+      for (const stream of takers) {
+        stream.write(text);
+        sendControl(stream);
+      }
     } catch (error) {
       onFault(error);
     }

@@ -4,6 +4,7 @@ import { splitPair } from '../../base/text.ts';
 import type { Environment } from '../../options/layers.ts';
 import { boolean, integer, positiveDuration, type Reader, text } from '../../options/readers.ts';
 import { percentDecoded, readSetting } from '../../options/settings.ts';
+import { readToken } from '../team/protocol.ts';
 
 export interface DashboardSettings {
   host: string;
@@ -14,7 +15,12 @@ export interface DashboardSettings {
   open: boolean;
   /** Where the report goes, or empty. */
   export: string;
+  /** With it, other machines can control the run. */
+  token: string | undefined;
 }
+
+/** It is no argument, because those show in the list of processes. */
+export const TOKEN_VARIABLE = 'LOADWRIGHT_DASHBOARD_TOKEN';
 
 const KEYS = ['host', 'port', 'period', 'open', 'export'];
 /** k6 takes these too. */
@@ -48,5 +54,6 @@ export function dashboardSettings(
     period: read('period', period, 1000),
     open: read('open', boolean, false),
     export: read('export', text, ''),
+    token: readToken(env[TOKEN_VARIABLE], TOKEN_VARIABLE),
   };
 }

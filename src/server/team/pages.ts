@@ -16,22 +16,16 @@ const listed = (all: readonly Listing[]) => ({ runs: all.slice(0, MAX_LISTED).ma
 
 const hasEnded = ({ exitCode }: Listing): boolean => exitCode !== null;
 
-function testRows(all: readonly Listing[]): TestRow[] {
-  const tests = new Map<string, TestRow>();
-  for (const listing of all) {
-    const row = tests.get(listing.test) ?? { latest: rowOf(listing), runs: 0, p95s: [] };
-    tests.set(listing.test, row);
-    row.runs++;
-    if (hasEnded(listing) && listing.p95 !== null && row.p95s.length < SPARKLINE) row.p95s.unshift(listing.p95);
-  }
-  return [...tests.values()];
+function testRow(runs: readonly Listing[]): TestRow {
+  const p95s = runs.filter(hasEnded).flatMap(({ p95 }) => p95 ?? []);
+  return { latest: rowOf(runs[0]!), runs: runs.length, p95s: p95s.slice(0, SPARKLINE).reverse() };
 }
 
 function runPage(runs: Runs, id: string): Page {
   const listing = runs.listing(id);
-  const previous = runs.store
-    .list({ test: listing.test })
-    .find((each) => each.startedAt < listing.startedAt && hasEnded(each));
+  const previous = runs.tests
+    .find(id, listing.test)
+    ?.find((each) => each.startedAt < listing.startedAt && hasEnded(each));
   return { kind: 'run', id, run: runs.view(listing), previous: previous?.id ?? null };
 }
 
@@ -57,8 +51,8 @@ export function pageAt(runs: Runs, { pathname, searchParams }: URL): Page {
   if (pathname === '/') return { kind: 'runs', ...listed(runs.store.list()) };
   if (pathname === '/compare') return comparePage(runs, searchParams);
   if (pathname !== '/trends') throw new HttpError(404, 'There is no such page.');
-  if (test === null) return { kind: 'tests', tests: testRows(runs.store.list()) };
-  const all = runs.store.list({ test });
-  if (all.length === 0) throw new HttpError(404, `There is no test named "${test}" on this server.`);
+  if (test === null) return { kind: 'tests', tests: runs.tests.all().map(testRow) };
+  const all = runs.tests.find(searchParams.get('run'), test);
+  if (all === undefined) throw new HttpError(404, `There is no test named "${test}" on this server.`);
   return { kind: 'trend', test, ...listed(all) };
 }

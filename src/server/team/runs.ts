@@ -6,6 +6,7 @@ import { applyFrame, type Frame, framesOfFile, inflatedSize, PREAMBLE } from '..
 import type { RunRecord } from '../../results/record.ts';
 import { HttpError } from '../http.ts';
 import { paced } from '../paced.ts';
+import { Tests } from './tests.ts';
 
 /** How many runs stay in memory: those that are being uploaded or looked at. */
 const KEPT = 24;
@@ -48,12 +49,14 @@ function unseen(frames: readonly Frame[], from: number | undefined, stored: numb
 /** The store's runs, decoded once for all the uploads and pages that need them. */
 export class Runs {
   readonly store: Store;
+  readonly tests: Tests;
   private readonly records = new Map<string, Kept>();
   private readonly views = new Map<string, () => RunView>();
   private writing: Promise<unknown> = Promise.resolve();
 
   constructor(store: Store) {
     this.store = store;
+    this.tests = new Tests(store);
   }
 
   listing(id: string): Listing {

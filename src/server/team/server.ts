@@ -42,6 +42,9 @@ export function serveTeam(store: Store, settings: TeamSettings, onFault: (error:
   }
 
   async function api(request: IncomingMessage, response: ServerResponse, url: URL): Promise<void> {
+    // The cookie cannot write, and whoever has it may give it up.
+    if (request.method === 'DELETE' && url.pathname === `${API}/session`)
+      return sendJson(response, { ok: true }, 200, guard && { 'set-cookie': guard.expiredCookie });
     guard?.check(request);
     const [, id = ''] = /^\/api\/v1\/runs\/([\w-]+)/.exec(url.pathname) ?? [];
     const method = request.method === 'HEAD' ? 'GET' : request.method;
@@ -84,6 +87,7 @@ export function serveTeam(store: Store, settings: TeamSettings, onFault: (error:
     checkOrigin(request);
     if (url.pathname.startsWith('/api/')) return api(request, response, url);
     const [status, found] = page(request, url);
+    if (guard && found.kind !== 'sign-in') found.isSignedIn = true;
     // An open page keeps itself fresh by asking for its own address as JSON.
     if (request.headers.accept === 'application/json') return sendJson(response, found, status);
     return send(response, status, 'text/html', pageHtml(found));

@@ -1,0 +1,159 @@
+// What is shown of each protocol. The terminal, Markdown, JSON and the pages all draw from these plans.
+import type { MetricName, Protocol } from '../metrics/catalog.ts';
+import { protocolLabel } from '../metrics/traffic.ts';
+
+export interface Figure {
+  label: string;
+  metric: string;
+  stat: 'count' | 'sum' | 'rate' | 'frequency' | 'avg' | 'max' | 'p50' | 'p75' | 'p95' | 'p99';
+  fault?: true;
+}
+interface ChartPlan {
+  title: string;
+  lines: Figure[];
+  by?: string[];
+}
+interface TablePlan {
+  title: string;
+  by: string[];
+  columns: Figure[];
+  opens?: ChartPlan[];
+}
+
+export interface ProtocolPlan {
+  protocol: Protocol;
+  tiles: Figure[];
+  charts: ChartPlan[];
+  /** `heading` stands above a table where there is no section around it. */
+  tables: (TablePlan & { heading: string })[];
+}
+
+const figure = (label: string, metric: MetricName, stat: Figure['stat']): Figure => ({ label, metric, stat });
+const failed = (metric: MetricName): Figure => ({ ...figure('Failed', metric, 'avg'), fault: true });
+const percentiles = (metric: MetricName): Figure[] =>
+  (['p50', 'p95', 'p99'] as const).map((stat) => figure(stat, metric, stat));
+const times = (title: string, metric: MetricName): ChartPlan => ({ title, lines: percentiles(metric) });
+const errors = (metric: MetricName): ChartPlan => ({ title: 'Errors', lines: [failed(metric)] });
+const messages = (title: string, sent: MetricName, received: MetricName): ChartPlan => ({
+  title,
+  lines: [figure('sent', sent, 'rate'), figure('received', received, 'rate')],
+});
+
+const requestTiles = (noun: string, duration: MetricName, failure: MetricName): Figure[] => [
+  figure(noun, duration, 'count'),
+  failed(failure),
+  figure('Median latency', duration, 'p50'),
+  figure('p95 latency', duration, 'p95'),
+];
+
+const requestCharts = (noun: string, duration: MetricName, failure: MetricName): ChartPlan[] => [
+  { title: `${noun} a second`, lines: [figure(noun.toLowerCase(), duration, 'frequency')] },
+  times('Latency', duration),
+  errors(failure),
+];
+
+const GRPC_CHARTS: ChartPlan[] = [
+  { title: 'Calls a second, by status', lines: [figure('calls', 'grpc_req_duration', 'frequency')], by: ['status'] },
+  times('Latency', 'grpc_req_duration'),
+  errors('loadwright_grpc_failed'),
+  messages('Stream messages a second', 'grpc_streams_msgs_sent', 'grpc_streams_msgs_received'),
+];
+const GRPC_MESSAGES = [
+  figure('Sent', 'grpc_streams_msgs_sent', 'sum'),
+  figure('Received', 'grpc_streams_msgs_received', 'sum'),
+];
+const CALLS = figure('Calls', 'grpc_req_duration', 'count');
+
+const SOCKET_CHARTS: ChartPlan[] = [
+  { title: 'New sessions a second', lines: [figure('sessions', 'ws_sessions', 'rate')] },
+  messages('Messages a second', 'ws_msgs_sent', 'ws_msgs_received'),
+  times('Connect time', 'ws_connecting'),
+  times('Session length', 'ws_session_duration'),
+  times('Ping time', 'ws_ping'),
+  errors('loadwright_ws_failed'),
+];
+const SOCKET_FIGURES = [
+  figure('Sessions', 'ws_sessions', 'sum'),
+  failed('loadwright_ws_failed'),
+  figure('Sent', 'ws_msgs_sent', 'sum'),
+  figure('Received', 'ws_msgs_received', 'sum'),
+  figure('Connect p95', 'ws_connecting', 'p95'),
+  figure('Session p50', 'ws_session_duration', 'p50'),
+];
+
+const STREAM_CHARTS: ChartPlan[] = [
+  { title: 'Events a second', lines: [figure('events', 'sse_events', 'rate')] },
+  times('Time to the first event', 'sse_time_to_first_event'),
+  times('Gap between events', 'sse_event_gap'),
+];
+const STREAM_FIGURES = [
+  figure('Streams', 'sse_time_to_first_event', 'count'),
+  figure('Events', 'sse_events', 'sum'),
+  figure('First p50', 'sse_time_to_first_event', 'p50'),
+  figure('First p95', 'sse_time_to_first_event', 'p95'),
+  figure('Gap p50', 'sse_event_gap', 'p50'),
+  figure('Gap p95', 'sse_event_gap', 'p95'),
+];
+
+/** Web vitals are judged at the 75th percentile. */
+const vital = (name: 'ttfb' | 'fcp' | 'lcp' | 'inp' | 'cls'): Figure =>
+  figure(`${name.toUpperCase()} p75`, `browser_web_vital_${name}`, 'p75');
+const VITALS = (['ttfb', 'fcp', 'lcp', 'inp', 'cls'] as const).map(vital);
+const VITAL_CHARTS: ChartPlan[] = [
+  { title: 'Loading', lines: (['ttfb', 'fcp', 'lcp'] as const).map(vital) },
+  { title: 'Interaction to next paint', lines: [vital('inp')] },
+  { title: 'Layout shift', lines: [vital('cls')] },
+];
+const LOADS = figure('Loads', 'browser_web_vital_ttfb', 'count');
+
+const byName = (protocol: Protocol, title: string, columns: Figure[], opens: ChartPlan[]) => ({
+  heading: `${protocolLabel(protocol)} by ${title === 'URL' ? title : title.toLowerCase()}`,
+  title,
+  by: ['name'],
+  columns,
+  opens,
+});
+
+const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
+  // Its table is that of the endpoints.
+  http: {
+    tiles: requestTiles('Requests', 'http_req_duration', 'http_req_failed'),
+    charts: requestCharts('Requests', 'http_req_duration', 'http_req_failed'),
+    tables: [],
+  },
+  grpc: {
+    tiles: [...requestTiles('Calls', 'grpc_req_duration', 'loadwright_grpc_failed'), ...GRPC_MESSAGES],
+    charts: GRPC_CHARTS,
+    tables: [
+      byName(
+        'grpc',
+        'Method',
+        [CALLS, failed('loadwright_grpc_failed'), ...percentiles('grpc_req_duration'), ...GRPC_MESSAGES],
+        GRPC_CHARTS,
+      ),
+      {
+        heading: 'gRPC by status',
+        title: 'Method and status',
+        by: ['name', 'status'],
+        columns: [CALLS, ...percentiles('grpc_req_duration')],
+      },
+    ],
+  },
+  websocket: {
+    tiles: SOCKET_FIGURES,
+    charts: SOCKET_CHARTS,
+    tables: [byName('websocket', 'URL', SOCKET_FIGURES, SOCKET_CHARTS)],
+  },
+  sse: { tiles: STREAM_FIGURES, charts: STREAM_CHARTS, tables: [byName('sse', 'URL', STREAM_FIGURES, STREAM_CHARTS)] },
+  browser: {
+    tiles: [LOADS, ...VITALS],
+    charts: [...VITAL_CHARTS, ...requestCharts('Requests', 'browser_http_req_duration', 'browser_http_req_failed')],
+    tables: [byName('browser', 'Page', [LOADS, ...VITALS], VITAL_CHARTS)],
+  },
+};
+
+/** Those of the protocols that have run. */
+export const protocolPlans = (hasSamples: (metric: string) => boolean): ProtocolPlan[] =>
+  Object.entries(PLANS)
+    .map(([protocol, plan]) => ({ protocol: protocol as Protocol, ...plan }))
+    .filter(({ charts }) => charts.some(({ lines }) => lines.some(({ metric }) => hasSamples(metric))));
