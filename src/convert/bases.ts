@@ -1,67 +1,75 @@
 import { printable } from '../base/text.ts';
-import { Literals, quoted } from './code.ts';
+import { comment, Literals, quoted } from './code.ts';
 import type { Pair, Plan } from './plan.ts';
 import type { Variables } from './variables.ts';
 
-/** A URL's scheme, its account if it has one, and its host. */
-const ORIGIN = /^(https?:\/\/)([^/?#]*@)?([^/?#]*)/i;
+const ORIGIN = /^https?:\/\/[^/?#@]*(?=[/?#]|$)/i;
 
-const originOf = (url: string): string | undefined => {
-  const [, scheme, , host] = ORIGIN.exec(url) ?? [];
-  return scheme && scheme + host;
-};
+export const isUnder = (url: string, base: string): boolean =>
+  url.startsWith(base) && /^([/?#]|$)/.test(url.slice(base.length));
 
 /**
  * The addresses that a script calls, each under a variable. Once BASE_URL is set, no request goes to an address of the
- * input unless the user names it.
+ * input unless the user names it: a description's other servers follow BASE_URL, and any other host must be set too.
  */
 export class Bases {
   private readonly variables: Variables;
   /** The variable of each address. The first is BASE_URL. */
   private readonly names = new Map<string, string>();
-  private readonly preferred: string | undefined;
+  private readonly known: readonly string[];
+  private readonly servers: readonly string[];
 
-  constructor({ base, steps }: Pick<Plan, 'base' | 'steps'>, variables: Variables) {
+  constructor({ base, servers = [], steps }: Plan, variables: Variables) {
     this.variables = variables;
-    this.preferred = base;
-    if (base !== undefined && !variables.has(base)) this.names.set(base, 'BASE_URL');
+    this.servers = servers;
+    const [first = base, ...others] = servers;
+    this.known = first === undefined ? [] : [first, ...others.sort((a, b) => b.length - a.length)];
+    if (first !== undefined) this.locate(first);
     for (const { url } of steps) this.locate(url);
   }
 
   /** Whether a URL is at one of the addresses. */
   has(url: string): boolean {
-    return this.names.has(originOf(url) ?? '');
+    return this.names.has(ORIGIN.exec(url)?.[0] ?? '');
   }
 
   /** Parts a URL into the mark of its base, and the rest. */
-  locate(given: string): Pair {
-    const account = ORIGIN.exec(given)?.[2];
-    const url = account === undefined ? given : given.replace(account, '');
-    const { preferred, names, variables } = this;
-    const isPreferred =
-      preferred !== undefined && url.startsWith(preferred) && /^([/?#]|$)/.test(url.slice(preferred.length));
-    const base = isPreferred ? preferred : originOf(url);
-    if (base === undefined) return ['', given];
-    if (variables.has(base)) return [given.slice(0, base.length + (account?.length ?? 0)), url.slice(base.length)];
+  locate(url: string): Pair {
+    const { names, variables } = this;
+    const base = this.known.find((each) => isUnder(url, each)) ?? ORIGIN.exec(url)?.[0];
+    if (base === undefined) return ['', url];
+    // The input has its own variable for it.
+    if (variables.has(base) && !this.servers.includes(base)) return [base, url.slice(base.length)];
     if (!names.has(base)) names.set(base, names.size === 0 ? 'BASE_URL' : `BASE_URL_${names.size + 1}`);
-    const login = account === undefined ? '' : `.replace('//', ${new Literals(variables).text(`//${account}`)})`;
-    return [variables.mark(names.get(base) + login), url.slice(base.length)];
+    return [variables.mark(names.get(base)!), url.slice(base.length)];
   }
 
   /** Statements for the top of the script. */
   declarations(): string[] {
+    const literals = new Literals(this.variables);
     return [...this.names].flatMap(([base, name], index) => {
-      const declared = `const ${name} = __ENV.${name} || ${quoted(base)};`;
-      if (index === 0) return [declared];
+      const declare = (value: string): string => `const ${name} = __ENV.${name} || ${literals.text(value)};`;
+      if (index === 0) return [declare(base)];
+      if (this.servers.includes(base)) {
+        const moved = base.replace(/^(https?:\/\/)?[^/]*/i, this.variables.mark('originOf(BASE_URL)'));
+        return [`${declare(moved)} ${comment(`described as ${this.shown(base)}`)}`];
+      }
       const message = quoted(`BASE_URL is set, so set ${name} too. It stands for ${base}.`);
-      return [declared, `if (__ENV.BASE_URL && !__ENV.${name}) throw new Error(${message});`];
+      return [declare(base), `if (__ENV.BASE_URL && !__ENV.${name}) throw new Error(${message});`];
     });
   }
 
-  /** For the user, if there is more than BASE_URL to know of. */
+  /** What the user must know before running the script. */
   notes(): string[] {
-    if (this.names.size < 2) return [];
-    const listed = [...this.names].map(([base, name]) => `${name} (${printable(base)})`);
-    return [`The script calls ${listed.join(', ')}. If you set BASE_URL, you must set the others too.`];
+    const [first, ...others] = [...this.names].map(([base, name]) => `${name} (${printable(this.shown(base))})`);
+    const calls = `The script calls ${first}`;
+    if (others.length === 0)
+      return this.servers.length > 0 && !this.variables.has(this.servers[0]!) ? [`${calls}.`] : [];
+    if (this.servers.length === 0) return [`${calls}, ${others.join(', ')}. If you set BASE_URL, set the others too.`];
+    return [`${calls}. Operations with other servers go to its host too, unless you set ${others.join(', ')}.`];
+  }
+
+  private shown(base: string): string {
+    return this.variables.split(base).at(-1) || '/';
   }
 }

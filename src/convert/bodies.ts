@@ -1,7 +1,15 @@
+import { isUtf8 } from 'node:buffer';
+import { brotliDecompressSync, gunzipSync, inflateSync } from 'node:zlib';
 import { parseJson } from '../base/json.ts';
-import { splitPair } from '../base/text.ts';
-import { type Body, decoded, type Pair } from './plan.ts';
+import { type Body, headerOf, type Pair, type Step, without } from './plan.ts';
 import type { Variables } from './variables.ts';
+
+const MAX_UNPACKED_BYTES = 16 * 2 ** 20;
+const UNPACKERS = new Map([
+  ['gzip', gunzipSync],
+  ['deflate', inflateSync],
+  ['br', brotliDecompressSync],
+]);
 
 /** Undefined unless the text is a JSON object or list that means the same once it is parsed and written again. */
 export function exactJson(text: string): unknown {
@@ -20,26 +28,45 @@ export function exactJson(text: string): unknown {
   }
 }
 
-function formFields(text: string): Pair[] | undefined {
-  const pairs = text.split('&');
-  if (!pairs.every((pair) => /^[^=\s{"]+=/.test(pair))) return undefined;
-  const fields = pairs.map((pair) => splitPair(pair).map((each) => decoded(each.replaceAll('+', ' '))));
-  const isPlain = !fields.flat().includes(undefined) && new Set(fields.map(([name]) => name)).size === fields.length;
-  return isPlain ? (fields as Pair[]) : undefined;
-}
-
-/** A body in the form that reads best, of those that send the same. */
-export function bodyOf(text: string, contentType = ''): Body {
-  const value = exactJson(text);
-  if (value !== undefined) return { kind: 'json', value };
-  const fields = /x-www-form-urlencoded/i.test(contentType) ? formFields(text) : undefined;
-  return fields === undefined ? { kind: 'text', text } : { kind: 'form', fields };
-}
-
 export const formText = (fields: Pair[]): string => new URLSearchParams(fields).toString();
 
-/** A body that is not text. */
-export const bytesBody = (bytes: Buffer, variables: Variables): Body => ({
-  kind: 'text',
-  text: variables.mark(`encoding.b64decode('${bytes.toString('base64')}')`),
-});
+export const isForm = (contentType = ''): boolean => /x-www-form-urlencoded/i.test(contentType);
+
+/** A body in the form that reads best, of those that send the same bytes. */
+export function bodyOf(text: string, contentType = ''): Body {
+  const value = exactJson(text);
+  const indent = /^[{[]\n([ \t]+)/.exec(text)?.[1];
+  if (value !== undefined && JSON.stringify(value, null, indent) === text) return { kind: 'json', value, indent };
+  // An object holds a name once, and puts numbers first.
+  const fields = isForm(contentType) ? Object.entries(Object.fromEntries(new URLSearchParams(text))) : [];
+  return fields.length > 0 && formText(fields) === text ? { kind: 'form', fields } : { kind: 'text', text };
+}
+
+/** What stands for bytes, as a whole body or a whole part of a form. */
+export const bytesMark = (bytes: Buffer, variables: Variables): string =>
+  variables.mark(`encoding.b64decode('${bytes.toString('base64')}')`);
+
+export const bytesBody = (bytes: Buffer, variables: Variables, contentType = ''): Body =>
+  isUtf8(bytes) ? bodyOf(bytes.toString(), contentType) : { kind: 'text', text: bytesMark(bytes, variables) };
+
+/**
+ * A recorded body with its headers. One that was compressed is written plainly, so that it can be read and its
+ * credentials are found, and the script compresses it again. Some proxies have unpacked it already.
+ */
+export function recordedContent(
+  bytes: Buffer,
+  headers: Pair[],
+  variables: Variables,
+): Pick<Step, 'body' | 'headers' | 'params'> {
+  const type = headerOf(headers, 'content-type');
+  const compression = headerOf(headers, 'content-encoding')?.trim().toLowerCase() ?? '';
+  let plain: Buffer | undefined;
+  try {
+    plain = UNPACKERS.get(compression)?.(bytes, { maxOutputLength: MAX_UNPACKED_BYTES });
+  } catch {
+    if (isUtf8(bytes) && !/[^\P{Cc}\s]|\ufffd/u.test(bytes.toString())) plain = bytes;
+  }
+  if (plain === undefined) return { headers, body: bytesBody(bytes, variables, type) };
+  const body = bytesBody(plain, variables, type);
+  return { headers: without(headers, /^content-encoding$/i), body, params: { compression } };
+}

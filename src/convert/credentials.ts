@@ -1,4 +1,3 @@
-import { invalid } from '../base/failure.ts';
 import { isCredential } from '../base/redaction.ts';
 import { Literals } from './code.ts';
 import { type Body, decoded, headerOf, type Pair, percentEncoded, type Step } from './plan.ts';
@@ -81,19 +80,18 @@ export class Credentials {
     return [user === '' ? '' : mark, this.secret(password, 'API_PASSWORD', 'the password')];
   }
 
-  /** Takes the account out of the URL. Basic authentication goes into a header, so that BASE_URL still applies. */
+  /** Takes the account out of the URL. Basic authentication goes into a header, and any other keeps `account`. */
   private login(step: Step): Step {
     const [, user, password = ''] = USER_INFO.exec(step.url) ?? [];
     const inUrl = user === undefined ? undefined : ([user, password].map((each) => decoded(each) ?? each) as Pair);
     const given = step.account ?? inUrl;
     const url = step.url.replace(USER_INFO, '');
-    if (given === undefined || headerOf(step.headers, 'authorization') !== undefined) return { ...step, url };
+    const bare = { ...step, url, account: undefined };
+    if (given === undefined || headerOf(step.headers, 'authorization') !== undefined)
+      return { ...bare, auth: undefined };
     const account = this.account(...given);
-    if (step.auth === undefined)
-      return { ...step, url, headers: [...step.headers, ['Authorization', basicHeader(account, this.variables)]] };
-    if (!/^https?:/i.test(url)) throw invalid(`With --${step.auth}, the URL must start with http:// or https://.`);
-    const userInfo = this.variables.inUrl(account.map(encodeURIComponent).join(':'));
-    return { ...step, url: url.replace('//', () => `//${userInfo}@`) };
+    if (step.auth !== undefined) return { ...bare, account };
+    return { ...bare, headers: [...step.headers, ['Authorization', basicHeader(account, this.variables)]] };
   }
 
   private header([name, value]: Pair): Pair {

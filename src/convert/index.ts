@@ -56,6 +56,7 @@ export async function convert(from: string, target: string, choices: HarChoices)
   if (odd !== undefined) throw invalid(`${file}: "${printable(odd.method.slice(0, 20))}" is not an HTTP method.`);
   const steps = new Credentials(variables).moveAll(plan.steps);
   const origin = file === '--from' ? 'a curl command' : basename(file);
-  const script = new ScriptWriter({ ...plan, steps }, variables, target).write(origin, /\.[cm]?ts$/.test(target));
-  return { script, requests, inputs: variables.inputs, notes };
+  const writer = new ScriptWriter({ ...plan, steps }, variables, target);
+  const script = writer.write(origin, /\.[cm]?ts$/.test(target));
+  return { script, requests, inputs: variables.inputs, notes: [...writer.bases.notes(), ...notes] };
 }

@@ -31,7 +31,8 @@ function pairsOf(parameter: Node, value: unknown): Pair[] {
 
 class Description {
   readonly notes: string[] = [];
-  readonly base: string;
+  readonly servers = new Set<string>();
+  private readonly base: string;
   private readonly root: Node;
   private readonly variables: Variables;
   private readonly references: References;
@@ -62,8 +63,13 @@ class Description {
       .replace(/\{([^{}]*)\}/g, (whole, name) => String(recordOf(recordOf(variables)[name]).default ?? whole))
       .replace(/^\/\//, 'https://')
       .replace(/\/+$/, '');
+    this.servers.add(this.absolute(filled));
+    return this.absolute(filled);
+  }
+
+  private absolute(filled: string): string {
     if (/^https?:\/\/[^{]+$/i.test(filled)) return filled;
-    const mark = this.variables.input('origin', 'ORIGIN', "the API's scheme and host, such as http://127.0.0.1:3456");
+    const mark = this.variables.mark("required('ORIGIN')");
     return mark + filled.replace(/^\w+:\/\/[^/]*|^\./, '').replace(/^(?=[^/])/, '/');
   }
 
@@ -177,10 +183,10 @@ export function fromOpenApi(root: Node, file: string, variables: Variables): Pla
     throw invalid(`${file}: OpenAPI ${printable(version)} cannot be read. Versions 2 and 3 can.`);
   const description = new Description(root, file, variables);
   const steps = description.steps();
-  const { notes, base } = description;
+  const { notes, servers } = description;
   const writes = steps.filter(({ guarded }) => guarded).length;
   if (writes > 0) notes.push(`To send the ${plural(writes, 'request')} that can change data too, pass -e WRITES=true.`);
   if (steps.length > 0)
     notes.push('Ids and bodies are the examples of the description, or made up. Put in ones that your API knows.');
-  return { steps, base, options: {}, notes };
+  return { steps, servers: [...servers], options: {}, notes };
 }

@@ -4,7 +4,7 @@ export type Part = { name: string; type?: string; filename?: string } & ({ text:
 
 export type Body =
   | { kind: 'text'; text: string }
-  | { kind: 'json'; value: unknown }
+  | { kind: 'json'; value: unknown; indent?: string }
   | { kind: 'form'; fields: Pair[] }
   | { kind: 'multipart'; parts: Part[] }
   /** The path is from the working folder. */
@@ -36,6 +36,8 @@ export interface Step {
   account?: Pair;
   /** How the account logs in, if not by basic authentication. */
   auth?: 'digest' | 'ntlm';
+  /** Further entries of the request's params, such as `timeout`. */
+  params?: Record<string, unknown>;
   /** The status to expect. By default, any below 400. */
   status?: number;
   /** What the request is reported under, if its URL holds ids. */
@@ -63,6 +65,8 @@ export interface Plan {
   steps: Step[];
   /** The start of most URLs. By default, the origin of the first. */
   base?: string;
+  /** In place of `base`, the servers of a description. The first is BASE_URL, and the others follow it. */
+  servers?: string[];
   options: Record<string, unknown>;
   /** Whole import statements that the plan's own code needs. */
   imports?: string[];

@@ -39,7 +39,9 @@ export class RequestWriter {
     const params = this.params(step, name);
     const isShort = body === undefined && (method === 'GET' || method === 'HEAD');
     const verb = isShort ? method.toLowerCase() : Object.hasOwn(WITH_BODY, method) ? WITH_BODY[method] : undefined;
-    const [methodCode, urlCode] = [this.literals.text(method), this.literals.text(url)];
+    const methodCode = this.literals.text(method);
+    const target = [url, ...(step.account ?? [])].map((text) => this.literals.text(text)).join(', ');
+    const urlCode = step.account === undefined ? target : `withAccount(${target})`;
     const rest = body === undefined && params.length === 0 ? [] : [body?.code ?? 'null', ...params];
     const args = [...(verb === undefined ? [methodCode] : []), urlCode, ...(isShort ? params : rest)];
     return {
@@ -59,7 +61,10 @@ export class RequestWriter {
   private body(body: Body): { code: string; before?: string[] } {
     const { literals } = this;
     if (body.kind === 'text') return { code: literals.text(body.text) };
-    if (body.kind === 'json') return { code: `JSON.stringify(${literals.value(body.value)})` };
+    if (body.kind === 'json') {
+      const spacing = body.indent?.includes('\t') ? quoted(body.indent) : body.indent?.length;
+      return { code: `JSON.stringify(${literals.value(body.value)}${spacing ? `, null, ${spacing}` : ''})` };
+    }
     if (body.kind === 'form') return { code: literals.value(Object.fromEntries(body.fields)) };
     if (body.kind === 'file') return { code: this.file(body.path) };
     this.imports.add("import { FormData } from 'https://jslib.k6.io/formdata/0.0.2/index.js';");
@@ -86,6 +91,7 @@ export class RequestWriter {
       all.length > 0 && `headers: ${own.length === 0 ? 'HEADERS' : bracketed('{', all)}`,
       name && `tags: { name: ${quoted(name)} }`,
       step.auth && `auth: '${step.auth}'`,
+      ...Object.entries(step.params ?? {}).map(([key, value]) => this.literals.property(key, value)),
       (step.status ?? 0) >= 400 && `responseCallback: http.expectedStatuses(${step.status})`,
     ].filter((item) => typeof item === 'string');
     return items.length > 0 ? [bracketed('{', items)] : [];

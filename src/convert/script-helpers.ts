@@ -8,6 +8,15 @@ export const HELPERS: Record<string, (type: Annotate) => string> = {
   return __ENV[name];
 }`,
 
+  originOf: (type) => `function originOf(url${type('string')}) {
+  return url.split('/').slice(0, 3).join('/');
+}`,
+
+  withAccount: (type) => `// Digest and NTLM logins take the account from the URL.
+function withAccount(url${type('string')}, user${type('string')}, password${type('string')}) {
+  return url.replace('//', \`//\${encodeURIComponent(user)}:\${encodeURIComponent(password)}@\`);
+}`,
+
   found: (type) => `// Ends the iteration, and fails the run, if a response lacks a value that later requests need.
 function found(name${type('string')}, read${type('() => unknown')}) {
   let value;

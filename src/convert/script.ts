@@ -1,10 +1,10 @@
+import { Bases } from './bases.ts';
 import { bracketed, comment, indented, Literals, quoted } from './code.ts';
 import { joinRepeats, type Pair, type Plan, type Step, without } from './plan.ts';
 import { RequestWriter } from './request-code.ts';
 import { HELPERS } from './script-helpers.ts';
 import type { Variables } from './variables.ts';
 
-const ORIGIN = /^https?:\/\/[^/?#@]*(?=[/?#]|$)/i;
 /** The client sets these itself. */
 const AUTOMATIC = /^(:.*|content-length|connection|keep-alive|proxy-connection|transfer-encoding|te|upgrade)$/i;
 
@@ -24,17 +24,17 @@ const standsAlone = ({ body, guarded, after }: Step): boolean =>
 
 /** Writes a plan as a script that k6 runs too. */
 export class ScriptWriter {
+  readonly bases: Bases;
   private readonly plan: Plan;
   private readonly variables: Variables;
   private readonly literals: Literals;
   private readonly requests: RequestWriter;
-  private readonly bases = new Map<string, string>();
   private readonly shared: Pair[];
 
   constructor(plan: Plan, variables: Variables, file: string) {
     this.variables = variables;
     this.plan = { ...plan };
-    for (const { url } of plan.steps) this.locate(url);
+    this.bases = new Bases(plan, variables);
     this.plan.steps = plan.steps.map((step) => ({ ...step, headers: this.headers(step) }));
     this.literals = new Literals(variables);
     const [first, ...others] = this.plan.steps;
@@ -60,7 +60,7 @@ export class ScriptWriter {
     const body = [
       [`export const options = ${this.literals.value({ ...options, thresholds })};`],
       [
-        ...[...this.bases].map(([base, name]) => `const ${name} = __ENV.${name} || ${this.literals.text(base)};`),
+        ...this.bases.declarations(),
         ...inputs.map(
           ({ name, variable, meaning }) => `const ${name} = required(${quoted(variable)}); ${comment(meaning)}`,
         ),
@@ -103,8 +103,8 @@ export class ScriptWriter {
   /** A server that checks `Origin` or `Referer` must find itself there, wherever BASE_URL points. */
   private headers(step: Step): Pair[] {
     return joinRepeats(without(step.headers, AUTOMATIC)).map(([name, value]) => {
-      const isOwn = /^(origin|referer)$/i.test(name) && this.bases.has(ORIGIN.exec(value)?.[0] ?? '');
-      return [name, isOwn ? this.locate(value).join('') : value];
+      const isOwn = /^(origin|referer)$/i.test(name) && this.bases.has(value);
+      return [name, isOwn ? this.bases.locate(value).join('') : value];
     });
   }
 
@@ -127,19 +127,8 @@ export class ScriptWriter {
     return runsOf(steps, joins).map((run) => this.together(run));
   }
 
-  /** Parts a URL into the mark of its base, and the rest. */
-  private locate(url: string): Pair {
-    const { base: preferred } = this.plan;
-    const base = preferred !== undefined && url.startsWith(preferred) ? preferred : ORIGIN.exec(url)?.[0];
-    if (base === undefined) return ['', url];
-    if (this.variables.has(base)) return [base, url.slice(base.length)];
-    if (!this.bases.has(base))
-      this.bases.set(base, this.bases.size === 0 ? 'BASE_URL' : `BASE_URL_${this.bases.size + 1}`);
-    return [this.variables.mark(this.bases.get(base)!), url.slice(base.length)];
-  }
-
   private request(step: Step) {
-    const [base, rest] = this.locate(step.url);
+    const [base, rest] = this.bases.locate(step.url);
     const path = this.variables.shown(rest.replace(/^https?:\/\/[^/]*|[?#].*/gis, '')) || '/';
     // A name keeps ids and credentials out of the results.
     const name = step.name ?? (this.variables.has(rest) ? path : undefined);
