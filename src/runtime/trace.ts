@@ -3,6 +3,9 @@
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { ScriptError } from './tracer.ts';
 
+/** The most characters of a body that are traced. */
+export const MAX_TRACED_LENGTH = 100_000;
+
 export interface TraceSettings {
   keepsSleeps: boolean;
   /** Whether values under names such as `password` stay. Those from a secret source never do. */

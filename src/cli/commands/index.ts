@@ -14,6 +14,10 @@ export const COMMANDS: CommandTable = {
     summary: 'Write a script, from a template, OpenAPI, HAR or curl',
     load: async () => (await import('./new.ts')).newCommand,
   },
+  debug: {
+    summary: 'Run one iteration, and show each request and what has failed',
+    load: async () => (await import('./debug.ts')).debugCommand,
+  },
   inspect: {
     summary: 'Load a script and print its options',
     load: async () => (await import('./inspect.ts')).inspectCommand,

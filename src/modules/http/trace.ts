@@ -1,14 +1,13 @@
 import { redactUrl } from '../../base/redaction.ts';
 import { sizeOf } from '../../net/http/payload.ts';
 import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
-import type { HttpDetails, Site, Trace } from '../../runtime/trace.ts';
+import { type HttpDetails, MAX_TRACED_LENGTH, type Site, type Trace } from '../../runtime/trace.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { describeExchange } from './failures.ts';
 import type { Hop } from './hop.ts';
 import { HopResult } from './hop-result.ts';
 import type { Request } from './request.ts';
 
-const MAX_TEXT_LENGTH = 100_000;
 /** What a missing value, or an object, turns into when it is made a part of a text. */
 const BLANK = /(?<=^|[\s/=":,])(undefined|NaN|\[object(?: |%20|\+)\w+\])(?=$|[\s/&?";,])/;
 const PHASES = ['blocked', 'connecting', 'tls_handshaking', 'sending', 'waiting', 'receiving'] as const;
@@ -26,7 +25,7 @@ function blanksOf({ request, hop }: HopResult): HttpDetails['blanks'] {
   const parts: [string, string][] = [
     ['URL', hop?.target.href ?? request.url],
     ...(hop?.fields() ?? []).map(([name, value]): [string, string] => [`${name} header`, value]),
-    ['body', typeof body === 'string' ? body.slice(0, MAX_TEXT_LENGTH) : ''],
+    ['body', typeof body === 'string' ? body.slice(0, MAX_TRACED_LENGTH) : ''],
   ];
   return parts.flatMap(([part, text]) => {
     const found = BLANK.exec(text)?.[0];
@@ -38,7 +37,7 @@ export function traceHop(trace: Trace, url: string, result: HopResult, failed: b
   const { request, hop, head, body } = result;
   const sent = (hop ?? request).body;
   const timings = result.timings();
-  const exchange = describeExchange(url, result, MAX_TEXT_LENGTH, !trace.settings.showsCredentials);
+  const exchange = describeExchange(url, result, MAX_TRACED_LENGTH, !trace.settings.showsCredentials);
   const http: HttpDetails = {
     exchange,
     phases: PHASES.map((name) => [name, timings[name]]),
