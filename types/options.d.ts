@@ -53,6 +53,8 @@ export interface Options extends K6Options {
   tlsGroups?: string[];
   /** Whether a VU resumes its TLS session when it connects to a server again. */
   tlsSessionResumption?: boolean;
+  /** Whether GraphQL requests are counted by operation, and as failed if a 2xx response has `errors`. */
+  graphql?: boolean;
   /** Defaults for all HTTP requests. The params of a request win. */
   http?: HttpDefaults;
   /** The addresses, ranges or CIDR blocks to send from. */

@@ -59,6 +59,7 @@ export function headerOf({ script, run }: RunStart): Header {
     workers: plan.workers,
     // Only when set, so that a run does not seem to differ from one that was stored without them.
     ...(options.tlsGroups.length > 0 && { tlsGroups: options.tlsGroups }),
+    ...(options.graphql && { graphql: true }),
     ...(options.tlsSessionResumption && { tlsSessionResumption: true }),
   };
   const judged = new Set(options.thresholds.map(({ selector }) => results.get(selector.metric)!.metric));

@@ -13,6 +13,7 @@ import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { logExchange } from './debug.ts';
 import { noteFailure } from './failures.ts';
+import { noteGraphqlErrors } from './graphql.ts';
 import { Hop, isRedirect } from './hop.ts';
 import { HopResult } from './hop-result.ts';
 import { type Login, nextLogin } from './login.ts';
@@ -78,7 +79,8 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
     const status = head === null ? 0 : head.status;
     const url = hop === null ? maskCredentials(request.url) : hop.target.shown;
     const login = status === 401 ? nextLogin(request.auth, hop!, head!) : undefined;
-    const expected = request.expected === null ? undefined : login !== undefined || request.expected.includes(status);
+    let expected = request.expected === null ? undefined : login !== undefined || request.expected.includes(status);
+    if (request.isGraphql && expected && status < 300) expected = !noteGraphqlErrors(result, vu.host);
     // An answer that came before the iteration was cut is still a request that the server has served.
     measure(vu, url, result, expected);
     const failed = !(expected ?? error === null);

@@ -12,6 +12,7 @@ import type { VU } from '../../runtime/vu.ts';
 import { encodeBody } from './body.ts';
 import { cookieValue, storeOf } from './cookie-jar.ts';
 import { DEFAULT_STATUSES, type ExpectedStatuses, toResponseCallback } from './expected-statuses.ts';
+import { recogniseGraphql } from './graphql.ts';
 import { RequestHeaders } from './headers.ts';
 import { AUTH_METHODS, type AuthMethod } from './login.ts';
 import { strayKeyCheck } from './stray-keys.ts';
@@ -73,6 +74,8 @@ export class Request {
   redirects: number | undefined;
   responseType: BodyKind;
   expected: ExpectedStatuses | null;
+  /** Set only with the `graphql` option. */
+  isGraphql = false;
   /** Makes what reads each hop's body, if that is not simply collected. */
   reader: (() => ResponseBody) | null = null;
 
@@ -108,6 +111,7 @@ export class Request {
     if (given !== null) this.applyParams(vu, given);
     if (bodyType !== undefined) this.settleFormType(vu, bodyType);
     this.name = this.tags.tags.name ?? (url instanceof NamedUrl ? url.name : undefined);
+    if (options.graphql) recogniseGraphql(this);
     // Reading the arguments may have run getters of the script's.
     vu.assertMayAct();
     if (vu.host.trace !== null) traceCall(vu.host.trace, vu, this);

@@ -37,6 +37,9 @@ export const NETWORK_OPTIONS = {
     about: "keep a VU's cookies between iterations",
   }),
   throw: toggle('throw', 'throw on a failed request instead of warning', { short: 'w' }),
+  graphql: toggle('graphql', 'count GraphQL requests by operation, and errors in a 200 as failures', {
+    env: 'LOADWRIGHT_GRAPHQL',
+  }),
   httpDebug: option(
     debugLevel,
     '',
