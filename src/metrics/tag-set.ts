@@ -76,8 +76,8 @@ export class TagSet {
   }
 
   private intern(key: string, value: string): TagSet {
-    // A copy, because a value cut from a response would keep the whole body alive.
-    const own = Buffer.from(value, 'utf16le').toString('utf16le');
+    // As a key it becomes a copy, where a value cut from a response would keep the whole body alive. It also compares faster.
+    const own = Object.keys({ [value]: 0 })[0]!;
     const child = new TagSet(this.limits, this, key, own);
     this.children ??= new Map();
     this.children.set(key, (this.children.get(key) ?? new Map<string, TagSet>()).set(own, child));
