@@ -1,3 +1,5 @@
+export { VarintReader } from './varint-reader.ts';
+
 /** Writes numbers as bytes. Whole ones are varints: seven bits a byte, lowest first, with the top bit set if more follow. */
 export class VarintWriter {
   private buffer = Buffer.allocUnsafe(256);
@@ -14,6 +16,12 @@ export class VarintWriter {
   float(value: number): void {
     this.reserve(8);
     this.length = this.buffer.writeDoubleLE(value, this.length);
+  }
+
+  /** In 32 bits, which hold seven digits. */
+  single(value: number): void {
+    this.reserve(4);
+    this.length = this.buffer.writeFloatLE(value, this.length);
   }
 
   /** Bytes, after their number. */
@@ -34,44 +42,5 @@ export class VarintWriter {
     const larger = Buffer.allocUnsafe(2 * (this.length + more));
     this.buffer.copy(larger, 0, 0, this.length);
     this.buffer = larger;
-  }
-}
-
-/** Reads what a VarintWriter wrote. It throws a RangeError rather than pass the end. */
-export class VarintReader {
-  private readonly bytes: Buffer;
-  private at = 0;
-
-  constructor(bytes: Uint8Array) {
-    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
-
-  get done(): boolean {
-    return this.at >= this.bytes.length;
-  }
-
-  whole(): number {
-    let value = 0;
-    for (let scale = 1; scale < 2 ** 56; scale *= 128) {
-      const byte = this.bytes[this.advance(1)]!;
-      value += (byte & 127) * scale;
-      if (byte < 128) return value;
-    }
-    throw new RangeError('a number is too long');
-  }
-
-  float(): number {
-    return this.bytes.readDoubleLE(this.advance(8));
-  }
-
-  block(): Uint8Array {
-    const start = this.advance(this.whole());
-    return new Uint8Array(this.bytes.subarray(start, this.at));
-  }
-
-  private advance(count: number): number {
-    if (this.at + count > this.bytes.length) throw new RangeError('it ends too soon');
-    this.at += count;
-    return this.at - count;
   }
 }

@@ -5,6 +5,7 @@ import type { DoubtKind } from '../metrics/doubts.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Window } from '../metrics/window.ts';
 import type { TimeUnit } from '../render/format.ts';
+import type { DetailsState } from './details/details.ts';
 import type { GeneratorHealth } from './health.ts';
 import type { RowsLeft } from './rows.ts';
 import type { Silence } from './silence.ts';
@@ -90,6 +91,8 @@ export interface WindowEntry extends Span, Pick<Window, 'failures'> {
   series: SeriesKey[];
   /** `rounded` says that the series has outgrown exact values, so its buckets are enough. */
   samples: { series: number; aggregate: Aggregate; rounded: boolean }[];
+  /** For the latency series of HTTP requests: each one's number, then the time in each of `PHASES`, summed. */
+  phases?: number[][] | null;
   /** All errors so far, or null if they are as they were. */
   errors: RecordedError[] | null;
 }
@@ -99,6 +102,8 @@ export interface SnapshotEntry {
   kind: 'snapshot';
   totals: readonly (readonly [SeriesKey, Aggregate])[];
   timeline: TimelineState;
+  /** The first release stored none. */
+  details?: DetailsState | undefined;
   failures: FailedExchange[];
   errors: RecordedError[];
 }

@@ -56,12 +56,14 @@ export class RecordMasks {
     if (entry.kind === 'window')
       return { ...entry, failures, errors: maskUrlsIn(entry.errors), series: entry.series.map(this.series, this) };
     const { slices, step, folded } = entry.timeline;
+    const { details } = entry;
     return {
       ...entry,
       failures,
       errors: maskUrlsIn(entry.errors),
       totals: entry.totals.map(([key, total]) => [this.series(key), total]),
       timeline: { slices: slices.map((slice) => relabel(slice, maskUrls)), step, folded },
+      details: details && { ...details, tracks: details.tracks.map(this.series, this) },
     };
   }
 

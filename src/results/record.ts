@@ -7,6 +7,8 @@ import { type MetricResult, Results } from '../metrics/results.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
 import { isRequestMetric, trafficOf } from '../metrics/traffic.ts';
 import { readThresholds } from '../options/thresholds.ts';
+import { Details, type Part } from './details/details.ts';
+import { detailsOfTimeline } from './details/from-timeline.ts';
 import type { Breach, Ending, Entry, Header, RecordedError, SnapshotEntry, WindowEntry } from './entries.ts';
 import { RecordMasks } from './masks.ts';
 import type { Summary } from './summary.ts';
@@ -63,9 +65,17 @@ export class RunRecord {
   ending: Ending | null = null;
   /** The totals of the metrics that `headline` reads. */
   private readonly requests = new Map<string, Aggregate>();
+  /** Undefined after a snapshot without details, until someone asks for them. */
+  private ownDetails: Details | undefined;
 
   constructor(header: Header) {
     this.header = this.masks.header(header);
+    this.ownDetails = new Details(Object.keys(this.header.thresholds));
+  }
+
+  get details(): Details {
+    this.ownDetails ??= detailsOfTimeline(this.timeline, this.metrics);
+    return this.ownDetails;
   }
 
   get status(): RunStatus {
@@ -121,6 +131,7 @@ export class RunRecord {
       this.requests.clear();
       for (const [key, total] of this.totals) this.countRequests(key, total);
       this.timeline = new Timeline(entry.timeline);
+      this.ownDetails = entry.details && new Details(Object.keys(this.header.thresholds), entry.details);
       this.failures = entry.failures;
       this.errors = entry.errors;
     }
@@ -137,7 +148,7 @@ export class RunRecord {
 
   snapshot(): SnapshotEntry {
     const { totals, timeline, failures, errors } = this;
-    return { kind: 'snapshot', totals, timeline, failures, errors };
+    return { kind: 'snapshot', totals, timeline, details: this.details.state, failures, errors };
   }
 
   /** What the run's own summary held, but for the data of `setup`. Each call builds it anew. */
@@ -198,6 +209,9 @@ export class RunRecord {
       }
       return [key, aggregate];
     });
+    const phases = new Map(entry.phases?.map(([series, ...sums]) => [series, sums]));
+    const parts = samples.map((sample, index): Part => [...sample, phases.get(entry.samples[index]!.series)]);
+    this.details.add({ ...entry, windows: 1 }, parts);
     this.timeline.add(entry, samples);
     this.failures.push(...entry.failures.slice(0, Math.max(0, MAX_FAILURES - this.failures.length)));
     this.errors = entry.errors ?? this.errors;

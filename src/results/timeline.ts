@@ -27,9 +27,28 @@ export interface Span extends Pick<Window, 'from' | 'to' | 'phase'> {
 export const runningTime = (spans: readonly Span[]): number =>
   spans.reduce((sum, { from, to, paused }) => sum + Math.max(0, to - from - paused), 0);
 
-/** One or more neighbouring windows of one phase. It never changes: the timeline puts another in its place. */
-export interface Slice extends Span {
+/** One or more neighbouring windows of one phase. */
+export interface Windows extends Span {
   windows: number;
+}
+
+export const isLoad = ({ phase }: Span): boolean => phase === 'load' || phase === 'warm-up';
+
+/** Whether `next` belongs in the slice before it, where `step` windows fill one. */
+export const joins = (last: Windows, next: Windows, step: number): boolean =>
+  last.phase === next.phase && (last.windows < step || next.to - next.from < MIN_SLICE_LENGTH);
+
+/** They come oldest first. */
+export const joinSpans = (parts: readonly Windows[]): Windows => ({
+  from: parts[0]!.from,
+  to: parts.at(-1)!.to,
+  phase: parts[0]!.phase,
+  paused: parts.reduce((sum, { paused }) => sum + paused, 0),
+  windows: parts.reduce((sum, { windows }) => sum + windows, 0),
+});
+
+/** It never changes: the timeline puts another in its place. */
+export interface Slice extends Windows {
   metrics: Sketches;
   /** By scenario name: all metrics but the phases of a request. */
   scenarios: ReadonlyMap<string, Sketches>;
@@ -67,11 +86,7 @@ export function joinSlices(parts: readonly Slice[]): Slice {
       joinSketches,
     );
   return {
-    from: parts[0]!.from,
-    to: parts.at(-1)!.to,
-    phase: parts[0]!.phase,
-    paused: parts.reduce((sum, { paused }) => sum + paused, 0),
-    windows: parts.reduce((sum, { windows }) => sum + windows, 0),
+    ...joinSpans(parts),
     metrics: joinSketches(parts.map(({ metrics }) => metrics)),
     scenarios: joined('scenarios'),
     endpoints: joined('endpoints'),
@@ -152,8 +167,7 @@ export class Timeline implements TimelineState {
   private append(slice: Slice): void {
     const { slices } = this;
     const last = slices.at(-1);
-    const joins = last?.phase === slice.phase && (last.windows < this.step || slice.to - slice.from < MIN_SLICE_LENGTH);
-    if (joins) slices[slices.length - 1] = joinSlices([last, slice]);
+    if (last !== undefined && joins(last, slice, this.step)) slices[slices.length - 1] = joinSlices([last, slice]);
     else slices.push(slice);
   }
 

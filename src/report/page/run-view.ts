@@ -8,6 +8,7 @@ import type { Summary } from '../../results/summary.ts';
 import { furtherDoubts, type RunVerdict } from '../../results/verdict.ts';
 import { ENDPOINT_ROWS, endpointsOf } from '../endpoints.ts';
 import { aboutOf, plannedDuration, scenariosOf } from './about.ts';
+import { detailsView } from './details.ts';
 import { distributionOf } from './distribution.ts';
 import { drift } from './findings/drift.ts';
 import { errors } from './findings/errors.ts';
@@ -16,8 +17,13 @@ import { saturation } from './findings/saturation.ts';
 import { tail } from './findings/tail.ts';
 import { loadMeasure } from './load.ts';
 import { levelsOf, pointOf, type Subject, stretchesOf, subjectOf } from './over-time.ts';
+import { isOnOverview } from './overview.ts';
+import { plansOf } from './panels/all.ts';
+import { limitsOf } from './panels/thresholds.ts';
+import { panelsOf } from './panels.ts';
 import { checkRows, endpointRows, errorRows, failureRows, label, metricRows, thresholdRows } from './rows.ts';
 import { latencyOf, lengthOf } from './stretch.ts';
+import { Tracks } from './tracks.ts';
 import type { RunView, Totals } from './view.ts';
 
 const MAX_DOUBTS = 10;
@@ -80,6 +86,8 @@ export function runView(record: RunRecord, live = false): RunView {
   const durations = totalOf(summary, subject.durations);
   const totals = totalsOf(summary, subject);
   const failures = failureRows(summary, record.failures, origin);
+  const details = detailsView(record, origin);
+  const tracks = Tracks.of(details);
   const findings = [
     generator(summary.generator),
     saturation(stretches, load, subject.plural),
@@ -120,5 +128,12 @@ export function runView(record: RunRecord, live = false): RunView {
     failures,
     scriptErrors: errorRows(summary),
     metrics: metricRows(summary),
+    latencyMetric: subject.durations,
+    details,
+    panels: panelsOf(
+      record,
+      plansOf(record, (limit) => isOnOverview(limit, subject.durations, tracks)),
+    ),
+    limits: limitsOf(record),
   };
 }

@@ -1,5 +1,6 @@
-// What the pages are given. It is plain JSON, and this file imports nothing, because the browser's code reads it too.
+// What the pages are given. It is plain JSON, and this file uses nothing of Node's, because the browser's code reads it too.
 // Times are milliseconds, rates are per second, shares run from 0 to 1, and null means that nothing was measured.
+import type { Limit, Panel } from './plans.ts';
 
 /** `imported` is a run from a file that shows no failure, but does not say how the run ended either. */
 export type Status = 'running' | 'passed' | 'failed' | 'incomplete' | 'imported';
@@ -106,6 +107,29 @@ export interface Totals extends Latency {
   checkShare: number | null;
 }
 
+/** In milliseconds after the start of the load. */
+export interface TimeSpan {
+  from: number;
+  to: number;
+  phase: 'setup' | 'warm-up' | 'load' | 'teardown';
+  paused: number;
+}
+
+/** Each series over time, packed. `Tracks` reads it. */
+export interface DetailsView {
+  metrics: { name: string; type: 'counter' | 'gauge' | 'rate' | 'trend' }[];
+  texts: string[];
+  /** Each one's place in `metrics`, then the places in `texts` of each tag's name and value. */
+  tracks: number[][];
+  spans: TimeSpan[];
+  /** For each span, in base64. */
+  cells: string[];
+  /** The names of a cell's phases. */
+  phases: string[];
+  /** The share by which a percentile can be off. */
+  spread: number;
+}
+
 export interface RunView {
   name: string;
   status: Status;
@@ -141,4 +165,9 @@ export interface RunView {
   failures: Capped<FailureRow>;
   scriptErrors: Capped<{ message: string; place: string; count: number }>;
   metrics: Capped<MetricRow>;
+  /** The metric whose times are the `subject`'s. */
+  latencyMetric: string;
+  details: DetailsView;
+  panels: Panel[];
+  limits: Limit[];
 }

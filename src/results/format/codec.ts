@@ -1,31 +1,39 @@
 import { VarintReader, VarintWriter } from '../../base/varints.ts';
 import { text } from '../../options/readers.ts';
-import { array, flag, number, optional, shape } from '../../options/shapes.ts';
+import { array, checked, flag, number, optional, shape } from '../../options/shapes.ts';
+import { MAX_WIDTH, readCells } from '../details/cell.ts';
 import type { Entry, SnapshotEntry, WindowEntry } from '../entries.ts';
 import { Sketch } from '../sketch.ts';
-import type { Sketches, Slice, Span } from '../timeline.ts';
+import type { Sketches, Windows } from '../timeline.ts';
 import { readAggregate, writeAggregate } from './aggregates.ts';
 import { endingShape, errorShape, failureShape, headerShape, SPAN, seriesShape } from './shapes.ts';
 
 const windowShape = shape<Omit<WindowEntry, 'kind' | 'samples'>>({
   ...SPAN,
   series: array(seriesShape),
+  phases: optional(array(array(number))),
   failures: array(failureShape),
   errors: optional(array(errorShape)),
 });
 
+const widthShape = checked<number>('a width of buckets', (value) => [1, 2, 4, MAX_WIDTH].includes(value as number));
+const windowsShape = shape<Windows>({ ...SPAN, windows: number });
+
 const snapshotShape = shape({
   series: array(seriesShape),
-  slices: array(shape<Span & Pick<Slice, 'windows'>>({ ...SPAN, windows: number })),
+  slices: array(windowsShape),
   /** Of the metrics, scenarios and endpoints, which the slices name by their place in this list. */
   names: array(text),
   step: number,
   folded: flag,
+  details: optional(
+    shape({ tracks: array(seriesShape), slices: array(windowsShape), step: number, width: widthShape }),
+  ),
   failures: array(failureShape),
   errors: array(errorShape),
 });
 
-function writeSnapshot(writer: VarintWriter, { totals, timeline, failures, errors }: SnapshotEntry): object {
+function writeSnapshot(writer: VarintWriter, { totals, timeline, details, failures, errors }: SnapshotEntry): object {
   const names = new Map<string, number>();
   const writeMap = <T>(map: ReadonlyMap<string, T>, write: (value: T) => void): void => {
     writer.whole(map.size);
@@ -44,12 +52,34 @@ function writeSnapshot(writer: VarintWriter, { totals, timeline, failures, error
     writeMap(endpoints, writeSketches);
     return span;
   });
+  const spans = details?.slices.map(({ bytes, ...span }) => {
+    writer.block(bytes);
+    return span;
+  });
   const { step, folded } = timeline;
-  return { series: totals.map(([series]) => series), slices, names: [...names.keys()], step, folded, failures, errors };
+  return {
+    series: totals.map(([series]) => series),
+    slices,
+    names: [...names.keys()],
+    step,
+    folded,
+    details: details && { ...details, slices: spans },
+    failures,
+    errors,
+  };
 }
 
 function readSnapshot(json: unknown, reader: VarintReader): SnapshotEntry {
-  const { series, slices: spans, names, step, folded, failures, errors } = snapshotShape(json, 'snapshot');
+  const {
+    series,
+    slices: spans,
+    names,
+    step,
+    folded,
+    details: listed,
+    failures,
+    errors,
+  } = snapshotShape(json, 'snapshot');
   const readMap = <T>(read: () => T): Map<string, T> => {
     const map = new Map<string, T>();
     for (let left = reader.whole(); left > 0; left--) map.set(text(names[reader.whole()], 'name'), read());
@@ -64,7 +94,11 @@ function readSnapshot(json: unknown, reader: VarintReader): SnapshotEntry {
     scenarios: readMap(readSketches),
     endpoints: readMap(readSketches),
   }));
-  return { kind: 'snapshot', totals, timeline: { slices, step, folded }, failures, errors };
+  const packed = listed?.slices.map((span) => ({ ...span, bytes: reader.block() })) ?? [];
+  // Damage must show now, not when someone opens a page.
+  for (const { bytes } of packed) readCells(bytes, listed!.tracks);
+  const details = listed === null ? undefined : { ...listed, slices: packed };
+  return { kind: 'snapshot', totals, timeline: { slices, step, folded }, details, failures, errors };
 }
 
 /** Writes an entry's numbers, and returns the rest of it. */

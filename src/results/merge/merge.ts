@@ -11,6 +11,7 @@ import { newId } from '../header.ts';
 import type { GeneratorHealth } from '../health.ts';
 import { MAX_FAILURES, RunRecord } from '../record.ts';
 import type { Timeline } from '../timeline.ts';
+import { mergeDetails } from './details.ts';
 import { evidenceOf } from './evidence.ts';
 import { checkAlike, MERGED_FROM, missingSegments, type Part } from './parts.ts';
 import { addLevels, mergeTimelines, SHARED_GAUGES } from './timelines.ts';
@@ -161,6 +162,10 @@ export function mergeParts(parts: readonly Part[], areSegments: boolean, failOn:
     kind: 'snapshot',
     totals: mergeTotals(records, timeline),
     timeline,
+    details: mergeDetails(
+      records.map(({ details }) => details.state),
+      Object.keys(merged.header.thresholds),
+    ),
     failures: records
       .flatMap(({ failures }) => failures)
       .sort((a, b) => a.time - b.time)

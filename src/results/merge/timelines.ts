@@ -1,6 +1,7 @@
+import { sumOf } from '../../base/lists.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { Sketch } from '../sketch.ts';
-import { joinSlices, MAX_SLICES, type Sketches, type Slice, Timeline } from '../timeline.ts';
+import { isLoad, joinSlices, MAX_SLICES, type Sketches, type Slice, Timeline, type Windows } from '../timeline.ts';
 
 /** The gauges of which each machine has a share. Of any other, the newest sample counts. */
 export const SHARED_GAUGES = ['vus', 'vus_max'];
@@ -35,20 +36,18 @@ function across(byMachine: readonly Slice[][], span: Pick<Slice, 'from' | 'to' |
   return { ...joined, ...span, paused: joined.paused / own.length, metrics };
 }
 
-const isLoad = ({ phase }: Slice): boolean => phase === 'load' || phase === 'warm-up';
-
 /** Lays the loads side by side. Each moves by up to half a slice, so that none of its slices is cut or paired up. */
-function loadSlices(timelines: readonly Timeline[]): { slices: Slice[]; step: number } {
-  const loads = timelines.map(({ slices }) => slices.filter(isLoad)).filter((slices) => slices.length > 0);
-  const origin = Math.min(...loads.map((slices) => slices[0]!.from));
-  const length = Math.max(...loads.map((slices) => slices.at(-1)!.to)) - origin;
+export function sideBySide<Own extends Windows>(timelines: readonly { slices: readonly Own[]; step: number }[]) {
+  const loads = timelines.map(({ slices }) => slices.filter(isLoad));
+  const origin = Math.min(...loads.flatMap((slices) => slices[0]?.from ?? []));
+  const length = Math.max(...loads.flatMap((slices) => slices.at(-1)?.to ?? [])) - origin;
   let step = Math.max(1, ...timelines.map(({ step }) => step));
   while (length / (step * SECOND) > MAX_SLICES - 4) step *= 2;
   const width = step * SECOND;
 
-  const cells = new Map<number, { byMachine: Slice[][]; to: number }>();
+  const cells = new Map<number, { byMachine: Own[][]; to: number }>();
   for (const [machine, slices] of loads.entries()) {
-    const start = slices[0]!.from;
+    const start = slices[0]?.from ?? origin;
     const shift = origin + Math.round((start - origin) / width) * width - start;
     for (const slice of slices) {
       const index = Math.floor(((slice.from + slice.to) / 2 + shift - origin) / width);
@@ -60,20 +59,23 @@ function loadSlices(timelines: readonly Timeline[]): { slices: Slice[]; step: nu
   }
 
   let from = origin;
-  const slices = [...cells]
+  const columns = [...cells]
     .sort(([a], [b]) => a - b)
     .map(([index, { byMachine, to: end }]) => {
       if (!cells.has(index - 1)) from = Math.max(from, origin + index * width);
       const phase = byMachine.flat().every((slice) => slice.phase === 'warm-up') ? 'warm-up' : 'load';
-      const slice = across(byMachine, { from, to: Math.max(from, end), phase, windows: step });
-      from = slice.to;
-      return slice;
+      const present = byMachine.filter((slices) => slices.length > 0);
+      const paused = sumOf(present.flat(), (slice) => slice.paused) / present.length;
+      const span: Windows = { from, to: Math.max(from, end), phase, paused, windows: step };
+      from = span.to;
+      return { span, byMachine };
     });
-  return { slices, step };
+  return { columns, step };
 }
 
 export function mergeTimelines(timelines: readonly Timeline[]): Timeline {
-  const { slices, step } = loadSlices(timelines);
+  const { columns, step } = sideBySide<Slice>(timelines);
+  const slices = columns.map(({ span, byMachine }) => across(byMachine, span));
   for (const phase of ['setup', 'teardown'] as const) {
     const byMachine = timelines.map((timeline) => timeline.slices.filter((slice) => slice.phase === phase));
     const all = byMachine.flat();

@@ -1,0 +1,63 @@
+import { groupBy } from '../../../base/lists.ts';
+import type { MetricType } from '../../../metrics/catalog.ts';
+import { readThresholds } from '../../../options/thresholds.ts';
+import type { RunRecord } from '../../../results/record.ts';
+import { selectedBy, shownTag } from '../details.ts';
+import { alike } from '../figures.ts';
+import type { ChartPlan, Limit, PanelPlan, Stat } from '../plans.ts';
+import { label, MAX_ITEMS } from '../rows.ts';
+
+function statFor(type: MetricType, statistic: string): Stat {
+  if (type === 'rate') return 'avg';
+  if (type === 'counter') return statistic === 'count' ? 'sum' : 'rate';
+  const percent = statistic === 'med' ? '50' : /^p\((.*)\)$/.exec(statistic)?.[1];
+  return percent ? `p${Number(percent)}` : statistic === 'value' ? 'last' : (statistic as Stat);
+}
+
+function judged({ header, metrics }: RunRecord): { name: string; statistic: string; limit: Limit }[] {
+  const all = readThresholds(header.thresholds, 'thresholds').flatMap(({ key, selector, thresholds }) => {
+    const type = metrics.get(selector.metric)?.type;
+    if (type === undefined) return [];
+    const tags = Object.fromEntries(selector.tags.map(([tag, value]) => [tag, shownTag(tag, value)]));
+    return thresholds.map(({ source, statistic, limit: value }) => ({
+      name: key,
+      statistic,
+      limit: { label: label(source), metric: selector.metric, tags, stat: statFor(type, statistic), value },
+    }));
+  });
+  return all.slice(0, MAX_ITEMS.thresholds);
+}
+
+export const limitsOf = (record: RunRecord): Limit[] => judged(record).map(({ limit }) => limit);
+
+/** A chart for each threshold whose line is on no other. */
+export function thresholdPanel(
+  record: RunRecord,
+  others: readonly PanelPlan[],
+  drawn: (limit: Limit) => boolean,
+): PanelPlan {
+  const lines = others.flatMap(({ charts = [] }) => charts.flatMap((chart) => (chart.by ? [] : chart.lines)));
+  const { tracks } = record.details.state;
+  const kept = new Set(tracks.map(({ metric }) => metric.name));
+  const left = judged(record).filter(
+    ({ limit }) => kept.has(limit.metric) && !drawn(limit) && alike(lines, limit).length === 0,
+  );
+  const isTotal = ({ stat }: Limit): boolean => stat === 'count' || stat === 'sum';
+  // A count has a scale of its own.
+  const charts = groupBy(left, ({ name, limit }) => `${isTotal(limit)} ${name}`).map((own): ChartPlan => {
+    const { name, limit: first } = own[0]!;
+    const tags = Object.keys(first.tags!).length > 0 ? selectedBy(name) : {};
+    return {
+      title: label(name),
+      lines: groupBy(own, ({ limit }) => limit.stat).map(([each]) => ({
+        label: isTotal(first) ? 'count so far' : each!.statistic,
+        metric: first.metric,
+        stat: each!.limit.stat,
+        tags,
+      })),
+      cumulative: isTotal(first),
+      limits: own.map(({ limit }) => limit),
+    };
+  });
+  return { id: 'limits', title: 'Thresholds over time', charts };
+}
