@@ -57,7 +57,7 @@ const Bar = ({ page, toggleTheme }: { page: Page; toggleTheme: () => void }) => 
           <rect width="20" height="20" rx="5" />
           <path d="M4 14h3l4-8h5" />
         </svg>
-        Loadwright
+        <span class={page.isSignedIn && 'wide'}>Loadwright</span>
       </span>
       <nav>
         {!['report', 'live', 'capacity', 'sign-in'].includes(page.kind) &&

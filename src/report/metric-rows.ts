@@ -62,7 +62,14 @@ export function rowLayout(rows: readonly Row[], style: Style): (row: Row) => str
     }
     return widths;
   };
-  const [trendWidths, otherWidths] = [widthsOf(true), widthsOf(false)];
+  const [ownWidths, otherWidths] = [widthsOf(true), widthsOf(false)];
+  const widest = rows.reduce(
+    (most, row) => Math.max(most, ...(row.isTrend ? row.cells : []).map(({ length }) => length)),
+    0,
+  );
+  // Statistics that take several lines stand below each other only if all are equally wide.
+  const fits = hang + ownWidths.reduce((sum, width) => sum + width + 1, widest) <= room;
+  const trendWidths = fits ? ownWidths : [...ownWidths, 0].map(() => widest);
 
   return ({ label, cells, isTrend, mark = ' ' }) => {
     const painted = cells.map((cell, index) => {

@@ -71,7 +71,7 @@ export class Progress {
       results.verdicts(view, duration, false).flatMap(({ threshold: { source, statistic }, passed, value }) => {
         if (passed || value === undefined) return [];
         const shown = formatStatistic(view.metric, statistic, value, options.summaryTimeUnit);
-        return `${shorten(printable(maskSelector(view.name)), 40)} ${printable(source)} (${shown})`;
+        return `${printable(maskSelector(view.name))} ${printable(source)} (${shown})`;
       }),
     );
   }

@@ -1,6 +1,8 @@
 import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
+import { indent } from '../render/lines.ts';
 import type { Style } from '../render/style.ts';
+import { wrapped } from '../render/wrap.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import { furtherDoubts, hasThresholds } from '../results/verdict.ts';
 
@@ -21,5 +23,5 @@ export function verdictText(outcome: RunOutcome, style: Style): string {
     ({ kind, message }) => `  ${style.yellow(`${kind}:`)} ${line(message)}.`,
   );
   const lines = [...headline(outcome, style), ...doubts];
-  return lines.length === 0 ? '' : `${lines.map((each) => `  ${each}\n`).join('')}\n`;
+  return lines.length === 0 ? '' : `${wrapped(indent(lines, 2), style.width).join('\n')}\n\n`;
 }

@@ -25,14 +25,19 @@ const api = (path, { headers, ...options } = {}) =>
   ask(`${url}/api/v1${path}`, { headers: { authorization: `Bearer ${TOKEN}`, ...headers }, ...options });
 const runsOf = async (name) => JSON.parse((await api(`/runs?test=${name}`)).text).runs;
 
-function modelled(seed, test, latency) {
+function modelled(seed, test, latency, header = {}) {
   const frames = [];
   const listen = (frame) => frames.push(frame);
-  const record = modelledRun(20, () => ({ vus: 5, requests: { count: 50, latency } }), { seed, test, listen });
-  const { header } = record;
+  const record = modelledRun(20, () => ({ vus: 5, requests: { count: 50, latency } }), {
+    seed,
+    test,
+    listen,
+    ...header,
+  });
+  const { id } = record.header;
   const upload = (from = 0, to = frames.length) =>
-    api(`/runs/${header.id}/frames?from=${from}`, { body: fileOfFrames(frames.slice(from, to)) });
-  return { id: header.id, frames, snapshot: encodeEntry(record.snapshot()), upload };
+    api(`/runs/${id}/frames?from=${from}`, { body: fileOfFrames(frames.slice(from, to)) });
+  return { id, frames, snapshot: encodeEntry(record.snapshot()), upload };
 }
 
 function cloud(name, args, env) {
@@ -181,6 +186,34 @@ describe('the server', () => {
     expect([await page.locator('#overlay canvas').count(), await fitsPhone(page)]).toEqual([6, true]);
     await page.getByRole('link', { name: 'Swap' }).click();
     await page.getByRole('heading', { name: 'Improved' }).waitFor();
+
+    for (const _ of ['swapped', 'compared']) await page.goBack();
+    await page.getByRole('link', { name: 'Compare these two' }).waitFor();
+    expect(await page.locator('#runs input:checked').count()).toBe(2);
+    expect(await textsOf(page, '#runs td[data-title=Run]')).toEqual(['Run 2', 'Run 1']);
     expect(faults).toEqual([]);
+    await page.getByRole('button', { name: 'Sign out' }).click();
+    await page.getByLabel('Enter the token').waitFor();
+    expect(await page.context().cookies()).toEqual([]);
+  });
+
+  test('a script is one test from any folder, and two scripts of one name are two', async () => {
+    const machine = { host: 'desk', platform: 'linux', cpu: '', cores: 1, memory: 1, node: 'v20' };
+    const runs = [
+      [71, 'one.js', 'a'],
+      [72, 'load/one.js', 'a'],
+      [73, 'one.js', 'b'],
+    ].map(([seed, test, path]) => modelled(seed, test, 100, { machine, identity: { path, origin: null } }));
+    await Promise.all(runs.map(({ upload }) => upload()));
+    const headers = { authorization: `Bearer ${TOKEN}`, accept: 'application/json' };
+    const pageAt = async (path) => JSON.parse((await ask(url + path, { headers })).text);
+    const tests = (await pageAt('/trends')).tests.filter(({ latest }) => latest.test.endsWith('one.js'));
+    expect(tests.map(({ latest, runs }) => [latest.test, runs])).toEqual([
+      ['one.js', 1],
+      ['load/one.js', 2],
+    ]);
+    expect((await pageAt(`/trends?test=one.js&run=${runs[0].id}`)).total).toBe(2);
+    expect((await pageAt(`/runs/${runs[1].id}`)).previous).toBe(runs[0].id);
+    expect((await pageAt(`/runs/${runs[2].id}`)).previous).toBe(null);
   });
 });

@@ -1,5 +1,6 @@
 import { describe, test } from 'vitest';
 import { count, loadwright, start } from '../support/cli.js';
+import { serve } from '../support/servers.js';
 
 const QUICK = ['capacity', '--step-duration=200ms', '--cool-down=0', '--log-format=raw'];
 
@@ -38,6 +39,19 @@ describe.concurrent('capacity', () => {
     expect(JSON.parse(stdout)).toMatchObject({ version: 1, capacity: 30, limitedBy: 'max-rate', curve });
   });
 
+  test('takes rates between whole numbers, counts requests, and writes a report', async ({ expect }) => {
+    const { url, requests } = await serve();
+    const script = `import http from 'k6/http'; export const options = { thresholds: { http_req_failed: ['rate==0'] } };
+      export default () => void http.batch(['${url}', '${url}', '${url}']);`;
+    const args = [...QUICK, '--start-rate=2.5', '--max-rate=2.5', '--step-duration=2s', '-o', 'out/found.json', 'a.js'];
+    const { stdout, read } = await loadwright(args, { files: { 'a.js': script } });
+    expect(stdout).toMatch(/Capacity: at least 2\.5 iterations\/s, which made [\d.]+ requests\/s/);
+    const { capacity, requestRate } = JSON.parse(read('out/found.json'));
+    expect([capacity, requests.length]).toEqual([2.5, 18]);
+    expect(requestRate).toBeGreaterThan(4);
+    expect(requestRate).toBeLessThan(11);
+  });
+
   test('prints what it has and tears down on Ctrl-C', async ({ expect }) => {
     const search = start([...BUY, '--cool-down=1m'], { files });
     await search.printed(/✓ +10 /);
@@ -49,6 +63,8 @@ describe.concurrent('capacity', () => {
 
   test.for([
     [['bare.js'], 'bare.js has no thresholds'],
+    [['--start-rate=0', 'script.js'], '--start-rate: expected iterations a second'],
+    [['-o', 'bare.js/report.html', 'script.js'], '--output: cannot write'],
     [['script.js'], 'Choose one with --scenario: other, buy.'],
     [['--step-duration=30', 'script.js'], '--step-duration: expected a time with its unit'],
   ])('refuses %j', async ([args, message], { expect }) => {

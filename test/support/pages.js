@@ -23,7 +23,9 @@ export async function newTab(options = {}) {
   const page = await (await browser).newPage(options);
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+  // A finished run's tab asks whether another run has its port, and the browser logs each refusal.
+  const isProbe = (message) => message.location().url.endsWith('/run') && message.text().includes('ERR_CONNECTION');
+  page.on('console', (message) => message.type() === 'error' && !isProbe(message) && faults.push(message.text()));
   page.on('request', (each) => {
     const url = new URL(each.url());
     const own = each.isNavigationRequest() || (url.protocol !== 'file:' && url.origin === new URL(page.url()).origin);

@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { limitOf } from '../../src/capacity/limit.ts';
 import { backlogGrew, bracket, nextRate } from '../../src/capacity/search.ts';
 
-function search(holds, startRate, maxRate) {
+function search(holds, ...bounds) {
   const trials = [];
-  for (let rate = nextRate(trials, startRate, maxRate); rate !== undefined; rate = nextRate(trials, startRate, maxRate))
+  for (let rate = nextRate(trials, ...bounds); rate !== undefined; rate = nextRate(trials, ...bounds))
     trials.push({ rate, held: holds(rate, trials.length) });
   return { trials, found: bracket(trials).best?.rate ?? 0 };
 }
@@ -21,6 +21,16 @@ describe('the search', () => {
         expect(found * 1.04).toBeGreaterThanOrEqual(Math.min(capacity, top));
         expect(trials.every(({ rate }) => rate >= 1 && rate <= top)).toBe(true);
         expect(trials.length).toBeLessThan(26);
+      }),
+    );
+  });
+
+  test('finds capacities below and between whole numbers', () => {
+    const small = fc.double({ min: 0.1, max: 30, noNaN: true });
+    fc.assert(
+      fc.property(small, small, (capacity, start) => {
+        const { trials, found } = search((tried) => tried <= capacity, start, 100, 0.1);
+        expect([found <= capacity, found * 1.0401 >= capacity, trials.length < 20]).toEqual([true, true, true]);
       }),
     );
   });

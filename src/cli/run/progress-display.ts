@@ -31,10 +31,9 @@ export class ProgressDisplay {
     this.tickedAt = now();
     this.ticks++;
     if (this.redrawing !== undefined || (this.ticks > SLOW_PERIOD && this.ticks % SLOW_PERIOD !== 0)) return;
-    this.terminal.write(
-      process.stdout,
-      `${[progress.statusLine(), ...progress.trafficLines(), ...progress.failingLines()].join('; ')}\n`,
-    );
+    const line = [progress.statusLine(), ...progress.trafficLines(), ...progress.failingLines()].join('; ');
+    const { width } = this.terminal.style(process.stdout);
+    this.terminal.write(process.stdout, `${wrapped([line], width).join('\n')}\n`);
   }
 
   /** With `keep`, the last state stays on the screen. */
