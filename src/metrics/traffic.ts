@@ -98,5 +98,7 @@ const LABELS: Record<Protocol, string> = {
   sse: 'Server-sent events',
 };
 
+export const isProtocol = (name: string): name is Protocol => Object.hasOwn(LABELS, name);
+
 /** A protocol's name as people write it. */
-export const protocolLabel = (name: string): string => (Object.hasOwn(LABELS, name) ? LABELS[name as Protocol] : name);
+export const protocolLabel = (name: string): string => (isProtocol(name) ? LABELS[name] : name);

@@ -23,10 +23,21 @@ function signed(value: number | null, { metric }: Change): string {
   return `${value < 0 ? '-' : '+'}${size}`;
 }
 
-const labelOf = ({ endpoint, metric, statistic }: Change): string =>
-  endpoint === null
-    ? `${metric.name} ${statistic}`
-    : `${shorten(endpoint, 60)} ${metric.type === 'rate' ? 'failed' : statistic}`;
+/** Which figure of an endpoint has changed. A socket, a stream and a page have several times, so theirs are named. */
+export function figureName({
+  endpoint,
+  metric: { name, type },
+  statistic,
+}: Pick<Change, 'endpoint' | 'metric' | 'statistic'>): string {
+  if (endpoint === null) return statistic;
+  if (type === 'rate') return 'failed';
+  return name.endsWith('_req_duration')
+    ? statistic
+    : `${name.replace(/^(ws|sse|browser_web_vital)_/, '')} ${statistic}`;
+}
+
+const labelOf = (change: Change): string =>
+  `${change.endpoint === null ? change.metric.name : shorten(change.endpoint, 60)} ${figureName(change)}`;
 
 function rowOf(change: Change): Cell[] {
   const { metric, statistic, low, high, verdict, newErrors } = change;

@@ -8,7 +8,9 @@ import type { Cell, Table } from '../render/document.ts';
 import { formatPercent, formatTime, shorten } from '../render/format.ts';
 import type { Summary } from '../results/summary.ts';
 import { ENDPOINT_ROWS, foldedName } from './endpoints.ts';
-import { type Figure, type ProtocolPlan, protocolPlans } from './protocols.ts';
+import { statOf } from './page/figures.ts';
+import type { Figure } from './page/plans.ts';
+import { type ProtocolPlan, protocolPlans } from './protocols.ts';
 import { NAME_WIDTH } from './tables.ts';
 
 type Plan = ProtocolPlan['tables'][number];
@@ -26,8 +28,7 @@ function figureIn({ metric, stat }: Figure, { parts }: Row): number | null {
   if (own.length === 0) return null;
   const total = new Aggregate(own[0]!.metric.type);
   for (const { aggregate } of own) total.merge(aggregate);
-  if (stat === 'count' || stat === 'sum') return total[stat];
-  return stat === 'avg' ? total.mean : total.percentile(Number(stat.slice(1)));
+  return statOf(total, stat, 0);
 }
 
 /** The busiest first. With more names than `most`, URLs that differ only in ids or in the query are shown as one. */

@@ -1,24 +1,8 @@
 // What is shown of each protocol. The terminal, Markdown, JSON and the pages all draw from these plans.
+
 import type { MetricName, Protocol } from '../metrics/catalog.ts';
 import { protocolLabel } from '../metrics/traffic.ts';
-
-export interface Figure {
-  label: string;
-  metric: string;
-  stat: 'count' | 'sum' | 'rate' | 'frequency' | 'avg' | 'max' | 'p50' | 'p75' | 'p95' | 'p99';
-  fault?: true;
-}
-interface ChartPlan {
-  title: string;
-  lines: Figure[];
-  by?: string[];
-}
-interface TablePlan {
-  title: string;
-  by: string[];
-  columns: Figure[];
-  opens?: ChartPlan[];
-}
+import type { ChartPlan, Figure, TablePlan } from './page/plans.ts';
 
 export interface ProtocolPlan {
   protocol: Protocol;
@@ -157,3 +141,13 @@ export const protocolPlans = (hasSamples: (metric: string) => boolean): Protocol
   Object.entries(PLANS)
     .map(([protocol, plan]) => ({ protocol: protocol as Protocol, ...plan }))
     .filter(({ charts }) => charts.some(({ lines }) => lines.some(({ metric }) => hasSamples(metric))));
+
+const TIME_NAMES: Partial<Record<MetricName, string>> = {
+  grpc_req_duration: 'gRPC latency',
+  ws_connecting: 'connect time',
+  browser_http_req_duration: 'browser latency',
+  iteration_duration: 'iteration time',
+};
+
+/** What a page calls the times that it leads with. */
+export const timeName = (metric: string): string => TIME_NAMES[metric as MetricName] ?? 'latency';

@@ -1,6 +1,6 @@
 import { maskUrls } from '../base/redaction.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
-import { ENDPOINT_METRICS, factsOf } from '../metrics/catalog.ts';
+import { type CategoryName, ENDPOINT_METRICS, factsOf } from '../metrics/catalog.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import { endpointPattern } from '../metrics/tag-set.ts';
 import type { Window } from '../metrics/window.ts';
@@ -52,7 +52,7 @@ export interface Slice extends Windows {
   metrics: Sketches;
   /** By scenario name: all metrics but the phases of a request. */
   scenarios: ReadonlyMap<string, Sketches>;
-  /** By method and name, such as `GET https://host/cart`: latency and failures. */
+  /** By method and name, such as `GET https://host/cart` or `gRPC /shop.Shop/Pay`: latency and failures. */
   endpoints: ReadonlyMap<string, Sketches>;
 }
 
@@ -95,9 +95,27 @@ export function joinSlices(parts: readonly Slice[]): Slice {
 
 export const endpointLabel = (method: string, name: string): string => `${method} ${maskUrls(name)}`.trim();
 
+/** Stands where an HTTP request has its method. */
+const KINDS: Partial<Record<CategoryName, string>> = {
+  grpc: 'gRPC',
+  websocket: 'WebSocket',
+  sse: 'SSE',
+  webVitals: 'Page',
+};
+
+/** The endpoint, gRPC method, socket, stream or page of a series, if its metric is compared for each of those. */
+export function seriesLabel({ metric, tags: { name, method = '' } }: SeriesKey): string | undefined {
+  const facts = factsOf(metric.name);
+  if (name === undefined || facts === undefined) return undefined;
+  if (ENDPOINT_METRICS.has(metric.name)) return endpointLabel(method, name);
+  const kind = KINDS[facts.category];
+  const isCompared = facts.role === 'latency' || facts.role === 'failure' || facts.category === 'webVitals';
+  return kind !== undefined && isCompared ? endpointLabel(kind, name) : undefined;
+}
+
 /** An endpoint's label with its URL cut down to a pattern. A name that the script gave stays. */
 export const foldedLabel = (label: string): string =>
-  /[$]\{\}/.test(label) ? label : label.replace(/(?<=^|^\S+ )https?:\/\/.*/s, endpointPattern);
+  /[$]\{\}/.test(label) ? label : label.replace(/(?<=^|^\S+ )(?:http|ws)s?:\/\/.*/s, endpointPattern);
 
 export const relabel = (slice: Slice, labelOf: (label: string) => string): Slice => ({
   ...slice,
@@ -115,8 +133,8 @@ function sliceOf({ from, to, phase, paused }: Span, series: [SeriesKey, Aggregat
     const own = new Map([[metric.name, Sketch.of(aggregate)]]);
     all.push(own);
     if (tags.scenario !== undefined && factsOf(metric.name)?.role !== 'phase') scenarios.push([tags.scenario, own]);
-    if (tags.name !== undefined && ENDPOINT_METRICS.has(metric.name))
-      endpoints.push([endpointLabel(tags.method ?? '', tags.name), own]);
+    const label = seriesLabel({ metric, tags });
+    if (label !== undefined) endpoints.push([label, own]);
   }
   return {
     from,

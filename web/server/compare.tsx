@@ -1,9 +1,10 @@
 import type { ChangeRow, Outcome, PageOf, StoredRun } from '../../src/report/page/pages.ts';
 import { amount, counted, percent, perSecond, span, time } from '../../src/report/page/units.ts';
-import type { Point } from '../../src/report/page/view.ts';
-import { Chart, ELAPSED } from '../charts/chart.tsx';
+import type { RunView } from '../../src/report/page/view.ts';
+import { timeName } from '../../src/report/protocols.ts';
 import { Badge, Banner, capitalized, date, Empty, Heading, Section, type Tone } from '../parts.tsx';
 import { type Column, Table } from '../table.tsx';
+import { OverlaidChart } from './overlaid-chart.tsx';
 import { comparePath, runPath } from './paths.ts';
 
 const TONES: Record<Outcome, Tone> = { regressed: 'bad', improved: 'good', inconclusive: 'warn', unchanged: 'plain' };
@@ -30,32 +31,32 @@ const COLUMNS: Column<ChangeRow>[] = [
   },
 ];
 
-const CHARTS = [
-  { key: 'p50', title: 'Median latency', format: time },
-  { key: 'p95', title: 'p95 latency', format: time },
-  { key: 'p99', title: 'p99 latency', format: time },
-  { key: 'rate', title: 'Throughput', format: perSecond },
-  { key: 'errorShare', title: 'Errors', format: percent, leastTop: 0.01 },
-  { key: 'vus', title: 'Virtual users', format: amount, leastTop: 4 },
-] as const;
+const chartsOf = (times: string) =>
+  [
+    { key: 'p50', title: `Median ${times}`, format: time },
+    { key: 'p95', title: `p95 ${times}`, format: time },
+    { key: 'p99', title: `p99 ${times}`, format: time },
+    { key: 'rate', title: 'Throughput', format: perSecond },
+    { key: 'errorShare', title: 'Errors', format: percent, leastTop: 0.01 },
+    { key: 'vus', title: 'Virtual users', format: amount, leastTop: 4 },
+  ] as const;
 
-const second = ({ at }: Point): number => Math.round(at / 1000) * 1000;
-
-function Overlay({ baseline, candidate }: Pick<PageOf<'compare'>, 'baseline' | 'candidate'>) {
-  const [before, after] = [baseline, candidate].map(
-    ({ run }) => new Map(run.points.map((point) => [second(point), point])),
+function Overlay({ runs }: { runs: [baseline: RunView, candidate: RunView] }) {
+  if (runs.every(({ points }) => points.length === 0)) return <Empty>These runs have no results over time.</Empty>;
+  const [{ latencyMetric }, other] = runs;
+  // The times of different protocols say nothing about each other.
+  const charts = chartsOf(timeName(latencyMetric)).filter(
+    ({ format }) => format !== time || latencyMetric === other.latencyMetric,
   );
-  const x = [...new Set([...before!.keys(), ...after!.keys()])].sort((a, b) => a - b);
-  if (x.length === 0) return <Empty>These runs have no results over time.</Empty>;
   return (
     <div class="grid thirds">
-      {CHARTS.map(({ key, ...chart }) => {
-        const lines = [
-          { label: 'baseline', colour: 'load', dashed: true, values: x.map((at) => before!.get(at)?.[key] ?? null) },
-          { label: 'candidate', colour: 'accent', values: x.map((at) => after!.get(at)?.[key] ?? null) },
-        ];
-        return <Chart key={key} {...chart} x={x} xAxis={ELAPSED} group="time" lines={lines} joinGaps />;
-      })}
+      {charts.map(({ key, ...chart }) => (
+        <OverlaidChart
+          key={key}
+          {...chart}
+          sides={runs.map(({ points }) => points.map((point) => [point.at, point[key]]))}
+        />
+      ))}
     </div>
   );
 }
@@ -95,7 +96,7 @@ export function Compare({
         ))}
       </section>
       <Section id="overlay" title="Over time">
-        <Overlay baseline={baseline} candidate={candidate} />
+        <Overlay runs={[baseline.run, candidate.run]} />
       </Section>
       <Section id="changes" title="Changes">
         {changes.length === 0 ? (

@@ -1,7 +1,6 @@
-import { isFailureMetric } from '../../metrics/traffic.ts';
 import { type Change, compareRuns } from '../../results/compare/compare.ts';
 import type { RunRecord } from '../../results/record.ts';
-import { verdictSentence } from '../comparison.ts';
+import { figureName, verdictSentence } from '../comparison.ts';
 import type { ChangeRow, ComparisonView } from './pages.ts';
 import { label, valueText } from './rows.ts';
 
@@ -27,7 +26,7 @@ function rowOf({
   };
   return {
     subject: label(endpoint ?? metric.name),
-    statistic: endpoint !== null && isFailureMetric(metric.name) ? 'failed' : statistic,
+    statistic: figureName({ endpoint, metric, statistic }),
     baseline: valueText(metric, statistic, baseline),
     candidate: valueText(metric, statistic, candidate),
     change: signed(change),

@@ -1,5 +1,5 @@
 import { Aggregate } from '../../metrics/aggregate.ts';
-import { ENDPOINT_METRICS, factsOf, metricFor } from '../../metrics/catalog.ts';
+import { factsOf, metricFor } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { isInStage } from '../../metrics/groups.ts';
 import { statistic } from '../../metrics/statistics.ts';
@@ -7,7 +7,7 @@ import type { ExportedMetric, ExportedSummary } from '../import/k6-summary.ts';
 import type { KeptRun } from '../read-file.ts';
 import type { RunRecord } from '../record.ts';
 import type { Sketch } from '../sketch.ts';
-import { endpointLabel, foldedLabel, relabel, runningTime, type Slice } from '../timeline.ts';
+import { endpointLabel, foldedLabel, relabel, runningTime, type Slice, seriesLabel } from '../timeline.ts';
 
 /** One statistic of one metric in one run, overall or for an endpoint. */
 export interface Measure {
@@ -29,7 +29,8 @@ const STATISTICS = { trend: ['avg', 'med', 'p(95)'], counter: ['rate'], rate: ['
 const ENDPOINT_STATISTICS = { ...STATISTICS, trend: ['med', 'p(95)'] };
 /** For a summary that has been stripped of all its counts. */
 const ASSUMED_COUNT = 30;
-const ORIGIN = /(?<=^|^\S+ )https?:\/\/[^/?#]*/;
+/** Sockets may go to another host than requests. */
+const ORIGINS = [/(?<=^|^\S+ )https?:\/\/[^/?#]*/, /(?<=^|^\S+ )wss?:\/\/[^/?#]*/];
 
 const labelsOf = ({ totals }: RunRecord): string[] =>
   totals.flatMap(([{ tags }]) => (tags.name === undefined ? [] : endpointLabel(tags.method ?? '', tags.name)));
@@ -37,13 +38,10 @@ const labelsOf = ({ totals }: RunRecord): string[] =>
 /** Names endpoints so that they match across the runs: by pattern if any run does, and by path if each has one host. */
 function labeller(records: readonly RunRecord[]): (label: string) => string {
   const folds = records.some(({ timeline }) => timeline.folded);
-  const hasOneOrigin = records.every(
-    (record) => new Set(labelsOf(record).flatMap((label) => ORIGIN.exec(label)?.[0] ?? [])).size <= 1,
-  );
-  return (label) => {
-    const folded = folds ? foldedLabel(label) : label;
-    return hasOneOrigin ? folded.replace(new RegExp(`${ORIGIN.source}/?`), '/') : folded;
-  };
+  const alone = ORIGINS.filter((origin) =>
+    records.every((record) => new Set(labelsOf(record).flatMap((label) => origin.exec(label)?.[0] ?? [])).size <= 1),
+  ).map(({ source }) => new RegExp(`${source}/?`));
+  return (label) => alone.reduce((text, origin) => text.replace(origin, '/'), folds ? foldedLabel(label) : label);
 }
 
 /** A window's share of a pause is read a moment after its end, so it can fall a little short. */
@@ -58,8 +56,8 @@ function recordMeasures(record: RunRecord, labelOf: (label: string) => string): 
   const totals = new Map<string, { metric: MetricDefinition; endpoint: string | null; total: Aggregate }>();
   for (const [{ metric, tags }, aggregate] of record.totals) {
     if (aggregate.count === 0 || isInStage(tags.group ?? '')) continue;
-    const own = tags.name !== undefined && ENDPOINT_METRICS.has(metric.name);
-    for (const endpoint of own ? [null, labelOf(endpointLabel(tags.method ?? '', tags.name!))] : [null]) {
+    const label = seriesLabel({ metric, tags });
+    for (const endpoint of label === undefined ? [null] : [null, labelOf(label)]) {
       const key = JSON.stringify([metric.name, endpoint]);
       if (!totals.has(key)) totals.set(key, { metric, endpoint, total: new Aggregate(metric.type) });
       totals.get(key)!.total.merge(aggregate);
