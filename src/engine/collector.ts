@@ -1,5 +1,6 @@
+import type { NoteKeeper } from './note-keeper.ts';
 import { now, toEpoch } from '../base/clock.ts';
-import type { Metric, Tags } from '../metrics/definitions.ts';
+import type { Metric, MetricDefinition, Tags } from '../metrics/definitions.ts';
 import { type Delta, DeltaReader } from '../metrics/delta.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import { isWarmUp, Recorder } from '../metrics/recorder.ts';
@@ -23,6 +24,7 @@ const nothing = (): Content => ({ series: [], failures: [] });
  */
 export class Collector {
   readonly results: Results;
+  readonly notes: NoteKeeper;
   readonly onSamples: ((chunk: SampleChunk) => void) | undefined;
   /** Single samples that workers left out, because the outputs had fallen too far behind. */
   droppedSamples = 0;
@@ -34,10 +36,11 @@ export class Collector {
   private warmUp = nothing();
   private windowStart = now();
 
-  constructor(results: Results, runTags: Tags, observer: Observer) {
+  constructor(results: Results, notes: NoteKeeper, runTags: Tags, observer: Observer) {
     const { onSamples } = observer;
     this.observer = observer;
     this.results = results;
+    this.notes = notes;
     this.tags = runTags;
     this.onSamples = onSamples;
     if (onSamples) this.recorder.samples = new SampleLog(this.recorder.registry.metrics, onSamples);
@@ -59,7 +62,13 @@ export class Collector {
   }
 
   addFailure(exchange: FailedExchange): void {
-    (exchange.time < toEpoch(this.recorder.measuredFrom) ? this.warmUp : this.open).failures.push(exchange);
+    if (exchange.check !== undefined) this.notes.addCheckSample(exchange);
+    else (exchange.time < toEpoch(this.recorder.measuredFrom) ? this.warmUp : this.open).failures.push(exchange);
+  }
+
+  /** For a metric that the main thread samples. */
+  declare({ name, type, contains }: MetricDefinition): Metric {
+    return this.recorder.registry.declare(name, type, contains);
   }
 
   /** Starts the first window. */

@@ -1,3 +1,5 @@
+import { NoteKeeper } from './note-keeper.ts';
+import { isSource, withObserved } from '../options/observe.ts';
 import { availableParallelism } from 'node:os';
 import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
@@ -43,6 +45,7 @@ export class TestRun {
   readonly plan: Plan;
   readonly sharedCounters: SharedCounters;
   readonly results: Results;
+  readonly notes: NoteKeeper;
   /** The test's own setup and teardown. */
   readonly hooks: Hooks;
   readonly health = new HealthRecord();
@@ -72,7 +75,8 @@ export class TestRun {
   /** Throws a Failure if the options and the script do not fit together. */
   constructor(engine: Engine, inspection: Inspection, resolved: Resolved, script: string) {
     const { options } = resolved;
-    const { functions, metrics } = inspection;
+    const { functions } = inspection;
+    const metrics = withObserved(inspection.metrics, options.observe);
     checkFunctions(resolved, functions, script);
     checkThresholds(options.thresholds, metrics, resolved.locate);
     this.engine = engine;
@@ -86,6 +90,7 @@ export class TestRun {
     this.control = new RunControl(this.plan, options.paused);
     this.sharedCounters = new SharedCounters(this.plan);
     this.results = new Results(metrics, options.thresholds, options.summaryMode === 'full');
+    this.notes = new NoteKeeper(this.results, options);
   }
 
   /** Milliseconds since setup began, less the warm-up and pauses. As in k6, a counter's rate is over this time, teardown included. */
@@ -111,11 +116,11 @@ export class TestRun {
   /** Gives the workers this run's options. `execute` begins with it. */
   configure(observer: Observer): Collector {
     const { options, optionsJson, plan, sharedCounters } = this;
-    const collector = new Collector(this.results, this.engine.redact(options.tags), {
+    const collector = new Collector(this.results, this.notes, this.engine.redact(options.tags), {
       onSamples: observer.onSamples,
       onWindow: (window) => {
         this.silenceWatch.add(window);
-        observer.onWindow(window);
+        observer.onWindow(this.notes.annotate(window, this.loadStart, this.control.pausedFor));
       },
     });
     const wantsSamples = observer.onSamples !== undefined;
@@ -133,7 +138,10 @@ export class TestRun {
   ): Promise<void> {
     const { engine } = this;
     const collector = this.configure(observer);
-    const ticker = new Ticker(this, engine, collector, generators);
+    const sources = this.options.observe.some(isSource)
+      ? (await import('./observe/sources.ts')).openSources(this.options.observe, collector, engine.log)
+      : undefined;
+    const ticker = new Ticker(this, engine, collector, generators, sources);
     await generators.createVUs();
     engine.state.failIfStopped();
     await this.control.attach(generators);

@@ -1,3 +1,4 @@
+import type { Sources } from './observe/sources.ts';
 import { setTimeout as delay } from 'node:timers/promises';
 import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
@@ -21,21 +22,24 @@ export class Ticker {
   private readonly engine: Engine;
   private readonly collector: Collector;
   private readonly generators: LoadGenerators;
+  private readonly sources: Sources | undefined;
   private readonly ended = new AbortController();
   private ticking: Promise<unknown> | undefined;
   private hasMeasured = false;
 
-  constructor(run: TestRun, engine: Engine, collector: Collector, generators: LoadGenerators) {
+  constructor(run: TestRun, engine: Engine, collector: Collector, generators: LoadGenerators, sources?: Sources) {
     this.run = run;
     this.engine = engine;
     this.collector = collector;
     this.generators = generators;
+    this.sources = sources;
   }
 
   start(): void {
     const { warmUp } = this.run.options;
     const { gauge, lead } = this.generators;
     gauge.restart();
+    this.sources?.start(this.run.loadStart);
     // Restart the gauge when measuring begins, so that neither the agents' idle wait nor lag during the warm-up gets
     // into a reading.
     const restarting = lead + warmUp > 0 && this.pause(lead + warmUp).then(() => gauge.restart());
@@ -44,6 +48,7 @@ export class Ticker {
 
   async stop(): Promise<void> {
     this.ended.abort();
+    this.sources?.stop();
     await this.ticking;
     if (this.hasMeasured || this.run.options.warmUp > 0) this.sampleHealth();
     if (!this.hasMeasured) this.sampleVUs(this.run.sharedCounters.run.peakVUs.value);

@@ -8,7 +8,7 @@ import { rowsLeft } from './rows.ts';
 import type { TestRun } from './test-run.ts';
 
 export const summaryOf = (
-  { results, duration, options, setupData, warmedUp, generator }: TestRun,
+  { results, duration, options, setupData, warmedUp, generator, notes }: TestRun,
   engine: Engine,
 ): Summary => ({
   results,
@@ -21,6 +21,7 @@ export const summaryOf = (
   masksUrlCredentials: options.maskUrlCredentials,
   warmUp: warmedUp,
   generator,
+  notes: notes.all,
   incomplete: engine.state.incomplete?.message,
 });
 

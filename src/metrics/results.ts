@@ -1,9 +1,10 @@
+import type { PeriodResult } from './period.ts';
 import { Aggregate } from './aggregate.ts';
 import { Breakdown } from './breakdown.ts';
 import type { MetricDefinition } from './definitions.ts';
 import type { SeriesKey } from './delta.ts';
 import { matches, type Selector } from './selector.ts';
-import { judge, type Threshold, type ThresholdGroup, type Verdict } from './thresholds.ts';
+import { judge, periodVerdict, type Threshold, type ThresholdGroup, type Verdict } from './thresholds.ts';
 
 /** A metric's total, or a sub-metric's. */
 export interface MetricResult {
@@ -27,6 +28,8 @@ const EXPECTED_RESPONSES: ThresholdGroup = {
  */
 export class Results {
   readonly breakdown: Breakdown;
+  /** The thresholds with a period are judged as the seconds pass, by whoever sets this. */
+  periods: readonly PeriodResult[] = [];
   private readonly byName = new Map<string, MetricResult>();
   private readonly routes = new WeakMap<SeriesKey, Aggregate[]>();
   /** The verdicts that aborted the run. They stand, whatever samples arrive afterwards. */
@@ -73,9 +76,12 @@ export class Results {
 
   verdicts(view: MetricResult, duration: number, strict: boolean): Verdict[] {
     return view.thresholds.map(
-      (threshold) =>
-        this.breached.get(threshold) ?? judge(threshold, view.metric.type, view.aggregate, duration, strict),
+      (threshold) => this.breached.get(threshold) ?? this.judge(view, threshold, duration, strict),
     );
+  }
+
+  periodResult({ name }: MetricResult, threshold: Threshold): PeriodResult | undefined {
+    return this.periods.find(({ metric, source }) => metric === name && source === threshold.source);
   }
 
   /** The names of the metrics on which a threshold with `abortOnFail` fails, `duration` into the run. */
@@ -83,14 +89,29 @@ export class Results {
     const names = new Set<string>();
     for (const view of this.byName.values()) {
       for (const threshold of view.thresholds) {
-        if (!threshold.abortOnFail || duration < threshold.delayAbortEval || view.aggregate.count === 0) continue;
-        const verdict = judge(threshold, view.metric.type, view.aggregate, duration, false);
+        if (!threshold.abortOnFail || duration < threshold.delayAbortEval || !this.hasEnough(view, threshold)) continue;
+        const verdict = this.judge(view, threshold, duration, false);
         if (verdict.passed) continue;
-        this.breached.set(threshold, verdict);
+        // A window that has failed stays failed, and a later one may be worse.
+        if (!threshold.period?.window) this.breached.set(threshold, verdict);
         names.add(view.name);
       }
     }
     return [...names];
+  }
+
+  private judge(view: MetricResult, threshold: Threshold, duration: number, strict: boolean): Verdict {
+    const result = this.periodResult(view, threshold);
+    if (threshold.period === null || (result === undefined && view.aggregate.count === 0))
+      return judge(threshold, view.metric.type, view.aggregate, duration, strict);
+    return periodVerdict(threshold, result, strict);
+  }
+
+  /** Whether a threshold has the samples, or the whole window, on which to abort a run. */
+  private hasEnough(view: MetricResult, threshold: Threshold): boolean {
+    if (threshold.period === null) return view.aggregate.count > 0;
+    const { value = null, span = null } = this.periodResult(view, threshold) ?? {};
+    return value !== null && span !== null && span.to - span.from >= (threshold.period.window ?? 0);
   }
 
   private total(metric: MetricDefinition): MetricResult {

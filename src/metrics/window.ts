@@ -1,3 +1,4 @@
+import type { Notes } from './notes.ts';
 import type { Aggregate } from './aggregate.ts';
 import type { SeriesKey } from './delta.ts';
 import type { FailedExchange } from './failed-exchange.ts';
@@ -12,4 +13,6 @@ export interface Window {
   /** Each worker has its own keys, so the same metric and tags can come several times. Readers must not change these. */
   series: [key: SeriesKey, aggregate: Aggregate][];
   failures: FailedExchange[];
+  /** The parts that have changed. */
+  notes?: Partial<Notes>;
 }

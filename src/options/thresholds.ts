@@ -1,3 +1,4 @@
+import { periodOf, periodText } from '../metrics/period.ts';
 import { invalid } from '../base/failure.ts';
 import { groupBy } from '../base/lists.ts';
 import { suggestion } from '../base/suggest.ts';
@@ -19,10 +20,23 @@ import {
   text,
 } from './readers.ts';
 
-const longForm = record({ threshold: [text], abortOnFail: [boolean, false], delayAbortEval: [duration, 0] }, true);
+const longForm = record(
+  {
+    threshold: [text],
+    abortOnFail: [boolean, false],
+    delayAbortEval: [duration, 0],
+    window: [duration as Reader<number | null>, null],
+    from: [duration, 0],
+    until: [duration as Reader<number | null>, null],
+  },
+  true,
+);
 
 const threshold: Reader<Threshold> = (value, path) => {
-  const { threshold: source, ...abort } = longForm(isRecord(value) ? value : { threshold: text(value, path) }, path);
+  const given = longForm(isRecord(value) ? value : { threshold: text(value, path) }, path);
+  const { threshold: condition, window, from, until, ...abort } = given;
+  const period = parsed(() => periodOf(window, from, until))(condition, path);
+  const source = condition + (period === null ? '' : periodText(period));
   return { source, ...abort, ...parsed(parseCondition)(source, path) };
 };
 
@@ -76,9 +90,12 @@ export function checkThresholds(
     const place = locate(child('thresholds', key));
     const metric = metrics.find(({ name }) => name === selector.metric);
     if (!metric) {
+      const declare = selector.metric.startsWith('server_')
+        ? 'Name its source with --observe'
+        : 'Declare it at the top of the script';
       const fix = /^checks_(total|succeeded|failed)$/.test(selector.metric)
         ? ' That is a line of the summary; put the threshold on "checks".'
-        : suggestion(selector.metric, names) || ' Declare it at the top of the script, or remove the threshold.';
+        : suggestion(selector.metric, names) || ` ${declare}, or remove the threshold.`;
       throw invalid(`${place}: there is no metric named "${selector.metric}".${fix}`);
     }
     const problem = statisticProblem(metric.type, thresholds);

@@ -1,3 +1,5 @@
+import type { MetricResult } from '../metrics/results.ts';
+import type { Threshold } from '../metrics/thresholds.ts';
 import { formatDuration } from '../base/duration.ts';
 import { plural } from '../base/text.ts';
 import { DOUBTS, type DoubtKind } from '../metrics/doubts.ts';
@@ -14,18 +16,35 @@ const MAX_NAMES = 3;
 const were = (count: number, noun: string): string => `${plural(count, noun)} ${count === 1 ? 'was' : 'were'}`;
 const seconds = (ms: number): string => formatDuration(Math.round(ms / 1000) * 1000);
 
-/** A counter without samples is no doubt: it has counted none, as a threshold on errors hopes it will. */
-function noData({ results }: Summary): string | undefined {
-  const names = results
-    .list()
-    .filter(
-      ({ metric, aggregate, thresholds }) =>
-        thresholds.length > 0 && aggregate.count === 0 && metric.type !== 'counter',
-    )
-    .map(({ name }) => `'${maskSelector(name)}'`);
-  if (names.length === 0) return undefined;
+function namesOf(views: readonly MetricResult[]): string {
+  const names = views.map(({ name }) => `'${maskSelector(name)}'`);
   const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';
-  return `the thresholds on ${names.slice(0, MAX_NAMES).join(', ')}${more} had no data to judge`;
+  return `the thresholds on ${names.slice(0, MAX_NAMES).join(', ')}${more}`;
+}
+
+/** A counter without samples is no doubt: it has counted none, as a threshold on errors hopes it will. */
+function noData({ results, notes }: Summary): string | undefined {
+  const lacksData = (view: MetricResult, threshold: Threshold): boolean => {
+    const result = results.periodResult(view, threshold);
+    if (result === undefined) return view.aggregate.count === 0 && view.metric.type !== 'counter';
+    return result.problem === null && (view.metric.type === 'counter' ? result.span : result.value) === null;
+  };
+  const judged = results.list().filter(({ thresholds }) => thresholds.length > 0);
+  const empty = judged.filter((view) => view.thresholds.some((threshold) => lacksData(view, threshold)));
+  const gaps = (notes?.sources ?? []).flatMap(({ label, metrics, missed }) => {
+    const views = judged.filter((view) => metrics.includes(view.metric.name) && !empty.includes(view));
+    if (missed === 0 || views.length === 0) return [];
+    return `${namesOf(views)} had no data for ${seconds(missed)}, in which ${label} could not be read`;
+  });
+  return [...(empty.length > 0 ? [`${namesOf(empty)} had no data to judge`] : []), ...gaps].join('; ') || undefined;
+}
+
+function blurred({ results }: Summary): string | undefined {
+  const views = results
+    .list()
+    .filter((view) => view.thresholds.some((threshold) => results.periodResult(view, threshold)?.isBlurred));
+  if (views.length === 0) return undefined;
+  return `several seconds of results arrived as one, so ${namesOf(views)} were judged on longer times than they name`;
 }
 
 /** Only a threshold can say how many failures are too many. Without one, half of a protocol's requests surely are. */
@@ -72,6 +91,7 @@ export function doubtsOf(evidence: Evidence): Doubt[] {
     failures: failures(summary),
     cut: cut(summary),
     silent: silence ? silent(silence) : undefined,
+    inconclusive: blurred(summary),
     distorted: summary.generator?.warnings.length ? distorted(summary.generator) : undefined,
     incomplete: incomplete(evidence),
   };

@@ -1,3 +1,4 @@
+import type { Notes } from '../metrics/notes.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown, CheckResult } from '../metrics/breakdown.ts';
 import { isStageGroup } from '../metrics/groups.ts';
@@ -29,6 +30,7 @@ export interface Summary {
   generator?: GeneratorHealth;
   /** Why a part of the test is missing from the results, if one is. */
   incomplete?: string;
+  notes?: Notes;
 }
 
 export interface CheckCount {

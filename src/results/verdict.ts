@@ -1,5 +1,6 @@
 // A run's verdict is decided here, and nowhere else. The exit code and every report show this one value.
 
+import type { Verdict } from '../metrics/thresholds.ts';
 import { ExitCode } from '../base/failure.ts';
 import type { DoubtKind } from '../metrics/doubts.ts';
 import { maskSelector } from '../metrics/selector.ts';
@@ -10,6 +11,8 @@ import type { Summary } from './summary.ts';
 /** Why a run can fail, the weightiest first. A `fault` is whatever kept the test from running as it was written. */
 export const GROUNDS = ['fault', 'thresholds', 'silence', 'regression', 'file', 'doubt'] as const;
 export type Ground = (typeof GROUNDS)[number];
+
+const MAX_REMARKS = 3;
 
 /** Why a pass may mean less than it seems to. */
 export interface Doubt {
@@ -57,11 +60,26 @@ function doubted(verdict: RunVerdict, more: readonly Doubt[]): RunVerdict {
   return fatal === undefined ? judged : failed(judged, 'doubt', `${fatal.message} (--fail-on ${fatal.kind})`);
 }
 
-function crossedThresholds({ results, duration, strict }: Summary): string[] {
-  return results
-    .list()
-    .filter((view) => results.verdicts(view, duration, strict).some(({ passed }) => !passed))
-    .map(({ name }) => `'${maskSelector(name)}'`);
+/** Why the thresholds fail the run, if they do. Of the windowed ones, it names the worst window. */
+function thresholdsReason({ results, duration, strict }: Summary): string | undefined {
+  const failures = results.list().flatMap((view) =>
+    results
+      .verdicts(view, duration, strict)
+      .filter(({ passed }) => !passed)
+      .map((verdict) => ({ name: `'${maskSelector(view.name)}'`, ...verdict })),
+  );
+  const isCrossed = ({ value, remark }: Verdict): boolean => value !== undefined || remark === undefined;
+  const crossed = [...new Set(failures.filter(isCrossed).map(({ name }) => name))];
+  const remarks = failures
+    .filter(({ remark }) => remark !== undefined)
+    .slice(0, MAX_REMARKS)
+    .map((failure) => {
+      const { name, threshold, value, remark } = failure;
+      const level = isCrossed(failure) ? `was ${Number(value!.toPrecision(6))} ` : '';
+      return `'${threshold.source}' on ${name} ${level}${remark}`;
+    });
+  const lead = crossed.length > 0 ? [`thresholds on metrics ${crossed.join(', ')} have been crossed`] : [];
+  return [...lead, ...remarks].join('; ') || undefined;
 }
 
 export const hasThresholds = ({ results }: Summary): boolean =>
@@ -70,15 +88,14 @@ export const hasThresholds = ({ results }: Summary): boolean =>
 export function verdictOf(evidence: Evidence): RunVerdict {
   const { summary, fault, unwritten = [], failOn = [] } = evidence;
   const doubts = doubtsOf(evidence);
-  const crossed = crossedThresholds(summary);
+  const crossed = thresholdsReason(summary);
   const silent = doubts.find(({ kind }) => kind === 'silent');
   let verdict = doubted(
     { exitCode: ExitCode.passed, ground: null, reason: null, doubts: [], failOn: [...failOn] },
     doubts,
   );
   if (fault) verdict = failed(verdict, 'fault', fault.message, fault.exitCode);
-  if (crossed.length > 0)
-    verdict = failed(verdict, 'thresholds', `thresholds on metrics ${crossed.join(', ')} have been crossed`);
+  if (crossed !== undefined) verdict = failed(verdict, 'thresholds', crossed);
   // The thresholds have seen only the requests that were answered. A run without any has asked for no judgement.
   if (silent !== undefined && hasThresholds(summary)) verdict = failed(verdict, 'silence', silent.message);
   if (unwritten.length > 0)

@@ -1,3 +1,4 @@
+import { traceLine } from './trace-context.ts';
 import { cookiePair, domainMatches } from '../../net/http/cookies.ts';
 import type { WireRequest } from '../../net/http/exchange.ts';
 import { type Body, sizeOf } from '../../net/http/payload.ts';
@@ -10,6 +11,8 @@ import { NO_COOKIES, type Request } from './request.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 export const isRedirect = (status: number): boolean => status > 300 && REDIRECTS.has(status);
+
+const isTraced = ({ observe }: Options): boolean => observe.some(({ kind }) => kind === 'traces');
 
 let ntlmLogins = 0;
 
@@ -64,7 +67,7 @@ export class Hop implements WireRequest {
     )
       return recent;
     const hop = new Hop(request, target, options, null, 0, undefined);
-    target.recent = hop;
+    if (!isTraced(options)) target.recent = hop;
     return hop;
   }
 
@@ -109,6 +112,7 @@ export class Hop implements WireRequest {
     const host = (origin.key === this.first.key ? headers.host : undefined) ?? origin.authority;
     let lines = openingLines(host, headers.userAgent ?? options.userAgent);
     lines += headers.lines + this.authorizationLine(request) + this.referer;
+    if (options.observe.length > 0 && isTraced(options)) lines += traceLine(headers.lines, previous?.lines);
     if (!this.keepAlive) lines += 'Connection: close\r\n';
     this.lines = lines + this.cookieLine(request) + this.contentLines(request);
   }

@@ -11,7 +11,7 @@ import type { Distortion, GeneratorHealth } from '../health.ts';
 import type { Ground } from '../verdict.ts';
 
 /** Within the range of a Date. */
-const time = checked<number>('a time', (value) => typeof value === 'number' && Math.abs(value) < 8e15);
+export const time = checked<number>('a time', (value) => typeof value === 'number' && Math.abs(value) < 8e15);
 
 export const metricShape = shape<MetricDefinition>({
   name: text,
@@ -44,6 +44,7 @@ export const failureShape = shape<FailedExchange>({
   requestBody: text,
   responseHeaders: array(pair),
   responseBody: text,
+  check: (value, path) => optional(shape({ group: text, name: text }))(value, path) ?? undefined,
 });
 
 export const errorShape = shape<RecordedError>({ message: text, place: text, count: number });
