@@ -90,9 +90,17 @@ const PLACES: [pattern: RegExp, mask: string][] = [
   [/(<([\w:.-]{1,100})(?:\s[^<>]*)?>)[^<]+/g, MASK],
 ];
 
+/** Form fields and meta tags, in which pages carry their CSRF tokens. */
+const redactFields = (html: string): string =>
+  html.replace(/<(?:input|meta)\s[^<>]*/gi, (tag) => {
+    const names = [...tag.matchAll(/\s(?:name|id|type)\s*=\s*["']?([^\s"']+)/gi)];
+    if (!names.some(([, name]) => isSecretKey(name!) || /nonce|viewstate/i.test(name!))) return tag;
+    return tag.replace(/(\s(?:value|content)\s*=\s*)(?:"[^"]*"?|'[^']*'?|\S+)/gi, `$1"${MASK}"`);
+  });
+
 /** Uses patterns instead of a parser, because the body may be truncated or have the wrong content type. */
 export const redactBody = (body: string): string =>
   PLACES.reduce(
     (text, [pattern, mask]) => text.replace(pattern, (whole, lead, name) => (isSecretKey(name) ? lead + mask : whole)),
-    redactPairs(body),
+    redactPairs(redactFields(body)),
   );

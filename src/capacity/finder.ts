@@ -1,3 +1,4 @@
+import { withObserved } from '../options/observe.ts';
 import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
 import type { Engine } from '../engine/engine.ts';
@@ -57,7 +58,7 @@ export class CapacityFinder {
     // Whatever `run` would refuse is refused here too. The warm-up belongs to the steps, not to the script's own load.
     new TestRun(engine, inspection, { ...resolved, options: { ...resolved.options, warmUp: 0 } }, script);
     const warn = (message: string): void => engine.log({ level: 'warning', message });
-    const thresholds = criteriaOf(resolved.options.thresholds, inspection.metrics, script, warn);
+    const thresholds = criteriaOf(resolved.options.thresholds, withObserved(inspection.metrics, resolved.options.observe), script, warn);
     this.engine = engine;
     this.inspection = inspection;
     this.resolved = { ...resolved, options: { ...resolved.options, thresholds } };

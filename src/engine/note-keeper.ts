@@ -2,7 +2,7 @@ import { toEpoch } from '../base/clock.ts';
 import { CheckSampleQuota, type FailedExchange } from '../metrics/failed-exchange.ts';
 import { NO_NOTES, type Notes } from '../metrics/notes.ts';
 import type { Results } from '../metrics/results.ts';
-import { notableTraces, type Trace } from '../metrics/traces.ts';
+import { notableTraces, type TracedRequest } from '../metrics/traces.ts';
 import type { Window } from '../metrics/window.ts';
 import type { Options } from '../options/resolve.ts';
 import { PeriodWatch } from '../results/periods/watch.ts';
@@ -34,7 +34,7 @@ export class NoteKeeper {
       this.set({ checkSamples: [...this.all.checkSamples, sample] });
   }
 
-  addTraces(traces: readonly Trace[]): void {
+  addTraces(traces: readonly TracedRequest[]): void {
     this.set({ traces: notableTraces([...this.all.traces, ...traces]) });
   }
 

@@ -58,6 +58,10 @@ export function redactEvent(event: WorkerEvent, redactor: Redactor): WorkerEvent
       }));
       return { ...event, chunk: { ...event.chunk, contexts } };
     }
+    case 'tracedRequests': {
+      const { traces } = event;
+      return { ...event, traces: traces.map(({ id, ...rest }) => ({ id, ...redactor.data(rest) })) };
+    }
     case 'failedExchange':
       return { ...event, exchange: redactExchange(event.exchange, redactor) };
     case 'trace':

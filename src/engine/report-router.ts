@@ -9,7 +9,7 @@ import type { WorkerEvent } from './worker-handle.ts';
 /** The workers' events that an agent can forward to its coordinator as they are. */
 export type Report = Extract<
   WorkerEvent,
-  { type: 'log' | 'droppedLogs' | 'warning' | 'error' | 'delta' | 'samples' | 'failedExchange' | 'markFailed' }
+  { type: 'log' | 'droppedLogs' | 'warning' | 'error' | 'delta' | 'samples' | 'failedExchange' | 'tracedRequests' | 'markFailed' }
 >;
 
 /** Passes each report to the log, the list of problems or the collector. */
@@ -57,6 +57,9 @@ export class ReportRouter {
         break;
       case 'failedExchange':
         this.collector?.addFailure(event.exchange);
+        break;
+      case 'tracedRequests':
+        this.collector?.notes.addTraces(event.traces);
         break;
       case 'markFailed':
         this.state.markFailed({ exitCode: ExitCode.markedFailed, message: event.message });

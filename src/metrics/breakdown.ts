@@ -18,6 +18,13 @@ export interface EndpointResult {
   failures: Aggregate;
 }
 
+export interface ServerTiming {
+  method: string;
+  name: string;
+  timing: string;
+  times: Aggregate;
+}
+
 export interface FailedRequests {
   method: string;
   name: string;
@@ -69,6 +76,7 @@ export const OPERATION_METRICS: ReadonlySet<string> = new Set(
 const TAGS_READ = new Map<string, readonly string[]>([
   ...[...OPERATION_METRICS].map((name) => [name, [...SCOPE_TAGS, 'name']] as const),
   ['grpc_req_duration', [...SCOPE_TAGS, 'name', 'status']],
+  ['http_req_server_timing', [...ENDPOINT_TAGS, 'timing']],
   ['checks', [...SCOPE_TAGS, 'check']],
   ...[...ENDPOINT_METRICS].map((name) => [name, ENDPOINT_TAGS] as const),
   ...[...ENDPOINT_COUNTERS, ...OTHER_FAILURES].map((name) => [name, FAILURE_TAGS] as const),
@@ -84,6 +92,7 @@ export class Breakdown {
   readonly endpoints = new Map<string, EndpointResult>();
   readonly failedRequests = new Map<string, FailedRequests>();
   readonly operations = new Map<string, OperationResult>();
+  readonly serverTimings = new Map<string, ServerTiming>();
   readonly scopes = new Map<string, ScopedResult>();
   private readonly recordedChecks = new Map<string, CheckResult>();
   /** The checks without a `check` tag, which folding drops last of all. */
@@ -141,6 +150,11 @@ export class Breakdown {
     if (OPERATION_METRICS.has(metric.name)) {
       const create = () => ({ metric, tags: { name, status }, aggregate: new Aggregate(metric.type) });
       route.push(entry(this.operations, [metric.name, name, status], create).aggregate);
+    }
+    const { timing } = tags;
+    if (metric.name === 'http_req_server_timing' && name !== undefined && timing !== undefined) {
+      const create = () => ({ method, name, timing, times: new Aggregate('trend') });
+      route.push(entry(this.serverTimings, [method, name, timing], create).times);
     }
     const isFailure = (tags.expected_response ?? String(error === undefined)) === 'false';
     if ((ENDPOINT_COUNTERS.has(metric.name) && isFailure) || OTHER_FAILURES.has(metric.name)) {

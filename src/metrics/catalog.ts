@@ -109,6 +109,8 @@ export const METRICS = {
   http_req_sending: phase('http'),
   http_req_waiting: phase('http'),
   http_req_receiving: phase('http'),
+  // With --observe server-timing. The summary has a table of it by endpoint.
+  http_req_server_timing: time('http', { isDetail: true }),
 
   // k6 knows these in every run, so a shared set of thresholds may name them in a script that speaks only HTTP.
   ws_sessions: count('websocket', null),

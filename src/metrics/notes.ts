@@ -1,6 +1,6 @@
 import type { FailedExchange } from './failed-exchange.ts';
 import type { PeriodResult } from './period.ts';
-import type { Trace } from './traces.ts';
+import type { TracedRequest } from './traces.ts';
 
 /** A time without readings, in milliseconds since 1970. */
 export interface Gap {
@@ -36,7 +36,7 @@ export interface Notes {
   periods: PeriodResult[];
   cells: PeriodCells[];
   checkSamples: FailedExchange[];
-  traces: Trace[];
+  traces: TracedRequest[];
   /** A URL with `{traceId}` in it, or empty. */
   traceLink: string;
   sources: SourceNote[];

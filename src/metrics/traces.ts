@@ -3,7 +3,7 @@ import { groupBy } from '../base/lists.ts';
 import { endpointPattern } from './tag-set.ts';
 
 /** A request that carried a `traceparent` header. */
-export interface Trace {
+export interface TracedRequest {
   /** 32 hexadecimal digits. */
   id: string;
   /** When it ended, in milliseconds since 1970. */
@@ -22,11 +22,11 @@ const MAX_FAILED = 20;
 /** So that a steady failure leaves room for others. */
 const MAX_FAILED_ALIKE = 2;
 
-const kindOfFailure = ({ method, name, outcome }: Pick<Trace, 'method' | 'name' | 'outcome'>): string =>
+const kindOfFailure = ({ method, name, outcome }: Pick<TracedRequest, 'method' | 'name' | 'outcome'>): string =>
   `${method} ${/^https?:/.test(name) ? endpointPattern(name) : name} ${outcome}`;
 
 /** The slowest that succeeded, and then the first that failed in each way. */
-export function notableTraces(traces: readonly Trace[]): Trace[] {
+export function notableTraces(traces: readonly TracedRequest[]): TracedRequest[] {
   const slowest = traces.filter(({ failed }) => !failed).sort((a, b) => b.duration - a.duration);
   const byTime = traces.filter(({ failed }) => failed).sort((a, b) => a.time - b.time);
   const failed = groupBy(byTime, kindOfFailure).flatMap((alike) => alike.slice(0, MAX_FAILED_ALIKE));
@@ -35,8 +35,8 @@ export function notableTraces(traces: readonly Trace[]): Trace[] {
 
 /** A worker's notable traces. Most requests are turned away by one comparison. */
 export class TraceList {
-  private kept: Trace[] = [];
-  private readonly sent = new WeakSet<Trace>();
+  private kept: TracedRequest[] = [];
+  private readonly sent = new WeakSet<TracedRequest>();
   private readonly failures = new Map<string, number>();
   private failed = 0;
   /** What a request must take to be among the slowest. */
@@ -46,7 +46,7 @@ export class TraceList {
     return failed ? this.failed < MAX_FAILED : duration > this.least;
   }
 
-  add(trace: Trace): void {
+  add(trace: TracedRequest): void {
     if (trace.failed) {
       const kind = kindOfFailure(trace);
       const alike = this.failures.get(kind) ?? 0;
@@ -60,7 +60,7 @@ export class TraceList {
   }
 
   /** Those that are new since the last call. */
-  take(): Trace[] {
+  take(): TracedRequest[] {
     const fresh = this.kept.filter((trace) => !this.sent.has(trace));
     for (const trace of fresh) this.sent.add(trace);
     return fresh.map((trace) => ({ ...trace, name: redactUrl(trace.name) }));

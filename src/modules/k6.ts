@@ -1,3 +1,4 @@
+import { noteFailedCheck } from './http/failures.ts';
 import { elapsed, lastReading, now } from '../base/clock.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import type { TagSet } from '../metrics/tag-set.ts';
@@ -118,7 +119,9 @@ class Checks {
       site: trace.site(),
       request: trace.idOf(resultOf(this.value)),
     });
-    this.allPassed &&= passed;
+    if (passed) return;
+    this.allPassed = false;
+    noteFailedCheck(vu, name, this.value);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { TracedRequest } from '../metrics/traces.ts';
 import type { MessagePort } from 'node:worker_threads';
 import type { LogEntry } from '../base/log.ts';
 import type { Delta } from '../metrics/delta.ts';
@@ -34,6 +35,7 @@ export type FromWorker =
   | { type: 'samples'; chunk: SampleChunk }
   | { type: 'failedExchange'; exchange: FailedExchange }
   | { type: 'trace'; event: TraceEvent }
+  | { type: 'tracedRequests'; traces: TracedRequest[] }
   | { type: 'windDown'; message: string }
   | { type: 'abort'; message: string }
   | { type: 'markFailed'; message: string }

@@ -13,7 +13,7 @@ export const foldedName = (name: string): string =>
   /^(http|ws)s?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name;
 
 /** With more endpoints than `most`, URLs that differ only in ids or in the query are shown as one. None shows a credential. */
-const namer = ({ endpoints }: Breakdown, most: number): ((name: string) => string) =>
+export const namer = ({ endpoints }: Breakdown, most: number): ((name: string) => string) =>
   endpoints.size > most ? (name) => maskUrls(foldedName(name)) : maskUrls;
 
 /** One endpoint for several, which stay as they are. */

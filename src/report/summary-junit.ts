@@ -28,10 +28,10 @@ const escaped = (text: string): string =>
 
 function thresholdCases({ results, duration, strict, timeUnit }: Summary): TestCase[] {
   return results.list().flatMap((view) =>
-    results.verdicts(view, duration, strict).map(({ threshold, passed, value }): TestCase => {
+    results.verdicts(view, duration, strict).map(({ threshold, passed, value, remark }): TestCase => {
       const name = `${maskSelector(view.name)}: ${threshold.source}`;
-      if (value === undefined) return { name, outcome: { kind: passed ? 'skipped' : 'failure', message: 'no data' } };
-      const message = `${threshold.statistic} was ${formatStatistic(view.metric, threshold.statistic, value, timeUnit)}`;
+      if (value === undefined) return { name, outcome: { kind: passed ? 'skipped' : 'failure', message: remark ?? 'no data' } };
+      const message = `${threshold.statistic} was ${formatStatistic(view.metric, threshold.statistic, value, timeUnit)}${remark ? ` ${remark}` : ''}`;
       return passed ? { name } : { name, outcome: { kind: 'failure', message } };
     }),
   );

@@ -1,9 +1,10 @@
+import { observedTables } from './observed-tables.ts';
 import { formatDuration } from '../base/duration.ts';
 import { maskUrls } from '../base/redaction.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import { statistic } from '../metrics/statistics.ts';
-import { textOf } from '../render/document.ts';
+import { type Table, textOf } from '../render/document.ts';
 import { formatPercent, formatStatistic, formatTime, shorten } from '../render/format.ts';
 import { markdownCode, markdownTable, markdownText } from '../render/markdown.ts';
 import { countChecks, type Summary } from '../results/summary.ts';
@@ -34,11 +35,13 @@ function thresholdRows({ results, duration, strict, timeUnit }: Summary): string
   const all = results
     .list()
     .flatMap((view) => results.verdicts(view, duration, strict).map((verdict) => ({ view, ...verdict })));
-  return failuresFirst(all).map(({ view, threshold, passed, value }) => [
+  return failuresFirst(all).map(({ view, threshold, passed, value, remark }) => [
     value === undefined && passed ? '➖' : markOf(passed),
     code(maskSelector(view.name)),
     code(threshold.source),
-    value === undefined ? 'no data' : formatStatistic(view.metric, threshold.statistic, value, timeUnit),
+    value === undefined
+      ? words(remark ?? 'no data')
+      : `${formatStatistic(view.metric, threshold.statistic, value, timeUnit)}${remark ? ` ${remark}` : ''}`,
   ]);
 }
 
@@ -65,6 +68,13 @@ const trendRow = ({ name, metric, aggregate }: MetricResult, { trendStats, durat
 function totalRow({ name, metric, aggregate }: MetricResult, summary: Summary): string[] {
   const [value, ...details] = metricRow(name, metric, aggregate, summary).cells;
   return [code(maskSelector(name)), value!, details.join(' ')];
+}
+
+/** A trace's link is the only text that becomes one. */
+function observedCell(text: string, column: number, { heading, figures }: Table): string {
+  if (figures?.includes(column) || text === '') return text;
+  const isLink = heading[column] === 'trace' && URL.canParse(text);
+  return isLink ? `[open](${new URL(text).href.replace(/[()|\\`]/g, (char) => `%${char.charCodeAt(0).toString(16)}`)})` : code(text);
 }
 
 /** What a run has measured, without a heading or a verdict. */
@@ -99,6 +109,9 @@ export function resultsMarkdown(summary: Summary): string {
         table.rows.map(([name, ...cells]) => [code(textOf(name!)), ...cells.map(textOf)]),
         1,
       ),
+    ),
+    ...observedTables(summary, false).flatMap(({ title, table }) =>
+      section(title, table.heading, table.rows.map((row) => row.map((cell, column) => observedCell(textOf(cell), column, table)))),
     ),
     ...section(
       'Trends',

@@ -1,3 +1,4 @@
+import { checkSampleLines, observedTables } from './observed-tables.ts';
 import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
@@ -25,9 +26,10 @@ interface Listed {
 }
 
 /** The script's own metrics come first. */
-const TITLES = ['CUSTOM', ...Object.values(CATEGORIES).flatMap(({ title }) => title ?? [])];
+const TITLES = ['CUSTOM', 'SERVER', ...Object.values(CATEGORIES).flatMap(({ title }) => title ?? [])];
 
-function titleOf({ name }: MetricDefinition): string | null {
+function titleOf({ name }: MetricDefinition, { notes }: Summary): string | null {
+  if (notes?.sources.some(({ metrics }) => metrics.includes(name))) return 'SERVER';
   const facts = factsOf(name);
   return facts === undefined ? 'CUSTOM' : categoryOf(facts).title;
 }
@@ -37,15 +39,15 @@ const section = (title: string, lines: readonly string[], style: Style): string[
 
 function verdictLine(
   { metric }: MetricResult,
-  { threshold, passed, value }: Verdict,
+  { threshold, passed, value, remark }: Verdict,
   summary: Summary,
   style: Style,
 ): string {
   const source = `'${printable(threshold.source)}'`;
   if (value === undefined)
-    return `${passed ? style.yellow('-') : markOf(false, style)} ${source} ${style.yellow('no data')}`;
+    return `${passed ? style.yellow('-') : markOf(false, style)} ${source} ${style.yellow(remark ?? 'no data')}`;
   const shown = formatStatistic(metric, threshold.statistic, value, summary.timeUnit);
-  return `${markOf(passed, style)} ${source} ${threshold.statistic}=${style.cyan(shown)}`;
+  return `${markOf(passed, style)} ${source} ${threshold.statistic}=${style.cyan(shown)}${remark ? ` ${remark}` : ''}`;
 }
 
 function thresholdLines(summary: Summary, style: Style): string[] {
@@ -70,7 +72,7 @@ function resultLines(
   const layOut = rowLayout([...totals, ...rows.values()], style);
 
   const categories = TITLES.map((title) => {
-    const members = listed.filter(({ metric }) => titleOf(metric) === title);
+    const members = listed.filter(({ metric }) => titleOf(metric, summary) === title);
     return members.length === 0
       ? []
       : [`  ${style.bold(title)}`, ...members.flatMap((each) => layOut(rows.get(each)!))];
@@ -175,10 +177,11 @@ export function summaryText(summary: Summary, mode: SummaryMode, style: Style): 
         ];
   sections.push(
     section('ENDPOINTS', indent(endpointTable(summary, full, style), 2), style),
-    ...protocolTables(summary, full).map(({ title, table }) =>
+    ...[...protocolTables(summary, full), ...observedTables(summary, full)].map(({ title, table }) =>
       section(title.toUpperCase(), indent(tableLines(table, style), 2), style),
     ),
     section('ERRORS', indent(errorTable(summary, full, style), 2), style),
+    section('FAILED CHECKS', full ? indent(spaced(checkSampleLines(summary)), 2) : [], style),
     section('THE GENERATOR MAY HAVE DISTORTED THESE RESULTS', warningLines(summary, style), style),
     warmUp > 0
       ? [style.dim(`  The first ${formatTime(warmUp)} of the load were a warm-up, and are left out.`), '']

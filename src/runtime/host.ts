@@ -1,3 +1,4 @@
+import type { TraceList } from '../metrics/traces.ts';
 import type { Log } from '../base/log.ts';
 import type { OpenFile } from '../base/open-file.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
@@ -53,6 +54,8 @@ export interface Host {
   readonly dialer: Dialer;
   readonly log: Log;
   readonly placement: Placement;
+  /** Takes requests under `--observe traces`. */
+  readonly tracedRequests: TraceList;
   /** Null, except under `loadwright debug`. */
   readonly trace: Trace | null;
 

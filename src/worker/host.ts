@@ -1,3 +1,4 @@
+import { TraceList } from '../metrics/traces.ts';
 import { now } from '../base/clock.ts';
 import type { LogEntry } from '../base/log.ts';
 import { WarningBudget } from '../base/warning-budget.ts';
@@ -33,6 +34,7 @@ export class WorkerHost implements Host {
   readonly entry: string;
   readonly script: Script;
   readonly errors: ErrorTally;
+  readonly tracedRequests = new TraceList();
   readonly load = loadModule;
   readonly openFile = openFile;
   readonly share = share;
@@ -169,6 +171,8 @@ export class WorkerHost implements Host {
   flush(): void {
     this.flushedAt = now();
     this.recorder.samples?.flush();
+    const traces = this.tracedRequests.take();
+    if (traces.length > 0) post({ type: 'tracedRequests', traces });
     const delta = this.recorder.takeDelta();
     post({ type: 'delta', delta, repeats: this.errors.take(), droppedSamples: this.droppedSamples });
     this.droppedSamples = 0;

@@ -1,3 +1,4 @@
+import { withObserved } from '../../options/observe.ts';
 import { basename } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { stringify } from 'yaml';
@@ -139,7 +140,7 @@ export const kubernetesCommand: Command<OptionKey | Own> = {
     return withScript('kubernetes', { flags: forLoading, operands }, async (script) => {
       const { source, resolved, inspection, engine, terminal } = script;
       const { options } = resolved;
-      checkThresholds(options.thresholds, inspection.metrics, resolved.locate);
+      checkThresholds(options.thresholds, withObserved(inspection.metrics, options.observe), resolved.locate);
       checkFitForAgents(resolved);
       const { cpu = '2', memory = '2Gi', 'archive-path': path } = own;
       const objects = manifestsOf({

@@ -1,3 +1,4 @@
+import { isSource } from '../../options/observe.ts';
 import { invalid } from '../../base/failure.ts';
 import { splitPair } from '../../base/text.ts';
 import { sharedSecret } from '../../cluster/channel/encryption.ts';
@@ -30,12 +31,13 @@ export async function prepareAgents(
   checkFitForAgents(script.resolved);
   const secret = sharedSecret(redis, process.env);
   const archive = await packScript(script, {});
-  // Outputs and secret sources stay here, and so do the passwords in their settings.
+  // Outputs, observed sources and secret sources stay here, and so do the passwords in their settings.
   const forAgents = {
     ...options,
     agents: undefined,
     redis: undefined,
     out: [],
+    observe: options.observe.filter((each) => !isSource(each)),
     secretSource: [],
     env: [],
     logOutput: 'none',

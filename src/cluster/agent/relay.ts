@@ -57,6 +57,10 @@ export class Relay implements Upstream {
       case 'failedExchange':
         this.pass({ ...report, exchange: { ...report.exchange, time: report.exchange.time + this.offsets.epoch } }, 0);
         break;
+      case 'tracedRequests':
+        for (const trace of report.traces) trace.time += this.offsets.epoch;
+        this.pass(report, 0);
+        break;
       case 'log':
         if (isCongested) this.droppedLogs++;
         else this.pass(report, sizeOfEntry(report.entry));

@@ -6,6 +6,9 @@ import { allowedCores, HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree, reside
 import type { PROCESS_METRICS } from '../../options/observe.ts';
 import { type Probe, REST_PER_WORK } from './probe.ts';
 
+/** The kernel takes about two microseconds to list one. */
+const REST_PER_FILE = 0.002 * REST_PER_WORK;
+
 const idOf = ({ pid, startedAt }: ProcessEntry): string => `${pid} ${startedAt}`;
 
 /** Milliseconds of CPU time between two listings. The time of a child that has ended moves to the parent that waited. */
@@ -29,14 +32,14 @@ export class ProcessProbe implements Probe {
     if (!HAS_PROCESS_TABLE) throw invalid('--observe pid reads /proc, so it needs Linux. Use prometheus=URL instead.');
     this.label = `process ${pid}`;
     this.tree = ProcessTree.under(pid);
-    if (this.tree.list().every(({ hasEnded }) => hasEnded))
+    if (this.tree.list().length === 0)
       throw invalid(`--observe: there is no process ${pid} on this machine.`);
     this.cpu = [{ metric: 'cpu', full: 100 * allowedCores(pid).length }];
     this.warn = warn;
   }
 
   async read(): Promise<Map<(typeof PROCESS_METRICS)[number], number>> {
-    const [time, entries, { last }] = [now(), this.tree.list(), this];
+    const [time, entries, { last }] = [now(), this.tree.listAll(), this];
     const living = entries.filter(({ hasEnded }) => !hasEnded);
     if (living.length === 0) throw new Error('it has ended');
     const cpu = last === undefined ? Number.NaN : (100 * cpuBetween(last.entries, entries)) / (time - last.time);
@@ -45,7 +48,7 @@ export class ProcessProbe implements Probe {
     this.rest = (now() - time) * REST_PER_WORK;
     let files = 0;
     for (const entry of living) files += await this.openFiles(entry);
-    this.rest += files / 20;
+    this.rest += files * REST_PER_FILE;
     return new Map([
       ['cpu', cpu],
       ['memory', memory],

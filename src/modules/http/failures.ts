@@ -1,9 +1,11 @@
+import { resultOf } from './source.ts';
+import type { VU } from '../../runtime/vu.ts';
 import { toEpoch } from '../../base/clock.ts';
 import { redactBody, redactHeaders, redactUrl } from '../../base/redaction.ts';
-import type { FailedExchange } from '../../metrics/failed-exchange.ts';
+import { CheckSampleQuota, type FailedExchange } from '../../metrics/failed-exchange.ts';
 import type { Body } from '../../net/http/payload.ts';
 import type { Host } from '../../runtime/host.ts';
-import type { HopResult } from './hop-result.ts';
+import { HopResult } from './hop-result.ts';
 
 const MAX_OF_A_KIND = 2;
 const MAX_EXAMPLES = 50;
@@ -12,6 +14,7 @@ const MAX_TEXT_LENGTH = 4096;
 
 const shownByKind = new Map<string, number>();
 let shown = 0;
+const checkSamples = new CheckSampleQuota();
 
 function startOf(body: Body | ArrayBuffer, length: number): string {
   if (typeof body === 'string') return body.slice(0, length);
@@ -62,4 +65,17 @@ export function noteFailure(host: Host, url: string, result: HopResult): void {
   shownByKind.set(kind, earlier + 1);
   shown++;
   host.showFailure(describeExchange(url, result));
+}
+
+/** Hands on the first few responses that have failed each check. `value` is whatever was checked. */
+export function noteFailedCheck({ host, group }: VU, name: string, value: unknown): void {
+  try {
+    const result = resultOf(value);
+    if (!(result instanceof HopResult) || result.endedAt < host.recorder.measuredFrom) return;
+    if (!checkSamples.admit(group, name)) return;
+    const check = { group: group.slice(0, MAX_TEXT_LENGTH), name: name.slice(0, MAX_TEXT_LENGTH) };
+    host.showFailure({ ...describeExchange(result.hop?.target.shown ?? result.request.url, result), check });
+  } catch {
+    // The value is a proxy of the script's that refuses to be read, or the script has detached the body.
+  }
 }

@@ -1,3 +1,4 @@
+import { readObserved } from '../observe.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { DOUBTS } from '../../metrics/doubts.ts';
 import { dictionary, list, oneOf, orPairs, type Reader, scalar, text, warn } from '../readers.ts';
@@ -43,6 +44,15 @@ export const METRIC_OPTIONS = {
       ...RUNNER,
       repeat: 'commas',
       env: 'LOADWRIGHT_FAIL_ON',
+    }),
+  ),
+  observe: option(
+    list(readObserved),
+    [],
+    flag('observe', 'SOURCE', "add the server's side: server-timing, prometheus=URL, pid=N or traces[=URL]", {
+      ...RUNNER,
+      repeat: 'whole',
+      env: undefined,
     }),
   ),
   tags: option(

@@ -1,6 +1,6 @@
 import type { Gap, Notes, PeriodCells, SourceNote } from '../../metrics/notes.ts';
 import type { PeriodResult } from '../../metrics/period.ts';
-import type { Trace } from '../../metrics/traces.ts';
+import type { TracedRequest } from '../../metrics/traces.ts';
 import { child, type Reader, text } from '../../options/readers.ts';
 import { array, checked, flag, number, object, optional, shape } from '../../options/shapes.ts';
 import { failureShape, time } from './shapes.ts';
@@ -20,7 +20,7 @@ const PARTS: { [Key in keyof Notes]: Reader<Notes[Key]> } = {
   cells: array(shape<PeriodCells>({ metric: text, source: text, loadStart: time, data: text })),
   checkSamples: array(failureShape),
   traces: array(
-    shape<Trace>({
+    shape<TracedRequest>({
       id: checked('32 hexadecimal digits', (value) => typeof value === 'string' && /^[0-9a-f]{32}$/.test(value)),
       time,
       method: text,

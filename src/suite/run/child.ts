@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '../../base/clock.ts';
 import { fileProblem, invalid } from '../../base/failure.ts';
 import { makeFolder } from '../../base/folders.ts';
-import { HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree } from './process-table.ts';
+import { HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree } from '../../base/process-table.ts';
 
 const IS_WINDOWS = process.platform === 'win32';
 /** How many milliseconds a process has to end by itself. */
@@ -78,7 +78,7 @@ export class Child {
     });
     closeSync(output);
     const { pid } = this.process;
-    this.tree = pid === undefined ? undefined : new ProcessTree(pid);
+    this.tree = pid === undefined ? undefined : ProcessTree.ofSession(pid);
     this.release = pid === undefined ? () => {} : unlessReleased('kill -s KILL -- "-$1"', [String(pid)]);
     this.ended = new Promise((resolve) => {
       this.process.on('error', (error) => {

@@ -8,7 +8,7 @@ import { Child, waitFor } from './child.ts';
 import { shareCores } from './cores.ts';
 import { TargetFault } from './instance.ts';
 import { generatorCommand, judgingFlags, type Measurement, readMeasurement, runFileOf, type Step } from './measure.ts';
-import { HAS_PROCESS_TABLE } from './process-table.ts';
+import { HAS_PROCESS_TABLE } from '../../base/process-table.ts';
 import type { Progress } from './progress.ts';
 import { figuresOf, resultOf, verdictOfRepeats } from './result.ts';
 import { logOf, RunningTarget, type Surroundings, withVariables } from './target.ts';
