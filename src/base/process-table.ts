@@ -32,7 +32,16 @@ function entryOf(pid: number): ProcessEntry[] {
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   if (stat === '') return [];
   const cpu = fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks) * TICK, 0);
-  return [{ pid, parent: Number(fields[1]), session: Number(fields[3]), startedAt: fields[19]!, cpu, hasEnded: fields[0] === 'Z' }];
+  return [
+    {
+      pid,
+      parent: Number(fields[1]),
+      session: Number(fields[3]),
+      startedAt: fields[19]!,
+      cpu,
+      hasEnded: fields[0] === 'Z',
+    },
+  ];
 }
 
 /** Some processes with their descendants, who stay members when their parents end. */

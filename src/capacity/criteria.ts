@@ -21,7 +21,9 @@ export function criteriaOf(
     const { name, type } = metrics.find((metric) => metric.name === group.selector.metric)!;
     const thresholds = group.thresholds.filter(({ source, statistic, operator, period }) => {
       if (period !== null && (period.from > 0 || period.until !== null)) {
-        warn(`The threshold '${source}' on ${group.key} is for a stretch of the script's own load, so the search ignores it.`);
+        warn(
+          `The threshold '${source}' on ${group.key} is for a stretch of the script's own load, so the search ignores it.`,
+        );
         return false;
       }
       const growsWithLoad = type === 'counter' || statistic === 'count' || /^vus(_max)?$/.test(name);

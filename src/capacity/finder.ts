@@ -1,10 +1,10 @@
-import { withObserved } from '../options/observe.ts';
 import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
 import type { Engine } from '../engine/engine.ts';
 import { Lifecycle } from '../engine/lifecycle.ts';
 import { waitUntil } from '../engine/scenario-flow.ts';
 import { TestRun } from '../engine/test-run.ts';
+import { withObserved } from '../options/observe.ts';
 import type { Resolved } from '../options/resolve.ts';
 import type { Scenario } from '../options/scenarios.ts';
 import { droppingKey } from '../plan/plan.ts';
@@ -58,7 +58,12 @@ export class CapacityFinder {
     // Whatever `run` would refuse is refused here too. The warm-up belongs to the steps, not to the script's own load.
     new TestRun(engine, inspection, { ...resolved, options: { ...resolved.options, warmUp: 0 } }, script);
     const warn = (message: string): void => engine.log({ level: 'warning', message });
-    const thresholds = criteriaOf(resolved.options.thresholds, withObserved(inspection.metrics, resolved.options.observe), script, warn);
+    const thresholds = criteriaOf(
+      resolved.options.thresholds,
+      withObserved(inspection.metrics, resolved.options.observe),
+      script,
+      warn,
+    );
     this.engine = engine;
     this.inspection = inspection;
     this.resolved = { ...resolved, options: { ...resolved.options, thresholds } };

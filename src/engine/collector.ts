@@ -1,4 +1,3 @@
-import type { NoteKeeper } from './note-keeper.ts';
 import { now, toEpoch } from '../base/clock.ts';
 import type { Metric, MetricDefinition, Tags } from '../metrics/definitions.ts';
 import { type Delta, DeltaReader } from '../metrics/delta.ts';
@@ -7,6 +6,7 @@ import { isWarmUp, Recorder } from '../metrics/recorder.ts';
 import type { Results } from '../metrics/results.ts';
 import { type SampleChunk, SampleLog } from '../metrics/samples.ts';
 import type { Window } from '../metrics/window.ts';
+import type { NoteKeeper } from './note-keeper.ts';
 
 /** Receives a run's results as they come in. */
 export interface Observer {

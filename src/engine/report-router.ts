@@ -9,7 +9,18 @@ import type { WorkerEvent } from './worker-handle.ts';
 /** The workers' events that an agent can forward to its coordinator as they are. */
 export type Report = Extract<
   WorkerEvent,
-  { type: 'log' | 'droppedLogs' | 'warning' | 'error' | 'delta' | 'samples' | 'failedExchange' | 'tracedRequests' | 'markFailed' }
+  {
+    type:
+      | 'log'
+      | 'droppedLogs'
+      | 'warning'
+      | 'error'
+      | 'delta'
+      | 'samples'
+      | 'failedExchange'
+      | 'tracedRequests'
+      | 'markFailed';
+  }
 >;
 
 /** Passes each report to the log, the list of problems or the collector. */

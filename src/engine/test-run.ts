@@ -1,9 +1,8 @@
-import { NoteKeeper } from './note-keeper.ts';
-import { isSource, withObserved } from '../options/observe.ts';
 import { availableParallelism } from 'node:os';
 import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { Results } from '../metrics/results.ts';
+import { isSource, withObserved } from '../options/observe.ts';
 import type { Options, Resolved } from '../options/resolve.ts';
 import type { Scenario } from '../options/scenarios.ts';
 import { scriptView } from '../options/script-view.ts';
@@ -20,6 +19,7 @@ import type { Engine } from './engine.ts';
 import { exchangeTime, HealthRecord } from './health.ts';
 import { type Hooks, Lifecycle, type Prepared } from './lifecycle.ts';
 import { type LoadGenerators, LocalWorkers } from './load-generators.ts';
+import { NoteKeeper } from './note-keeper.ts';
 import { errorEntry } from './problems.ts';
 import { RunControl } from './run-control.ts';
 import { ScenarioFlow, waitWhilePaused } from './scenario-flow.ts';

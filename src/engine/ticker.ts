@@ -1,4 +1,3 @@
-import type { Sources } from './observe/sources.ts';
 import { setTimeout as delay } from 'node:timers/promises';
 import { now } from '../base/clock.ts';
 import { ExitCode } from '../base/failure.ts';
@@ -8,6 +7,7 @@ import { maskSelector } from '../metrics/selector.ts';
 import type { Collector } from './collector.ts';
 import type { Engine } from './engine.ts';
 import type { LoadGenerators } from './load-generators.ts';
+import type { Sources } from './observe/sources.ts';
 import type { TestRun } from './test-run.ts';
 
 const TICK = 1000;

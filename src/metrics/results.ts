@@ -1,8 +1,8 @@
-import type { PeriodResult } from './period.ts';
 import { Aggregate } from './aggregate.ts';
 import { Breakdown } from './breakdown.ts';
 import type { MetricDefinition } from './definitions.ts';
 import type { SeriesKey } from './delta.ts';
+import type { PeriodResult } from './period.ts';
 import { matches, type Selector } from './selector.ts';
 import { judge, periodVerdict, type Threshold, type ThresholdGroup, type Verdict } from './thresholds.ts';
 

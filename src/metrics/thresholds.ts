@@ -1,6 +1,6 @@
-import { type Period, type PeriodResult, spanText, splitPeriod } from './period.ts';
 import type { Aggregate } from './aggregate.ts';
 import type { MetricType } from './catalog.ts';
+import { type Period, type PeriodResult, spanText, splitPeriod } from './period.ts';
 import type { Selector } from './selector.ts';
 import { statistic } from './statistics.ts';
 

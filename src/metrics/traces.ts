@@ -1,5 +1,5 @@
-import { redactUrl } from '../base/redaction.ts';
 import { groupBy } from '../base/lists.ts';
+import { redactUrl } from '../base/redaction.ts';
 import { endpointPattern } from './tag-set.ts';
 
 /** A request that carried a `traceparent` header. */

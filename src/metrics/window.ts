@@ -1,7 +1,7 @@
-import type { Notes } from './notes.ts';
 import type { Aggregate } from './aggregate.ts';
 import type { SeriesKey } from './delta.ts';
 import type { FailedExchange } from './failed-exchange.ts';
+import type { Notes } from './notes.ts';
 
 /** All that was measured in a stretch of a run: a second of the load, or the whole of setup or teardown. */
 export interface Window {

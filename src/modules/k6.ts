@@ -1,4 +1,3 @@
-import { noteFailedCheck } from './http/failures.ts';
 import { elapsed, lastReading, now } from '../base/clock.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import type { TagSet } from '../metrics/tag-set.ts';
@@ -8,6 +7,7 @@ import { cellOf } from '../runtime/promise.ts';
 import { drive, type Steps, stack } from '../runtime/suspension.ts';
 import { Sleep } from '../runtime/timers.ts';
 import { currentVU, runningVU, VU } from '../runtime/vu.ts';
+import { noteFailedCheck } from './http/failures.ts';
 import { resultOf } from './http/source.ts';
 
 export function sleep(seconds: unknown): unknown {

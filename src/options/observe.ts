@@ -35,7 +35,8 @@ export const USUAL_METRICS = [
 const LABEL = /\s*([a-z_]\w*)\s*(=~|!~|!=|=)\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([^,"'{}\s]+))\s*(?:,|$)/giy;
 const CHOICE = /\s*(?:([a-z_]\w*)=)?([a-z_:][\w:]*)(?:\{((?:"(?:[^"\\]|\\.)*"|[^"}])*)\})?\s*(?:,|$)/giy;
 
-export const unescapeLabel = (value: string): string => value.replace(/\\(.)/g, (_, char) => (char === 'n' ? '\n' : char));
+export const unescapeLabel = (value: string): string =>
+  value.replace(/\\(.)/g, (_, char) => (char === 'n' ? '\n' : char));
 
 function matchesOf(pattern: RegExp, given: string, path: string): RegExpMatchArray[] {
   const found = [...given.matchAll(pattern)];
@@ -67,7 +68,9 @@ const isWebUrl = (url: string): boolean => /^https?:\/\//i.test(url) && URL.canP
 
 /** `[NAME:]KIND[=ARGUMENT]`, as `--observe` takes it. */
 export const readObserved: Reader<Observed> = (value, path) => {
-  const [, name, kind, argument] = /^(?:([a-z]\w{0,19}):(?=pid|prom))?([^=]*)(?:=(.*))?$/is.exec(text(value, path).trim())!;
+  const [, name, kind, argument] = /^(?:([a-z]\w{0,19}):(?=pid|prom))?([^=]*)(?:=(.*))?$/is.exec(
+    text(value, path).trim(),
+  )!;
   const prefix = `${name ?? 'server'}_`;
   switch (kind) {
     case 'server-timing':
@@ -76,7 +79,10 @@ export const readObserved: Reader<Observed> = (value, path) => {
     case 'traces':
       if (argument === undefined || (isWebUrl(argument) && argument.includes(TRACE_ID)))
         return { kind, link: argument ?? '' };
-      throw new OptionError(path, `give traces a URL with ${TRACE_ID} in it, such as http://localhost:16686/trace/${TRACE_ID}.`);
+      throw new OptionError(
+        path,
+        `give traces a URL with ${TRACE_ID} in it, such as http://localhost:16686/trace/${TRACE_ID}.`,
+      );
     case 'pid':
       return { kind, prefix, pid: integer(1, 2 ** 31)(argument ?? '', `${path} pid`) };
     case 'prometheus': {

@@ -1,9 +1,9 @@
-import { periodOf, periodText } from '../metrics/period.ts';
 import { invalid } from '../base/failure.ts';
 import { groupBy } from '../base/lists.ts';
 import { suggestion } from '../base/suggest.ts';
 import type { MetricType } from '../metrics/catalog.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
+import { periodOf, periodText } from '../metrics/period.ts';
 import { parseSelector } from '../metrics/selector.ts';
 import { hasStatistic, statisticNames } from '../metrics/statistics.ts';
 import { parseCondition, type Threshold, type ThresholdGroup } from '../metrics/thresholds.ts';

@@ -1,9 +1,9 @@
-import type { TracedRequest } from '../metrics/traces.ts';
 import type { MessagePort } from 'node:worker_threads';
 import type { LogEntry } from '../base/log.ts';
 import type { Delta } from '../metrics/delta.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { SampleChunk } from '../metrics/samples.ts';
+import type { TracedRequest } from '../metrics/traces.ts';
 import type { TraceEvent } from '../runtime/trace.ts';
 import type { ScriptError } from '../runtime/tracer.ts';
 

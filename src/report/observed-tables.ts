@@ -1,7 +1,7 @@
-import { printable } from '../base/text.ts';
 import { formatDuration } from '../base/duration.ts';
 import { groupBy } from '../base/lists.ts';
 import { maskUrls } from '../base/redaction.ts';
+import { printable } from '../base/text.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown } from '../metrics/breakdown.ts';
 import type { Notes } from '../metrics/notes.ts';
@@ -24,8 +24,13 @@ export interface TimingRow {
 /** What each endpoint's Server-Timing headers have said, the largest sum first. */
 export function timingRows(breakdown: Breakdown, most: number): TimingRow[] {
   const nameOf = namer(breakdown, most);
-  const totals = new Map(endpointsOf(breakdown, most).map(({ method, name, durations }) => [`${method} ${name}`, durations.sum]));
-  const groups = groupBy(breakdown.serverTimings.values(), ({ method, name, timing }) => `${timing} ${method} ${nameOf(name)}`);
+  const totals = new Map(
+    endpointsOf(breakdown, most).map(({ method, name, durations }) => [`${method} ${name}`, durations.sum]),
+  );
+  const groups = groupBy(
+    breakdown.serverTimings.values(),
+    ({ method, name, timing }) => `${timing} ${method} ${nameOf(name)}`,
+  );
   const rows = groups.map((parts) => {
     const { method, name, timing } = parts[0]!;
     const [endpoint, times] = [`${method} ${nameOf(name)}`, new Aggregate('trend')];
@@ -91,7 +96,11 @@ export function checkSampleLines({ notes }: Summary): string[][] {
   const byCheck = groupBy(notes?.checkSamples ?? [], ({ check }) => `${check?.group}::${check?.name}`);
   return byCheck.map(([sample]) => {
     const { check, method, url, status, error, responseBody } = sample!;
-    const lines = [`✗ ${check?.name}`, `  ${method} ${url}: ${error || status}`, `  ${responseBody.replace(/\s+/g, ' ')}`];
+    const lines = [
+      `✗ ${check?.name}`,
+      `  ${method} ${url}: ${error || status}`,
+      `  ${responseBody.replace(/\s+/g, ' ')}`,
+    ];
     return lines.filter((line) => line.trim() !== '').map((line) => shorten(printable(maskUrls(line)), 200));
   });
 }

@@ -30,7 +30,8 @@ function thresholdCases({ results, duration, strict, timeUnit }: Summary): TestC
   return results.list().flatMap((view) =>
     results.verdicts(view, duration, strict).map(({ threshold, passed, value, remark }): TestCase => {
       const name = `${maskSelector(view.name)}: ${threshold.source}`;
-      if (value === undefined) return { name, outcome: { kind: passed ? 'skipped' : 'failure', message: remark ?? 'no data' } };
+      if (value === undefined)
+        return { name, outcome: { kind: passed ? 'skipped' : 'failure', message: remark ?? 'no data' } };
       const message = `${threshold.statistic} was ${formatStatistic(view.metric, threshold.statistic, value, timeUnit)}${remark ? ` ${remark}` : ''}`;
       return passed ? { name } : { name, outcome: { kind: 'failure', message } };
     }),

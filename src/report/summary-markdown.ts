@@ -1,4 +1,3 @@
-import { observedTables } from './observed-tables.ts';
 import { formatDuration } from '../base/duration.ts';
 import { maskUrls } from '../base/redaction.ts';
 import type { MetricResult } from '../metrics/results.ts';
@@ -10,6 +9,7 @@ import { markdownCode, markdownTable, markdownText } from '../render/markdown.ts
 import { countChecks, type Summary } from '../results/summary.ts';
 import { furtherDoubts, type RunVerdict, verdictWords } from '../results/verdict.ts';
 import { metricRow } from './metric-rows.ts';
+import { observedTables } from './observed-tables.ts';
 import { protocolTables } from './protocol-tables.ts';
 import { endpointCells, errorCounts } from './tables.ts';
 
@@ -74,7 +74,9 @@ function totalRow({ name, metric, aggregate }: MetricResult, summary: Summary): 
 function observedCell(text: string, column: number, { heading, figures }: Table): string {
   if (figures?.includes(column) || text === '') return text;
   const isLink = heading[column] === 'trace' && URL.canParse(text);
-  return isLink ? `[open](${new URL(text).href.replace(/[()|\\`]/g, (char) => `%${char.charCodeAt(0).toString(16)}`)})` : code(text);
+  return isLink
+    ? `[open](${new URL(text).href.replace(/[()|\\`]/g, (char) => `%${char.charCodeAt(0).toString(16)}`)})`
+    : code(text);
 }
 
 /** What a run has measured, without a heading or a verdict. */
@@ -111,7 +113,11 @@ export function resultsMarkdown(summary: Summary): string {
       ),
     ),
     ...observedTables(summary, false).flatMap(({ title, table }) =>
-      section(title, table.heading, table.rows.map((row) => row.map((cell, column) => observedCell(textOf(cell), column, table)))),
+      section(
+        title,
+        table.heading,
+        table.rows.map((row) => row.map((cell, column) => observedCell(textOf(cell), column, table))),
+      ),
     ),
     ...section(
       'Trends',

@@ -1,4 +1,3 @@
-import { checkSampleLines, observedTables } from './observed-tables.ts';
 import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
@@ -14,6 +13,7 @@ import type { Style } from '../render/style.ts';
 import { wrapped } from '../render/wrap.ts';
 import { type CheckCount, countChecks, type GroupNode, groupTree, type Summary } from '../results/summary.ts';
 import { checkLines, checkRows, markOf, metricRow, rowLayout } from './metric-rows.ts';
+import { checkSampleLines, observedTables } from './observed-tables.ts';
 import { protocolTables } from './protocol-tables.ts';
 import { endpointTable, errorTable } from './tables.ts';
 

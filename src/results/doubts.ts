@@ -1,9 +1,9 @@
-import type { MetricResult } from '../metrics/results.ts';
-import type { Threshold } from '../metrics/thresholds.ts';
 import { formatDuration } from '../base/duration.ts';
 import { plural } from '../base/text.ts';
 import { DOUBTS, type DoubtKind } from '../metrics/doubts.ts';
+import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
+import type { Threshold } from '../metrics/thresholds.ts';
 import { REQUEST_METRICS } from '../metrics/traffic.ts';
 import { formatTime } from '../render/format.ts';
 import type { GeneratorHealth } from './health.ts';

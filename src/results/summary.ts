@@ -1,7 +1,7 @@
-import type { Notes } from '../metrics/notes.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown, CheckResult } from '../metrics/breakdown.ts';
 import { isStageGroup } from '../metrics/groups.ts';
+import type { Notes } from '../metrics/notes.ts';
 import type { Results } from '../metrics/results.ts';
 import type { TimeUnit } from '../render/format.ts';
 import type { ScriptError } from '../runtime/tracer.ts';

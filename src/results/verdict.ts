@@ -1,9 +1,9 @@
 // A run's verdict is decided here, and nowhere else. The exit code and every report show this one value.
 
-import type { Verdict } from '../metrics/thresholds.ts';
 import { ExitCode } from '../base/failure.ts';
 import type { DoubtKind } from '../metrics/doubts.ts';
 import { maskSelector } from '../metrics/selector.ts';
+import type { Verdict } from '../metrics/thresholds.ts';
 import { doubtsOf } from './doubts.ts';
 import type { Silence } from './silence.ts';
 import type { Summary } from './summary.ts';

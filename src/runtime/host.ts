@@ -1,8 +1,8 @@
-import type { TraceList } from '../metrics/traces.ts';
 import type { Log } from '../base/log.ts';
 import type { OpenFile } from '../base/open-file.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import type { Recorder } from '../metrics/recorder.ts';
+import type { TraceList } from '../metrics/traces.ts';
 import type { Dialer } from '../net/socket/dialer.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Trace } from './trace.ts';

@@ -1,10 +1,10 @@
-import { TraceList } from '../metrics/traces.ts';
 import { now } from '../base/clock.ts';
 import type { LogEntry } from '../base/log.ts';
 import { WarningBudget } from '../base/warning-budget.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
 import { Recorder } from '../metrics/recorder.ts';
 import { SAMPLE_WIDTH, SampleLog } from '../metrics/samples.ts';
+import { TraceList } from '../metrics/traces.ts';
 import { loadModule } from '../modules/load.ts';
 import { shareBodyAllowance } from '../net/http/body-limits.ts';
 import { Dialer } from '../net/socket/dialer.ts';

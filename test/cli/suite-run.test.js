@@ -1,8 +1,8 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, test, vi } from 'vitest';
-import { readHistory } from '../../src/suite/history/files.ts';
 import { allowedCores } from '../../src/base/process-table.ts';
+import { readHistory } from '../../src/suite/history/files.ts';
 import { serve } from '../support/servers.js';
 import { briefSuite, isAlive, project, SUITE_FILE } from '../support/suites.js';
 

@@ -1,7 +1,7 @@
-import { withObserved } from '../../options/observe.ts';
 import { gzipSync } from 'node:zlib';
 import { ExitCode, invalid } from '../../base/failure.ts';
 import { plural } from '../../base/text.ts';
+import { withObserved } from '../../options/observe.ts';
 import { OPTIONS, type OptionKey } from '../../options/table.ts';
 import { checkThresholds } from '../../options/thresholds.ts';
 import type { Command } from '../command.ts';
@@ -45,7 +45,11 @@ export const archiveCommand: Command<OptionKey | 'target' | 'excludeEnv'> = {
 
     return withScript('archive', { flags: forLoading, operands }, async (script) => {
       const { resolved, inspection, engine } = script;
-      checkThresholds(resolved.options.thresholds, withObserved(inspection.metrics, resolved.options.observe), resolved.locate);
+      checkThresholds(
+        resolved.options.thresholds,
+        withObserved(inspection.metrics, resolved.options.observe),
+        resolved.locate,
+      );
       for (const key of forLoading.keys()) {
         if (isStored(key) || FOR_LOADING.includes(key)) continue;
         const message = `--${OPTIONS[key].flag} is not stored in an archive. Give it to loadwright run.`;

@@ -69,6 +69,7 @@ type OwnValues = { [K in OwnKey]: (typeof OWN)[K]['fallback'] };
 const SHARED = new Set<string>([
   ...Object.keys({ ...SCRIPT_OPTIONS, ...SECRET_OPTIONS, ...NETWORK_OPTIONS }).filter((key) => key !== 'once'),
   ...(['warmUp', 'workers', 'noSetup', 'noTeardown', 'strict', 'tags', 'systemTags', 'features'] satisfies OptionKey[]),
+  ...(['observe'] satisfies OptionKey[]),
   ...(['quiet', 'verbose', 'noColor', 'logOutput', 'logFormat', 'consoleOutput'] satisfies OptionKey[]),
 ]);
 

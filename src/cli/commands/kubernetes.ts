@@ -1,4 +1,3 @@
-import { withObserved } from '../../options/observe.ts';
 import { basename } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { stringify } from 'yaml';
@@ -11,6 +10,7 @@ import { planOf } from '../../engine/test-run.ts';
 import { usesBrowser } from '../../modules/browser/settings.ts';
 import { isLoopback } from '../../net/socket/addresses.ts';
 import { TOKEN_VARIABLE } from '../../options/groups/control.ts';
+import { withObserved } from '../../options/observe.ts';
 import { expected, type Reader } from '../../options/readers.ts';
 import { OPTIONS, type OptionKey } from '../../options/table.ts';
 import { checkThresholds } from '../../options/thresholds.ts';

@@ -1,10 +1,10 @@
-import { isSource } from '../../options/observe.ts';
 import { invalid } from '../../base/failure.ts';
 import { splitPair } from '../../base/text.ts';
 import { sharedSecret } from '../../cluster/channel/encryption.ts';
 import { RemoteAgents } from '../../cluster/coordinator/remote-agents.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import { AGENT_CREDENTIALS } from '../../options/groups/control.ts';
+import { isSource } from '../../options/observe.ts';
 import type { LoadedScript } from './load-script.ts';
 import { checkFitForAgents, packScript } from './pack-script.ts';
 

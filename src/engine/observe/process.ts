@@ -2,7 +2,13 @@ import { readdir } from 'node:fs/promises';
 import { now } from '../../base/clock.ts';
 import { invalid } from '../../base/failure.ts';
 import { sumOf } from '../../base/lists.ts';
-import { allowedCores, HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree, residentMemory } from '../../base/process-table.ts';
+import {
+  allowedCores,
+  HAS_PROCESS_TABLE,
+  type ProcessEntry,
+  ProcessTree,
+  residentMemory,
+} from '../../base/process-table.ts';
 import type { PROCESS_METRICS } from '../../options/observe.ts';
 import { type Probe, REST_PER_WORK } from './probe.ts';
 
@@ -32,14 +38,13 @@ export class ProcessProbe implements Probe {
     if (!HAS_PROCESS_TABLE) throw invalid('--observe pid reads /proc, so it needs Linux. Use prometheus=URL instead.');
     this.label = `process ${pid}`;
     this.tree = ProcessTree.under(pid);
-    if (this.tree.list().length === 0)
-      throw invalid(`--observe: there is no process ${pid} on this machine.`);
+    if (this.tree.list().length === 0) throw invalid(`--observe: there is no process ${pid} on this machine.`);
     this.cpu = [{ metric: 'cpu', full: 100 * allowedCores(pid).length }];
     this.warn = warn;
   }
 
   async read(): Promise<Map<(typeof PROCESS_METRICS)[number], number>> {
-    const [time, entries, { last }] = [now(), this.tree.listAll(), this];
+    const [time, entries, last] = [now(), this.tree.listAll(), this.last];
     const living = entries.filter(({ hasEnded }) => !hasEnded);
     if (living.length === 0) throw new Error('it has ended');
     const cpu = last === undefined ? Number.NaN : (100 * cpuBetween(last.entries, entries)) / (time - last.time);

@@ -16,7 +16,8 @@ type Values = [name: string, value: number][];
 
 function isChosen({ labels }: Sample, choice: SeriesChoice): boolean {
   // Quantiles and buckets cannot be added up, so they count only where one is asked for.
-  if (['quantile', 'le'].some((key) => labels.has(key) && !choice.labels.some(({ name }) => name === key))) return false;
+  if (['quantile', 'le'].some((key) => labels.has(key) && !choice.labels.some(({ name }) => name === key)))
+    return false;
   return choice.labels.every(({ name, operator, value }) => {
     const given = labels.get(name) ?? '';
     const isEqual = operator.includes('~') ? new RegExp(`^(?:${value})$`).test(given) : given === value;
@@ -108,7 +109,12 @@ export class PrometheusProbe implements Probe {
     this.chosen = chosen;
     this.cpu = chosen === null ? ['host_cpu', 'process_cpu'].map((metric) => ({ metric, full: 100 })) : [];
     this.warn = warn;
-    this.client = new ServiceClient('--observe', { headers, env: process.env, timeout: TIMEOUT, maxBodyBytes: MAX_BYTES });
+    this.client = new ServiceClient('--observe', {
+      headers,
+      env: process.env,
+      timeout: TIMEOUT,
+      maxBodyBytes: MAX_BYTES,
+    });
   }
 
   async read(): Promise<Map<string, number>> {
@@ -156,7 +162,9 @@ export class PrometheusProbe implements Probe {
     for (const [index, choice] of this.chosen?.entries() ?? []) {
       const { series } = choice;
       if (isMissing(values[index]!) && !samplesOf(page, `${series}_count`).some((each) => isChosen(each, choice)))
-        this.warn(`${this.label} has no series ${series}${choice.labels.length > 0 ? ' with those labels' : ''} so far.`);
+        this.warn(
+          `${this.label} has no series ${series}${choice.labels.length > 0 ? ' with those labels' : ''} so far.`,
+        );
     }
   }
 }

@@ -1,8 +1,8 @@
-import { WarningBudget } from '../../base/warning-budget.ts';
 import { setTimeout as delay } from 'node:timers/promises';
 import { now, toEpoch } from '../../base/clock.ts';
 import { messageOf } from '../../base/failure.ts';
 import type { Log } from '../../base/log.ts';
+import { WarningBudget } from '../../base/warning-budget.ts';
 import type { Metric } from '../../metrics/definitions.ts';
 import type { SourceNote } from '../../metrics/notes.ts';
 import { isSource, metricsOf, type Observed, type Source } from '../../options/observe.ts';
@@ -79,7 +79,8 @@ class Watcher {
   private gapsUntil(time: number): Pick<SourceNote, 'gaps' | 'missed'> {
     const { past, problem, readAt } = this;
     if (problem === undefined && time - readAt <= LONGEST_WAIT) return past;
-    const reason = problem ?? (this.probe.rest > INTERVAL ? 'it is large, so it is read less often' : 'it was slow to answer');
+    const reason =
+      problem ?? (this.probe.rest > INTERVAL ? 'it is large, so it is read less often' : 'it was slow to answer');
     const gap = { from: toEpoch(readAt), to: toEpoch(time), reason };
     return { gaps: [...past.gaps, gap].slice(0, MAX_GAPS), missed: past.missed + time - readAt };
   }

@@ -1,11 +1,11 @@
-import { resultOf } from './source.ts';
-import type { VU } from '../../runtime/vu.ts';
 import { toEpoch } from '../../base/clock.ts';
 import { redactBody, redactHeaders, redactUrl } from '../../base/redaction.ts';
 import { CheckSampleQuota, type FailedExchange } from '../../metrics/failed-exchange.ts';
 import type { Body } from '../../net/http/payload.ts';
 import type { Host } from '../../runtime/host.ts';
+import type { VU } from '../../runtime/vu.ts';
 import { HopResult } from './hop-result.ts';
+import { resultOf } from './source.ts';
 
 const MAX_OF_A_KIND = 2;
 const MAX_EXAMPLES = 50;

@@ -1,4 +1,3 @@
-import { traceLine } from './trace-context.ts';
 import { cookiePair, domainMatches } from '../../net/http/cookies.ts';
 import type { WireRequest } from '../../net/http/exchange.ts';
 import { type Body, sizeOf } from '../../net/http/payload.ts';
@@ -8,6 +7,7 @@ import type { Options } from '../../options/resolve.ts';
 import type { RequestHeaders } from './headers.ts';
 import type { AuthMethod, Login } from './login.ts';
 import { NO_COOKIES, type Request } from './request.ts';
+import { traceLine } from './trace-context.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 export const isRedirect = (status: number): boolean => status > 300 && REDIRECTS.has(status);

@@ -1,10 +1,10 @@
-import { observeHop } from './observe.ts';
 import { builtIn } from '../../metrics/definitions.ts';
 import { NO_SAMPLE } from '../../metrics/recorder.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { HopResult } from './hop-result.ts';
+import { observeHop } from './observe.ts';
 
 export function withName(tags: TagSet, systemTags: Host['systemTags'], name: string): TagSet {
   const named = systemTags.name ? tags.with('name', name) : tags;

@@ -8,7 +8,13 @@ import { traceIdIn } from './trace-context.ts';
 
 const MAX_NAME = 2048;
 
-function noteTrace({ tracedRequests: traces, recorder }: Host, url: string, result: HopResult, duration: number, failed: boolean): void {
+function noteTrace(
+  { tracedRequests: traces, recorder }: Host,
+  url: string,
+  result: HopResult,
+  duration: number,
+  failed: boolean,
+): void {
   const { request, hop, head, error, exchange, endedAt } = result;
   if (exchange === null || endedAt < recorder.measuredFrom || !traces.hasRoomFor(duration, failed)) return;
   const id = traceIdIn(hop!.lines);

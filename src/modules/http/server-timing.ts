@@ -17,7 +17,7 @@ export function serverTimings(head: Pick<ResponseHead, 'raw' | 'values'>): Map<s
     // A description may look like a parameter, and a duration may be quoted.
     const plain = entry!.replace(QUOTED, (_, content) => (NUMBER.test(content) ? content : '-'));
     const name = plain.split(';', 1)[0]!.trim();
-    const text = DURATION.exec(plain)?.[1]!.trim() ?? '';
+    const text = DURATION.exec(plain)?.[1]?.trim() ?? '';
     if (!NUMBER.test(text) || !Number.isFinite(Number(text)) || !isToken(name) || name.length > MAX_NAME) continue;
     if (timings.size < MAX_TIMINGS || timings.has(name)) timings.set(name, (timings.get(name) ?? 0) + Number(text));
   }

@@ -1,6 +1,6 @@
-import { readObserved } from '../observe.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { DOUBTS } from '../../metrics/doubts.ts';
+import { readObserved } from '../observe.ts';
 import { dictionary, list, oneOf, orPairs, type Reader, scalar, text, warn } from '../readers.ts';
 import { flag, option, RUNNER, toggle } from '../spec.ts';
 import { flagThreshold, readThresholds } from '../thresholds.ts';

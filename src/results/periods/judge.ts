@@ -70,7 +70,8 @@ export class PeriodJudge {
     const { cells, start } = this.windowTo(last);
     // A long window that the end of the load cuts short has had less time to count in.
     const isShort = last.to - start < (threshold.period!.window ?? 0);
-    if (worst !== undefined && isShort && threshold.statistic === 'count' && threshold.operator[0] !== '<') return worst;
+    if (worst !== undefined && isShort && threshold.statistic === 'count' && threshold.operator[0] !== '<')
+      return worst;
     return this.worseOf(worst, this.judge(cells, start));
   }
 
@@ -101,7 +102,8 @@ export class PeriodJudge {
     const sign = { '<': 1, '>': -1 }[this.threshold.operator[0]!] ?? 0;
     const isWorse =
       earlier.value === null ||
-      (later.value !== null && (earlier.passed === later.passed ? sign * (later.value - earlier.value) > 0 : !later.passed));
+      (later.value !== null &&
+        (earlier.passed === later.passed ? sign * (later.value - earlier.value) > 0 : !later.passed));
     return { ...(isWorse ? later : earlier), isBlurred: earlier.isBlurred || later.isBlurred };
   }
 }

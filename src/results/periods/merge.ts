@@ -1,3 +1,4 @@
+import { SHARED_GAUGES } from '../merge/timelines.ts';
 import type { PeriodResult } from '../../metrics/period.ts';
 import type { MetricResult, Results } from '../../metrics/results.ts';
 import type { Threshold } from '../../metrics/thresholds.ts';
@@ -10,7 +11,10 @@ function* shifted(cells: Iterable<Cell>, shift: number): Generator<Cell, undefin
 }
 
 /** The parts' cells in order of time. Those that overlap become one, which is `whole` unless a part had yet to start. */
-function* sideBySide(parts: Iterator<Cell, undefined>[], { metric }: MetricResult): Generator<Cell & { whole: boolean }> {
+function* sideBySide(
+  parts: Iterator<Cell, undefined>[],
+  { metric }: MetricResult,
+): Generator<Cell & { whole: boolean }> {
   const heads = parts.map((part) => part.next().value);
   const started = new Set(heads.flatMap((head, at) => (head === undefined ? at : [])));
   while (heads.some(Boolean)) {
@@ -34,22 +38,38 @@ function* sideBySide(parts: Iterator<Cell, undefined>[], { metric }: MetricResul
 function mergePeriod(parts: readonly Part[], view: MetricResult, threshold: Threshold): PeriodResult {
   const named = { metric: view.name, source: threshold.source };
   const isIt = ({ metric, source }: typeof named): boolean => metric === named.metric && source === named.source;
-  const unjudged = (problem: string) => ({ ...named, passed: false, value: null, span: null, isBlurred: false, problem });
+  const unjudged = (problem: string) => ({
+    ...named,
+    passed: false,
+    value: null,
+    span: null,
+    isBlurred: false,
+    problem,
+  });
   const lacking = parts.find(({ record }) => !record.notes.cells.some(isIt));
   if (lacking !== undefined)
     return unjudged(`${lacking.name} does not hold its results second by second; run a test this long with --agents`);
 
+  const { name, type } = view.metric;
+  if (parts.length > 1 && (SHARED_GAUGES.includes(name) || (type === 'gauge' && threshold.statistic === 'value')))
+    return unjudged("the parts' levels of this gauge cannot be joined over time");
+
   const kept = parts.map(({ record }) => record.notes.cells.find(isIt)!);
   const [origin, step] = [Math.min(...kept.map(({ loadStart }) => loadStart)), stepOf(threshold)];
   // Windows meet by the clock, as the server met them. A stretch is that of each part's own load.
-  const shifts = kept.map(({ loadStart }) => (Number.isFinite(step) ? Math.round((loadStart - origin) / step) * step : 0));
+  const shifts = kept.map(({ loadStart }) =>
+    Number.isFinite(step) ? Math.round((loadStart - origin) / step) * step : 0,
+  );
   // Parts that start apart make less than the whole load at both ends, which says nothing against a least count.
   const needsAll = threshold.operator[0] !== '<' && (view.metric.type === 'counter' || threshold.statistic === 'count');
   const judge = new PeriodJudge(threshold, view.metric.type);
   let [end, last]: [number, Cell | undefined] = [0, undefined];
   try {
     for (const { data } of needsAll ? kept : []) for (const { to } of unpackCells(data)) end = Math.max(end, to);
-    for (const cell of sideBySide(kept.map(({ data }, at) => shifted(unpackCells(data), shifts[at]!)), view)) {
+    for (const cell of sideBySide(
+      kept.map(({ data }, at) => shifted(unpackCells(data), shifts[at]!)),
+      view,
+    )) {
       if (needsAll && (!cell.whole || cell.to > end)) continue;
       if (last !== undefined) judge.add(last);
       last = cell;

@@ -74,7 +74,10 @@ class Follower {
   /** Windows that are made of such cells are past the exact limit, so their values would be rounded anyway. */
   private pack(cell: Cell): Buffer {
     const { window } = this.threshold.period!;
-    return packCell(cell, window !== null && (cell.aggregate.count * window) / stepOf(this.threshold) > 2 * EXACT_LIMIT);
+    return packCell(
+      cell,
+      window !== null && (cell.aggregate.count * window) / stepOf(this.threshold) > 2 * EXACT_LIMIT,
+    );
   }
 }
 
@@ -90,7 +93,9 @@ export class PeriodWatch {
   constructor(results: Results, keepsCells: boolean) {
     const timed = results
       .list()
-      .flatMap((view) => view.thresholds.flatMap((threshold) => (threshold.period === null ? [] : { view, threshold })));
+      .flatMap((view) =>
+        view.thresholds.flatMap((threshold) => (threshold.period === null ? [] : { view, threshold })),
+      );
     const room = keepsCells ? MAX_KEPT_BYTES / timed.filter(({ threshold }) => threshold.period!.window).length : 0;
     this.followers = timed.map(({ view, threshold }) => new Follower(view, threshold, room));
   }
@@ -127,7 +132,9 @@ export class PeriodWatch {
   private routeOf(key: SeriesKey): Follower[] {
     let route = this.routes.get(key);
     if (route === undefined) {
-      route = this.followers.filter(({ view }) => view.metric.name === key.metric.name && matches(view.selector, key.tags));
+      route = this.followers.filter(
+        ({ view }) => view.metric.name === key.metric.name && matches(view.selector, key.tags),
+      );
       this.routes.set(key, route);
     }
     return route;

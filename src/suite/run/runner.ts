@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { invalid } from '../../base/failure.ts';
+import { HAS_PROCESS_TABLE } from '../../base/process-table.ts';
 import { shownPath } from '../../base/text.ts';
 import type { Suite, SuiteScenario, Target } from '../file/suite.ts';
 import { runId } from '../history/files.ts';
@@ -8,7 +9,6 @@ import { Child, waitFor } from './child.ts';
 import { shareCores } from './cores.ts';
 import { TargetFault } from './instance.ts';
 import { generatorCommand, judgingFlags, type Measurement, readMeasurement, runFileOf, type Step } from './measure.ts';
-import { HAS_PROCESS_TABLE } from '../../base/process-table.ts';
 import type { Progress } from './progress.ts';
 import { figuresOf, resultOf, verdictOfRepeats } from './result.ts';
 import { logOf, RunningTarget, type Surroundings, withVariables } from './target.ts';
