@@ -4,7 +4,7 @@ import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown } from '../metrics/breakdown.ts';
-import type { Notes } from '../metrics/notes.ts';
+import { NO_NOTES, type Notes } from '../metrics/notes.ts';
 import { TRACE_ID } from '../options/observe.ts';
 import type { Table } from '../render/document.ts';
 import { formatPercent, formatTime, shorten } from '../render/format.ts';
@@ -83,11 +83,11 @@ const gapTable = ({ sources }: Notes): Table => ({
 
 /** What `--observe` adds to a summary. */
 export function observedTables(summary: Summary, full: boolean): { title: string; table: Table }[] {
-  const { notes } = summary;
+  const { notes = NO_NOTES } = summary;
   return [
     { title: 'Server timing', table: timingTable(summary, ENDPOINT_ROWS[full ? 'full' : 'compact']) },
-    ...(notes ? [{ title: 'Slowest and failed traces', table: traceTable(summary, notes) }] : []),
-    ...(notes ? [{ title: 'Gaps in observed sources', table: gapTable(notes) }] : []),
+    { title: 'Slowest and failed traces', table: traceTable(summary, notes) },
+    { title: 'Gaps in observed sources', table: gapTable(notes) },
   ].filter(({ table }) => table.rows.length > 0);
 }
 
@@ -103,4 +103,20 @@ export function checkSampleLines({ notes }: Summary): string[][] {
     ];
     return lines.filter((line) => line.trim() !== '').map((line) => shorten(printable(maskUrls(line)), 200));
   });
+}
+
+/** What `report --format json` has of a run's notes, and its server timings. */
+export function observedJson({ results, notes = NO_NOTES }: Summary): object {
+  return {
+    thresholdsOverTime: notes.periods,
+    checkSamples: notes.checkSamples,
+    serverTimings: timingRows(results.breakdown, Number.POSITIVE_INFINITY).map(({ times, ...row }) => ({
+      ...row,
+      count: times.count,
+      avg: times.mean,
+      'p(95)': times.percentile(95),
+    })),
+    traces: notes.traces.map((trace) => ({ ...trace, link: traceLink(notes, trace.id) })),
+    sources: notes.sources,
+  };
 }

@@ -4,6 +4,7 @@ import { formatPercent, formatTime, shorten } from '../render/format.ts';
 import type { RunRecord } from '../results/record.ts';
 import { furtherDoubts, verdictWords } from '../results/verdict.ts';
 import { endpointsOf } from './endpoints.ts';
+import { observedJson } from './observed-tables.ts';
 import { protocolsJson } from './protocol-tables.ts';
 import { summaryData } from './summary-json.ts';
 
@@ -92,5 +93,6 @@ export function recordJson(record: RunRecord): object {
     protocols: protocolsJson(summary),
     errors,
     failures,
+    ...observedJson(summary),
   };
 }

@@ -3,6 +3,7 @@ import type { MetricDefinition } from '../metrics/definitions.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import type { DoubtKind } from '../metrics/doubts.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
+import type { Notes } from '../metrics/notes.ts';
 import type { Window } from '../metrics/window.ts';
 import type { TimeUnit } from '../render/format.ts';
 import type { DetailsState } from './details/details.ts';
@@ -85,7 +86,7 @@ export interface Ending {
   rows?: RowsLeft[] | null;
 }
 
-export interface WindowEntry extends Span, Pick<Window, 'failures'> {
+export interface WindowEntry extends Span, Pick<Window, 'failures' | 'notes'> {
   kind: 'window';
   /** Series that the run has not named before. They are numbered in order of appearance. */
   series: SeriesKey[];
@@ -106,6 +107,7 @@ export interface SnapshotEntry {
   details?: DetailsState | undefined;
   failures: FailedExchange[];
   errors: RecordedError[];
+  notes?: Partial<Notes>;
 }
 
 /** A run is a header, then windows and snapshots, then an ending unless it was cut off. */

@@ -1,5 +1,6 @@
 import { maskUrls, maskUrlsIn, URL_MASK } from '../base/redaction.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
+import type { Notes } from '../metrics/notes.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Entry, Header } from './entries.ts';
 import { relabel } from './timeline.ts';
@@ -53,17 +54,34 @@ export class RecordMasks {
       return { ...entry, ending: { ...entry.ending, reason: reason && maskUrls(reason), breaches: masked } };
     }
     const failures = maskUrlsIn(entry.failures);
+    const notes = entry.notes && this.notes(entry.notes);
     if (entry.kind === 'window')
-      return { ...entry, failures, errors: maskUrlsIn(entry.errors), series: entry.series.map(this.series, this) };
+      return {
+        ...entry,
+        failures,
+        notes,
+        errors: maskUrlsIn(entry.errors),
+        series: entry.series.map(this.series, this),
+      };
     const { slices, step, folded } = entry.timeline;
     const { details } = entry;
     return {
       ...entry,
       failures,
+      notes,
       errors: maskUrlsIn(entry.errors),
       totals: entry.totals.map(([key, total]) => [this.series(key), total]),
       timeline: { slices: slices.map((slice) => relabel(slice, maskUrls)), step, folded },
       details: details && { ...details, tracks: details.tracks.map(this.series, this) },
+    };
+  }
+
+  private notes({ periods, cells, ...rest }: Partial<Notes>): Partial<Notes> {
+    const named = <T extends { metric: string }>(each: T): T => ({ ...each, metric: this.selector(each.metric) });
+    return {
+      ...maskUrlsIn(rest),
+      ...(periods && { periods: periods.map(named) }),
+      ...(cells && { cells: cells.map(named) }),
     };
   }
 

@@ -3,6 +3,7 @@ import { Aggregate } from '../metrics/aggregate.ts';
 import { builtIn, type MetricDefinition } from '../metrics/definitions.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import type { FailedExchange } from '../metrics/failed-exchange.ts';
+import { NO_NOTES } from '../metrics/notes.ts';
 import { type MetricResult, Results } from '../metrics/results.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
 import { isRequestMetric, trafficOf } from '../metrics/traffic.ts';
@@ -47,7 +48,9 @@ class RecordedResults extends Results {
     return super.verdicts(view, duration, strict).map((verdict) => {
       const { threshold } = verdict;
       const breach = this.breaches.find(({ metric, source }) => metric === view.name && source === threshold.source);
-      return breach === undefined ? verdict : { threshold, passed: false, value: breach.value };
+      return breach === undefined || threshold.period?.window
+        ? verdict
+        : { threshold, passed: false, value: breach.value };
     });
   }
 }
@@ -61,6 +64,7 @@ export class RunRecord {
   timeline = new Timeline();
   failures: FailedExchange[] = [];
   errors: RecordedError[] = [];
+  notes = NO_NOTES;
   /** Null while the run lasts, and for ever if it was cut off. */
   ending: Ending | null = null;
   /** The totals of the metrics that `headline` reads. */
@@ -135,6 +139,7 @@ export class RunRecord {
       this.failures = entry.failures;
       this.errors = entry.errors;
     }
+    if (entry.kind !== 'end' && entry.notes !== undefined) this.notes = { ...this.notes, ...entry.notes };
     return entry;
   }
 
@@ -147,8 +152,8 @@ export class RunRecord {
   }
 
   snapshot(): SnapshotEntry {
-    const { totals, timeline, failures, errors } = this;
-    return { kind: 'snapshot', totals, timeline, details: this.details.state, failures, errors };
+    const { totals, timeline, failures, errors, notes } = this;
+    return { kind: 'snapshot', totals, timeline, details: this.details.state, failures, errors, notes };
   }
 
   /** What the run's own summary held, but for the data of `setup`. Each call builds it anew. */
@@ -156,6 +161,7 @@ export class RunRecord {
     const { summary } = this.header;
     const groups = readThresholds(thresholds, 'thresholds');
     const results = new RecordedResults([...metrics, builtIn.http_req_duration], groups, scoped);
+    results.periods = this.notes.periods;
     results.breaches = this.ending?.breaches ?? [];
     for (const [series, aggregate] of this.totals) if (aggregate.count > 0) results.add(series, aggregate);
     const { trendStats, timeUnit, strict } = summary;
@@ -170,6 +176,7 @@ export class RunRecord {
       warmUp: this.warmUp || undefined,
       incomplete: (this.ending?.exitCode === ExitCode.agents && this.ending.reason) || undefined,
       generator: this.ending?.health ?? undefined,
+      notes: this.notes,
     };
   }
 

@@ -53,7 +53,8 @@ export class Recording {
   }
 
   /** `errors` are all that the script has thrown so far, and `pausedFor` all the milliseconds of pause. */
-  addWindow({ from, to, phase, series, failures }: Window, errors: readonly RecordedError[], pausedFor = 0): void {
+  addWindow(window: Window, errors: readonly RecordedError[], pausedFor = 0): void {
+    const { from, to, phase, series, failures, notes } = window;
     const paused = Math.min(pausedFor - this.pausedFor, to - from);
     this.pausedFor += paused;
     const errorCount = errors.reduce((sum, { count }) => sum + count, errors.length);
@@ -67,6 +68,7 @@ export class Recording {
       paused,
       ...this.series.take(series, phase),
       failures,
+      notes,
       // An error's code frame stays out, because a script's source can hold anything.
       errors: changed?.map(({ message, place, count }) => ({ message, place, count })) ?? null,
     });

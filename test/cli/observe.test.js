@@ -13,12 +13,17 @@ const IDLE = "import { sleep } from 'k6'; export const options = { duration: '4s
 const observe = (...sources) => sources.flatMap((source) => ['--observe', source]);
 
 test.concurrent('Server-Timing is a trend by endpoint, on both versions of HTTP', async ({ expect }) => {
-  const old = await serve((_, response) => setTimeout(() => response.setHeader('Server-Timing', 'db;dur=8, app;dur=1').end(), 9));
+  const old = await serve((_, response) =>
+    setTimeout(() => response.setHeader('Server-Timing', 'db;dur=8, app;dur=1').end(), 9),
+  );
   const modern = await serveHttp2((stream) => stream.respond({ 'server-timing': 'db;dur=2' }, { endStream: true }));
   const script = `import http from 'k6/http';
     export const options = { iterations: 3, thresholds: { 'http_req_server_timing{timing:db}': ['avg==5'] } };
     export default () => { http.get('${old.url}/search'); http.get('${modern.url}/two', { httpVersion: '2' }); };`;
-  const [on, off] = await Promise.all([pass(script, { args: observe('server-timing'), json: true }), pass(script, { json: true })]);
+  const [on, off] = await Promise.all([
+    pass(script, { args: observe('server-timing'), json: true }),
+    pass(script, { json: true }),
+  ]);
   expect(on.points('http_req_server_timing')).toHaveLength(9);
   expect(on.stdout).toMatch(/SERVER TIMING[\s\S]*GET \/search +db +8ms +8ms +8ms +[\d.]+%/);
   expect(off.points('http_req_server_timing')).toEqual([]);
@@ -50,8 +55,17 @@ test.concurrent('each request has its own trace, and the slowest and the failed 
 
 test.concurrent.skipIf(!NODE_EXPORTER)("the node exporter's series are metrics like any other", async ({ expect }) => {
   const { url, stop } = await startNodeExporter(NODE_EXPORTER);
-  const sources = observe(`prometheus=${url}`, `own:prometheus=${url}#node_memory_MemTotal_bytes,node_cpu_seconds_total`);
-  const args = [...sources, '--threshold', 'server_host_cpu:max<=100', '--threshold', 'own_node_memory_MemTotal_bytes:max<1'];
+  const sources = observe(
+    `prometheus=${url}`,
+    `own:prometheus=${url}#node_memory_MemTotal_bytes,node_cpu_seconds_total`,
+  );
+  const args = [
+    ...sources,
+    '--threshold',
+    'server_host_cpu:max<=100',
+    '--threshold',
+    'own_node_memory_MemTotal_bytes:max<1',
+  ];
   const result = await run(IDLE, { args, json: true }).finally(stop);
   expect([result.code, result.metrics.server_host_cpu.thresholds]).toEqual([99, { 'max<=100': false }]);
   expect(result.points('server_host_cpu').length).toBeGreaterThan(0);
@@ -62,12 +76,19 @@ test.concurrent.skipIf(!NODE_EXPORTER)("the node exporter's series are metrics l
   expect(result.metrics.server_process_cpu).toBeUndefined();
 });
 
-test.concurrent('a dead, a hung and an enormous source leave gaps, and the run passes with a doubt', async ({ expect }) => {
+test.concurrent('a dead, a hung and an enormous source leave gaps, and the run passes with a doubt', async ({
+  expect,
+}) => {
   const hung = await serve(() => {});
   const huge = await serve((_, response) => response.end(Buffer.alloc(17 * 2 ** 20, 'a 1\n')));
   let answers = 0;
   const flaky = await serve((_, response) => response.writeHead(answers++ === 1 ? 500 : 200).end('a 1\n'));
-  const urls = { dead: await closedUrl(), hung: hung.url, huge: huge.url, flaky: flaky.url.replace('//', '//me:hunter2@') };
+  const urls = {
+    dead: await closedUrl(),
+    hung: hung.url,
+    huge: huge.url,
+    flaky: flaky.url.replace('//', '//me:hunter2@'),
+  };
   const args = observe(...Object.entries(urls).map(([name, url]) => `${name}:prometheus=${url}/metrics#a`));
   const result = await pass(IDLE, { args: [...args, '--threshold', 'flaky_a:max<2', '-ohtml=r.html'] });
   for (const why of ['ECONNREFUSED', 'slow to answer', 'larger than 16 MiB', 'status 500'])
@@ -106,7 +127,10 @@ test.concurrent('a failed check keeps three redacted samples of a 200', async ({
       check(touchy, { other: false });
     });`;
   const { stdout } = await pass(script, { args: [`-orun=${file}`, '--summary-mode=full'] });
-  const [page, json] = await Promise.all([loadwright(['report', file, '-o', 'r.html']), loadwright(['report', file, '--json'])]);
+  const [page, json] = await Promise.all([
+    loadwright(['report', file, '-o', 'r.html']),
+    loadwright(['report', file, '--json']),
+  ]);
   expect(JSON.parse(json.stdout).checkSamples.map(({ check, status }) => [check, status])).toEqual(
     Array(3).fill([{ group: '::cart', name: 'no errors' }, 200]),
   );

@@ -22,10 +22,17 @@ const SCRIPT = script([
   { threshold: 'max<150', from: '4s' },
   { threshold: 'max<150', from: '1s', until: '4s' },
 ]);
-const CROSSED = { 'avg<150': false, 'avg<150 in every 1s': true, 'max<150 from 4s': false, 'max<150 from 1s until 4s': true };
+const CROSSED = {
+  'avg<150': false,
+  'avg<150 in every 1s': true,
+  'max<150 from 4s': false,
+  'max<150 from 1s until 4s': true,
+};
 const WORST = /'avg<150 in every 1s' on 'wait' was [\d.]+ at worst, from [123]s to [345]s/;
 
-test.concurrent('a spike that the whole run hides fails its window, in the run and in its reports', async ({ expect }) => {
+test.concurrent('a spike that the whole run hides fails its window, in the run and in its reports', async ({
+  expect,
+}) => {
   const file = join(folderWith(), 'a.lwrun');
   const result = await run(SCRIPT, { args: [`-orun=${file}`, '-ojunit=junit.xml'] });
   expect([result.code, result.metrics.wait.thresholds]).toEqual([99, CROSSED]);
@@ -38,11 +45,15 @@ test.concurrent('a spike that the whole run hides fails its window, in the run a
 test.concurrent('merge judges them on all parts', async ({ expect }) => {
   const folder = folderWith();
   await Promise.all(
-    ['0:1/2', '1/2:1'].map((segment, at) => run(SCRIPT, { args: ['--execution-segment', segment, `-orun=${folder}/${at}.lwrun`] })),
+    ['0:1/2', '1/2:1'].map((segment, at) =>
+      run(SCRIPT, { args: ['--execution-segment', segment, `-orun=${folder}/${at}.lwrun`] }),
+    ),
   );
   const { code, stdout } = await loadwright(['merge', folder]);
   expect(code).toBe(99);
-  expect(stdout).toMatch(/✓ 'avg<150' [\s\S]*✗ 'avg<150 in every 1s' avg=[\d.]+ at worst[\s\S]*✓ 'max<150 from 4s' max=10\n/);
+  expect(stdout).toMatch(
+    /✓ 'avg<150' [\s\S]*✗ 'avg<150 in every 1s' avg=[\d.]+ at worst[\s\S]*✓ 'max<150 from 4s' max=10\n/,
+  );
 });
 
 test.concurrent.skipIf(!REDIS_SERVER)('so does a coordinator', async ({ expect }) => {
@@ -54,7 +65,10 @@ test.concurrent.skipIf(!REDIS_SERVER)('so does a coordinator', async ({ expect }
 });
 
 test.concurrent('a failed window aborts, and a stretch that never came is a doubt', async ({ expect }) => {
-  const thresholds = [{ threshold: 'max<150', window: '2s', abortOnFail: true }, { threshold: 'max<1', from: '50s' }];
+  const thresholds = [
+    { threshold: 'max<150', window: '2s', abortOnFail: true },
+    { threshold: 'max<1', from: '50s' },
+  ];
   const { code, stdout, stderr } = await run(script(thresholds, '1m'));
   expect([code, stderr]).toEqual([99, expect.stringContaining('abortOnFail stopped the test')]);
   expect(stdout).toMatch(/max=900 at worst[\s\S]*'max<1 from 50s' no data[\s\S]*no-data: /);

@@ -76,6 +76,13 @@ export async function startPrometheus(program) {
   return { url, query, stop };
 }
 
+export async function startNodeExporter(program) {
+  const address = await freeAddress();
+  const collectors = ['disable-defaults', 'cpu', 'meminfo', 'loadavg'].map((name) => `--collector.${name}`);
+  const url = `http://${address}/metrics`;
+  return { url, stop: await startServer(program, [`--web.listen-address=${address}`, ...collectors], url) };
+}
+
 export const AWKWARD = 'a b,c=d "e" é|<&>';
 
 /** 100 iterations. `size` takes the values 1 to 100, and `wait` as many milliseconds. */

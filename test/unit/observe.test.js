@@ -34,11 +34,15 @@ test('any Server-Timing header gives only times', () => {
 });
 
 test('any label and value of a /metrics page reads back', () => {
-  const property = fc.property(fc.string({ unit: fc.constantFrom(...'a"\\\n{}, =é#') }), fc.double({ noNaN: true, noDefaultInfinity: true }), (label, value) => {
-    const escaped = label.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n');
-    const page = Buffer.from(`# HELP a a\na_b 1\nba 1\na{x="${escaped}",} ${value} 17\r\na{x="z"} NaN\n`);
-    expect(samplesOf(page, 'a').map((each) => [each.labels.get('x'), each.value + 0])).toEqual([[label, value + 0]]);
-  });
+  const property = fc.property(
+    fc.string({ unit: fc.constantFrom(...'a"\\\n{}, =é#') }),
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+    (label, value) => {
+      const escaped = label.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n');
+      const page = Buffer.from(`# HELP a a\na_b 1\nba 1\na{x="${escaped}",} ${value} 17\r\na{x="z"} NaN\n`);
+      expect(samplesOf(page, 'a').map((each) => [each.labels.get('x'), each.value + 0])).toEqual([[label, value + 0]]);
+    },
+  );
   fc.assert(property, { seed: SEED, numRuns: runs(200) });
 });
 
@@ -58,7 +62,10 @@ test('two sources need two names', () => {
 });
 
 test('a page gives sums of gauges, rates of counters across a restart, and means of histograms', async () => {
-  const pages = [[100, 50, 2, 10], [130, 20, 3, 14]].map(
+  const pages = [
+    [100, 50, 2, 10],
+    [130, 20, 3, 14],
+  ].map(
     ([ok, restarted, sum, count]) => `# TYPE hits_total counter
 hits_total{code="200"} ${ok}\nhits_total{code="500"} ${restarted}
 # TYPE queue gauge\nqueue{q="a"} 3\nqueue{q="b"} 4
@@ -79,17 +86,28 @@ hits_total{code="200"} ${ok}\nhits_total{code="500"} ${restarted}
 test('the slowest traces are kept, and a steady failure leaves room for another', () => {
   const list = new TraceList();
   const add = (name, duration, failed) =>
-    list.hasRoomFor(duration, failed) && list.add({ id: '', time: 0, method: 'GET', name, outcome: '', duration, failed });
+    list.hasRoomFor(duration, failed) &&
+    list.add({ id: '', time: 0, method: 'GET', name, outcome: '', duration, failed });
   for (let each = 0; each < 1000; each++) add('/a', (each * 7) % 1000, false);
   for (let each = 0; each < 1000; each++) add(`http://h/item/${each}`, 1, true);
   add('http://h/pay?token=abc', 1, true);
   const taken = list.take();
-  expect(taken.slice(0, 10).map(({ duration }) => duration)).toEqual([999, 998, 997, 996, 995, 994, 993, 992, 991, 990]);
-  expect(taken.slice(10).map(({ name }) => name)).toEqual(['http://h/item/0', 'http://h/item/1', 'http://h/pay?token=***']);
+  expect(taken.slice(0, 10).map(({ duration }) => duration)).toEqual([
+    999, 998, 997, 996, 995, 994, 993, 992, 991, 990,
+  ]);
+  expect(taken.slice(10).map(({ name }) => name)).toEqual([
+    'http://h/item/0',
+    'http://h/item/1',
+    'http://h/pay?token=***',
+  ]);
   expect(list.take()).toEqual([]);
 });
 
 test('the tokens in a page are redacted', () =>
-  expect(redactBody(`<input value="abc" name="csrfmiddlewaretoken"><meta name='csrf-token' content=abc><input name="q" value="shoes">`)).toBe(
+  expect(
+    redactBody(
+      `<input value="abc" name="csrfmiddlewaretoken"><meta name='csrf-token' content=abc><input name="q" value="shoes">`,
+    ),
+  ).toBe(
     `<input value="***" name="csrfmiddlewaretoken"><meta name='csrf-token' content="***"><input name="q" value="shoes">`,
   ));

@@ -59,14 +59,29 @@ test('the worst window is that of a search through all, on one machine and over 
     const threshold = { threshold: 'p(90)<900', window: window * 1000, from: from * 1000 };
     const on = (test) => all.map((samples) => samples.filter(([, machine]) => test(machine)).map(([value]) => value));
     const whole = on(() => true);
-    const windows = whole.slice(from, whole.length - window + 1).map((_, at) => whole.slice(from + at, from + at + window).flat());
+    const windows = whole
+      .slice(from, whole.length - window + 1)
+      .map((_, at) => whole.slice(from + at, from + at + window).flat());
     const values = windows.map((each) => (each.length === 0 ? -1 : aggregateOf('trend', each).percentile(90)));
     const worst = Math.max(...values);
     fc.pre(worst >= 0);
     const start = (from + values.indexOf(worst)) * 1000;
-    const expected = { passed: worst < 900, value: worst, span: { from: start, to: start + window * 1000 }, isBlurred: false };
+    const expected = {
+      passed: worst < 900,
+      value: worst,
+      span: { from: start, to: start + window * 1000 },
+      isBlurred: false,
+    };
     expect(judged('http_req_duration', threshold, whole)).toMatchObject(expected);
-    const parts = [0, 1, 2].map((own) => partOf(watched('http_req_duration', threshold, on((machine) => machine === own))));
+    const parts = [0, 1, 2].map((own) =>
+      partOf(
+        watched(
+          'http_req_duration',
+          threshold,
+          on((machine) => machine === own),
+        ),
+      ),
+    );
     expect(mergePeriods(parts, resultsOf('http_req_duration', threshold))).toMatchObject([expected]);
   });
   fc.assert(property, { seed: SEED, numRuns: runs(100) });
@@ -94,7 +109,11 @@ test('the last moments count, a short load is one window, and the warm-up is lef
 
 test('a long window slides in steps, up to the last second', () => {
   const load = seconds(1003, (second) => [second === 1002 ? 9 : 1]);
-  expect(judged('http_req_duration', 'max<5 in every 10m', load)).toMatchObject({ value: 9, span: { from: 410_000 }, isBlurred: false });
+  expect(judged('http_req_duration', 'max<5 in every 10m', load)).toMatchObject({
+    value: 9,
+    span: { from: 410_000 },
+    isBlurred: false,
+  });
   expect(judged('http_req_duration', 'count>=600 in every 10m', load)).toMatchObject({ passed: true, value: 600 });
 });
 
@@ -110,16 +129,30 @@ describe('merge', () => {
 
   test('lines windows up by the clock', () => {
     const threshold = 'count<10 in every 1s';
-    const spikeAt = (at) => watched('http_reqs', threshold, seconds(6, (second) => [second === at ? 6 : 1]));
+    const spikeAt = (at) =>
+      watched(
+        'http_reqs',
+        threshold,
+        seconds(6, (second) => [second === at ? 6 : 1]),
+      );
     const result = merged('http_reqs', threshold, partOf(spikeAt(4)), partOf(spikeAt(2), 2100));
     expect(result).toMatchObject({ passed: false, value: 12, span: { from: 4000, to: 5000 } });
   });
 
   test('asks for a least rate only while all parts run', () => {
     const threshold = 'rate>=2 in every 2s';
-    const steady = watched('http_reqs', threshold, seconds(6, () => [1]));
-    expect(merged('http_reqs', threshold, partOf(steady), partOf(steady, 2000))).toMatchObject({ passed: true, value: 2 });
-    expect(merged('http_reqs', threshold, partOf(steady), partOf(steady, 9000)).problem).toMatch(/did not run together/);
+    const steady = watched(
+      'http_reqs',
+      threshold,
+      seconds(6, () => [1]),
+    );
+    expect(merged('http_reqs', threshold, partOf(steady), partOf(steady, 2000))).toMatchObject({
+      passed: true,
+      value: 2,
+    });
+    expect(merged('http_reqs', threshold, partOf(steady), partOf(steady, 9000)).problem).toMatch(
+      /did not run together/,
+    );
   });
 
   test('fails what it cannot judge', () => {
@@ -127,7 +160,14 @@ describe('merge', () => {
     const part = (metric, keeps) => partOf(watched(metric, threshold, [[1], [1]], keeps));
     const damaged = part('http_req_duration');
     damaged.record.notes.cells[0].data = 'AAAA';
-    for (const [metric, other] of [['http_req_duration', part('http_req_duration', false)], ['http_req_duration', damaged], ['vus', part('vus')]])
-      expect(merged(metric, threshold, part(metric), other)).toMatchObject({ passed: false, problem: expect.any(String) });
+    for (const [metric, other] of [
+      ['http_req_duration', part('http_req_duration', false)],
+      ['http_req_duration', damaged],
+      ['vus', part('vus')],
+    ])
+      expect(merged(metric, threshold, part(metric), other)).toMatchObject({
+        passed: false,
+        problem: expect.any(String),
+      });
   });
 });

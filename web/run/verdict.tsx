@@ -38,13 +38,14 @@ export function Verdict({ run }: { run: RunView }) {
       )}
       {thresholds.total > 0 && (
         <ul class="thresholds" aria-label="Thresholds">
-          {thresholds.rows.map(({ metric, source, passed, value }) => (
+          {thresholds.rows.map(({ metric, source, passed, value, remark }) => (
             <li>
               <Mark tone={passed ? (value === null ? 'plain' : 'good') : 'bad'} label={passed ? 'Held' : 'Crossed'} />
               <span>
                 {metric} <code>{source}</code>
+                {remark && <span class="quiet"> {remark}</span>}
               </span>
-              <b class={passed ? undefined : 'fault'}>{value ?? 'no samples'}</b>
+              <b class={passed ? undefined : 'fault'}>{value ?? (remark ? 'not judged' : 'no samples')}</b>
             </li>
           ))}
         </ul>

@@ -75,6 +75,8 @@ export function exportedView({ file, duration, incomplete, metrics, checks }: Ex
     endpoints: NONE,
     checks: cappedChecks(checks),
     failures: NONE,
+    checkSamples: [],
+    traces: [],
     scriptErrors: NONE,
     metrics: capped(metrics, MAX_ITEMS.metrics, ({ metric, values }) => ({
       name: label(metric.name),

@@ -8,7 +8,7 @@ import { type GroupNode, groupTree, type Summary } from '../../results/summary.t
 import { ENDPOINT_ROWS, failureKinds } from '../endpoints.ts';
 import { latencyOf } from './stretch.ts';
 import { amount, count, percent, time } from './units.ts';
-import type { Capped, CheckRow, FailureRow, Message, RunView } from './view.ts';
+import type { Capped, CheckRow, FailureRow, Message, RunView, Sample } from './view.ts';
 
 // With these limits and the timeline's, a report stays under 5 MB whatever the run.
 export const MAX_ITEMS = {
@@ -41,8 +41,8 @@ export function thresholdRows({ results, duration, strict }: Summary): RunView['
     .list()
     .flatMap((view) => results.verdicts(view, duration, strict).map((each) => ({ view, ...each })));
   all.sort((a, b) => Number(a.passed) - Number(b.passed));
-  return capped(all, MAX_ITEMS.thresholds, ({ view, threshold, passed, value }) => {
-    const row = { metric: label(view.name), source: label(threshold.source), passed };
+  return capped(all, MAX_ITEMS.thresholds, ({ view, threshold, passed, value, remark }) => {
+    const row = { metric: label(view.name), source: label(threshold.source), passed, remark: remark && label(remark) };
     if (value === undefined) return { ...row, value: null };
     const text = (each: number): string => valueText(view.metric, threshold.statistic, each);
     // Rounded to its limit, a value would seem to contradict its verdict.
@@ -71,12 +71,14 @@ const checksIn = ({ path, checks, groups }: GroupNode): CheckRow[] => [
   ...groups.flatMap(checksIn),
 ];
 
+export const groupLabel = (path: string): string => label(path.slice(2).replaceAll('::', ' › '));
+
 /** Takes groups as paths, such as `::outer::inner`. */
 export const cappedChecks = (checks: readonly CheckRow[]): RunView['checks'] =>
   capped(
     checks.toSorted((a, b) => b.fails - a.fails),
     MAX_ITEMS.checks,
-    (row) => ({ ...row, group: label(row.group.slice(2).replaceAll('::', ' › ')), name: label(row.name) }),
+    (row) => ({ ...row, group: groupLabel(row.group), name: label(row.name) }),
   );
 
 export const checkRows = ({ results }: Summary): RunView['checks'] =>
@@ -93,6 +95,13 @@ function message(headers: Message['headers'], body: string): Message {
   if (kept.length < headers.length) kept.push(['…', `${headers.length - kept.length} more`]);
   return { headers: kept, body: body.length > MAX_LENGTHS.body ? `${body.slice(0, MAX_LENGTHS.body)}…` : body };
 }
+
+export const sampleOf = (sample: FailedExchange, origin: number): Sample => ({
+  at: sample.time - origin,
+  url: shorten(sample.url, MAX_LENGTHS.body / 4),
+  request: message(sample.requestHeaders, sample.requestBody),
+  response: sample.status === 0 ? null : message(sample.responseHeaders, sample.responseBody),
+});
 
 /** `origin` is when the load began. */
 export function failureRows(
@@ -116,15 +125,7 @@ export function failureRows(
       name: label(name),
       outcome: label(error ?? (status === '' ? 'Failed' : `HTTP ${status}`)),
       count,
-      sample:
-        sample === undefined
-          ? null
-          : {
-              at: sample.time - origin,
-              url: shorten(sample.url, MAX_LENGTHS.body / 4),
-              request: message(sample.requestHeaders, sample.requestBody),
-              response: sample.status === 0 ? null : message(sample.responseHeaders, sample.responseBody),
-            },
+      sample: sample === undefined ? null : sampleOf(sample, origin),
     };
   });
 }

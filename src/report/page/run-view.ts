@@ -14,8 +14,10 @@ import { drift } from './findings/drift.ts';
 import { errors } from './findings/errors.ts';
 import { dropped, generator } from './findings/generator.ts';
 import { saturation } from './findings/saturation.ts';
+import { gaps, serverCpu, serverTime } from './findings/server.ts';
 import { tail } from './findings/tail.ts';
 import { loadMeasure } from './load.ts';
+import { checkSampleRows, traceRows } from './notes.ts';
 import { levelsOf, pointOf, type Subject, stretchesOf, subjectOf } from './over-time.ts';
 import { isOnOverview } from './overview.ts';
 import { plansOf } from './panels/all.ts';
@@ -88,14 +90,18 @@ export function runView(record: RunRecord, live = false): RunView {
   const failures = failureRows(summary, record.failures, origin);
   const details = detailsView(record, origin);
   const tracks = Tracks.of(details);
+  const knee = saturation(stretches, load, subject.plural);
   const findings = [
     generator(summary.generator),
-    saturation(stretches, load, subject.plural),
+    knee,
+    serverCpu(record.notes.sources, tracks, knee?.at),
+    serverTime(breakdown),
     errors(stretches, load, failures.rows[0]),
     drift(stretches, load),
     // One URL may own the tail, or only all those of its pattern together.
     tail(endpointsOf(breakdown, Number.POSITIVE_INFINITY), durations) ?? tail(endpointsOf(breakdown, 0), durations),
     dropped(totals),
+    gaps(record.notes.sources, origin),
   ];
 
   return {
@@ -126,6 +132,8 @@ export function runView(record: RunRecord, live = false): RunView {
     endpoints: endpointRows(endpointsOf(breakdown, ENDPOINT_ROWS.full), summary.duration),
     checks: checkRows(summary),
     failures,
+    checkSamples: checkSampleRows(record.notes, breakdown, origin),
+    traces: traceRows(record.notes, origin),
     scriptErrors: errorRows(summary),
     metrics: metricRows(summary),
     latencyMetric: subject.durations,

@@ -33,7 +33,7 @@ export interface Level extends Latency {
 }
 
 export interface Finding {
-  kind: 'saturation' | 'errors' | 'drift' | 'tail' | 'dropped' | 'generator';
+  kind: 'saturation' | 'errors' | 'drift' | 'tail' | 'dropped' | 'generator' | 'server-time' | 'server-cpu' | 'gaps';
   title: string;
   detail: string;
   /** The moment to mark on the charts. */
@@ -45,6 +45,8 @@ export interface ThresholdRow {
   source: string;
   passed: boolean;
   value: string | null;
+  /** Which window was the worst, or why it could not be judged. */
+  remark?: string | undefined;
 }
 
 export interface EndpointRow extends Latency {
@@ -68,6 +70,13 @@ export interface Message {
   body: string;
 }
 
+export interface Sample {
+  at: number;
+  url: string;
+  request: Message;
+  response: Message | null;
+}
+
 /** One kind of failed request. */
 export interface FailureRow {
   method: string;
@@ -75,7 +84,26 @@ export interface FailureRow {
   /** Such as `HTTP 503`, or a network error. */
   outcome: string;
   count: number;
-  sample: { at: number; url: string; request: Message; response: Message | null } | null;
+  sample: Sample | null;
+}
+
+/** The responses that were kept of those that failed one check. */
+export interface CheckSampleRow {
+  group: string;
+  name: string;
+  fails: number;
+  samples: (Sample & { method: string; outcome: string })[];
+}
+
+export interface TraceRow {
+  id: string;
+  link: string | null;
+  at: number;
+  method: string;
+  name: string;
+  outcome: string;
+  duration: number;
+  failed: boolean;
 }
 
 export interface MetricRow {
@@ -163,6 +191,8 @@ export interface RunView {
   endpoints: Capped<EndpointRow>;
   checks: Capped<CheckRow>;
   failures: Capped<FailureRow>;
+  checkSamples: CheckSampleRow[];
+  traces: TraceRow[];
   scriptErrors: Capped<{ message: string; place: string; count: number }>;
   metrics: Capped<MetricRow>;
   /** The metric whose times are the `subject`'s. */

@@ -6,6 +6,7 @@ import type { Entry, SnapshotEntry, WindowEntry } from '../entries.ts';
 import { Sketch } from '../sketch.ts';
 import type { Sketches, Windows } from '../timeline.ts';
 import { readAggregate, writeAggregate } from './aggregates.ts';
+import { notesShape } from './notes.ts';
 import { endingShape, errorShape, failureShape, headerShape, SPAN, seriesShape } from './shapes.ts';
 
 const windowShape = shape<Omit<WindowEntry, 'kind' | 'samples'>>({
@@ -14,6 +15,7 @@ const windowShape = shape<Omit<WindowEntry, 'kind' | 'samples'>>({
   phases: optional(array(array(number))),
   failures: array(failureShape),
   errors: optional(array(errorShape)),
+  notes: notesShape,
 });
 
 const widthShape = checked<number>('a width of buckets', (value) => [1, 2, 4, MAX_WIDTH].includes(value as number));
@@ -31,9 +33,13 @@ const snapshotShape = shape({
   ),
   failures: array(failureShape),
   errors: array(errorShape),
+  notes: notesShape,
 });
 
-function writeSnapshot(writer: VarintWriter, { totals, timeline, details, failures, errors }: SnapshotEntry): object {
+function writeSnapshot(
+  writer: VarintWriter,
+  { totals, timeline, details, failures, errors, notes }: SnapshotEntry,
+): object {
   const names = new Map<string, number>();
   const writeMap = <T>(map: ReadonlyMap<string, T>, write: (value: T) => void): void => {
     writer.whole(map.size);
@@ -66,6 +72,7 @@ function writeSnapshot(writer: VarintWriter, { totals, timeline, details, failur
     details: details && { ...details, slices: spans },
     failures,
     errors,
+    notes,
   };
 }
 
@@ -79,6 +86,7 @@ function readSnapshot(json: unknown, reader: VarintReader): SnapshotEntry {
     details: listed,
     failures,
     errors,
+    notes,
   } = snapshotShape(json, 'snapshot');
   const readMap = <T>(read: () => T): Map<string, T> => {
     const map = new Map<string, T>();
@@ -98,7 +106,7 @@ function readSnapshot(json: unknown, reader: VarintReader): SnapshotEntry {
   // Damage must show now, not when someone opens a page.
   for (const { bytes } of packed) readCells(bytes, listed!.tracks);
   const details = listed === null ? undefined : { ...listed, slices: packed };
-  return { kind: 'snapshot', totals, timeline: { slices, step, folded }, details, failures, errors };
+  return { kind: 'snapshot', totals, timeline: { slices, step, folded }, details, failures, errors, notes };
 }
 
 /** Writes an entry's numbers, and returns the rest of it. */

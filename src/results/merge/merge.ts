@@ -13,6 +13,7 @@ import { MAX_FAILURES, RunRecord } from '../record.ts';
 import type { Timeline } from '../timeline.ts';
 import { mergeDetails } from './details.ts';
 import { evidenceOf } from './evidence.ts';
+import { mergeNotes } from './notes.ts';
 import { checkAlike, MERGED_FROM, missingSegments, type Part } from './parts.ts';
 import { addLevels, mergeTimelines, SHARED_GAUGES } from './timelines.ts';
 
@@ -171,6 +172,7 @@ export function mergeParts(parts: readonly Part[], areSegments: boolean, failOn:
       .sort((a, b) => a.time - b.time)
       .slice(0, MAX_FAILURES),
     errors: mergeErrors(records.flatMap(({ errors }) => errors)),
+    notes: mergeNotes(parts, merged.summary().results),
   });
 
   const evidence = evidenceOf(parts, missing, areSegments, failOn);

@@ -1,8 +1,8 @@
-import { SHARED_GAUGES } from '../merge/timelines.ts';
 import type { PeriodResult } from '../../metrics/period.ts';
 import type { MetricResult, Results } from '../../metrics/results.ts';
 import type { Threshold } from '../../metrics/thresholds.ts';
 import type { Part } from '../merge/parts.ts';
+import { SHARED_GAUGES } from '../merge/timelines.ts';
 import { type Cell, joinCells, PeriodJudge, stepOf } from './judge.ts';
 import { unpackCells } from './packed.ts';
 
