@@ -2,6 +2,7 @@ import type {
   ConstantArrivalRateScenario,
   Options as K6Options,
   Scenario as K6Scenario,
+  ObjectThreshold,
   RampingArrivalRateScenario,
 } from 'k6/options';
 
@@ -37,9 +38,22 @@ export interface HttpDefaults {
   version?: 'auto' | '1.1' | '2';
 }
 
+/** Times are whole seconds, such as `'30s'`, and count from the start of the load. */
+export interface ThresholdAdditions {
+  /** The threshold must hold in every window of this length. */
+  window?: string | number;
+  /** Only samples from this time on are judged. */
+  from?: string | number;
+  /** Only samples up to this time are judged. */
+  until?: string | number;
+}
+
+export type Threshold = string | (ObjectThreshold & ThresholdAdditions);
+
 /** k6's options, and those that Loadwright adds. */
 export interface Options extends K6Options {
   scenarios?: Record<string, Scenario>;
+  thresholds?: Record<string, Threshold[]>;
   /**
    * An exported function that each VU runs once, before its first iteration. The VU keeps the cookies that it sets, and
    * its iterations get its result as their second argument.
