@@ -1,6 +1,6 @@
 import { invalid } from '../base/failure.ts';
-import { plural, splitPair } from '../base/text.ts';
-import { pairsOf, recordedRequest } from './har-request.ts';
+import { plural } from '../base/text.ts';
+import { recordedRequest } from './har-request.ts';
 import { Differences, listed } from './notes.ts';
 import { listOf, recordOf, type Step, textOf } from './plan.ts';
 import type { Variables } from './variables.ts';
@@ -28,7 +28,7 @@ export interface Entry {
 const ASSET_TYPE = /^(image|font|audio|video)\/|css|javascript|font-|wasm/i;
 const ASSET_NAME = /\.(m?js|css|map|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf)$/i;
 
-function entriesOf(log: Record<string, unknown>, file: string, notes: string[]): Entry[] {
+export function entriesOf(log: Record<string, unknown>, file: string, notes: string[]): Entry[] {
   const broken: string[] = [];
   const entries = listOf(log.entries).flatMap((each, index): Entry[] => {
     const raw = recordOf(each);
@@ -78,6 +78,10 @@ export function chosenEntries(
     (entry) => entry.url.protocol.startsWith('ws') || hasFailed(entry, hasAnswers),
     () => 'that failed or opened a WebSocket.',
   );
+  leaveOut(
+    ({ response }) => /event-stream/i.test(textOf(recordOf(response.content).mimeType)),
+    () => 'for server-sent events, which never end.',
+  );
   const first = entries.find((entry) => !isAsset(entry)) ?? entries[0];
   const wanted = hosts.length > 0 ? hosts : [first?.url.hostname.replace(/^www\./, '') ?? ''];
   const isWanted = ({ hostname, host }: URL): boolean =>
@@ -96,25 +100,15 @@ export function responseText({ response }: Entry): string {
   return encoding === 'base64' ? Buffer.from(textOf(text), 'base64').toString() : textOf(text);
 }
 
-/** A step for each entry. The jar gives the cookies that the recording sets, and a variable gives the older ones. */
+/** A step for each entry, without its cookies. */
 export function stepsOf(entries: readonly Entry[], variables: Variables, notes: string[]): Step[] {
   const differences = new Differences();
-  const inJar = new Set<string>();
-  const cookieNames = (message: Record<string, unknown>, header: RegExp, separator: RegExp): string[] => [
-    ...pairsOf(message.headers)
-      .flatMap(([name, value]) => (header.test(name) ? value.split(separator) : []))
-      .map((cookie) => splitPair(cookie)[0]),
-    ...pairsOf(message.cookies).map(([name]) => name),
-  ];
-  const steps = entries.map(({ url, request, response, status }): Step => {
-    const step = recordedRequest(request, variables, differences);
-    const older = cookieNames(request, /^cookie$/i, /;\s*/).find((name) => name !== '' && !inJar.has(name));
-    const meaning = `the cookies that ${url.hostname} had set before the recording, as in ${older}=...`;
-    if (older !== undefined)
-      step.headers.push(['Cookie', variables.input(`cookie ${url.hostname}`, 'COOKIE', meaning)]);
-    for (const name of cookieNames(response, /^set-cookie$/i, /\n/)) inJar.add(name);
-    return { ...step, status: status === 304 ? 200 : status || undefined };
-  });
+  const steps = entries.map(
+    ({ request, status }): Step => ({
+      ...recordedRequest(request, variables, differences),
+      status: status === 304 ? 200 : status || undefined,
+    }),
+  );
   notes.push(...differences.notes());
   return steps;
 }

@@ -36,7 +36,8 @@ function planOf(text: string, file: string, choices: HarChoices, variables: Vari
     throw invalid(`${file}: this is not a curl command. In the browser, choose "Copy as cURL".`);
   const root = CURL.test(text) ? undefined : recordOf(parseData(text, file));
   if (Array.isArray(recordOf(root?.log).entries)) return fromHar(recordOf(root!.log), file, choices, variables);
-  if (choices.assets || choices.hosts.length > 0) throw invalid('--host and --assets are for a HAR recording.');
+  if (choices.assets || choices.hosts.length > 0 || choices.table)
+    throw invalid('--host, --assets and --data are for a HAR recording.');
   if (root === undefined) return fromCurl(text, file, variables);
   if (root.openapi ?? root.swagger) return fromOpenApi(root, file, variables);
   throw invalid(`${file} is not OpenAPI (it has no "openapi" or "swagger"), HAR (no "log.entries") or a curl command.`);
@@ -47,7 +48,23 @@ export async function convert(from: string, target: string, choices: HarChoices)
   const { text, file } = await read(from);
   const variables = new Variables();
   // Text from a chat or a README comes in a code fence.
-  const plan = planOf(text.replace(/^```\w*$/gm, ''), file, choices, variables);
+  return written(planOf(text.replace(/^```\w*$/gm, ''), file, choices, variables), variables, file, target);
+}
+
+/** The same for the log of a recording that was never a file. `name` stands for it in messages. */
+export function convertLog(
+  log: Record<string, unknown>,
+  name: string,
+  target: string,
+  choices: HarChoices,
+  options: Plan['options'],
+): Conversion {
+  const variables = new Variables();
+  const plan = fromHar(log, name, choices, variables);
+  return written({ ...plan, options: { ...plan.options, ...options } }, variables, name, target);
+}
+
+function written(plan: Plan, variables: Variables, file: string, target: string): Conversion {
   const notes = [...new Set(plan.notes)];
   const requests = plan.steps.length;
   if (requests === 0) throw invalid([`${file} has no request to make a script of.`, ...notes].join(' '));

@@ -16,8 +16,6 @@ export interface Capture {
   name: string;
   /** Code that reads it from the response `res`. */
   expression: string;
-  /** Where that looks, as in `the JSON field data.id`. */
-  place: string;
 }
 
 export interface Check {
@@ -32,6 +30,8 @@ export interface Step {
   url: string;
   headers: Pair[];
   body?: Body;
+  /** Cookies to put into the jar first. */
+  cookies?: Pair[];
   /** The user name and the password. */
   account?: Pair;
   /** How the account logs in, if not by basic authentication. */

@@ -83,7 +83,7 @@ export class RequestWriter {
     const isForm = step.body?.kind === 'multipart';
     const boundary: Pair = ['Content-Type', `multipart/form-data; boundary=${this.variables.mark('form.boundary')}`];
     const own = [
-      ...step.headers.filter(([header]) => !this.shared.some(([each]) => each === header)),
+      ...step.headers.filter(([header, value]) => !this.shared.some((each) => each[0] === header && each[1] === value)),
       ...(isForm ? [boundary] : []),
     ].map(([header, value]) => this.literals.property(header, value));
     const all = this.shared.length > 0 ? ['...HEADERS', ...own] : own;

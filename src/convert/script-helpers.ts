@@ -1,5 +1,11 @@
+import { quoted } from './code.ts';
+import { LINK_ATTRIBUTES } from './correlation/html-offers.ts';
+
 /** A parameter's type, which only a TypeScript file gets. */
 type Annotate = (type: string) => string;
+
+/** What `found` counts. One failed check among many would not cross the threshold on checks. */
+export const MISSING_VALUES = "const MISSING_VALUES = new Counter('missing_values');";
 
 /** The functions that a script may get at its end. Each is written only if the script calls it. */
 export const HELPERS: Record<string, (type: Annotate) => string> = {
@@ -26,7 +32,42 @@ function found(name${type('string')}, read${type('() => unknown')}) {
     // The response is of another kind, such as an error page in place of JSON.
   }
   if (value !== undefined && value !== null && value !== '') return String(value);
+  MISSING_VALUES.add(1);
   check(null, { [\`found \${name}\`]: () => false });
   throw new Error(\`The response has no \${name}.\`);
 }`,
+
+  fromLink: (
+    type,
+  ) => `// The pattern's group in a URL of the page. \`which\` is a position, or a text of the link or of its row.
+function fromLink(res${type('any')}, pattern${type('RegExp')}, which${type('string | number')} = 0) {
+  const names = [${LINK_ATTRIBUTES.map(quoted).join(', ')}];
+  const valueIn = (link${type('any')}) => pattern.exec(names.map((name) => link.attr(name)).find(Boolean) || '')?.[1];
+  const links = res.html().find(names.map((name) => \`[\${name}]\`).join(', ')).toArray().filter(valueIn);
+  if (typeof which === 'number') return valueIn(links[which]);
+  const reads = (element${type('any')}) => element.text().trim() === which;
+  return valueIn(links.find((link${type('any')}) => reads(link) || link.closest('tr, li').find('*').toArray().some(reads)));
+}`,
+
+  unescaped: (type) => String.raw`// Undoes the escapes of JavaScript strings and of HTML.
+function unescaped(text${type('string')}) {
+  const names${type('Record<string, string>')} = { amp: '&', plus: '+', sol: '/', equals: '=' };
+  return text
+    .replace(/\\u([\da-f]{4})|\\x([\da-f]{2})|&#x([\da-f]+);/gi, (_, a, b, c) => String.fromCharCode(parseInt(a || b || c, 16)))
+    .replace(/&#(\d+);/g, (_, code) => String.fromCharCode(Number(code)))
+    .replace(/&(amp|plus|sol|equals);/g, (_, name) => names[name])
+    .replace(/\\(.)/g, '$1');
+}`,
 };
+
+/** The imports that a script gets if it calls what they name. */
+export function importsFor(code: string): string[] {
+  const calls = (name: string): boolean => new RegExp(`(?<![\\w.]|function )${name}\\(`).test(code);
+  const utilities = ['randomString', 'uuidv4'].filter((name) => code.includes(` = ${name}(`));
+  return [
+    calls('encoding\\.b64(en|de)code') && "import encoding from 'k6/encoding';",
+    code.includes(MISSING_VALUES) && "import { Counter } from 'k6/metrics';",
+    calls('sha256') && "import { sha256 } from 'k6/crypto';",
+    utilities.length > 0 && `import { ${utilities.join(', ')} } from 'https://jslib.k6.io/k6-utils/1.4.0/index.js';`,
+  ].filter((line) => typeof line === 'string');
+}

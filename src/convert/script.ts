@@ -2,11 +2,13 @@ import { Bases } from './bases.ts';
 import { bracketed, comment, indented, Literals, quoted } from './code.ts';
 import { joinRepeats, type Pair, type Plan, type Step, without } from './plan.ts';
 import { RequestWriter } from './request-code.ts';
-import { HELPERS } from './script-helpers.ts';
+import { HELPERS, importsFor, MISSING_VALUES } from './script-helpers.ts';
 import type { Variables } from './variables.ts';
 
 /** The client sets these itself. */
 const AUTOMATIC = /^(:.*|content-length|connection|keep-alive|proxy-connection|transfer-encoding|te|upgrade)$/i;
+
+const CAPTURE_WIDTH = 110;
 
 /** Parts a list wherever an item does not go on from the one before it. */
 function runsOf<T>(items: readonly T[], continues: (item: T, previous: T) => boolean): T[][] {
@@ -37,15 +39,7 @@ export class ScriptWriter {
     this.bases = new Bases(plan, variables);
     this.plan.steps = plan.steps.map((step) => ({ ...step, headers: this.headers(step) }));
     this.literals = new Literals(variables);
-    const [first, ...others] = this.plan.steps;
-    // A header with a value that an iteration sets cannot be a constant.
-    const isConstant = (value: string): boolean => !this.usesLocal(value);
-    this.shared = first!.headers.filter(
-      ([name, value]) =>
-        others.length > 0 &&
-        isConstant(value) &&
-        others.every(({ headers }) => headers.some((each) => each[0] === name && each[1] === value)),
-    );
+    this.shared = this.sharedHeaders();
     this.requests = new RequestWriter(variables, this.literals, file, this.shared);
   }
 
@@ -56,7 +50,8 @@ export class ScriptWriter {
     const captured = [...new Set(steps.flatMap(({ captures = [] }) => captures.map(({ name }) => name)))];
     const start = ['let res;', ...captured.map((name) => `let ${name}${typed ? " = ''" : ''};`), ...locals];
     const iteration = [start.join('\n'), ...this.groups(steps, 0), 'sleep(1);'].join('\n\n');
-    const thresholds = { checks: ['rate>0.99'], http_req_failed: ['rate<0.01'] };
+    const ofValues = captured.length > 0 ? { missing_values: ['count==0'] } : {};
+    const thresholds = { checks: ['rate>0.99'], http_req_failed: ['rate<0.01'], ...ofValues };
     const body = [
       [`export const options = ${this.literals.value({ ...options, thresholds })};`],
       [
@@ -65,6 +60,7 @@ export class ScriptWriter {
           ({ name, variable, meaning }) => `const ${name} = required(${quoted(variable)}); ${comment(meaning)}`,
         ),
         ...(steps.some(({ guarded }) => guarded) ? ["const WRITES = __ENV.WRITES === 'true';"] : []),
+        ...(captured.length > 0 ? [MISSING_VALUES] : []),
         ...[...this.requests.files].map(([path, name]) => `const ${name} = open(${quoted(path)}, 'b');`),
       ],
       declarations,
@@ -77,16 +73,28 @@ export class ScriptWriter {
       new RegExp(`(?<![\\w.])${name}\\(`).test(code) ? [[write(annotate)]] : [],
     );
     const fromK6 = ['check', steps.some(({ group }) => group) && 'group', 'sleep'].filter(Boolean);
-    const encoding = this.variables.uses('encoding.') ? ["import encoding from 'k6/encoding';"] : [];
     const head = [
       comment(`Made from ${origin}. It runs once; for load, add flags such as --vus 10 --duration 1m.`),
       `import { ${fromK6.join(', ')} } from 'k6';`,
-      ...[...new Set([...this.requests.imports, ...encoding, ...imports])].sort(),
+      ...[...new Set([...this.requests.imports, ...importsFor(code), ...imports])].sort(),
     ];
     return `${[head, ...body, ...helpers]
       .filter((lines) => lines.length > 0)
       .map((lines) => lines.join('\n'))
       .join('\n\n')}\n`;
+  }
+
+  /** The headers that every request has, each with the value that most of them give it. */
+  private sharedHeaders(): Pair[] {
+    const { steps } = this.plan;
+    return steps[0]!.headers.flatMap(([name]): Pair[] => {
+      const values = steps.map(({ headers }) => headers.find(([each]) => each === name)?.[1]);
+      const isUsual = (value: unknown): boolean =>
+        values.filter((each) => each === value).length > Math.max(1, steps.length / 2);
+      const usual = values.includes(undefined) ? undefined : [...new Set(values)].find(isUsual);
+      // A value that an iteration sets cannot be a constant.
+      return usual === undefined || this.usesLocal(usual) ? [] : [[name, usual]];
+    });
   }
 
   /** Whether a text names something that each iteration declares. */
@@ -136,6 +144,13 @@ export class ScriptWriter {
     return { ...this.requests.write(step, base + rest, name), label };
   }
 
+  private cookies({ url, cookies = [] }: Step): string[] {
+    return cookies.map((cookie) => {
+      const args = [this.bases.locate(url)[0], ...cookie].map((text) => this.literals.text(text));
+      return `http.cookieJar().set(${args.join(', ')}, { path: '/' });`;
+    });
+  }
+
   /** The checks and captures of a step, whose response is in `response`. */
   private reading({ status, checks = [], captures = [] }: Step, label: string, response: string): string[] {
     const ofStatus =
@@ -147,7 +162,8 @@ export class ScriptWriter {
       `check(${response}, ${items.length === 1 ? `{ ${items[0]} }` : bracketed('{', items)});`,
       ...captures.map(({ name, expression }) => {
         const read = expression.replace(/(?<=^|[(\s])res(?=[.,)])/, response);
-        return `${name} = found(${quoted(name)}, () => ${read});`;
+        const start = `${name} = found(${quoted(name)}, () =>`;
+        return start.length + read.length < CAPTURE_WIDTH ? `${start} ${read});` : `${start}\n  ${read},\n);`;
       }),
     ];
   }
@@ -167,7 +183,11 @@ export class ScriptWriter {
     ].join('\n');
     const lead = [
       ...(pause ? [`sleep(${pause});`] : []),
-      ...steps.flatMap((step) => [...(step.comment ? [comment(step.comment)] : []), ...(step.before ?? [])]),
+      ...steps.flatMap((step) => [
+        ...(step.comment ? [comment(step.comment)] : []),
+        ...(step.before ?? []),
+        ...this.cookies(step),
+      ]),
     ];
     const needsBlock = guarded || before !== undefined;
     return [...lead, needsBlock ? `${guarded ? 'if (WRITES) ' : ''}{\n${indented(code)}\n}` : code].join('\n');

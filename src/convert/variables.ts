@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 
 /** Names that the script, the language or the system's environment has other uses for. */
-const TAKEN = /^(\d.*|BASE_URL(_\d+)?|HEADERS|WRITES|FILE_\d+|JSON|URL|PWD|PATH|HOME|USER|USERNAME|SESSIONNAME|K6_.*)$/;
+const TAKEN =
+  /^(\d.*|BASE_URL(_\d+)?|HEADERS|MISSING_VALUES|WRITES|FILE_\d+|JSON|URL|PWD|PATH|HOME|USER|USERNAME|SESSIONNAME|K6_.*)$/;
 
 export interface Input {
   /** In `__ENV`. */

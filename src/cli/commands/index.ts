@@ -18,6 +18,10 @@ export const COMMANDS: CommandTable = {
     summary: 'Run one iteration, and show each request and what has failed',
     load: async () => (await import('./debug.ts')).debugCommand,
   },
+  record: {
+    summary: 'Write a script from what you do in a browser',
+    load: async () => (await import('./record.ts')).recordCommand,
+  },
   inspect: {
     summary: 'Load a script and print its options',
     load: async () => (await import('./inspect.ts')).inspectCommand,

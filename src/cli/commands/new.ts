@@ -1,12 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import { ExitCode, fileProblem, invalid } from '../../base/failure.ts';
-import { makeFolder } from '../../base/folders.ts';
 import { suggestion } from '../../base/suggest.ts';
-import { decodeText, plural, printable } from '../../base/text.ts';
-import type { Conversion } from '../../convert/index.ts';
+import { decodeText } from '../../base/text.ts';
 import type { Command } from '../command.ts';
 import { TEMPLATES } from './new-templates.ts';
+import { asTyped, conversionReport, recordingChoices, save } from './script-file.ts';
 
 const NAMES = Object.keys(TEMPLATES);
 
@@ -36,39 +35,14 @@ function render(template: string, file: string, projectId: string): string {
   throw invalid(`--template: unknown template "${template}".${suggestion(template, NAMES)}`);
 }
 
-function save(file: string, text: string, force: boolean): void {
-  try {
-    makeFolder(dirname(file));
-    writeFileSync(file, text, { flag: force ? 'w' : 'wx' });
-  } catch (error) {
-    const { code, syscall } = error as NodeJS.ErrnoException;
-    if (code === 'EEXIST' && syscall === 'open')
-      throw invalid(`${file} already exists. Give another name, or pass --force to overwrite it.`);
-    throw invalid(
-      `Cannot write ${file}: ${code === 'EEXIST' ? `${dirname(file)} is not a folder` : fileProblem(error)}.`,
-    );
-  }
-}
-
-const asTyped = (file: string): string => (/^[\w./\\:-]+$/.test(file) ? file : `"${file}"`);
-
-function conversionReport({ requests, inputs, notes }: Conversion, file: string): string {
-  const width = Math.max(...inputs.map(({ variable }) => variable.length));
-  const needs = inputs.map(({ variable, meaning }) => `  ${variable.padEnd(width)}  ${printable(meaning)}`);
-  return [
-    [`Created ${file} with ${plural(requests, 'request')}.`, ...notes].join('\n'),
-    ...(needs.length > 0 ? [`Set these in the environment, or pass each as -e NAME=VALUE:\n${needs.join('\n')}`] : []),
-    `Read it, then run it once:  loadwright run ${asTyped(file)}`,
-  ].join('\n\n');
-}
-
-export const newCommand: Command<'template' | 'from' | 'host' | 'assets' | 'force' | 'projectId'> = {
+export const newCommand: Command<'template' | 'from' | 'host' | 'assets' | 'data' | 'force' | 'projectId'> = {
   usage: 'loadwright new [flags] [FILE]',
   flags: [
     ['template', { flag: 'template', value: 'NAME', help: `${NAMES.join(', ')} or a file's path (default: minimal)` }],
     ['from', { flag: 'from', value: 'FILE', help: 'convert OpenAPI, HAR or a curl command; - reads standard input' }],
     ['host', { flag: 'host', value: 'NAME', repeat: 'commas', help: 'HAR: the hosts to keep (default: the first)' }],
     ['assets', { flag: 'assets', help: 'HAR: keep images, styles, scripts and fonts' }],
+    ['data', { flag: 'data', value: 'FILE', help: 'HAR: take what was typed from the rows of a CSV file' }],
     ['force', { flag: 'force', short: 'f', help: 'overwrite the file if it exists' }],
     ['projectId', { flag: 'project-id', value: 'N', help: 'set options.cloud.projectID, for running it with k6 too' }],
   ],
@@ -87,16 +61,16 @@ export const newCommand: Command<'template' | 'from' | 'host' | 'assets' | 'forc
     if (operands.length > 1) throw invalid(`new takes one file, but got ${operands.length}: ${operands.join(' ')}.`);
     const [file = 'script.js'] = operands;
     const force = flags.get('force') === 'true';
-    const stray = from === undefined ? (['host', 'assets'] as const) : (['template', 'projectId'] as const);
+    const stray = from === undefined ? (['host', 'assets', 'data'] as const) : (['template', 'projectId'] as const);
     if (stray.some((key) => flags.has(key)))
       throw invalid(
-        from === undefined ? '--host and --assets need --from.' : '--from takes no --template or --project-id.',
+        from === undefined ? '--host, --assets and --data need --from.' : '--from takes no --template or --project-id.',
       );
 
     if (from !== undefined) {
       if (/\.(json|ya?ml|har)$/i.test(file) || resolve(from) === resolve(file))
         throw invalid(`${file} would be the script to write. Give a name such as script.js.`);
-      const choices = { hosts: [flags.get('host') ?? []].flat(), assets: flags.get('assets') === 'true' };
+      const choices = await recordingChoices(flags, file);
       const conversion = await (await import('../../convert/index.ts')).convert(from, file, choices);
       save(file, conversion.script, force);
       console.log(conversionReport(conversion, file));
