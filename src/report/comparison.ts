@@ -31,7 +31,7 @@ export function figureName({
 }: Pick<Change, 'endpoint' | 'metric' | 'statistic'>): string {
   if (endpoint === null) return statistic;
   if (type === 'rate') return 'failed';
-  return name.endsWith('_req_duration')
+  return /_req_(duration|server_timing)$/.test(name)
     ? statistic
     : `${name.replace(/^(ws|sse|browser_web_vital)_/, '')} ${statistic}`;
 }

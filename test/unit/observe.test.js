@@ -3,11 +3,17 @@ import { expect, test } from 'vitest';
 import { redactBody } from '../../src/base/redaction.ts';
 import { samplesOf } from '../../src/engine/observe/exposition.ts';
 import { PrometheusProbe } from '../../src/engine/observe/prometheus.ts';
+import { builtIn } from '../../src/metrics/definitions.ts';
 import { TraceList } from '../../src/metrics/traces.ts';
 import { serverTimings } from '../../src/modules/http/server-timing.ts';
 import { ResponseHead } from '../../src/net/http/response-head.ts';
 import { readObserved, withObserved } from '../../src/options/observe.ts';
+import { serverCpu } from '../../src/report/page/findings/server.ts';
+import { runView } from '../../src/report/page/run-view.ts';
+import { Tracks } from '../../src/report/page/tracks.ts';
+import { compareRuns } from '../../src/results/compare/compare.ts';
 import { runs, SEED } from '../support/fuzz.js';
+import { aggregateOf, randomFrom, recorded, requests } from '../support/records.js';
 import { serve } from '../support/servers.js';
 
 const read = (text) => readObserved(text, '--observe');
@@ -111,3 +117,64 @@ test('the tokens in a page are redacted', () =>
   ).toBe(
     `<input value="***" name="csrfmiddlewaretoken"><meta name='csrf-token' content="***"><input name="q" value="shoes">`,
   ));
+
+/** Forty seconds in which `/search` takes 100 ms, `db` of them in the database. */
+const observedRun = (db, cpuAt = () => 20) => {
+  const { normal } = randomFrom(db);
+  const timing = (name, value) => [
+    {
+      metric: builtIn.http_req_server_timing,
+      tags: { scenario: 'default', method: 'GET', name: 'http://shop/search', timing: name },
+    },
+    aggregateOf(
+      'trend',
+      Array.from({ length: 20 }, () => value * (1 + normal() / 100)),
+    ),
+  ];
+  const cpu = { metric: { name: 'server_cpu', type: 'trend', contains: 'default' }, tags: {} };
+  const record = recorded(40, (second) => [
+    ...requests('http://shop/search', Array(20).fill(100)),
+    ...[timing('db', db), timing('app', 95), timing('total', 97)],
+    [cpu, aggregateOf('trend', [cpuAt(second)])],
+  ]);
+  const source = {
+    label: 'process 7',
+    metrics: ['server_cpu'],
+    cpu: [{ metric: 'server_cpu', full: 400 }],
+    gaps: [],
+    missed: 0,
+  };
+  record.notes = { ...record.notes, sources: [source] };
+  return record;
+};
+
+test("a comparison judges each timing, and shows the server's CPU", () => {
+  const { changes } = compareRuns([observedRun(40)], [observedRun(80, () => 30)]);
+  const medians = changes.filter(({ statistic }) => statistic === 'med');
+  const verdicts = Object.fromEntries(
+    medians.map(({ endpoint, metric, verdict }) => [endpoint ?? metric.name, verdict]),
+  );
+  expect(verdicts).toMatchObject({
+    'Server-Timing db': 'regressed',
+    'Server-Timing app': 'unchanged',
+    server_cpu: null,
+  });
+});
+
+test('findings name the innermost timing that took most of the time, and a CPU that stayed full', () => {
+  const titles = (record) =>
+    runView(record).findings.flatMap(({ kind, title }) => (kind.startsWith('server') ? title : []));
+  const inDb = 'GET /search spent 80% of its time in db';
+  expect(titles(observedRun(80, (second) => (second === 5 ? 100 : 20)))).toEqual([inDb]);
+  expect(titles(observedRun(80, (second) => (second >= 12 ? 100 : 20)))).toEqual([
+    "The server's CPU reached 100% of one core at 0:13",
+    inDb,
+  ]);
+  expect(titles(observedRun(80, (second) => second * 5))).toEqual([inDb]);
+  const record = observedRun(80, (second) => (second >= 12 ? 390 : 20));
+  const tracks = Tracks.of(runView(record).details);
+  expect(serverCpu(record.notes.sources, tracks, 14_000).title).toBe(
+    "The server's CPU reached 390%, all of its cores, at 0:13, where throughput levelled off",
+  );
+  expect(serverCpu(record.notes.sources, tracks, 30_000).detail).toContain('Throughput levelled off at 0:30.');
+});

@@ -9,6 +9,20 @@ import type { CheckSampleRow, TraceRow } from './view.ts';
 /** A run keeps no more than this of either, but an upload may hold anything. */
 const MAX_ITEMS = 60;
 const MAX_LINK_LENGTH = 4000;
+/** What all samples may take of a page, in which each `<` is six bytes. */
+const MAX_SAMPLE_BYTES = 300_000;
+
+/** Drops what does not fit. Each check's first sample comes before any second one. */
+function fitted(rows: CheckSampleRow[]): CheckSampleRow[] {
+  const kept = rows.map((row): CheckSampleRow => ({ ...row, samples: [] }));
+  const turns = rows.flatMap(({ samples }, row) => samples.map((sample, turn) => ({ sample, turn, row })));
+  let room = MAX_SAMPLE_BYTES;
+  for (const { sample, row } of turns.sort((a, b) => a.turn - b.turn)) {
+    room -= Buffer.byteLength(JSON.stringify(sample).replaceAll('<', '\\u003c'));
+    if (room >= 0) kept[row]!.samples.push(sample);
+  }
+  return kept.filter(({ samples }) => samples.length > 0);
+}
 
 /** `origin` is when the load began. */
 export function checkSampleRows({ checkSamples }: Notes, breakdown: Breakdown, origin: number): CheckSampleRow[] {
@@ -27,7 +41,7 @@ export function checkSampleRows({ checkSamples }: Notes, breakdown: Breakdown, o
       })),
     };
   });
-  return rows.sort((a, b) => b.fails - a.fails);
+  return fitted(rows.sort((a, b) => b.fails - a.fails));
 }
 
 export const traceRows = (notes: Notes, origin: number): TraceRow[] =>

@@ -3,11 +3,12 @@ import { factsOf, metricFor } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { isInStage } from '../../metrics/groups.ts';
 import { statistic } from '../../metrics/statistics.ts';
+import type { Samples } from '../details/cell.ts';
 import type { ExportedMetric, ExportedSummary } from '../import/k6-summary.ts';
 import type { KeptRun } from '../read-file.ts';
 import type { RunRecord } from '../record.ts';
-import type { Sketch } from '../sketch.ts';
-import { endpointLabel, foldedLabel, relabel, runningTime, type Slice, seriesLabel } from '../timeline.ts';
+import { endpointLabel, foldedLabel, relabel, runningTime, type Span, seriesLabel } from '../timeline.ts';
+import { isServerTiming, timingSamples } from './server-timing.ts';
 
 /** One statistic of one metric in one run, overall or for an endpoint. */
 export interface Measure {
@@ -18,7 +19,7 @@ export interface Measure {
   /** The little that even a summary tells of the samples. Of a counter, `count` is its total. */
   outline: { count: number; min?: number; max?: number };
   /** What the value was worked out from, which an exported summary does not have. `time` is the load's. */
-  samples?: { total: Aggregate; time: number; slices: { sketch: Sketch | undefined; time: number }[] };
+  samples?: { total: Aggregate; time: number; slices: { sketch: Samples | undefined; time: number }[] };
 }
 
 /** A value on the scale on which changes add up: its logarithm, or for a rate the value itself. */
@@ -45,17 +46,15 @@ function labeller(records: readonly RunRecord[]): (label: string) => string {
 }
 
 /** A window's share of a pause is read a moment after its end, so it can fall a little short. */
-const isAllPause = ({ from, to, paused }: Slice): boolean => paused > (to - from) * 0.95;
+const isUnderLoad = ({ from, to, paused, phase }: Span): boolean => phase === 'load' && paused <= (to - from) * 0.95;
 
 /** Only the load counts: not setup, a warm-up, a pause or teardown. */
 function recordMeasures(record: RunRecord, labelOf: (label: string) => string): Measure[] {
-  const load = record.timeline.slices
-    .filter((slice) => slice.phase === 'load' && !isAllPause(slice))
-    .map((slice) => relabel(slice, labelOf));
+  const load = record.timeline.slices.filter(isUnderLoad).map((slice) => relabel(slice, labelOf));
   const time = runningTime(load);
   const totals = new Map<string, { metric: MetricDefinition; endpoint: string | null; total: Aggregate }>();
   for (const [{ metric, tags }, aggregate] of record.totals) {
-    if (aggregate.count === 0 || isInStage(tags.group ?? '')) continue;
+    if (aggregate.count === 0 || isInStage(tags.group ?? '') || isServerTiming({ metric, tags })) continue;
     const label = seriesLabel({ metric, tags });
     for (const endpoint of label === undefined ? [null] : [null, labelOf(label)]) {
       const key = JSON.stringify([metric.name, endpoint]);
@@ -63,11 +62,14 @@ function recordMeasures(record: RunRecord, labelOf: (label: string) => string): 
       totals.get(key)!.total.merge(aggregate);
     }
   }
-  return [...totals.values()].flatMap(({ metric, endpoint, total }) => {
+  const sampled = [...totals.values()].map(({ metric, endpoint, total }) => {
     const slices = load.map((slice) => ({
       sketch: (endpoint === null ? slice.metrics : slice.endpoints.get(endpoint))?.get(metric.name),
       time: runningTime([slice]),
     }));
+    return { metric, endpoint, total, slices };
+  });
+  return [...sampled, ...timingSamples(record, isUnderLoad)].flatMap(({ metric, endpoint, total, slices }) => {
     return (endpoint === null ? STATISTICS : ENDPOINT_STATISTICS)[metric.type].map((name) => {
       const value = statistic(metric.type, total, name, time);
       const outline = { count: metric.type === 'counter' ? total.sum : total.count, min: total.min, max: total.max };
