@@ -31,10 +31,9 @@ summary:hover { background: #8881; }
 .cell { flex: 0 0 8ch; text-align: right; }
 .inside { display: grid; grid-template-columns: minmax(0, 1fr); gap: 10px; padding: 6px 14px 14px; }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 380px), 1fr)); gap: 12px; }
-pre { position: relative; max-height: 420px; padding: 8px 10px; overflow: auto; border-radius: 6px; background: var(--page);
+pre { max-height: 420px; padding: 8px 10px; overflow: auto; border-radius: 6px; background: var(--page);
   font: 12px/1.5 var(--mono); white-space: pre-wrap; }
 pre + pre, li pre { margin-top: 6px; }
-nav { z-index: 1; }
 .code { white-space: pre; }
 ::highlight(found) { background: #ffd84d; color: #000; }
 @media (max-width: 640px) { .minor { display: none; } .cell, .method { flex-basis: auto; min-width: 0; } }

@@ -51,8 +51,8 @@ function requestHtml(request: RequestEntry): [summary: string, details: string] 
     sent
       ? element('div', 'pair', messageHtml('Request', sent) + (received ? messageHtml('Response', received) : ''))
       : '',
-    element('p', 'muted', htmlText(phases.join(' · '))),
-    block('code', site.detail),
+    element('p', 'muted', htmlText([site.place, ...phases].filter(Boolean).join(' · '))),
+    failed ? block('code', site.detail) : '',
   ];
   return [summary.join(''), details.join('')];
 }

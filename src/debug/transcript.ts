@@ -1,6 +1,6 @@
 import type { LogEntry } from '../base/log.ts';
+import { redactCode } from '../base/redact-code.ts';
 import type { TracedCheck, TracedRequest, TraceEvent } from '../runtime/trace.ts';
-import { redactCode } from './redact-code.ts';
 
 /** A loop that polls, with its sleeps skipped, could fill the memory. Past these limits entries are printed, but not kept. */
 const MAX_KEPT = 5000;

@@ -1,4 +1,4 @@
-import { isCredential, maskUrls } from '../base/redaction.ts';
+import { isCredential, maskUrls } from './redaction.ts';
 
 /** A name and the string that it is given, as in `password: 'x'`, `"token":"x"`, `KEY = 'x'` and `__ENV.KEY || 'x'`. */
 const NAMED_STRING = /(?<=([\w$-]{1,100})['"]?\]?\s{0,9}(?::|=|\|\||\?\?)\s{0,9}(['"`]))(?=((?:\\.|(?!\2).)+))/g;
