@@ -8,6 +8,7 @@ import { fromHar, type HarChoices } from './har.ts';
 import { inputText, parseData, readInput } from './input.ts';
 import { fromOpenApi } from './openapi.ts';
 import { type Plan, recordOf } from './plan.ts';
+import { fromPostman, isCollection, isEnvironment } from './postman/index.ts';
 import { ScriptWriter } from './script.ts';
 import { type Input, Variables } from './variables.ts';
 
@@ -30,21 +31,33 @@ async function read(from: string): Promise<{ text: string; file: string }> {
   return { text: inputText((await readGiven('-')).bytes, 'stdin'), file: 'stdin' };
 }
 
-function planOf(text: string, file: string, choices: HarChoices, variables: Variables): Plan {
+interface Choices extends HarChoices {
+  /** The files of Postman environments. */
+  environments?: readonly string[];
+}
+
+function planOf(text: string, file: string, choices: Choices, variables: Variables): Plan {
   if (text.trim() === '') throw invalid(`${file} is empty.`);
   if (/^\s*(\$session\b|Invoke-(WebRequest|RestMethod)|(await )?fetch\()/.test(text))
     throw invalid(`${file}: this is not a curl command. In the browser, choose "Copy as cURL".`);
   const root = CURL.test(text) ? undefined : recordOf(parseData(text, file));
+  const { environments = [] } = choices;
+  if (environments.length > 0 && !isCollection(root ?? {})) throw invalid('--environment is for a Postman collection.');
   if (Array.isArray(recordOf(root?.log).entries)) return fromHar(recordOf(root!.log), file, choices, variables);
   if (choices.assets || choices.hosts.length > 0 || choices.table)
     throw invalid('--host, --assets and --data are for a HAR recording.');
   if (root === undefined) return fromCurl(text, file, variables);
   if (root.openapi ?? root.swagger) return fromOpenApi(root, file, variables);
-  throw invalid(`${file} is not OpenAPI (it has no "openapi" or "swagger"), HAR (no "log.entries") or a curl command.`);
+  if (isCollection(root)) return fromPostman(root, file, environments, variables);
+  if (isEnvironment(root))
+    throw invalid(`${file} is a Postman environment. Give it as --environment, and its collection as --from.`);
+  throw invalid(
+    `${file} is not OpenAPI (it has no "openapi" or "swagger"), HAR (no "log.entries"), a Postman collection (no "item") or a curl command.`,
+  );
 }
 
 /** Turns what `--from` names into the text of the script `target`. */
-export async function convert(from: string, target: string, choices: HarChoices): Promise<Conversion> {
+export async function convert(from: string, target: string, choices: Choices): Promise<Conversion> {
   const { text, file } = await read(from);
   const variables = new Variables();
   // Text from a chat or a README comes in a code fence.

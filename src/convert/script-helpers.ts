@@ -63,7 +63,7 @@ function unescaped(text${type('string')}) {
 /** The imports that a script gets if it calls what they name. */
 export function importsFor(code: string): string[] {
   const calls = (name: string): boolean => new RegExp(`(?<![\\w.]|function )${name}\\(`).test(code);
-  const utilities = ['randomString', 'uuidv4'].filter((name) => code.includes(` = ${name}(`));
+  const utilities = ['randomIntBetween', 'randomString', 'uuidv4'].filter(calls);
   return [
     calls('encoding\\.b64(en|de)code') && "import encoding from 'k6/encoding';",
     code.includes(MISSING_VALUES) && "import { Counter } from 'k6/metrics';",

@@ -50,7 +50,8 @@ export class ScriptWriter {
     const captured = [...new Set(steps.flatMap(({ captures = [] }) => captures.map(({ name }) => name)))];
     const start = ['let res;', ...captured.map((name) => `let ${name}${typed ? " = ''" : ''};`), ...locals];
     const iteration = [start.join('\n'), ...this.groups(steps, 0), 'sleep(1);'].join('\n\n');
-    const ofValues = captured.length > 0 ? { missing_values: ['count==0'] } : {};
+    const needsValues = captured.length > 0 || this.variables.uses('variable(');
+    const ofValues = needsValues ? { missing_values: ['count==0'] } : {};
     const thresholds = { checks: ['rate>0.99'], http_req_failed: ['rate<0.01'], ...ofValues };
     const body = [
       [`export const options = ${this.literals.value({ ...options, thresholds })};`],
@@ -60,7 +61,7 @@ export class ScriptWriter {
           ({ name, variable, meaning }) => `const ${name} = required(${quoted(variable)}); ${comment(meaning)}`,
         ),
         ...(steps.some(({ guarded }) => guarded) ? ["const WRITES = __ENV.WRITES === 'true';"] : []),
-        ...(captured.length > 0 ? [MISSING_VALUES] : []),
+        ...(needsValues ? [MISSING_VALUES] : []),
         ...[...this.requests.files].map(([path, name]) => `const ${name} = open(${quoted(path)}, 'b');`),
       ],
       declarations,

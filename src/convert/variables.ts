@@ -39,12 +39,17 @@ export class Variables {
     return name;
   }
 
+  /** A name in capitals for a label, which serves in `__ENV` too. */
+  constant(label: string): string {
+    const words = label.replace(/([a-z\d])([A-Z])/g, '$1_$2').match(/[a-z\d]+/gi) ?? ['SECRET'];
+    const wanted = words.join('_').toUpperCase().replace(/^X_/, '').slice(0, 60);
+    return this.unique(TAKEN.test(wanted) ? `API_${wanted}` : wanted);
+  }
+
   /** The mark of a variable that the user must set. The same `key` gives the same variable. */
   input(key: string, label: string, meaning: string, variable?: string): string {
     if (!this.byKey.has(key)) {
-      const words = label.replace(/([a-z\d])([A-Z])/g, '$1_$2').match(/[a-z\d]+/gi) ?? ['SECRET'];
-      const wanted = words.join('_').toUpperCase().replace(/^X_/, '').slice(0, 60);
-      const name = this.unique(TAKEN.test(wanted) ? `API_${wanted}` : wanted);
+      const name = this.constant(label);
       this.inputs.push({ variable: variable ?? name, name, meaning });
       this.byKey.set(key, this.mark(name));
     }

@@ -35,14 +35,20 @@ function render(template: string, file: string, projectId: string): string {
   throw invalid(`--template: unknown template "${template}".${suggestion(template, NAMES)}`);
 }
 
-export const newCommand: Command<'template' | 'from' | 'host' | 'assets' | 'data' | 'force' | 'projectId'> = {
+export const newCommand: Command<
+  'template' | 'from' | 'host' | 'assets' | 'data' | 'environment' | 'force' | 'projectId'
+> = {
   usage: 'loadwright new [flags] [FILE]',
   flags: [
     ['template', { flag: 'template', value: 'NAME', help: `${NAMES.join(', ')} or a file's path (default: minimal)` }],
-    ['from', { flag: 'from', value: 'FILE', help: 'convert OpenAPI, HAR or a curl command; - reads standard input' }],
+    ['from', { flag: 'from', value: 'FILE', help: 'convert OpenAPI, HAR, Postman or curl; - reads standard input' }],
     ['host', { flag: 'host', value: 'NAME', repeat: 'commas', help: 'HAR: the hosts to keep (default: the first)' }],
     ['assets', { flag: 'assets', help: 'HAR: keep images, styles, scripts and fonts' }],
     ['data', { flag: 'data', value: 'FILE', help: 'HAR: take what was typed from the rows of a CSV file' }],
+    [
+      'environment',
+      { flag: 'environment', value: 'FILE', repeat: 'whole', help: 'Postman: an exported environment, or the globals' },
+    ],
     ['force', { flag: 'force', short: 'f', help: 'overwrite the file if it exists' }],
     ['projectId', { flag: 'project-id', value: 'N', help: 'set options.cloud.projectID, for running it with k6 too' }],
   ],
@@ -51,6 +57,7 @@ export const newCommand: Command<'template' | 'from' | 'host' | 'assets' | 'data
     'loadwright new --template protocol checkout.ts',
     'loadwright new --from openapi.yaml api.js',
     'loadwright new --from recording.har --host example.com journey.js',
+    'loadwright new --from collection.json --environment staging.json api.js',
     'loadwright new --from "curl http://127.0.0.1:3456/products"',
   ],
 
@@ -67,10 +74,15 @@ export const newCommand: Command<'template' | 'from' | 'host' | 'assets' | 'data
         from === undefined ? '--host, --assets and --data need --from.' : '--from takes no --template or --project-id.',
       );
 
+    if (from === undefined && flags.has('environment')) throw invalid('--environment needs --from.');
+
     if (from !== undefined) {
       if (/\.(json|ya?ml|har)$/i.test(file) || resolve(from) === resolve(file))
         throw invalid(`${file} would be the script to write. Give a name such as script.js.`);
-      const choices = await recordingChoices(flags, file);
+      const choices = {
+        ...(await recordingChoices(flags, file)),
+        environments: [flags.get('environment') ?? []].flat(),
+      };
       const conversion = await (await import('../../convert/index.ts')).convert(from, file, choices);
       save(file, conversion.script, force);
       console.log(conversionReport(conversion, file));
