@@ -85,11 +85,6 @@ const PLACES: [pattern: RegExp, mask: string][] = [
   // JSON inside a JSON string, as servers echo it, and then plain JSON.
   [/(\\"([\w.-]{1,100})\\"\s*:\s*\\").*?(?=\\"|$)/g, MASK],
   [/("([^"\\\n]{1,100})"\s*:\s*)(?:"(?:\\.|[^"\\])*"?|\[[^[\]{}]*(?:\]|$)|-?\d[\d.]*)/g, `"${MASK}"`],
-  // A field of an HTML form, or a meta tag, with its attributes in either order.
-  [
-    /(<(?:input|meta)(?=[^<>]{0,2000}?\sname=["']([^"'<>]{1,100}))[^<>]{0,500}?\s(?:value|content)=["'])[^"'<>]+/gi,
-    MASK,
-  ],
   // A part of a multipart form, and an XML element.
   [/(; name="([^"]*)"[^\n]*\n(?:[^\r\n]+\r\n)*\r\n)[\s\S]*?(?=\r\n--|$)/g, MASK],
   [/(<([\w:.-]{1,100})(?:\s[^<>]*)?>)[^<]+/g, MASK],

@@ -165,10 +165,6 @@ test('credentials are kept out of the examples of failed requests, and the rest 
     ],
     ['{"users":[{"password":"S"}],"pairs":["x"]}', '{"users":[{"password":"***"}],"pairs":["x"]}'],
     ['{"body":"{\\"password\\":\\"S\\",\\"a\\":1}"}', '{"body":"{\\"password\\":\\"***\\",\\"a\\":1}"}'],
-    [
-      `<input value='S' name='csrfmiddlewaretoken'><input name="q" value="x"><meta name="csrf-token" content="S">`,
-      `<input value='***' name='csrfmiddlewaretoken'><input name="q" value="x"><meta name="csrf-token" content="***">`,
-    ],
     ['user=me&password=S+S', 'user=me&password=***'],
     [
       '--b\r\nContent-Disposition: form-data; name="password"\r\n\r\nS\r\n--b--',
