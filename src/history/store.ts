@@ -3,7 +3,9 @@ import { fileProblem, invalid } from '../base/failure.ts';
 import { maskUrls } from '../base/redaction.ts';
 import type { DoubtKind } from '../metrics/doubts.ts';
 import type { Environment } from '../options/layers.ts';
+import type { Ending, ProtocolHeadline } from '../results/entries.ts';
 import { decodeEntry, type Frame, recordOfFrames } from '../results/format/frames.ts';
+import { protocolHeadlines } from '../results/headlines.ts';
 import type { Test } from '../results/identity.ts';
 import { type Headline, type RunRecord, type RunStatus, statusOf } from '../results/record.ts';
 import { type Database, historyPath, openDatabase, patiently, transaction } from './database.ts';
@@ -22,6 +24,8 @@ export interface Listing extends Headline {
   status: RunStatus | 'running';
   exitCode: number | null;
   doubts: DoubtKind[];
+  /** Null for a run that has not ended, or whose ending does not tell. */
+  protocols: ProtocolHeadline[] | null;
   commit: string | null;
   branch: string | null;
   host: string | null;
@@ -29,7 +33,7 @@ export interface Listing extends Headline {
   frames: number;
 }
 
-type Row = Omit<Listing, 'status' | 'doubts'> & { pid: number | null; ending: ArrayBuffer | null };
+type Row = Omit<Listing, 'status' | 'doubts' | 'protocols'> & { pid: number | null; ending: ArrayBuffer | null };
 
 const COLUMNS = `id, test, script, started_at AS startedAt, updated_at AS updatedAt, duration, exit_code AS exitCode,
   git_commit AS "commit", git_branch AS branch, host, requests, p95, failed_rate AS failedRate, frames, pid,
@@ -43,14 +47,14 @@ function isAlive(pid: number): boolean {
   }
 }
 
-/** They have no column, so that earlier releases can go on sharing the database. */
-function doubtsIn(ending: ArrayBuffer | null): DoubtKind[] {
+/** What a listing takes from it has no column, so that earlier releases can go on sharing the database. */
+function endingIn(bytes: ArrayBuffer | null): Ending | undefined {
   try {
-    const entry = ending && decodeEntry({ kind: 'end', bytes: Buffer.from(ending) }, 'A run');
-    return entry?.kind === 'end' ? (entry.ending.doubts ?? []).map(({ kind }) => kind) : [];
+    const entry = bytes && decodeEntry({ kind: 'end', bytes: Buffer.from(bytes) }, 'A run');
+    return entry?.kind === 'end' ? entry.ending : undefined;
   } catch {
     // A damaged run must not keep the others from being listed.
-    return [];
+    return undefined;
   }
 }
 
@@ -60,13 +64,22 @@ function listingOf({ pid, ending, ...row }: Row): Listing {
   const running =
     row.exitCode === null && (isLocal ? silence < SILENCE.local && isAlive(pid) : silence < SILENCE.remote);
   const status = running ? 'running' : statusOf(row.exitCode ?? undefined);
-  return { ...row, test: maskUrls(row.test), script: maskUrls(row.script), status, doubts: doubtsIn(ending) };
+  const { doubts, protocols } = endingIn(ending) ?? {};
+  return {
+    ...row,
+    test: maskUrls(row.test),
+    script: maskUrls(row.script),
+    status,
+    doubts: (doubts ?? []).map(({ kind }) => kind),
+    protocols: protocols ?? null,
+  };
 }
 
 /** Runs in SQLite: for each, the frames of its run file and a row to list it by. Many processes can share it. */
 export class Store {
   readonly path: string;
   private readonly database: Database;
+  private readonly recounts = new Map<string, Partial<Listing>>();
 
   private constructor(path: string, database: Database) {
     this.path = path;
@@ -120,6 +133,19 @@ export class Store {
 
   find(id: string): Listing | undefined {
     return this.all<Row>(`SELECT ${COLUMNS} FROM runs WHERE id = ?`, [id]).map(listingOf)[0];
+  }
+
+  /** A listing to show. The first release counted only HTTP requests, so a run of its with none is counted again. */
+  recounted(listing: Listing): Listing {
+    const { id, requests, protocols, exitCode } = listing;
+    if (requests > 0 || protocols !== null || exitCode === null) return listing;
+    try {
+      const record = this.recounts.has(id) ? undefined : this.load(id);
+      if (record) this.recounts.set(id, { ...record.headline(), protocols: protocolHeadlines(record.summary()) });
+    } catch {
+      // A damaged run must not keep the others from being listed.
+    }
+    return { ...listing, ...this.recounts.get(id) };
   }
 
   /** The test that a run is of. That is in its header, so that earlier releases can go on sharing the database. */

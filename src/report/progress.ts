@@ -68,10 +68,10 @@ export class Progress {
     const { results, duration, options } = this.run;
     this.recent.add(window);
     this.failing = results.list().flatMap((view) =>
-      results.verdicts(view, duration, false).flatMap(({ threshold: { source, statistic }, passed, value }) => {
+      results.verdicts(view, duration, false).flatMap(({ threshold: { source, statistic }, passed, value, remark }) => {
         if (passed || value === undefined) return [];
         const shown = formatStatistic(view.metric, statistic, value, options.summaryTimeUnit);
-        return `${printable(maskSelector(view.name))} ${printable(source)} (${shown})`;
+        return `${printable(maskSelector(view.name))} ${printable(source)} (${shown}${remark ? ` ${remark}` : ''})`;
       }),
     );
   }

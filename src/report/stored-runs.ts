@@ -1,7 +1,8 @@
 import type { Listing } from '../history/store.ts';
+import { protocolLabel } from '../metrics/traffic.ts';
 import type { Cell, Section, Table } from '../render/document.ts';
 import { formatPercent, formatTime, shorten } from '../render/format.ts';
-import type { RunRecord } from '../results/record.ts';
+import type { Headline, RunRecord } from '../results/record.ts';
 import { furtherDoubts, verdictWords } from '../results/verdict.ts';
 import { endpointsOf } from './endpoints.ts';
 import { observedJson } from './observed-tables.ts';
@@ -17,20 +18,38 @@ const toneOf = (status: Listing['status'], doubts: readonly unknown[]) =>
 const dateOf = (time: number): string =>
   new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().replace(/T(.{8}).*/, ' $1');
 
+const figuresOf = ({ requests, failedRate, p95 }: Headline): string[] => [
+  String(requests),
+  failedRate === null ? '-' : formatPercent(failedRate),
+  p95 === null ? '-' : formatTime(p95),
+];
+
+/** A run that has spoken more than HTTP has a further row for each of its protocols. */
+function listRows(listing: Listing): Cell[][] {
+  const { id, startedAt, test, status, doubts, duration, protocols, commit } = listing;
+  const parts = protocols?.some(({ name }) => name !== 'http') ? protocols : [];
+  return [
+    [
+      id,
+      dateOf(startedAt),
+      shorten(test, 40),
+      { text: doubts.length === 0 ? status : `${status} (${doubts.join(', ')})`, tone: toneOf(status, doubts) },
+      formatTime(duration),
+      ...figuresOf(listing),
+      commit?.slice(0, 8) ?? '-',
+    ],
+    ...parts.map((each) =>
+      ['', '', `↳ ${protocolLabel(each.name)}`, '', '', ...figuresOf(each), ''].map(
+        (text): Cell => ({ text, tone: 'dim' }),
+      ),
+    ),
+  ];
+}
+
 export const listTable = (listings: readonly Listing[]): Table => ({
   heading: ['id', 'started', 'test', 'status', 'duration', 'requests', 'failed', 'p(95)', 'commit'],
   figures: [4, 5, 6, 7],
-  rows: listings.map(({ id, startedAt, test, status, doubts, duration, requests, failedRate, p95, commit }) => [
-    id,
-    dateOf(startedAt),
-    shorten(test, 40),
-    { text: doubts.length === 0 ? status : `${status} (${doubts.join(', ')})`, tone: toneOf(status, doubts) },
-    formatTime(duration),
-    String(requests),
-    failedRate === null ? '-' : formatPercent(failedRate),
-    p95 === null ? '-' : formatTime(p95),
-    commit?.slice(0, 8) ?? '-',
-  ]),
+  rows: listings.flatMap(listRows),
 });
 
 function statusLines(record: RunRecord): Cell[] {

@@ -68,6 +68,14 @@ export interface Breach {
   value: number;
 }
 
+export interface ProtocolHeadline {
+  /** Such as `grpc`. */
+  name: string;
+  requests: number;
+  p95: number | null;
+  failedRate: number | null;
+}
+
 export interface Ending {
   /** In milliseconds. */
   duration: number;
@@ -81,6 +89,8 @@ export interface Ending {
   ground?: Ground | null;
   doubts?: Doubt[] | null;
   failOn?: DoubtKind[] | null;
+  /** So that a list of runs need not read more than their endings. */
+  protocols?: ProtocolHeadline[] | null;
   /** These two are for `merge`. Only a segment has rows. */
   silence?: Silence | null;
   rows?: RowsLeft[] | null;

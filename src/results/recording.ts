@@ -1,6 +1,7 @@
 import type { Window } from '../metrics/window.ts';
 import type { Breach, Ending, Entry, Header, RecordedError } from './entries.ts';
 import { encodeEntry, type Frame } from './format/frames.ts';
+import { protocolHeadlines } from './headlines.ts';
 import type { RunOutcome } from './outcome.ts';
 import { RunRecord } from './record.ts';
 import { SeriesTable } from './series-table.ts';
@@ -26,6 +27,7 @@ export const endingOf = ({ summary, verdict }: RunOutcome, wasStopped: boolean):
   reason: verdict.reason?.split('\n', 1)[0] ?? null,
   breaches: wasStopped ? breachesOf(summary) : [],
   health: summary.generator ?? null,
+  protocols: protocolHeadlines(summary),
 });
 
 /** Builds the record of a run as it goes, and hands each entry on as a frame. */

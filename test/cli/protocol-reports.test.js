@@ -49,6 +49,9 @@ describe.concurrent('protocols in the results', () => {
       websocket: [{ sessions: 1, sent: 1, received: 1 }],
       sse: [{ streams: 1, events: 3 }],
     });
+    expect((await loadwright(['history'], { cwd: options.cwd })).stdout).toMatch(
+      /↳ WebSocket +1 +0\.00% .*\n +↳ gRPC +4 +25\.00% /,
+    );
     expect(markdown.stdout).toMatch(/### gRPC by method\n[^#]*GetProduct` \| 4 \| 25\.00%/);
   });
 

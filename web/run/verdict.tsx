@@ -1,5 +1,7 @@
+import { REQUEST_METRICS } from '../../src/metrics/traffic.ts';
 import { amount, clock, count, counted, percent, perSecond, time } from '../../src/report/page/units.ts';
 import type { RunView } from '../../src/report/page/view.ts';
+import { timeName } from '../../src/report/protocols.ts';
 import { Banner, capitalized, Mark, Section, shown, standingOf } from '../parts.tsx';
 import { LeftOut } from '../table.tsx';
 
@@ -58,12 +60,20 @@ export function Verdict({ run }: { run: RunView }) {
   );
 }
 
-export function Figures({ run: { totals, subject, checks } }: { run: RunView }) {
+export function Figures({ run: { totals, subject, checks, latencyMetric, panels } }: { run: RunView }) {
+  // With several protocols the counts are of all, and the times of the busiest.
+  const isMixed = REQUEST_METRICS.filter(({ name }) => panels.some(({ id }) => id === name)).length > 1;
+  const noun = isMixed ? 'requests' : subject;
+  const times = `${isMixed && latencyMetric === 'http_req_duration' ? 'HTTP ' : ''}${timeName(latencyMetric)}`;
   const figures = [
-    [capitalized(subject), shown(totals.count, count), `${shown(totals.rate, perSecond)} on average`],
-    ['Failed', shown(totals.errorShare, percent), totals.errorShare === null ? '' : counted(totals.failed, subject)],
-    ['Median latency', shown(totals.p50, time), `p90 ${shown(totals.p90, time)}`],
-    ['p95 latency', shown(totals.p95, time), `p99 ${shown(totals.p99, time)}`],
+    [
+      isMixed ? 'All requests' : capitalized(noun),
+      shown(totals.count, count),
+      `${shown(totals.rate, perSecond)} on average`,
+    ],
+    ['Failed', shown(totals.errorShare, percent), totals.errorShare === null ? '' : counted(totals.failed, noun)],
+    [`Median ${times}`, shown(totals.p50, time), `p90 ${shown(totals.p90, time)}`],
+    [`p95 ${times}`, shown(totals.p95, time), `p99 ${shown(totals.p99, time)}`],
     ['Peak VUs', shown(totals.peakVUs, amount), counted(totals.iterations, 'iterations')],
     ['Checks passed', shown(totals.checkShare, percent), counted(checks.total, 'checks')],
   ];

@@ -1,12 +1,29 @@
 import { useState } from 'preact/hooks';
+import { protocolLabel } from '../../src/metrics/traffic.ts';
 import type { PageOf, RunRow } from '../../src/report/page/pages.ts';
 import { count, counted, percent, span, time } from '../../src/report/page/units.ts';
-import { Badge, date, Empty, Heading, Section } from '../parts.tsx';
+import { Badge, date, Empty, Heading, Section, shown } from '../parts.tsx';
 import { type Column, fault, figure, Table } from '../table.tsx';
 import { comparePath, runPath } from './paths.ts';
 
+/** None for a run of HTTP alone, whose own figures say it all. */
+export const protocolsOf = ({ protocols }: RunRow): RunRow['protocols'] =>
+  protocols.some(({ name }) => name !== 'http') ? protocols : [];
+
+const TestCell = (run: RunRow) => (
+  <>
+    <a href={runPath(run.id)}>{run.test}</a>
+    {protocolsOf(run).map(({ name, requests, p95, failedRate }) => (
+      <div class="aside">
+        {protocolLabel(name)}: {count(requests)}, p95 {shown(p95, time)}
+        {failedRate ? `, ${percent(failedRate)} failed` : ''}
+      </div>
+    ))}
+  </>
+);
+
 const COLUMNS: Column<RunRow>[] = [
-  { title: 'Test', kind: 'main', value: ({ test }) => test, cell: ({ id, test }) => <a href={runPath(id)}>{test}</a> },
+  { title: 'Test', kind: 'main', value: ({ test }) => test, cell: TestCell },
   { title: 'Status', value: ({ status }) => status, cell: (run) => <Badge run={run} /> },
   {
     title: 'Commit',

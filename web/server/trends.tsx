@@ -1,11 +1,12 @@
+import { protocolLabel } from '../../src/metrics/traffic.ts';
 import type { PageOf, RunRow, TestRow } from '../../src/report/page/pages.ts';
 import { amount, count, counted, percent, time } from '../../src/report/page/units.ts';
 import { Chart, WHOLE_STEPS } from '../charts/chart.tsx';
 import type { Axis } from '../charts/plot.ts';
-import { Badge, date, Empty, Heading } from '../parts.tsx';
+import { Badge, date, Empty, Heading, Section } from '../parts.tsx';
 import { type Column, fault, figure, Table } from '../table.tsx';
 import { trendPath } from './paths.ts';
-import { NoRuns, RunList } from './runs.tsx';
+import { NoRuns, protocolsOf, RunList } from './runs.tsx';
 
 /** From zero up, so that noise looks as small as it is. */
 function Sparkline({ values }: { values: number[] }) {
@@ -44,20 +45,53 @@ export const Tests = ({ tests }: PageOf<'tests'>) => (
   </>
 );
 
-const CHARTS = [
-  { title: 'p95 latency', colour: 'p95', format: time, value: (run: RunRow) => run.p95 },
-  {
-    title: 'Requests a second',
-    colour: 'accent',
-    format: amount,
-    value: (run: RunRow) => (run.duration > 0 ? (run.requests / run.duration) * 1000 : null),
-  },
-  { title: 'Errors', colour: 'bad', format: percent, leastTop: 0.01, value: (run: RunRow) => run.failedRate },
-];
+type Figures = Pick<RunRow, 'requests' | 'p95' | 'failedRate' | 'duration'>;
+
+const WORDS: Record<string, [times: string, noun: string]> = {
+  grpc: ['latency', 'Calls'],
+  websocket: ['connect time', 'Sessions'],
+  sse: ['time to the first event', 'Streams'],
+};
+
+/** For all requests of some runs, or for those of one protocol. */
+function TrendCharts({ runs, protocol, xAxis }: { runs: RunRow[]; protocol?: string; xAxis: Axis }) {
+  const [times, noun] = WORDS[protocol ?? ''] ?? ['latency', 'Requests'];
+  const figures = runs.map((run): Figures | undefined => {
+    const own = protocol === undefined ? run : run.protocols.find(({ name }) => name === protocol);
+    return own && { ...own, duration: run.duration };
+  });
+  const charts = [
+    { title: `p95 ${times}`, colour: 'p95', format: time, value: (run: Figures) => run.p95 },
+    {
+      title: `${noun} a second`,
+      colour: 'accent',
+      format: amount,
+      value: (run: Figures) => (run.duration > 0 ? (run.requests / run.duration) * 1000 : null),
+    },
+    { title: 'Errors', colour: 'bad', format: percent, leastTop: 0.01, value: (run: Figures) => run.failedRate },
+  ];
+  return (
+    <div id={protocol === undefined ? 'trend' : undefined} class="grid thirds">
+      {charts.map(({ colour, value, ...chart }) => {
+        const values = figures.map((each) => (each ? value(each) : null));
+        if (protocol !== undefined && values.every((each) => each === null)) return null;
+        return (
+          <Chart
+            {...chart}
+            x={runs.map((_, index) => index + 1)}
+            xAxis={xAxis}
+            group="runs"
+            dots
+            lines={[{ label: '', colour, values }]}
+          />
+        );
+      })}
+    </div>
+  );
+}
 
 export function Trend({ test, runs, total }: PageOf<'trend'>) {
   const ended = runs.filter(({ status }) => status === 'passed' || status === 'failed').toReversed();
-  const x = ended.map((_, index) => index + 1);
   const xAxis: Axis = {
     format: (number) => (ended[number - 1] ? `Run ${number}` : ''),
     describe: (number) => `Run ${number}, ${date(ended[number - 1]!.startedAt)}`,
@@ -73,19 +107,13 @@ export function Trend({ test, runs, total }: PageOf<'trend'>) {
       {ended.length === 0 ? (
         <Empty>The trend appears when a run has finished.</Empty>
       ) : (
-        <div id="trend" class="grid thirds">
-          {CHARTS.map(({ colour, value, ...chart }) => (
-            <Chart
-              {...chart}
-              x={x}
-              xAxis={xAxis}
-              group="runs"
-              dots
-              lines={[{ label: '', colour, values: ended.map(value) }]}
-            />
-          ))}
-        </div>
+        <TrendCharts runs={ended} xAxis={xAxis} />
       )}
+      {[...new Set(ended.flatMap(protocolsOf).map(({ name }) => name))].map((name) => (
+        <Section id={name} title={protocolLabel(name)}>
+          <TrendCharts runs={ended} protocol={name} xAxis={xAxis} />
+        </Section>
+      ))}
       <RunList title="Runs" runs={runs} total={total} numberOf={(run) => ended.indexOf(run) + 1} />
     </>
   );

@@ -41,7 +41,9 @@ function list(args: Args, store: Store): void {
   const test = readFlag(flags.get('test'), 'test', text);
   const all = runsOf(store, test);
   const limit = readFlag(flags.get('limit'), 'limit', integer(1));
-  const shown = all.slice(0, limit ?? (format === 'json' || isOn(flags.get('all')) ? all.length : LISTED));
+  const shown = all
+    .slice(0, limit ?? (format === 'json' || isOn(flags.get('all')) ? all.length : LISTED))
+    .map((each) => store.recounted(each));
   const more = all.length > shown.length ? [style.dim(`and ${all.length - shown.length} more; --all lists them`)] : [];
   if (format === 'json') write(jsonText(shown.map(({ frames, ...listing }) => listing)));
   else if (all.length === 0) write(`There are no runs${test === undefined ? '' : ` of ${test}`} in ${store.path}.\n`);

@@ -13,6 +13,8 @@ export interface RunRow {
   requests: number;
   p95: number | null;
   failedRate: number | null;
+  /** The figures of each protocol. Empty if they are not known. */
+  protocols: (Pick<RunRow, 'requests' | 'p95' | 'failedRate'> & { name: string })[];
   commit: string | null;
   branch: string | null;
 }

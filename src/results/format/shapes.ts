@@ -98,6 +98,9 @@ export const endingShape = shape<Ending>({
   ground: optional(text as Reader<Ground>),
   doubts: optional(array(shape({ kind: text as Reader<DoubtKind>, message: text }))),
   failOn: optional(array(text as Reader<DoubtKind>)),
+  protocols: optional(
+    array(shape({ name: text, requests: number, p95: optional(number), failedRate: optional(number) })),
+  ),
   silence: optional(shape({ loadStart: time, lastAnswer: optional(time), waited: number })),
   rows: optional(array(shape({ name: text, length: number, unused: number, ranOut: flag }))),
 });

@@ -7,18 +7,26 @@ import type { Runs } from './runs.ts';
 const MAX_LISTED = 500;
 const SPARKLINE = 20;
 
-export function rowOf(listing: Listing): RunRow {
+export function rowOf(stored: Listing, { store }: Runs): RunRow {
+  const listing = store.recounted(stored);
+  const protocols = listing.protocols ?? [];
   const { id, test, status, doubts, startedAt, duration, requests, p95, failedRate, commit, branch } = listing;
-  return { id, test, status, doubts, startedAt, duration, requests, p95, failedRate, commit, branch };
+  return { id, test, status, doubts, startedAt, duration, requests, p95, failedRate, protocols, commit, branch };
 }
 
-const listed = (all: readonly Listing[]) => ({ runs: all.slice(0, MAX_LISTED).map(rowOf), total: all.length });
+const listed = (all: readonly Listing[], runs: Runs) => ({
+  runs: all.slice(0, MAX_LISTED).map((each) => rowOf(each, runs)),
+  total: all.length,
+});
 
 const hasEnded = ({ exitCode }: Listing): boolean => exitCode !== null;
 
-function testRow(runs: readonly Listing[]): TestRow {
-  const p95s = runs.filter(hasEnded).flatMap(({ p95 }) => p95 ?? []);
-  return { latest: rowOf(runs[0]!), runs: runs.length, p95s: p95s.slice(0, SPARKLINE).reverse() };
+function testRow(own: readonly Listing[], runs: Runs): TestRow {
+  const p95s = own
+    .filter(hasEnded)
+    .slice(0, SPARKLINE)
+    .flatMap((each) => rowOf(each, runs).p95 ?? []);
+  return { latest: rowOf(own[0]!, runs), runs: own.length, p95s: p95s.reverse() };
 }
 
 function runPage(runs: Runs, id: string): Page {
@@ -48,11 +56,11 @@ export function pageAt(runs: Runs, { pathname, searchParams }: URL): Page {
   const test = searchParams.get('test');
   const id = /^\/runs\/([\w-]+)$/.exec(pathname)?.[1];
   if (id !== undefined) return runPage(runs, id);
-  if (pathname === '/') return { kind: 'runs', ...listed(runs.store.list()) };
+  if (pathname === '/') return { kind: 'runs', ...listed(runs.store.list(), runs) };
   if (pathname === '/compare') return comparePage(runs, searchParams);
   if (pathname !== '/trends') throw new HttpError(404, 'There is no such page.');
-  if (test === null) return { kind: 'tests', tests: runs.tests.all().map(testRow) };
+  if (test === null) return { kind: 'tests', tests: runs.tests.all().map((own) => testRow(own, runs)) };
   const all = runs.tests.find(searchParams.get('run'), test);
   if (all === undefined) throw new HttpError(404, `There is no test named "${test}" on this server.`);
-  return { kind: 'trend', test, ...listed(all) };
+  return { kind: 'trend', test, ...listed(all, runs) };
 }

@@ -55,10 +55,10 @@ export function serveTeam(store: Store, settings: TeamSettings, onFault: (error:
         return sendJson(response, { ok: true }, 200, guard && { 'set-cookie': guard.cookieFor(request) });
       case `GET ${API}/runs`: {
         const filter = { test: url.searchParams.get('test') ?? undefined, limit: wholeNumber(url, 'limit') ?? 100 };
-        return sendJson(response, { runs: store.list(filter).map(rowOf) });
+        return sendJson(response, { runs: store.list(filter).map((each) => rowOf(each, runs)) });
       }
       case `GET ${API}/runs/ID`:
-        return sendJson(response, rowOf(runs.listing(id)));
+        return sendJson(response, rowOf(runs.listing(id), runs));
       case `GET ${API}/runs/ID/file`:
         return send(response, 200, 'application/octet-stream', fileOfFrames(store.frames(runs.listing(id).id)), {
           'content-disposition': `attachment; filename="${id}.lwrun"`,
