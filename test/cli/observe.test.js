@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { test } from 'vitest';
 import { startNodeExporter } from '../support/back-ends.js';
 import { folderWith, loadwright, pass, run } from '../support/cli.js';
+import { PROTO_FILES, serveGrpc } from '../support/grpc-server.js';
 import { closedUrl, serve, serveHttp2 } from '../support/servers.js';
 import { systemProgram } from '../support/system.js';
 
@@ -138,4 +139,29 @@ test.concurrent('a failed check keeps three redacted samples of a 200', async ({
     expect(text).toContain('table is locked');
     expect(text).not.toContain('hunter2');
   }
+});
+
+test.concurrent('gRPC calls, WebSocket handshakes and requests that are cut have traces too', async ({ expect }) => {
+  const [lab, web] = await Promise.all([
+    serveGrpc(),
+    serve(({ url }, response) => url === '/hang' || response.writeHead(403).end()),
+  ]);
+  const script = `import http from 'k6/http';
+    import grpc from 'k6/net/grpc';
+    import ws from 'k6/ws';
+    const client = new grpc.Client();
+    client.load(['protos'], 'lab.proto');
+    export const options = { scenarios: { s: { executor: 'per-vu-iterations', maxDuration: '4s', gracefulStop: '0s' } } };
+    export default () => {
+      client.connect('${lab.address}', { plaintext: true });
+      say(client.invoke('lab.Lab/Act', {}).headers.traceparent[0]);
+      try { ws.connect('${web.url.replace('http', 'ws')}/chat', () => {}); } catch {}
+      http.get('${web.url}/hang');
+    };`;
+  const { said, stdout } = await pass(script, { files: PROTO_FILES, args: observe('traces') });
+  const ids = [said[0], ...web.requests.map(({ headers }) => headers.traceparent)].map(
+    (header) => header.split('-')[1],
+  );
+  for (const [index, outcome] of ['gRPC OK', 'HTTP 403', 'unanswered'].entries())
+    expect(stdout).toMatch(new RegExp(`${outcome} +\\S+ +${ids[index]}`));
 });

@@ -9,6 +9,7 @@ import { builtIn, type Metric, type Tags } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { Params } from '../sockets/params.ts';
+import { isTraced, newTraceparent, noteTraced } from '../trace-context.ts';
 import type { Connection } from './connection.ts';
 import type { Schema } from './protobuf/schema.ts';
 import { STANDARD } from './protobuf/standard.ts';
@@ -63,6 +64,8 @@ export class Call {
     this.path = path;
     this.method = method;
     this.metadata = toMetadata(params.object('metadata') ?? params.object('headers'));
+    if (isTraced(vu.host.options) && this.metadata.get('traceparent').length === 0)
+      this.metadata.set('traceparent', newTraceparent());
     this.timeout = params.duration('timeout');
     this.authority = params.text('authority');
     this.discards = params.flag('discardResponseMessage') ?? false;
@@ -106,6 +109,14 @@ export class Call {
     const outcome =
       hasFailed && systemTags.error ? tags.with('error', `gRPC status ${code} ${status[code] ?? ''}`.trim()) : tags;
     recorder.add(builtIn.loadwright_grpc_failed, outcome, hasFailed ? 1 : 0, time, this.sampleMetadata);
+    // A stream is long because the script keeps it open.
+    if (!isTraced(this.vu.host.options) || !(hasFailed || this.method.methodKind === 'unary')) return;
+    noteTraced(this.vu.host, duration, hasFailed, () => ({
+      method: '',
+      name: this.tags.tags.name ?? this.path,
+      outcome: `gRPC ${status[code] ?? code}`,
+      traceparent: String(this.metadata.get('traceparent')[0]),
+    }));
   }
 
   /** `metric` says whether it has timed out or was cut. */

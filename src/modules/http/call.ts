@@ -56,7 +56,7 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
   cancel(): void {
     this.cancelled = true;
     this.vu.client.deadlines.remove(this);
-    noteCut(this.vu, this.request, this.exchange);
+    noteCut(this.vu, this.request, this.hop, this.exchange);
     if (this.vu.host.trace !== null && this.exchange?.carrier) traceCut(this.vu.host.trace, this.request, this.hop!);
     this.exchange?.abandon();
   }

@@ -4,15 +4,15 @@ import { type Body, sizeOf } from '../../net/http/payload.ts';
 import { basicCredentials, type Origin, type Target } from '../../net/http/url.ts';
 import type { HttpVersion } from '../../net/socket/settings.ts';
 import type { Options } from '../../options/resolve.ts';
+import { isTraced, newTraceparent } from '../trace-context.ts';
 import type { RequestHeaders } from './headers.ts';
 import type { AuthMethod, Login } from './login.ts';
 import { NO_COOKIES, type Request } from './request.ts';
-import { traceLine } from './trace-context.ts';
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 export const isRedirect = (status: number): boolean => status > 300 && REDIRECTS.has(status);
 
-const isTraced = ({ observe }: Options): boolean => observe.some(({ kind }) => kind === 'traces');
+export const traceparentIn = (lines: string): string | undefined => /^Traceparent: (.*)/m.exec(lines)?.[1];
 
 let ntlmLogins = 0;
 
@@ -112,7 +112,8 @@ export class Hop implements WireRequest {
     const host = (origin.key === this.first.key ? headers.host : undefined) ?? origin.authority;
     let lines = openingLines(host, headers.userAgent ?? options.userAgent);
     lines += headers.lines + this.authorizationLine(request) + this.referer;
-    if (options.observe.length > 0 && isTraced(options)) lines += traceLine(headers.lines, previous?.lines);
+    if (isTraced(options) && traceparentIn(headers.lines) === undefined)
+      lines += `Traceparent: ${newTraceparent(traceparentIn(previous?.lines ?? ''))}\r\n`;
     if (!this.keepAlive) lines += 'Connection: close\r\n';
     this.lines = lines + this.cookieLine(request) + this.contentLines(request);
   }

@@ -59,5 +59,5 @@ export function measure(vu: VU, url: string, result: HopResult, expected: boolea
   values[9] = expected === undefined ? NO_SAMPLE : Number(!expected);
   recorder.addAll(METRICS, tags, values, endedAt, request.metadata);
   vu.lateness?.request(tags, timings.blocked + timings.duration, endedAt);
-  if (vu.host.options.observe.length > 0) observeHop(vu.host, url, result, tags, !(expected ?? error === null));
+  if (vu.host.options.observe.length > 0) observeHop(vu.host, result, tags, !(expected ?? error === null));
 }

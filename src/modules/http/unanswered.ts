@@ -3,6 +3,8 @@ import { builtIn, type Metric } from '../../metrics/definitions.ts';
 import { type Exchange, NOT_YET } from '../../net/http/exchange.ts';
 import { ErrorCode, type NetworkError } from '../../net/socket/errors.ts';
 import type { VU } from '../../runtime/vu.ts';
+import type { Hop } from './hop.ts';
+import { observeCut } from './observe.ts';
 import type { Request } from './request.ts';
 
 /** An event stream that has opened has been answered, however long it is quiet. */
@@ -16,9 +18,10 @@ function record(vu: VU, metric: Metric, request: Request, exchange: Exchange): v
 }
 
 /** Call this before an exchange is abandoned. */
-export function noteCut(vu: VU, request: Request, exchange: Exchange | null): void {
+export function noteCut(vu: VU, request: Request, hop: Hop | null, exchange: Exchange | null): void {
   if (exchange === null || exchange.carrier === null || isOpenStream(request, exchange)) return;
   record(vu, builtIn.loadwright_unanswered, request, exchange);
+  observeCut(vu.host, request, hop!, exchange.startedAt);
 }
 
 /** Call this when a request has ended in an error. A script that expects status 0 has meant it to time out. */

@@ -165,6 +165,7 @@ export class WebSocketConnection implements Cancellable {
     this.tags = this.handshake.tags(this.pending.address);
     this.record(builtIn.ws_sessions, 1, time);
     this.record(builtIn.ws_connecting, elapsed(this.startedAt, time), time);
+    this.handshake.noteTrace(elapsed(this.startedAt, time));
     return time;
   }
 

@@ -9,6 +9,7 @@ import type { VU } from '../../runtime/vu.ts';
 import { storeOf } from '../http/cookie-jar.ts';
 import { withName } from '../http/measure.ts';
 import { strayKeyCheck } from '../http/stray-keys.ts';
+import { isTraced, newTraceparent, noteTraced } from '../trace-context.ts';
 
 /** How the server answered the opening request. The status is 0 if it did not. */
 export interface Answer {
@@ -72,6 +73,7 @@ export class Handshake {
       const canonical = canonicalName(name) ?? name;
       if (!RESERVED.test(canonical)) this.headers[canonical] = String(value);
     }
+    if (isTraced(vu.host.options)) this.headers.Traceparent ??= newTraceparent();
     this.append(PROTOCOL, subprotocols(vu, protocols), ', ');
     this.append('Cookie', store.select(target).map(cookiePair), '; ');
     vu.assertMayAct();
@@ -104,6 +106,19 @@ export class Handshake {
     if (systemTags.subproto) tags = tags.with('subproto', this.protocol);
     if (systemTags.ip && address !== '') tags = tags.with('ip', address);
     return withName(tags, systemTags, name);
+  }
+
+  /** Call this when it has been answered, or has failed. */
+  noteTrace(duration: number): void {
+    const { host } = this.vu;
+    const { url, status, error } = this.answer;
+    if (!isTraced(host.options)) return;
+    noteTraced(host, duration, error !== '', () => ({
+      method: '',
+      name: this.ownTags.tags.name ?? url,
+      outcome: status === 0 ? error : `HTTP ${status}`,
+      traceparent: this.headers.Traceparent,
+    }));
   }
 
   private append(name: string, values: string[], separator: string): void {
