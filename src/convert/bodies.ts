@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { brotliDecompressSync, gunzipSync, inflateSync } from 'node:zlib';
 import { parseJson } from '../base/json.ts';
+import { JSON_SCALARS, keepsDigits } from './digits.ts';
 import { type Body, headerOf, type Pair, type Step, without } from './plan.ts';
 import type { Variables } from './variables.ts';
 
@@ -11,21 +12,23 @@ const UNPACKERS = new Map([
   ['br', brotliDecompressSync],
 ]);
 
-/** Undefined unless the text is a JSON object or list that means the same once it is parsed and written again. */
-export function exactJson(text: string): unknown {
+/** Undefined unless the text is a JSON object or list. */
+export function parsedJson(text: string): unknown {
   if (!/^\s*[{[]/.test(text)) return undefined;
   try {
+    // This fails quickly, where parseJson would search for the place of the fault.
     JSON.parse(text);
-    const numbers =
-      text
-        .replace(/\\./g, '')
-        .replace(/"[^"]*"/g, '')
-        .match(/-?\d[\d.e+-]*/gi) ?? [];
-    // An id of 64 bits would be rounded.
-    return numbers.every((number) => String(Number(number)) === number) ? parseJson(text, 'body') : undefined;
+    return parseJson(text, 'body');
   } catch {
     return undefined;
   }
+}
+
+/** The same, and undefined too if a number would change, as an id of 64 bits would. */
+export function exactJson(text: string): unknown {
+  const value = parsedJson(text);
+  const isExact = (token: string): boolean => token[0] === '"' || keepsDigits(token);
+  return value !== undefined && (text.match(JSON_SCALARS) ?? []).every(isExact) ? value : undefined;
 }
 
 export const formText = (fields: Pair[]): string => new URLSearchParams(fields).toString();

@@ -1,6 +1,10 @@
 import { isCredential } from '../base/redaction.ts';
+import { splitPair } from '../base/text.ts';
+import { isForm, parsedJson } from './bodies.ts';
 import { Literals } from './code.ts';
+import { JSON_SCALARS } from './digits.ts';
 import { type Body, decoded, headerOf, type Pair, percentEncoded, type Step } from './plan.ts';
+import { holdsSecret } from './secret-names.ts';
 import type { Variables } from './variables.ts';
 
 /** A shorter value is too likely to turn up by chance. */
@@ -32,9 +36,12 @@ export class Credentials {
   private readonly variables: Variables;
   /** The marks of the values met so far. */
   private readonly found = new Map<string, string>();
+  private readonly areExamples: boolean;
 
-  constructor(variables: Variables) {
+  /** Examples are often alike, so equal ones do not show that two fields hold one secret. */
+  constructor(variables: Variables, areExamples = false) {
     this.variables = variables;
+    this.areExamples = areExamples;
   }
 
   /** A value may stand under a harmless name before it shows to be a secret, so there are two passes. */
@@ -46,6 +53,8 @@ export class Credentials {
 
   private secret(value: string, label: string, meaning: string): string {
     if (value === '' || this.variables.has(value)) return value;
+    if (this.areExamples)
+      return this.variables.input(`field ${label.toLowerCase().replace(/[\W_]/g, '')}`, label, meaning);
     const key = value.length >= MIN_TRACED_LENGTH ? value : `${label}=${value}`;
     const mark = this.variables.input(`value ${key}`, label, meaning);
     this.found.set(value, mark);
@@ -58,7 +67,11 @@ export class Credentials {
 
   /** A value under a harmless name can still be JSON, a query or a URL that holds a credential. */
   private field(name: string, value: string): string {
-    return isCredential(name) ? this.secret(value, name, `the field ${name}`) : this.text(value);
+    return this.isSecret(name, value) ? this.secret(value, name, `the field ${name}`) : this.text(value);
+  }
+
+  private isSecret(name: string, value: string): boolean {
+    return !this.variables.has(value) && holdsSecret(name, value, this.areExamples);
   }
 
   private pairs(text: string, depth = 0): string {
@@ -66,7 +79,7 @@ export class Credentials {
       const plainName = decoded(name) ?? name;
       if (this.variables.has(value)) return pair;
       const plain = decoded(value) ?? value;
-      if (isCredential(plainName))
+      if (this.isSecret(plainName, plain))
         return `${name}=${this.variables.inUrl(this.secret(plain, plainName, `the parameter ${plainName}`))}`;
       if (plain === value || depth === MAX_DEPTH) return pair;
       const spaced = decoded(value.replaceAll('+', ' '))!;
@@ -95,7 +108,7 @@ export class Credentials {
   }
 
   private header([name, value]: Pair): Pair {
-    if (!isCredential(name))
+    if (!(this.areExamples ? this.isSecret(name, value) : isCredential(name)))
       return [name, /^https?:\/\//.test(value) ? this.pairs(value.replace(USER_INFO, '')) : value];
     const meaning = `the ${name} header`;
     const [, scheme, rest] = (/authorization$/i.test(name) && /^([a-z][\w-]{0,19}) +(.+)/i.exec(value)) || [];
@@ -108,14 +121,16 @@ export class Credentials {
 
   private json(value: unknown, name = ''): unknown {
     if (typeof value === 'string') return this.field(name, value);
-    if (typeof value === 'number' && isCredential(name))
+    if (typeof value === 'number' && this.isSecret(name, String(value)))
       return this.variables.wrap(this.field(name, String(value)), (expression) => `Number(${expression})`);
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) return value.map((each) => this.json(each, name));
     const { name: label } = value as { name?: unknown };
     const nameOf = (key: string): string => {
       if (key === 'value' && typeof label === 'string' && isCredential(label)) return label;
-      return ALL_SECRET.test(name) && isCredential(name) && !isCredential(key) ? `${name}.${key}` : key;
+      return !this.areExamples && ALL_SECRET.test(name) && isCredential(name) && !isCredential(key)
+        ? `${name}.${key}`
+        : key;
     };
     return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, this.json(each, nameOf(key))]));
   }
@@ -129,25 +144,58 @@ export class Credentials {
     return PLACES.reduce(
       (result, [pattern, encode]) =>
         result.replace(pattern, (whole, lead: string, name: string, value: string) =>
-          isCredential(name) && !this.variables.has(value)
-            ? lead + this.variables.wrap(this.field(name, value), encode)
-            : whole,
+          this.isSecret(name, value) ? lead + this.variables.wrap(this.field(name, value), encode) : whole,
         ),
       /^[^\s"<]*$/.test(text) ? this.pairs(text, depth) : text,
     );
   }
 
-  private body(body: Body): Body {
+  /** JSON that is sent as it was typed is searched like any other, and only the values that are secret change. */
+  private jsonText(text: string): string | undefined {
+    const replaced = new Map<number, string>();
+    const eachScalar = (write: (token: string, index: number) => string): string =>
+      text.replace(JSON_SCALARS, (token, colon, index) => (colon ? token : write(token, index)));
+    const compare = (offset: unknown, before: unknown, after: unknown): void => {
+      if (typeof offset === 'number' && before !== after) {
+        const code = typeof before === 'string' ? this.variables.wrap(JSON.stringify(after), inQuotes) : String(after);
+        replaced.set(offset, code);
+      } else if (typeof offset === 'object' && offset !== null)
+        for (const [key, each] of Object.entries(offset)) compare(each, Object(before)[key], Object(after)[key]);
+    };
+    const value = parsedJson(text);
+    if (value === undefined || this.variables.has(text)) return undefined;
+    compare(JSON.parse(eachScalar((_, index) => String(index))), value, this.json(value));
+    return eachScalar((token, index) => replaced.get(index) ?? token);
+  }
+
+  private formFields(fields: Pair[]): Pair[] {
+    const isGrant = fields.some(([name]) => name === 'grant_type');
+    const nameOf = (name: string): string => (isGrant && name === 'code' ? 'authorization_code' : name);
+    return fields.map(([name, value]) => [name, this.field(nameOf(name), value)]);
+  }
+
+  /** The same for a form that is sent as it was typed. */
+  private formText(text: string): string | undefined {
+    const typed = text.split('&');
+    if (!typed.every((pair) => /^([^=\s{"<]+(=|$)|$)/.test(pair))) return undefined;
+    const fields = typed.map((pair): Pair => [...new URLSearchParams(`&${pair}`)][0] ?? ['', '']);
+    const moved = this.formFields(fields).map(([, value], at) => {
+      if (value === fields[at]![1]) return typed[at];
+      return `${splitPair(typed[at]!)[0]}=${this.variables.inUrl(percentEncoded(value))}`;
+    });
+    return moved.join('&');
+  }
+
+  private body(body: Body, type: string | undefined): Body {
     switch (body.kind) {
-      case 'text':
-        return { ...body, text: this.text(body.text) };
+      case 'text': {
+        const asForm = isForm(type) ? this.formText(body.text) : undefined;
+        return { ...body, text: this.jsonText(body.text) ?? asForm ?? this.text(body.text) };
+      }
       case 'json':
         return { ...body, value: this.json(body.value) };
-      case 'form': {
-        const isGrant = body.fields.some(([name]) => name === 'grant_type');
-        const nameOf = (name: string): string => (isGrant && name === 'code' ? 'authorization_code' : name);
-        return { ...body, fields: body.fields.map(([name, value]) => [name, this.field(nameOf(name), value)]) };
-      }
+      case 'form':
+        return { ...body, fields: this.formFields(body.fields) };
       case 'multipart': {
         const parts = body.parts.map((part) =>
           'text' in part ? { ...part, text: this.field(part.name, part.text) } : part,
@@ -161,7 +209,12 @@ export class Credentials {
 
   private move(step: Step): Step {
     const headers = step.headers.map((header) => this.header(header));
-    return { ...step, url: this.pairs(step.url), headers, body: step.body && this.body(step.body) };
+    return {
+      ...step,
+      url: this.pairs(step.url),
+      headers,
+      body: step.body && this.body(step.body, headerOf(headers, 'content-type')),
+    };
   }
 }
 

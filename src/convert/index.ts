@@ -3,10 +3,10 @@ import { invalid } from '../base/failure.ts';
 import { printable } from '../base/text.ts';
 import { readGiven } from '../script/imports/source.ts';
 import { Credentials } from './credentials.ts';
-import { fromCurl } from './curl.ts';
+import { fromCurl } from './curl/index.ts';
 import { fromHar, type HarChoices } from './har.ts';
-import { inputText, parseData, readInput } from './input.ts';
-import { fromOpenApi } from './openapi.ts';
+import { inputText, parseData, readInput, refuseOtherFormat, withDigits } from './input.ts';
+import { fromOpenApi } from './openapi/index.ts';
 import { type Plan, recordOf } from './plan.ts';
 import { fromPostman, isCollection, isEnvironment } from './postman/index.ts';
 import { ScriptWriter } from './script.ts';
@@ -47,7 +47,8 @@ function planOf(text: string, file: string, choices: Choices, variables: Variabl
   if (choices.assets || choices.hosts.length > 0 || choices.table)
     throw invalid('--host, --assets and --data are for a HAR recording.');
   if (root === undefined) return fromCurl(text, file, variables);
-  if (root.openapi ?? root.swagger) return fromOpenApi(root, file, variables);
+  if (root.openapi ?? root.swagger) return fromOpenApi(recordOf(withDigits(root, text)), file, variables);
+  refuseOtherFormat(text, file);
   if (isCollection(root)) return fromPostman(root, file, environments, variables);
   if (isEnvironment(root))
     throw invalid(`${file} is a Postman environment. Give it as --environment, and its collection as --from.`);
@@ -84,7 +85,7 @@ function written(plan: Plan, variables: Variables, file: string, target: string)
   if (requests > MAX_REQUESTS) throw invalid(`${file} has ${requests} requests. At most ${MAX_REQUESTS} fit a script.`);
   const odd = plan.steps.find(({ method }) => !/^[A-Z][A-Z\d_-]*$/i.test(method));
   if (odd !== undefined) throw invalid(`${file}: "${printable(odd.method.slice(0, 20))}" is not an HTTP method.`);
-  const steps = new Credentials(variables).moveAll(plan.steps);
+  const steps = new Credentials(variables, plan.hasOnlyExamples).moveAll(plan.steps);
   const origin = file === '--from' ? 'a curl command' : basename(file);
   const writer = new ScriptWriter({ ...plan, steps }, variables, target);
   const script = writer.write(origin, /\.[cm]?ts$/.test(target));

@@ -67,6 +67,8 @@ export interface Plan {
   base?: string;
   /** In place of `base`, the servers of a description. The first is BASE_URL, and the others follow it. */
   servers?: string[];
+  /** Its values are examples or made up, and were never sent. */
+  hasOnlyExamples?: boolean;
   options: Record<string, unknown>;
   /** Whole import statements that the plan's own code needs. */
   imports?: string[];

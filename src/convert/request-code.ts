@@ -73,7 +73,8 @@ export class RequestWriter {
       const details = Object.entries({ filename: part.filename, content_type: part.type }).flatMap(([key, value]) =>
         value ? [literals.property(key, value)] : [],
       );
-      const value = details.length > 0 ? bracketed('{', [`data: ${data}`, ...details]) : data;
+      // Bare bytes would get a file name.
+      const value = details.length > 0 || 'file' in part ? bracketed('{', [`data: ${data}`, ...details]) : data;
       return `form.append(${literals.text(part.name)}, ${value});`;
     });
     return { code: 'form.body()', before: ['const form = new FormData();', ...appended] };

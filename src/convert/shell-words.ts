@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { invalid } from '../base/failure.ts';
 
 /** Gives what stands for a shell's variable. */
@@ -34,7 +35,22 @@ class Commands {
   }
 }
 
-/** The inside of `$'...'`. Escaped bytes are UTF-8 if they can be, and else Latin-1 as Firefox writes it. */
+/** A byte that is no part of UTF-8 stands in a word as half of a surrogate pair, which no text holds. */
+const RAW_BYTE_BASE = 0xdc00;
+const RAW_BYTES = /([\udc80-\udcff])/gu;
+
+export const bytesOf = (word: string): Buffer =>
+  Buffer.concat(
+    word
+      .split(RAW_BYTES)
+      .map((piece, at) => (at % 2 ? Buffer.of(piece.charCodeAt(0) - RAW_BYTE_BASE) : Buffer.from(piece))),
+  );
+
+/** Firefox writes the letters of Latin-1 as such bytes. */
+export const asLatin1 = (word: string): string =>
+  word.replace(RAW_BYTES, (byte) => String.fromCharCode(byte.charCodeAt(0) - RAW_BYTE_BASE));
+
+/** The inside of `$'...'`. */
 function ansiC(text: string): string {
   const escapes = /((?:\\x[\da-fA-F]{1,2}|\\[0-7]{1,3})+)|\\u([\da-fA-F]{1,4})|\\(.)/gs;
   return text.replace(escapes, (whole, run?: string, unit?: string, other = '') => {
@@ -42,7 +58,8 @@ function ansiC(text: string): string {
     if (run === undefined) return NAMED[other] ?? (/['"\\?]/.test(other) ? other : whole);
     const codes = run.split('\\').slice(1);
     const bytes = Buffer.from(codes.map((code) => Number.parseInt(code.replace('x', ''), code[0] === 'x' ? 16 : 8)));
-    return bytes.toString(bytes.toString().includes('\ufffd') ? 'latin1' : 'utf8');
+    if (isUtf8(bytes)) return bytes.toString();
+    return [...bytes].map((byte) => String.fromCharCode(byte < 0x80 ? byte : RAW_BYTE_BASE + byte)).join('');
   });
 }
 

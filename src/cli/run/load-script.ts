@@ -1,4 +1,4 @@
-import { ExitCode, invalid } from '../../base/failure.ts';
+import { ExitCode, Failure, invalid } from '../../base/failure.ts';
 import type { Log } from '../../base/log.ts';
 import { splitPair } from '../../base/text.ts';
 import { Engine } from '../../engine/engine.ts';
@@ -40,6 +40,14 @@ async function open(operand: string, { type }: OptionValues, warn: Warn): Promis
   if (type === undefined ? !isArchive(given) : type === 'js') return [sourceOf(given, warn)];
   const archive = await (await import('./open-archive.ts')).openArchive(given.bytes, given.name);
   return [archive.source, archive];
+}
+
+/** A JMeter plan or a HAR fails as JavaScript, with an error that is no help. */
+async function explain(error: unknown, { name, text }: Source): Promise<never> {
+  const format = (await import('../../script/other-formats.ts')).otherFormat(text, name);
+  if (format === undefined || !(error instanceof Failure)) throw error;
+  const advice = format.advice ?? `Make a script of it: loadwright new --from ${name} script.js`;
+  throw new Failure(error.exitCode, `${name} is ${format.name}, and not a script. ${advice}`);
 }
 
 /** Loads the script or archive that a command line names. Its workers live, and Ctrl-C stops them, until `use` has ended. */
@@ -91,7 +99,7 @@ export async function withScript(
       if (!warned.has(message)) warn(message);
       warned.add(message);
     };
-    let loaded = await load(guess, warnOnce);
+    let loaded = await load(guess, warnOnce).catch((error) => explain(error, source));
     const { sharedPackages } = loaded.resolved.options;
     if (archive?.bundled !== undefined) {
       if (!areSamePackages(sharedPackages, [archive.options.sharedPackages ?? []].flat() as string[]))
