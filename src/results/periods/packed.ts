@@ -3,11 +3,12 @@ import { readAggregate, writeAggregate } from '../format/aggregates.ts';
 import type { Cell } from './judge.ts';
 
 /** `rounded` keeps a trend's buckets, and not its values. Packed cells can be joined end to end. */
-export function packCell({ from, to, time, aggregate }: Cell, rounded: boolean): Buffer {
+export function packCell({ from, to, time, aggregate }: Cell, rounded: boolean): Uint8Array {
   const writer = new VarintWriter();
   for (const value of [from, to, time]) writer.float(value);
   writeAggregate(writer, aggregate, rounded);
-  return Buffer.from(writer.finish());
+  // A small Buffer would keep its whole pool alive.
+  return new Uint8Array(writer.finish());
 }
 
 /** Reads the cells one at a time, because unpacked they are many times as large. Throws if the data is damaged. */

@@ -18,7 +18,7 @@ class Follower {
   readonly view: MetricResult;
   readonly threshold: Threshold;
   /** Null if they are not kept. */
-  private kept: Buffer[] | null;
+  private kept: Uint8Array[] | null;
   private room: number;
   private readonly judge: PeriodJudge;
   /** It stays open until the next begins, because the load's last moments belong to it. */
@@ -72,7 +72,7 @@ class Follower {
   }
 
   /** Windows that are made of such cells are past the exact limit, so their values would be rounded anyway. */
-  private pack(cell: Cell): Buffer {
+  private pack(cell: Cell): Uint8Array {
     const { window } = this.threshold.period!;
     return packCell(
       cell,
