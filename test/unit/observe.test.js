@@ -6,7 +6,6 @@ import { PrometheusProbe } from '../../src/engine/observe/prometheus.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { TraceList } from '../../src/metrics/traces.ts';
 import { serverTimings } from '../../src/modules/http/server-timing.ts';
-import { ResponseHead } from '../../src/net/http/response-head.ts';
 import { readObserved, withObserved } from '../../src/options/observe.ts';
 import { serverCpu } from '../../src/report/page/findings/server.ts';
 import { runView } from '../../src/report/page/run-view.ts';
@@ -19,8 +18,7 @@ import { serve } from '../support/servers.js';
 const read = (text) => readObserved(text, '--observe');
 
 function timingsOf(...values) {
-  const head = new ResponseHead();
-  head.raw = `HTTP/1.1 200 OK\r\n${values.map((value) => `Server-Timing: ${value}\r\n`).join('')}`;
+  const head = `HTTP/1.1 200 OK\r\n${values.map((value) => `Server-Timing: ${value}\r\n`).join('')}`;
   return Object.fromEntries(serverTimings(head));
 }
 
@@ -29,7 +27,8 @@ test.each([
   [['miss, cache;desc="Cache, Read; dur=9";dur=23.2'], { cache: 23.2 }],
   [['db;dur=1', 'db ; DUR = "2" ;dur=7'], { db: 3 }],
   [['a;dur=x, b;dur=-1, c;dur=1e999, d;dur=, ;dur=4, e;desc="\\"";dur=0'], { e: 0 }],
-])('Server-Timing %j', (values, expected) => expect(timingsOf(...values)).toEqual(expected));
+  [[`a;dur=1,b;dur=${'1'.repeat(100).padStart(9000)}`, 'c;dur=1'], { a: 1 }],
+])('Server-Timing %#', (values, expected) => expect(timingsOf(...values)).toEqual(expected));
 
 test('any Server-Timing header gives only times', () => {
   const piece = fc.constantFrom('db', ';', 'dur', '=', '"', '\\', ',', '1', '.', 'e', ' ', '-');

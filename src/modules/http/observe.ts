@@ -19,7 +19,7 @@ const described = (request: Request, { method, target, lines }: Hop, outcome: st
 export function observeHop(host: Host, result: HopResult, tags: TagSet, failed: boolean): void {
   const { head, hop, request, exchange, error, endedAt } = result;
   if (head !== null && host.options.observe.some(({ kind }) => kind === 'server-timing')) {
-    for (const [name, time] of serverTimings(head))
+    for (const [name, time] of serverTimings(head.raw))
       host.recorder.add(builtIn.http_req_server_timing, tags.with('timing', name), time, endedAt, request.metadata);
   }
   if (exchange === null || !isTraced(host.options)) return;

@@ -1,8 +1,6 @@
-import { isToken, type ResponseHead } from '../../net/http/response-head.ts';
+import { isToken } from '../../net/http/response-head.ts';
 
-const HEADER = /\nserver-timing:/i;
-/** A name, and then parameters up to a comma that is outside quotes. */
-const ENTRY = /((?:"(?:[^"\\]|\\.)*"?|[^,"])*)(?:,|$)/g;
+const HEADER = /\nserver-timing:([^\n]*)/gi;
 const QUOTED = /"((?:[^"\\]|\\.)*)"?/g;
 const DURATION = /;\s*dur\s*=\s*([^;]*)/i;
 const NUMBER = /^(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
@@ -10,19 +8,26 @@ const MAX_TIMINGS = 32;
 const MAX_NAME = 64;
 const MAX_LENGTH = 8192;
 
-/** The milliseconds in a response's Server-Timing headers, by name. A name that comes twice is added up. */
-export function serverTimings(head: Pick<ResponseHead, 'raw' | 'values'>): Map<string, number> {
+/** A description may hold commas or look like a parameter, so it goes. A duration may be quoted too. */
+const unquoted = (value: string): string =>
+  value.includes('"') ? value.replace(QUOTED, (_, content) => (NUMBER.test(content) ? content : '-')) : value;
+
+/** The milliseconds in the Server-Timing headers of a response's head, by name. A name that comes twice is added up. */
+export function serverTimings(head: string): Map<string, number> {
   const timings = new Map<string, number>();
-  if (!HEADER.test(head.raw)) return timings;
-  const whole = head.values('server-timing').join(',');
-  const read = whole.length > MAX_LENGTH ? whole.slice(0, whole.lastIndexOf(',', MAX_LENGTH) + 1) : whole;
-  for (const [, entry] of read.matchAll(ENTRY)) {
-    // A description may look like a parameter, and a duration may be quoted.
-    const plain = entry!.replace(QUOTED, (_, content) => (NUMBER.test(content) ? content : '-'));
-    const name = plain.split(';', 1)[0]!.trim();
-    const text = DURATION.exec(plain)?.[1]?.trim() ?? '';
-    if (!NUMBER.test(text) || !Number.isFinite(Number(text)) || !isToken(name) || name.length > MAX_NAME) continue;
-    if (timings.size < MAX_TIMINGS || timings.has(name)) timings.set(name, (timings.get(name) ?? 0) + Number(text));
+  let room = MAX_LENGTH;
+  for (let header = HEADER.exec(head); header !== null; header = HEADER.exec(head)) {
+    const value = header[1]!;
+    const entries = unquoted(value.slice(0, Math.max(0, room))).split(',');
+    room -= value.length;
+    // It may have been cut within its number.
+    if (room < 0) entries.pop();
+    for (const entry of entries) {
+      const text = DURATION.exec(entry)?.[1]?.trim() ?? '';
+      const name = entry.slice(0, entry.indexOf(';')).trim();
+      if (!NUMBER.test(text) || !Number.isFinite(Number(text)) || !isToken(name) || name.length > MAX_NAME) continue;
+      if (timings.size < MAX_TIMINGS || timings.has(name)) timings.set(name, (timings.get(name) ?? 0) + Number(text));
+    }
   }
   return timings;
 }
