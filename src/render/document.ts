@@ -30,20 +30,22 @@ const filled = (sections: readonly Section[]): Section[] =>
 const GAP = 2;
 
 /**
- * `margin` is how far the lines will be indented. In a window that is too narrow, a long text gets a line of its own
- * above the rest of its row. If that is not enough, each row goes on in a further line. Nothing is cut.
+ * `margin` is how far the lines will be indented. In a window that is too narrow, the columns move closer, or a long
+ * text gets a line of its own above the rest of its row. If that is not enough, each row goes on in a further line. Nothing is cut.
  */
 export function tableLines({ heading, rows, figures = [] }: Table, style: Style, margin = 4): string[] {
   const all = [heading.map((text): Cell => ({ text, tone: 'dim' })), ...rows];
   const widths = heading.map((_, column) => all.reduce((most, row) => Math.max(most, textOf(row[column]!).length), 0));
   const room = (style.width ?? Number.POSITIVE_INFINITY) - margin;
-  const excess = widths.reduce((sum, width) => sum + width + GAP, -GAP) - room;
+  const widthWith = (gap: number): number => widths.reduce((sum, width) => sum + width + gap, -gap);
+  const gap = widthWith(GAP) > room && widthWith(1) <= room ? 1 : GAP;
+  const excess = widthWith(gap) - room;
   const textWidths = widths.map((width, column) => (figures.includes(column) ? 0 : width));
   const widest = textWidths.indexOf(Math.max(...textWidths));
   const start = widths.slice(0, widest).reduce((sum, width) => sum + width + GAP, 0);
   if (excess > 0 && excess <= textWidths[widest]! && (widest === 0 || start + widths[widest]! <= room))
     widths[widest]! -= excess;
-  const breaks = breaksOf(widths, GAP, room, room - GAP);
+  const breaks = breaksOf(widths, gap, room, room - GAP);
   const layOut = (cell: Cell, column: number): string => {
     const text = textOf(cell);
     if (text.length > widths[column]!) return `${paint(cell, text, style)}\n${' '.repeat(start + widths[column]!)}`;
@@ -51,7 +53,7 @@ export function tableLines({ heading, rows, figures = [] }: Table, style: Style,
     return figures.includes(column) ? padding + paint(cell, text, style) : paint(cell, text, style) + padding;
   };
   return all.flatMap((row) =>
-    joinCells(row.map(layOut), GAP, breaks, GAP).filter((line, index) => index === 0 || line !== ''),
+    joinCells(row.map(layOut), gap, breaks, GAP).filter((line, index) => index === 0 || line !== ''),
   );
 }
 
