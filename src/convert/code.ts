@@ -50,7 +50,8 @@ export class Literals {
   property(key: string, value: unknown): string {
     // Written plainly, `__proto__` would set the object's prototype.
     if (key === '__proto__' || this.variables.has(key)) return `[${this.text(key)}]: ${this.value(value)}`;
-    return `${/^[a-z_$][\w$]*$/i.test(key) ? key : quoted(key)}: ${this.value(value)}`;
+    const [name, code] = [/^[a-z_$][\w$]*$/i.test(key) ? key : quoted(key), this.value(value)];
+    return name === key && code === key && typeof value === 'string' ? key : `${name}: ${code}`;
   }
 
   value(value: unknown): string {

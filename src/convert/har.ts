@@ -1,8 +1,9 @@
 import { Bases } from './bases.ts';
 import { quoted } from './code.ts';
 import type { Table } from './correlation/data.ts';
+import { type Field, fieldsOf } from './correlation/fields.ts';
 import { correlate, type Exchange } from './correlation/index.ts';
-import { looksRandom } from './correlation/shapes.ts';
+import { looksRandom, slugOf } from './correlation/shapes.ts';
 import {
   chosenEntries,
   type Entry,
@@ -22,28 +23,33 @@ export interface HarChoices extends EntryChoices {
   table?: Table;
 }
 
-const isWrite = ({ method }: Step): boolean => !/^(GET|HEAD|OPTIONS)$/.test(method);
-
 /** A refused form is often answered with a redirect too, only to another page. */
-function redirectChecks(entry: Entry, step: Step): Check[] {
-  const location = headerOf(pairsOf(entry.response.headers), 'location') ?? '';
+function redirectChecks(entry: Entry, { isWrite, headers }: Exchange, slugs: ReadonlySet<string>): Check[] {
   const path = targetOf(entry)?.pathname;
-  if (path === undefined || !isWrite(step) || !location.split(/[?#]/)[0]!.endsWith(path)) return [];
-  // A segment that names the user or what was just made will differ in a replay.
-  const sent = JSON.stringify(step.body ?? '').toLowerCase();
-  const varies = (segment: string): boolean => /\d|%/.test(segment) || looksRandom(segment);
-  const last = path.split('/').findLast(Boolean)?.toLowerCase();
-  if (
-    path.split('/').some(varies) ||
-    last?.split('-').every((word) => sent.includes(word) && !entry.url.pathname.includes(word))
-  )
-    return [];
-  return [
-    { name: `redirects to ${path}`, test: `String(r.headers.Location).split(/[?#]/)[0].endsWith(${quoted(path)})` },
-  ];
+  const written = headerOf(headers, 'location')?.split(/[?#]/)[0];
+  if (path === undefined || !isWrite || !written?.endsWith(path)) return [];
+  // A segment that names the user, or what was just made, will differ in a replay.
+  const varies = (segment: string): boolean =>
+    /[\d%]/.test(segment) || looksRandom(segment) || slugs.has(slugOf(segment));
+  const test = `String(r.headers.Location).split(/[?#]/)[0].endsWith(${quoted(path)})`;
+  return path.split('/').some(varies) ? [] : [{ name: `redirects to ${path}`, test }];
 }
 
-function exchangeOf(entry: Entry, step: Step): Exchange {
+/** What was sent for the password fields of the recorded pages. */
+function passwordsIn(exchanges: readonly Exchange[]): string[] {
+  const inputs = exchanges.flatMap(
+    ({ text }) => text.match(/<input\b[^<>]{0,500}\stype=["']?password[^<>]{0,500}>/gi) ?? [],
+  );
+  const names = new Set(inputs.map((input) => /\sname=["']?([^"'\s>]+)/i.exec(input)?.[1]));
+  return exchanges.flatMap(({ fields }) =>
+    fields.filter(({ name, isPiece }) => names.has(name) && !isPiece).map(({ value }) => value),
+  );
+}
+
+function exchangeOf(entry: Entry, step: Step, variables: Variables): Exchange {
+  const fields = fieldsOf(step, variables);
+  const isTyped = ({ place, value, isPiece }: Field): boolean =>
+    place === 'body' && !isPiece && /^[^/].{0,200}$/.test(value);
   const { url, response, status, start } = entry;
   const text = isAsset(entry) ? '' : responseText(entry);
   const headers = pairsOf(response.headers);
@@ -60,13 +66,11 @@ function exchangeOf(entry: Entry, step: Step): Exchange {
     start,
     text,
     headers: [...headers, ...listed.filter(([name, value]) => value !== '' && headerOf(headers, name) === undefined)],
-    isWrite: isWrite(step),
+    fields,
+    slugs: new Set(fields.filter(isTyped).map(({ value }) => slugOf(value))),
+    isWrite: !/^(GET|HEAD|OPTIONS)$/.test(step.method),
     isAsset: isAsset(entry),
-    lacksBody:
-      typeof body !== 'string' &&
-      isText &&
-      size !== 0 &&
-      (status === 0 || status === 200 || status === 201 || status === 304),
+    lacksBody: typeof body !== 'string' && isText && size !== 0 && [0, 200, 201, 304].includes(status),
   };
 }
 
@@ -75,20 +79,19 @@ export function fromHar(log: Record<string, unknown>, file: string, choices: Har
   const entries = chosenEntries(log, file, choices, notes);
   if (entries.length === 0) return { steps: [], options: {}, notes };
   const titles = new Map(listOf(log.pages).map((page) => [recordOf(page).id, textOf(recordOf(page).title)]));
-  const [groups, pace] = [groupsOf(entries, titles), paceOf(entries)];
-  const steps = withCookies(entries, stepsOf(entries, variables, notes), variables).map(
-    (step, index): Step => ({
-      ...step,
-      ...pace[index],
-      group: groups[index],
-      checks: redirectChecks(entries[index]!, step),
-    }),
-  );
-  const exchanges = entries.map((entry, index) => exchangeOf(entry, steps[index]!));
+  const steps = withCookies(entries, stepsOf(entries, variables, notes), variables);
+  const recorded = entries.map((entry, index) => exchangeOf(entry, steps[index]!, variables));
+  const slugs = new Set(recorded.flatMap((exchange) => [...exchange.slugs]));
+  const [groups, pace] = [groupsOf(entries, titles, slugs), paceOf(entries)];
+  const exchanges = recorded.map((exchange, index): Exchange => {
+    const checks = redirectChecks(entries[index]!, exchange, slugs);
+    return { ...exchange, step: { ...exchange.step, ...pace[index], group: groups[index], checks } };
+  });
   const assets = entriesOf(log, file, []).filter(isAsset).map(responseText);
   const plan = correlate(exchanges, variables, {
     assets,
     table: choices.table,
+    passwords: [...new Set([...listOf(log._passwords).map(textOf), ...passwordsIn(exchanges)])],
     bases: new Bases({ steps, options: {}, notes }, variables),
   });
   return {

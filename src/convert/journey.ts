@@ -1,6 +1,7 @@
 import { redactUrl } from '../base/redaction.ts';
 import { descendants, named, parse, textOf as shownText } from '../modules/html/dom.ts';
-import { pathName } from './correlation/index.ts';
+import { pathName } from './correlation/names.ts';
+import { slugOf } from './correlation/shapes.ts';
 import { type Entry, isAsset, responseText } from './har-entries.ts';
 import { pairsOf } from './har-request.ts';
 import { headerOf, type Step } from './plan.ts';
@@ -58,16 +59,28 @@ function titleOf(entry: Entry): string {
   return element === undefined ? '' : shownText(element).replace(/\s+/g, ' ').trim();
 }
 
-/** Leaves out the part that most titles share, which is the name of the site. */
-function withoutSite(titles: readonly string[]): string[] {
+/** Leaves out the part that most titles share, which is the name of the site, and parts that repeat what was typed. */
+function shortened(titles: readonly string[], typed: ReadonlySet<string>): string[] {
   const parts = titles.map((title) => title.split(TITLE_SEPARATOR));
   const count = (part: string): number => parts.filter((each) => each.includes(part)).length;
   const isSite = (part: string): boolean => count(part) > Math.max(1, titles.filter(Boolean).length * 0.7);
-  return parts.map((each) => each.filter((part) => !isSite(part)).join(' - '));
+  return parts.map((each) => {
+    const own = each.filter((part) => !isSite(part));
+    const general = own.filter((part) => !typed.has(slugOf(part)));
+    return (general.length > 0 ? general : own).join(' - ');
+  });
 }
 
+/** A single-page application may keep its route after the `#`. */
+const routeOf = (url: URL): string =>
+  pathName(/^#!?\/\w/.test(url.hash) ? new URL(url.hash.replace(/^#!?/, ''), 'http://host') : url);
+
 /** The name of each entry's group. A group is a navigation, with its redirects and what its page then asks for. */
-export function groupsOf(entries: readonly Entry[], pageTitles: ReadonlyMap<unknown, string>): (string | undefined)[] {
+export function groupsOf(
+  entries: readonly Entry[],
+  pageTitles: ReadonlyMap<unknown, string>,
+  typed: ReadonlySet<string>,
+): (string | undefined)[] {
   const sources = redirectSources(entries);
   const visits: { first: Entry; last: Entry; isNavigation: boolean }[] = [];
   const pages = new Set<string>();
@@ -80,7 +93,10 @@ export function groupsOf(entries: readonly Entry[], pageTitles: ReadonlyMap<unkn
     pages.add(entry.page);
     return visits.length - 1;
   });
-  const titles = withoutSite(visits.map(({ last, isNavigation }) => (isNavigation ? titleOf(last) : '')));
+  const titles = shortened(
+    visits.map(({ last, isNavigation }) => (isNavigation ? titleOf(last) : '')),
+    typed,
+  );
   const used = new Map<string, number>();
   const names = visits.map(({ first, last, isNavigation }, index) => {
     // Chrome gives a page's URL as its title, and Playwright lists one page for a whole tab.
@@ -92,7 +108,7 @@ export function groupsOf(entries: readonly Entry[], pageTitles: ReadonlyMap<unkn
     const isSubmitted = isNavigation && first.request.method === 'POST';
     const name = isSubmitted
       ? `Submit ${titles[index - 1] || pathName(first.url)}`
-      : titles[index] || given || pathName(isNavigation ? last.url : address!);
+      : titles[index] || given || (isNavigation ? pathName(last.url) : routeOf(address!));
     const short = redactUrl(name).slice(0, MAX_TITLE);
     used.set(short, (used.get(short) ?? 0) + 1);
     return used.get(short) === 1 ? short : `${short} (${used.get(short)})`;

@@ -36,6 +36,18 @@ const STREAM = /event-stream|ndjson|stream\+json|json-seq/i;
 /** After this long the page gets its response, and the recording has none of the body. */
 const BODY_WAIT_MS = 10_000;
 
+const PASSWORD_BINDING = '__loadwrightPassword';
+/** Runs in each page. A request may send a password under any name, so only its field tells what it is. */
+const WATCH_PASSWORDS = `{
+  const fields = new WeakMap();
+  addEventListener('input', (event) => {
+    const [field] = event.composedPath();
+    if (field.type === 'password' && !fields.has(field)) fields.set(field, Math.random());
+    if (fields.has(field)) ${PASSWORD_BINDING}(fields.get(field), field.value);
+  }, true);
+  addEventListener('change', (event) => fields.delete(event.composedPath()[0]), true);
+}`;
+
 const listOf = (pairs: readonly Pair[]) => pairs.map(([name, value]) => ({ name, value }));
 
 function postDataOf({ headers, postDataEntries }: Paused['request']) {
@@ -59,6 +71,8 @@ class Traffic {
   private readonly open = new Map<string, { start: number; pageref: string | undefined; wire: Wire }>();
   /** For each method and URL: its requests in order, and how many of them each of the two sources has reported. */
   private readonly wires = new Map<string, { all: Wire[]; paused: number; seen: number }>();
+  /** The last value of each password field. */
+  readonly passwords = new Map<string, string>();
   private readonly tabs = new Set<string>();
 
   constructor(session: CDPSession) {
@@ -77,8 +91,8 @@ class Traffic {
 
   /** A single-page application changes its address without a request, and that starts a page too. */
   visit(url: string): void {
-    const withoutQuery = (address: string): string => address.replace(/\?[^#]*/, '');
-    if (!/^https?:/.test(url) || withoutQuery(this.pages.at(-1)?.title ?? '') === withoutQuery(url)) return;
+    const routeOf = (address: string): string => address.replace(/\?[^#]*|#(?!!?\/).*/g, '');
+    if (!/^https?:/.test(url) || routeOf(this.pages.at(-1)?.title ?? '') === routeOf(url)) return;
     this.pages.push({
       id: `page_${this.pages.length + 1}`,
       title: url,
@@ -95,12 +109,23 @@ class Traffic {
   }
 
   log(version: string): Record<string, unknown> {
+    // Playwright reports no CORS preflight, which has the same encodings and languages as the other requests.
+    const usual = this.entries[0]?.wire.request?.filter(({ name }) => /^accept-(encoding|language)$/i.test(name)) ?? [];
     const entries = this.entries.map(({ wire, request, response, ...entry }) => ({
       ...entry,
-      request: { ...request, headers: wire.request ?? request.headers },
+      request: {
+        ...request,
+        headers: wire.request ?? [...request.headers.filter(({ name }) => !/^accept-/i.test(name)), ...usual],
+      },
       response: { ...response, headers: wire.response ?? response.headers },
     }));
-    return { version: '1.2', creator: { name: 'Loadwright', version }, pages: this.pages, entries };
+    return {
+      version: '1.2',
+      creator: { name: 'Loadwright', version },
+      pages: this.pages,
+      entries,
+      _passwords: [...this.passwords.values()],
+    };
   }
 
   private wire(method: string, url: string, source: 'paused' | 'seen'): Wire {
@@ -202,6 +227,11 @@ async function openWindow(browser: Browser, url: string, ignoreHTTPSErrors: bool
   context.on('dialog', () => {});
   // The headers of a request whose tab has closed cannot be read.
   context.on('request', (request) => void traffic.see(request).catch(() => {}));
+  await context.exposeFunction(
+    PASSWORD_BINDING,
+    (field: unknown, value: unknown) => void traffic.passwords.set(String(field), String(value)),
+  );
+  await context.addInitScript(WATCH_PASSWORDS);
   const closed = new Promise<void>((resolve) => {
     browser.once('disconnected', () => resolve());
     context.on('page', (page) => {

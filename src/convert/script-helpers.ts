@@ -1,6 +1,3 @@
-import { quoted } from './code.ts';
-import { LINK_ATTRIBUTES } from './correlation/html-offers.ts';
-
 /** A parameter's type, which only a TypeScript file gets. */
 type Annotate = (type: string) => string;
 
@@ -37,16 +34,15 @@ function found(name${type('string')}, read${type('() => unknown')}) {
   throw new Error(\`The response has no \${name}.\`);
 }`,
 
-  fromLink: (
-    type,
-  ) => `// The pattern's group in a URL of the page. \`which\` is a position, or a text of the link or of its row.
-function fromLink(res${type('any')}, pattern${type('RegExp')}, which${type('string | number')} = 0) {
-  const names = [${LINK_ATTRIBUTES.map(quoted).join(', ')}];
-  const valueIn = (link${type('any')}) => pattern.exec(names.map((name) => link.attr(name)).find(Boolean) || '')?.[1];
-  const links = res.html().find(names.map((name) => \`[\${name}]\`).join(', ')).toArray().filter(valueIn);
-  if (typeof which === 'number') return valueIn(links[which]);
+  fromLink: (type) => `// The pattern's group in a URL of the page.
+// \`which\` is the position among the URLs that match, or a text of the link or of its row.
+function fromLink(res${type('any')}, attribute${type('string')}, pattern${type('RegExp')}, which${type('string | number')} = 0) {
+  const valueIn = (link${type('any')}) => pattern.exec(link.attr(attribute))?.[1];
+  const links = res.html().find(\`[\${attribute}]\`).toArray().filter(valueIn);
+  if (typeof which === 'number') return valueIn(links.slice(which)[0]);
   const reads = (element${type('any')}) => element.text().trim() === which;
-  return valueIn(links.find((link${type('any')}) => reads(link) || link.closest('tr, li').find('*').toArray().some(reads)));
+  const rowReads = (link${type('any')}) => link.closest('tr, li').find('*').toArray().some(reads);
+  return valueIn(links.find((link${type('any')}) => reads(link) || rowReads(link)));
 }`,
 
   unescaped: (type) => String.raw`// Undoes the escapes of JavaScript strings and of HTML.

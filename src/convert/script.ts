@@ -10,6 +10,9 @@ const AUTOMATIC = /^(:.*|content-length|connection|keep-alive|proxy-connection|t
 
 const CAPTURE_WIDTH = 110;
 
+/** k6's own modules are imported first. */
+const sourceOf = (statement: string): string => statement.replace(/.* from '/, '').replace(/^https:/, 'z');
+
 /** Parts a list wherever an item does not go on from the one before it. */
 function runsOf<T>(items: readonly T[], continues: (item: T, previous: T) => boolean): T[][] {
   const runs: T[][] = [];
@@ -77,7 +80,9 @@ export class ScriptWriter {
     const head = [
       comment(`Made from ${origin}. It runs once; for load, add flags such as --vus 10 --duration 1m.`),
       `import { ${fromK6.join(', ')} } from 'k6';`,
-      ...[...new Set([...this.requests.imports, ...importsFor(code), ...imports])].sort(),
+      ...[...new Set([...this.requests.imports, ...importsFor(code), ...imports])].sort((a, b) =>
+        sourceOf(a).localeCompare(sourceOf(b), 'en'),
+      ),
     ];
     return `${[head, ...body, ...helpers]
       .filter((lines) => lines.length > 0)
@@ -111,7 +116,9 @@ export class ScriptWriter {
 
   /** A server that checks `Origin` or `Referer` must find itself there, wherever BASE_URL points. */
   private headers(step: Step): Pair[] {
-    return joinRepeats(without(step.headers, AUTOMATIC)).map(([name, value]) => {
+    const isImplied = ([name, value]: Pair): boolean =>
+      step.body?.kind === 'form' && /^content-type$/i.test(name) && value === 'application/x-www-form-urlencoded';
+    return joinRepeats(without(step.headers, AUTOMATIC).filter((header) => !isImplied(header))).map(([name, value]) => {
       const isOwn = /^(origin|referer)$/i.test(name) && this.bases.has(value);
       return [name, isOwn ? this.bases.locate(value).join('') : value];
     });

@@ -97,14 +97,14 @@ describe.skipIf(!DISPLAY).concurrent('record', () => {
   });
 
   test('a single-page application keeps its routes, its pauses and its parallel requests', async ({ expect }) => {
-    const html = `<title>Shop</title><button>Buy</button><script>
+    const html = `<title>Shop</title><input type="password"><button>Buy</button><script>
       document.querySelector('button').onclick = async () => {
         if (!confirm('Sure?')) return;
         history.pushState(0, '', '/cart');
         await new Promise((resolve) => setTimeout(resolve, 700));
         new EventSource('/events');
         await Promise.all([fetch('/a'), fetch('/b')]);
-        const { token } = await (await fetch('/pay', { method: 'POST' })).json();
+        const { token } = await (await fetch('/pay', { method: 'POST', body: JSON.stringify({ word: document.querySelector('input').value }) })).json();
         location = '/thanks?receipt=' + token;
       };</script>`;
     const waiting = [];
@@ -117,6 +117,7 @@ describe.skipIf(!DISPLAY).concurrent('record', () => {
     });
     const made = await record(['--har', 'kept.har', server.url], {}, async (page, recorder) => {
       page.on('dialog', (dialog) => setTimeout(() => dialog.accept(), 200));
+      await page.locator('input').pressSequentially('sesame');
       await page.click('button');
       await page.getByText('Thanks').waitFor();
       recorder.kill('SIGINT');
@@ -124,7 +125,7 @@ describe.skipIf(!DISPLAY).concurrent('record', () => {
     expect(made).toMatchObject({ code: 0, stderr: '', leftBehind: [] });
     expect(made.script.match(/(?<=group\(')[^']*/g)).toEqual(['Shop', '/cart', '/thanks']);
     expect(made.script).toMatch(/sleep\([\d.]+\);\s+group\('\/cart', \(\) => \{\s+res = http.batch/);
-    expect([count(made.script, "\\['GET', "), count(made.script, 'r3c0rd3d|/events')]).toEqual([2, 0]);
+    expect([count(made.script, "\\['GET', "), count(made.script, 'r3c0rd3d|/events|sesame')]).toEqual([2, 0]);
     expect(statSync(join(made.cwd, 'kept.har')).mode & 0o777).toBe(0o600);
 
     await loadwright(['new', '--from', 'kept.har', 'again.js'], { cwd: made.cwd });

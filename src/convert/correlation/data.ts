@@ -12,6 +12,7 @@ import { listed } from '../notes.ts';
 import type { Plan } from '../plan.ts';
 import type { Field } from './fields.ts';
 import { member } from './offers.ts';
+import { section } from './report.ts';
 import { wordsOf } from './shapes.ts';
 
 /** The file of `--data`. */
@@ -101,7 +102,7 @@ export class Columns {
       (isDistinct ? fitting[0]! : []);
     if (column === undefined) return undefined;
     this.sent.add(value);
-    this.bound.set(column, (this.bound.get(column) ?? new Set<string>()).add(name || 'a path'));
+    this.bound.set(column, (this.bound.get(column) ?? new Set<string>()).add(name || 'part of a path'));
     return `row${member(column)}`;
   }
 
@@ -115,7 +116,7 @@ export class Columns {
       };
     }
     const unused = Object.keys(rows[0]!).filter((column) => !this.bound.has(column));
-    const bound = [...this.bound].map(([column, fields]) => `${column} for ${listed(fields)}`);
+    const bound = [...this.bound].map(([column, fields]) => `${column}, sent as ${listed(fields)}`);
     const settings = `{ asObjects: true${delimiter === ',' ? '' : `, delimiter: ${quoted(delimiter)}`} }`;
     return {
       imports: [
@@ -127,7 +128,7 @@ export class Columns {
       locals: ['const row = rows[exec.scenario.iterationInTest % rows.length];'],
       notes: [
         ...warnings,
-        `Each iteration takes the next row of ${file}, and sends its ${listed(bound, 20)}.`,
+        ...section(`Taken from the next row of ${file} in each iteration:`, new Set(bound)),
         ...(unused.length > 0 ? [`No request has a field for these columns: ${listed(unused, 20)}.`] : []),
       ],
     };

@@ -33,6 +33,8 @@ const PIECES = [/[\w.~+/=%-]{8,}/g, /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[a
 
 const inQuotes = (expression: string): string => `JSON.stringify(${expression}).slice(1, -1)`;
 
+const asNumber = (expression: string): string => /^String\((.*)\)$/.exec(expression)?.[1] ?? `Number(${expression})`;
+
 /** Named values in text that is sent as it stands. Each pattern gives what leads up to the value, its name, and it. */
 const NAMED: [pattern: RegExp, encode?: (expression: string) => string][] = [
   [/("([^"\\\n]{1,100})"\s*:\s*\[?")([^"\\]+)(?=")/g, inQuotes],
@@ -152,7 +154,7 @@ export class FieldMapper {
     if (typeof value === 'string') return this.value(this.field(name, value, 'body', owner));
     if (typeof value === 'number') {
       const result = this.value(this.field(name, String(value), 'body', owner));
-      return result === String(value) ? value : this.variables.wrap(result, (expression) => `Number(${expression})`);
+      return result === String(value) ? value : this.variables.wrap(result, asNumber);
     }
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) return value.map((each) => this.json(each, name, owner));
@@ -178,4 +180,11 @@ export class FieldMapper {
         return body;
     }
   }
+}
+
+/** Every value that a request sends, and every piece of one. */
+export function fieldsOf(step: Step, variables: Variables): Field[] {
+  const fields: Field[] = [];
+  new FieldMapper(variables, { replace: (field) => void fields.push(field) }).step(step);
+  return fields;
 }

@@ -12,14 +12,13 @@ import {
   textOf,
 } from '../../modules/html/dom.ts';
 import { quoted } from '../code.ts';
-import { type Answer, type Offer, partsOf, type Typed, type UrlPart } from './offers.ts';
+import { type Answer, isUrl, type Offer, partsOf, type Typed, type UrlPart } from './offers.ts';
 import { looksRandom, nounsOf, subjectOf } from './shapes.ts';
 
-/** Where a page holds URLs. The script's function `fromLink` reads the same ones. */
-export const LINK_ATTRIBUTES = ['href', 'action', 'formaction', 'src'];
+/** Any other attribute holds a URL only if its value looks like one. */
+const LINK_ATTRIBUTE = /^(href|action|formaction|src)$/;
 const MAX_LABEL = 80;
 
-const linkOf = (tag: Tag): string | undefined => LINK_ATTRIBUTES.map((name) => attribute(tag, name)).find(Boolean);
 const shownText = (node: AnyNode): string => textOf(node).trim();
 const isQuotable = (text: string | undefined): text is string => text !== undefined && /^[\w .:$[\]-]+$/.test(text);
 
@@ -30,9 +29,9 @@ function labelsOf(tag: Tag): string[] {
 }
 
 /** A link is chosen as the person chose it: by a text that they typed, or by its own. Otherwise by its position. */
-function readLink(tag: Tag, part: UrlPart, links: readonly Tag[], typed: Typed): string {
-  const valueIn = (link: Tag): string | undefined => part.pattern.exec(linkOf(link)!)?.[1];
-  const rivals = links.filter((link) => valueIn(link) !== undefined);
+function readLink(tag: Tag, part: UrlPart, from: string, tags: readonly Tag[], typed: Typed): string {
+  const valueIn = (link: Tag): string | undefined => part.pattern.exec(attribute(link, from) ?? '')?.[1];
+  const rivals = tags.filter((link) => valueIn(link) !== undefined);
   const finds = (label: string): boolean =>
     valueIn(rivals.find((link) => labelsOf(link).includes(label))!) === valueIn(tag);
   const own = rivals.filter((link) => valueIn(link) === valueIn(tag));
@@ -41,10 +40,12 @@ function readLink(tag: Tag, part: UrlPart, links: readonly Tag[], typed: Typed):
   const isOnlyOne = own.length === rivals.length;
   const isStable = text !== '' && text.length <= MAX_LABEL && !text.includes(part.value) && !looksRandom(text);
   const isTelling = isStable && rivals.every((link) => own.includes(link) || shownText(link) !== text) && finds(text);
+  // What was just added to a list is mostly at its top or at its end.
   let choice: string | number | undefined = rivals.indexOf(own[0]!) || undefined;
+  if (choice !== undefined && own.includes(rivals.at(-1)!)) choice = -1;
   if (sent !== undefined) choice = typed(sent);
   else if (isTelling && !isOnlyOne) choice = quoted(text);
-  const code = `fromLink(res, ${part.pattern}${choice === undefined ? '' : `, ${choice}`})`;
+  const code = `fromLink(res, ${quoted(from)}, ${part.pattern}${choice === undefined ? '' : `, ${choice}`})`;
   return part.isEncoded ? `decodeURIComponent(${code})` : code;
 }
 
@@ -90,16 +91,19 @@ export function htmlOffers({ url, text }: Answer): Offer[] {
       if (/^data-[\w-]+$/.test(each)) others.push(offer(tag, each.slice(5), [each], each));
   }
 
-  const links = tags.filter((tag) => linkOf(tag) !== undefined);
-  const inLinks = links.flatMap((tag) =>
-    partsOf(linkOf(tag)!).map(
-      (part): Offer => ({
-        ...part,
-        kind: 'url',
-        place: tag.name === 'form' ? "a form's action" : 'a link',
-        expression: (typed) => readLink(tag, part, links, typed),
-      }),
-    ),
+  const inLinks = tags.flatMap((tag) =>
+    attributesOf(tag)
+      .filter(([from, value]) => LINK_ATTRIBUTE.test(from) || (/^[\w-]+$/.test(from) && isUrl(value)))
+      .flatMap(([from, value]) =>
+        partsOf(value).map(
+          (part): Offer => ({
+            ...part,
+            kind: 'url',
+            place: from === 'href' ? 'a link' : `the URL in ${tag.name}[${from}]`,
+            expression: (typed) => readLink(tag, part, from, tags, typed),
+          }),
+        ),
+      ),
   );
   return [...fields, ...inLinks, ...others];
 }

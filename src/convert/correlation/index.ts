@@ -1,5 +1,4 @@
 import { isCredential } from '../../base/redaction.ts';
-import { printable } from '../../base/text.ts';
 import type { Bases } from '../bases.ts';
 import { Literals } from '../code.ts';
 import type { Plan, Step } from '../plan.ts';
@@ -7,14 +6,16 @@ import type { Variables } from '../variables.ts';
 import { Columns, type Table } from './data.ts';
 import { type Field, FieldMapper } from './fields.ts';
 import { challengeOf, type Recipe, recipeFor, VERIFIER } from './made.ts';
-import { type Holder, Names } from './names.ts';
+import { type Holder, labelOf, Names, pathName } from './names.ts';
 import type { Answer, Offer } from './offers.ts';
-import { isIdName, isInteger, looksRandom, nounsOf } from './shapes.ts';
+import { section } from './report.ts';
+import { isIdName, isInteger, looksRandom } from './shapes.ts';
 import { type Source, Sources } from './sources.ts';
 
 /** One recorded request and its response. */
 export interface Exchange extends Answer {
   step: Step;
+  fields: Field[];
   /** In milliseconds. */
   start: number;
   isAsset: boolean;
@@ -27,30 +28,14 @@ export interface Context {
   assets: readonly string[];
   table: Table | undefined;
   bases: Bases;
-}
-
-const MAX_LISTED = 40;
-
-/** A note with a line for each item. */
-function section(title: string, items: ReadonlySet<string>): string[] {
-  const lines = [...items].slice(0, MAX_LISTED).map((item) => `  ${printable(item.slice(0, 200))}`);
-  const more = items.size > MAX_LISTED ? [`  and ${items.size - MAX_LISTED} more`] : [];
-  return items.size === 0 ? [] : [[title, ...lines, ...more].join('\n')];
-}
-
-/** What to call a value: by the field that sends it or the one that gave it, and an id by what it stands for. */
-function labelOf(field: Field, offer: Offer): string {
-  const names = field.place === 'header' || field.isPiece ? [offer.name, field.name] : [field.name, offer.name];
-  const name = names.find((each) => nounsOf(each).length > 0 || /code|cursor|key/i.test(each));
-  if (name !== undefined && (field.place !== 'path' || isIdName(name) || isCredential(name)) && !/select/i.test(name))
-    return name;
-  return `${(field.place === 'path' && field.nouns.length > 0 ? field : offer).nouns.join(' ')} id`;
+  /** What was typed into password fields, whatever the requests call it. */
+  passwords: readonly string[];
 }
 
 /** Decides, for each value that a request sends, where it comes from when the script runs. */
 class Correlator {
-  readonly steps: Step[];
-  readonly locals: string[] = [];
+  private readonly steps: Step[];
+  private readonly locals: string[] = [];
   private readonly exchanges: readonly Exchange[];
   private readonly variables: Variables;
   private readonly context: Context;
@@ -58,6 +43,8 @@ class Correlator {
   private readonly columns: Columns | undefined;
   private readonly names = new Names();
   private readonly verifiers: Map<string, string>;
+  private readonly passwords: ReadonlySet<string>;
+  private readonly uses = new Map<string, number>();
   private readonly holders = new Map<Offer, Holder>();
   /** Where each long value came from, and what replaces each that the page made. */
   private readonly known = new Map<string, Source>();
@@ -77,9 +64,11 @@ class Correlator {
     this.context = context;
     this.steps = exchanges.map(({ step }) => ({ ...step }));
     this.sources = new Sources(exchanges);
-    const fields: Field[] = [];
-    const reader = new FieldMapper(variables, { replace: (field) => void fields.push(field) });
-    for (const step of this.steps) reader.step(step);
+    const fields = exchanges.flatMap((exchange) => exchange.fields);
+    for (const { value } of fields) this.uses.set(value, (this.uses.get(value) ?? 0) + 1);
+    const isRecognised = (password: string): boolean =>
+      fields.some(({ name, value }) => value === password && isCredential(name));
+    this.passwords = new Set(context.passwords.filter((password) => !isRecognised(password)));
     this.columns = context.table && new Columns(context.table, fields);
     const verifiers = fields.filter(({ name }) => /verifier/i.test(name));
     this.verifiers = new Map(verifiers.map(({ value }) => [challengeOf(value), value]));
@@ -110,13 +99,15 @@ class Correlator {
   }
 
   /** A short value is the same as another only under the same name. */
-  private keyOf({ value, nouns }: Field): string {
-    return looksRandom(value) ? value : `${nouns.join()} ${value}`;
+  private keyOf({ name, value, nouns }: Field): string {
+    return looksRandom(value) ? value : `${name} ${nouns.join()} ${value}`;
   }
 
   private replace(field: Field): string | undefined {
     const { value, place } = field;
     const column = this.columns?.codeFor(field);
+    if (column === undefined && place !== 'path' && this.passwords.has(value))
+      return this.variables.input(`value ${value}`, 'PASSWORD', 'the password that was typed');
     const result = column === undefined ? this.dynamic(field) : this.variables.mark(column);
     const isWritten = place === 'body' && !isCredential(field.name) && value.length > 2 && !isInteger(value);
     if (isWritten && !this.typed.has(value) && (column !== undefined || result === undefined || this.made.has(value)))
@@ -128,12 +119,13 @@ class Correlator {
   private dynamic(field: Field): string | undefined {
     const { value } = field;
     const made = this.made.get(value);
-    if (made !== undefined || this.own.has(this.keyOf(field))) return made;
+    if (made !== undefined) return made;
+    const isOwn = this.own.has(this.keyOf(field));
     const { isAsset, url } = this.exchanges[this.at]!;
     // The hash in the name of a script changes with a release, not with a visit.
     if (isAsset && !this.known.has(value) && (field.place === 'query' || /\.\w+$/.test(url.pathname))) return undefined;
-    const source = this.known.get(value) ?? this.sources.find(field, this.at);
-    if (source === undefined) return this.make(field);
+    const source = this.known.get(value) ?? this.sources.find(field, this.at, isOwn);
+    if (source === undefined) return isOwn ? undefined : this.make(field);
     if (looksRandom(value)) this.known.set(value, source);
     return this.capture(field, source);
   }
@@ -178,8 +170,9 @@ class Correlator {
       sawAll: this.at > 0 && !this.exchanges.slice(0, this.at).some(({ lacksBody }) => lacksBody),
     });
     if (recipe === undefined || this.isConstant(value)) return undefined;
-    this.declare(value, recipe);
-    return this.made.get(value);
+    if (this.uses.get(value)! > 1) return this.variables.mark(this.declare(value, recipe));
+    this.report.made.add(`${name || 'a path'}, ${recipe.what}`);
+    return this.variables.mark(recipe.expression);
   }
 
   private declare(value: string, recipe: Recipe): string {
@@ -197,13 +190,15 @@ class Correlator {
   }
 
   /** A credential that stays is listed with the variables instead, and its value is never shown. */
-  private keep({ name, value, place, nouns }: Field): void {
-    const isId = isInteger(value) && (place === 'path' ? nouns.length > 0 : isIdName(name));
+  private keep(field: Field): void {
+    const { name, value, place, nouns } = field;
+    const isId = isInteger(value) && value !== '0' && (place === 'path' ? nouns.length > 0 : isIdName(name));
     if (!isId && !looksRandom(value)) return;
     const isSecret = isCredential(name) || /^code$/i.test(name) || value.startsWith('eyJ') || place === 'cookie';
-    if (isSecret) this.listed.add(value);
-    if (this.exchanges[this.at]!.isAsset || this.listed.has(value) || (!isId && this.isConstant(value))) return;
-    this.listed.add(value);
+    const key = this.keyOf(field);
+    if (isSecret) this.listed.add(key);
+    if (this.exchanges[this.at]!.isAsset || this.listed.has(key) || (!isId && this.isConstant(value))) return;
+    this.listed.add(key);
     const shown = isInteger(value) && value.length < 20 ? value : `${value.slice(0, 6)}...`;
     this.report.fixed.add(`${name === '' ? shown : `${name}=${shown}`}, in ${this.describe(this.at)}`);
   }
@@ -216,10 +211,6 @@ class Correlator {
     return `${method} ${pathName(url)}`;
   }
 }
-
-/** A path without its tokens, which may be secret and are no use in a name. */
-export const pathName = ({ pathname }: URL): string =>
-  pathname.replace(/[^/]+/g, (segment) => (looksRandom(segment) ? '*' : segment));
 
 /** Makes later requests use what earlier responses give when the script runs, instead of what they gave then. */
 export const correlate = (

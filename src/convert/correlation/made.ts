@@ -32,8 +32,8 @@ export const VERIFIER: Recipe = { name: 'codeVerifier', what: 'a PKCE verifier',
 
 function time({ name, value }: Field, start: number): Recipe | undefined {
   const forms: [pattern: RegExp, milliseconds: number, expression: string][] = [
-    [/^\d{13}$/, Number(value), 'Date.now()'],
-    [/^\d{10}$/, Number(value) * 1000, 'Math.floor(Date.now() / 1000)'],
+    [/^\d{13}$/, Number(value), 'String(Date.now())'],
+    [/^\d{10}$/, Number(value) * 1000, 'String(Math.floor(Date.now() / 1000))'],
     [ISO_TIME, Date.parse(value), `new Date().toISOString()${value.includes('.') ? '' : ".replace(/\\.\\d+/, '')"}`],
   ];
   const form = forms.find(([pattern, milliseconds]) => pattern.test(value) && Math.abs(milliseconds - start) < NEAR_MS);

@@ -8,6 +8,8 @@ export interface Answer {
   url: URL;
   /** The request was one that may change data. */
   isWrite: boolean;
+  /** The texts in the request's body, as slugs. */
+  slugs: ReadonlySet<string>;
   headers: Pair[];
   text: string;
 }
@@ -34,6 +36,7 @@ export interface UrlPart extends Pick<Offer, 'name' | 'value' | 'nouns'> {
 }
 
 const MAX_JSON_DEPTH = 40;
+const MAX_SEGMENTS = 40;
 /** These tell of the transfer, and no request repeats them. */
 const OF_THE_TRANSFER =
   /^(:.*|content-(?!location).*|date|expires|age|cache-control|vary|server|keep-alive|set-cookie)$/i;
@@ -49,6 +52,7 @@ export const isUrl = (text: string): boolean => /^(https?:\/|\.\.?)?\/\S*$/i.tes
 export function partsOf(url: string): UrlPart[] {
   const [, path, query] = /^(?:(?:[a-z]+:)?\/\/[^/?#]*)?([^?#]*)(.*)$/is.exec(url)!;
   const segments = path!.split('/');
+  if (segments.length > MAX_SEGMENTS || /^(?!https?:)[a-z]+:(?!\/\/)/i.test(url)) return [];
   const form = segments.map((each) => (/^\d/.test(each) || looksRandom(each) ? '[^/?#]+' : escaped(each)));
   const inPath = segments.flatMap((segment, index): UrlPart[] => {
     if (segment === '') return [];
@@ -85,11 +89,21 @@ export function partsOf(url: string): UrlPart[] {
       isEncoded: !isInteger(value),
     };
   });
-  return [...inPath, ...inQuery].filter(({ pattern }) => pattern.test(url));
+  // A redirect often points at what was just made, as in #comment-7.
+  const inFragment = [...query!.matchAll(/#([a-z]+[-_]?)(\d+)$/gi)].map(
+    ([, lead, value]): UrlPart => ({
+      name: '',
+      value: value!,
+      nouns: nounsOf(lead!),
+      pattern: new RegExp(`#${lead}(\\d+)$`),
+      isEncoded: false,
+    }),
+  );
+  return [...inPath, ...inQuery, ...inFragment].filter(({ pattern }) => pattern.test(url));
 }
 
 /** Code that takes a part out of the URL that `code` gives. */
-export const readPart = (code: string, { pattern, isEncoded }: UrlPart): string =>
+const readPart = (code: string, { pattern, isEncoded }: UrlPart): string =>
   isEncoded ? `decodeURIComponent(${code}.match(${pattern})[1])` : `${code}.match(${pattern})[1]`;
 
 /** The offer itself, and the parts of its value if that is a URL. */

@@ -6,7 +6,8 @@ export const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\
 /** The last word of a name that refers to one thing among others. */
 const ID_WORD = /^(ids?|pk|iid|uid|uuid|guid|slug|handle|ref|reference|number|no|key|code|hash|cursor)$/;
 /** Words that wrap or number things, and do not say what they are. */
-const VAGUE = /^(data|result|node|edge|payload|record|row|content|value|attribute|variable|input|api|page|v|new|\d+)$/;
+const VAGUE =
+  /^(data|result|node|edge|payload|record|row|content|value|attribute|variable|input|api|page|v|x|new|\d+)$/;
 
 export const wordsOf = (name: string): string[] =>
   (name.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? []).map((word) => word.toLowerCase());
@@ -44,6 +45,9 @@ export function looksRandom(value: string): boolean {
     (isMixed && words.length > 2 && words.join('').length / words.length < 3) || (numbers > 1 && /\w{12}/.test(value))
   );
 }
+
+/** A text as a URL would spell it: `hello-world` for "Hello, world!". */
+export const slugOf = (text: string): string => (text.toLowerCase().match(/[\p{L}\d]+/gu) ?? []).join('-');
 
 /** The nouns of the last segment of a path that names a kind of thing: `order` in `/api/orders/7`. */
 export const subjectOf = (segments: readonly string[]): string[] =>

@@ -15,14 +15,17 @@ export interface Source {
 /** From this length on, a value is unlikely to be equal to another by chance. */
 const DISTINCT_LENGTH = 8;
 const DISTINCT_DIGITS = 4;
+/** In a long recording, a value is looked for at its start, where the login is, and in the latest responses. */
+const FIRST_SEARCHED = 100;
+const LAST_SEARCHED = 300;
 
 const isWordy = (value: string): boolean => /^[a-z _-]+$/i.test(value);
 const sameName = (a: { name: string }, b: { name: string }): boolean => a.name.toLowerCase() === b.name.toLowerCase();
 
 /** Whether a response gives a value as the id of something. */
-function isId({ kind, name, value, nouns }: Offer, { isWrite }: Answer): boolean {
+function isId({ kind, name, value, nouns }: Offer, { isWrite, slugs }: Answer): boolean {
   if (kind !== 'url' || name !== '') return isIdName(name) && (isWrite || /[\d-]/.test(value));
-  return nouns.length > 0 && (isInteger(value) || (isWrite && /^(?!v\d).*(\d|-.*-)/.test(value)));
+  return nouns.length > 0 && (isInteger(value) || (isWrite && (slugs.has(value) || /^(?!v\d).*\d/.test(value))));
 }
 
 /** Finds the response that gave a value. */
@@ -34,14 +37,17 @@ export class Sources {
     this.answers = answers;
   }
 
-  /** Looks in the responses before the step `at`. */
-  find(field: Field, at: number): Source | undefined {
+  /** Looks in the responses before the step `at`. A value `isEchoed` if the client has sent it on its own. */
+  find(field: Field, at: number, isEchoed: boolean): Source | undefined {
     const { name, value } = field;
-    if (/passw/i.test(name) && !looksRandom(value)) return undefined;
+    const isRandom = looksRandom(value);
+    if (isRandom ? isEchoed : /passw/i.test(name) || value === '0') return undefined;
     const steps = this.holders(value, at);
     const exact = steps.flatMap((step) => (this.offersOf(step).get(value) ?? []).map((offer) => ({ step, offer })));
     const isToken = isCredential(name) && value.length >= DISTINCT_LENGTH && !/^[a-z]+$/i.test(value);
-    if (!looksRandom(value) && !isToken)
+    if (isEchoed)
+      return exact.findLast(({ offer }) => offer.kind === 'hidden' && sameName(offer, field) && isIdName(name));
+    if (!isRandom && !isToken)
       return field.isPiece ? undefined : (this.byId(field, exact) ?? this.byName(field, exact));
     const first = exact.filter(({ step }) => step === exact[0]!.step);
     return (
@@ -55,16 +61,22 @@ export class Sources {
   /** The steps whose responses may hold a value. */
   private holders(value: string, at: number): number[] {
     const test = mayHold(value);
-    return this.answers
-      .slice(0, at)
-      .flatMap(({ text, headers }, step) => (test(text) || headers.some(([, each]) => test(each)) ? [step] : []));
+    const steps: number[] = [];
+    for (let step = 0; step < at; step++) {
+      if (step === FIRST_SEARCHED) step = Math.max(step, at - LAST_SEARCHED);
+      const { text, headers } = this.answers[step]!;
+      if (test(text) || headers.some(([, each]) => test(each))) steps.push(step);
+    }
+    return steps;
   }
 
   private offersOf(step: number): Map<string, Offer[]> {
     if (this.offers.has(step)) return this.offers.get(step)!;
     const answer = this.answers[step]!;
-    const inBody =
-      jsonOffers(answer) ?? (/^\s*</.test(answer.text) ? [...htmlOffers(answer), ...scriptOffers(answer)] : []);
+    const inBody = jsonOffers(answer) ?? [
+      ...(/^\s*</.test(answer.text) ? htmlOffers(answer) : []),
+      ...scriptOffers(answer),
+    ];
     const inHeaders = headerOffers(answer);
     const isRedirect = answer.headers.some(([name]) => /^location$/i.test(name));
     const byValue = new Map<string, Offer[]>();
@@ -79,15 +91,19 @@ export class Sources {
   /** A short id is the same as another only if both are ids of the same kind of thing. */
   private byId(field: Field, exact: readonly Source[]): Source | undefined {
     const { name, value, nouns, place } = field;
-    const ids = exact.filter(({ step, offer }) => isId(offer, this.answers[step]!));
+    // A number in a script or in a data attribute is the least sure to be what it seems.
+    const doubt = ({ offer }: Source): number => Number(offer.kind === 'text' || offer.kind === 'html');
+    const ids = exact.filter(({ step, offer }) => isId(offer, this.answers[step]!)).sort((a, b) => doubt(a) - doubt(b));
     const isAbout =
       (about: readonly string[]) =>
       ({ offer }: Source): boolean =>
-        about.some((noun) => offer.nouns.includes(noun));
+        about.some((noun) => offer.nouns.some((each) => each === noun || (noun.length > 3 && each.endsWith(noun))));
     const isMade = ({ step }: Source): boolean => this.answers[step]!.isWrite;
     const asksForId = place === 'path' || isIdName(name);
     // `order_count` is about orders too, but only `order` and `order_id` name one.
-    const direct = ids.find(isAbout(asksForId ? nouns : nounsOf(name).slice(-1)));
+    const related = ids.find(isAbout(asksForId ? nouns : nounsOf(name).slice(-1)));
+    const namesake = /^(id|pk)?$/i.test(name) ? undefined : ids.find(({ offer }) => sameName(offer, field));
+    const direct = nounsOf(name).length > 0 ? (related ?? namesake) : (namesake ?? related);
     if (direct !== undefined) return direct;
     // A checkbox of a list has a name of its own, and the id of its row as its value.
     const box = exact.findLast(

@@ -1,14 +1,13 @@
 import { percentEncoded } from '../plan.ts';
 import { type Answer, escaped, headerCode, type Offer } from './offers.ts';
-import { isInteger, looksRandom, nounsOf, UUID } from './shapes.ts';
+import { isIdName, isInteger, looksRandom, nounsOf, UUID } from './shapes.ts';
 
 /** How much of the text before a value may go into the pattern that finds it. */
 const LEADS = [0, 20, 40, 80];
 /** An occurrence that has no text of its own before it is passed over for one of the next. */
 const MAX_OCCURRENCES = 5;
 const MAX_LENGTH = 2000;
-/** What ends a value in a script, in markup or in a URL. */
-const ENDS = `"'<>,;)\``;
+const MAX_SCRIPT_IDS = 200;
 
 /** A pattern for a value in any usual encoding: as in a URL, in HTML or in a string of JavaScript. */
 function spellings(value: string): RegExp {
@@ -35,23 +34,28 @@ const generalised = (lead: string): string =>
     })
     .join('');
 
+/** A pattern's group for a value like the one `written`, which ends where that one does. */
+function groupFor(written: string, after: string): string {
+  if (isInteger(written)) return '(\\d+)';
+  if (UUID.test(written)) return '([\\w-]{36})';
+  const [quote] = /^(?:&(?:quot|apos|amp|#0*3[49]|#x2[27]);|\\+["'])/.exec(after) ?? [];
+  if (quote !== undefined) return `(\\S+?)${escaped(quote)}`;
+  const next = after[0] ?? ' ';
+  if (/["'<`]/.test(next)) return `([^\\s${next}]+)`;
+  if (/[.:_-]/.test(next) || written.includes(next)) return `(\\S{${written.length}})`;
+  return `([^\\s"'<${/\s/.test(next) ? '' : escaped(next)}]+)`;
+}
+
 /** A pattern whose first match in the text is the value that stands at `start`, and the last word before that. */
 function patternAt(text: string, start: number, written: string): { pattern: RegExp; word: string } | undefined {
-  const next = text[start + written.length] ?? '';
-  const ends =
-    [...ENDS].filter((each) => !written.includes(each)).join('') +
-    (/[&\\/?#}\]|]/.test(next) && !written.includes(next) ? escaped(next) : '');
-  let group = `[^\\s${ends}]+`;
-  if (isInteger(written)) group = '\\d+';
-  else if (UUID.test(written)) group = '[\\w-]{36}';
-  else if (/[.:_-]/.test(next)) group = `[^\\s${ends}]{${written.length}}`;
+  const group = groupFor(written, text.slice(start + written.length, start + written.length + 10));
   const near = text.slice(Math.max(0, start - 200), start);
   const named = /([a-z][\w-]*)[^a-z]*$/i.exec(near);
   for (const length of LEADS) {
     let from = Math.max(0, (named?.index ?? near.length) - length);
     while (from > 0 && /[\w+/=%.-]/.test(near[from - 1]!) && length > 0) from--;
     const lead = generalised(near.slice(from));
-    const pattern = new RegExp(`${start === 0 ? '^' : lead}(${group})`);
+    const pattern = new RegExp(`${start === 0 ? '^' : lead}${group}`);
     if (pattern.exec(text)?.[1] === written)
       return { pattern, word: named === null || looksRandom(named[1]!) ? '' : named[1]! };
   }
@@ -87,16 +91,22 @@ export function searchText({ text, headers }: Answer, value: string): Offer | un
   return undefined;
 }
 
-/** Short ids in inline scripts, which only their names tell from other numbers: `orderId: 42`. */
+/** A name and a whole number after it, in a script or in XML. */
+const NAMED_NUMBER = /(?<![\w/-])([a-z]\w{0,40})(?:(?:["']|&quot;)?\s{0,3}[:=]\s{0,3}["']?|>)(\d{1,15})\b/dgi;
+
+/** Short ids in inline scripts, which only their names tell from other numbers: `orderId: 42` or `order: { id: 42`. */
 export function scriptOffers({ text }: Answer): Offer[] {
-  return [
-    ...text.matchAll(/(?<![\w-])([a-z]\w{0,40}(?:_id|_ID|Id|ID))(?:["']|&quot;)?\s{0,3}[:=]\s{0,3}["']?(\d{1,15})\b/dg),
-  ].map((match) => {
+  const matches = [...text.matchAll(NAMED_NUMBER)].filter(([, name]) => isIdName(name!));
+  return matches.slice(0, MAX_SCRIPT_IDS).flatMap((match): Offer[] => {
     const [, name, value] = match as unknown as [string, string, string];
-    const expression = (): string => {
-      const { pattern = new RegExp(`${name}\\D+(\\d+)`) } = patternAt(text, match.indices![2]![0], value) ?? {};
-      return `res.body.match(${pattern})[1]`;
-    };
-    return { name, value, nouns: nounsOf(name), kind: 'text', place: 'a script of the page', expression };
+    const start = match.indices![2]![0];
+    const [, inObject, inElement] =
+      /(\w+)\W*\{[^{}]*$|<(\w+)>\s*<$/.exec(text.slice(Math.max(0, match.index - 100), match.index)) ?? [];
+    const nouns = nounsOf(name).length > 0 ? nounsOf(name) : nounsOf(inObject ?? inElement ?? '');
+    const { pattern } = patternAt(text, start, value) ?? {};
+    const expression = (): string => `res.body.match(${pattern})[1]`;
+    return pattern === undefined
+      ? []
+      : [{ name, value, nouns, kind: 'text', place: 'the text of the response', expression }];
   });
 }
