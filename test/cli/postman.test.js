@@ -150,7 +150,7 @@ describe.concurrent('a script from a Postman collection', () => {
       pm.test('status', () => pm.response.to.have.status(200));
       pm.test("fields", function () { pm.expect(res.items).to.have.lengthOf(1); pm.response.to.have.header('x-request-id', 'r1'); pm.response.to.be.json });
       tests['old style'] = responseCode.code === 200 && responseBody.has('fresh') && pm.cookies.get('sid') === 's1';
-      if (res.token) pm.environment.set('token', res.token)
+      if (tests['old style']) pm.environment.set('token', res.token)
       first = res.items[0]
       postman.setEnvironmentVariable('item id', first.id);`;
     const { code, stdout, said, requests } = await replay({
@@ -218,6 +218,18 @@ describe.concurrent('a script from a Postman collection', () => {
     expect(count(script, 'TODO\\(postman\\)')).toBe(9);
     expect(script).toContain("// const hash = CryptoJS.MD5('x');");
     expect(script).not.toContain('hush');
+  });
+
+  test('asks for a token that a request sends before a script renews it', async ({ expect }) => {
+    const renew = get('/{{refresh_token}}', {
+      event: [on('test', "pm.environment.set('refresh_token', pm.response.json().token)")],
+    });
+    const { said, requests } = await replay(
+      { variable: pairs({ refresh_token: 'hush' }), item: [renew, renew] },
+      { env: { REFRESH_TOKEN: 'old' } },
+    );
+    expect(said).toContain('REFRESH_TOKEN  the variable');
+    expect(requests.map(({ url }) => url)).toEqual(['/v1/old', '/v1/fresh']);
   });
 
   test('asks for BASE_URL if the collection has no address', async ({ expect }) => {

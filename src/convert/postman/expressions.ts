@@ -21,6 +21,8 @@ const stringIn = (node: Node | undefined): string | undefined =>
 export class Rewriter {
   /** What the code printed so far does to the store. It happens only if that code is kept. */
   effects: (() => void)[] = [];
+  /** Whether the script reads its old-style results back, and so has been given an object `tests`. */
+  keepsTests = false;
   /** How a block outside any function is printed. */
   printBlock: (statements: readonly Node[]) => string[] = () => [];
   private readonly source: string;
@@ -136,7 +138,7 @@ export class Rewriter {
   private variable(name: string, isWritten = false): string {
     if (name in Object.prototype) throw new Unsupported(`a variable named ${name}`);
     this.effects.push(() => this.store.use(name));
-    if (isWritten) this.effects.push(() => this.store.written.add(name));
+    if (isWritten) this.effects.push(() => this.store.write(name));
     return memberOf(name);
   }
 
@@ -145,11 +147,12 @@ export class Rewriter {
     if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression') {
       const { left } = node;
       const owner = this.freePath(left.object);
+      if (pathOf(left.object)?.join() === 'tests' && this.keepsTests && node.operator === '=')
+        return `${this.print(left)} = ${this.oldTest(left, node.right)}`;
       if (/^(environment|globals)$/.test(owner)) throw new Unsupported(owner);
-      if (owner !== 'tests' || node.operator !== '=' || !this.hasResponse) return undefined;
-      const name = staticName(left);
-      const key = name === undefined ? `[${this.print(left.property)}]` : quoted(name);
-      return `check(res, { ${key}: () => ${this.print(node.right).replace(/^\{.*/s, '($&)')} })`;
+      return owner === 'tests' && node.operator === '=' && this.hasResponse
+        ? this.oldTest(left, node.right)
+        : undefined;
     }
     const isCall = node.type === 'CallExpression';
     const path = this.freePath(isCall ? node.callee : node);
@@ -165,6 +168,13 @@ export class Rewriter {
     if (name === undefined || !/set/.test(action ?? '')) return undefined;
     if (action === 'unset' || args![1] === undefined) return `delete ${this.variable(name, true)}`;
     return `${this.variable(name, true)} = ${this.assigned(name, args![1], action === 'setText')}`;
+  }
+
+  /** As in `tests['is ok'] = responseCode.code === 200`. */
+  private oldTest(target: NodeOf<'MemberExpression'>, condition: Node): string {
+    const name = staticName(target);
+    const key = name === undefined ? `[${this.print(target.property)}]` : quoted(name);
+    return `check(res, { ${key}: () => ${this.print(condition).replace(/^\{.*/s, '($&)')} })`;
   }
 
   private assigned(name: string, node: Node, isText: boolean): string {

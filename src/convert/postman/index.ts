@@ -145,7 +145,10 @@ export function fromPostman(
     store,
     differences,
   );
-  const steps = items.flatMap((item) => stepOf(item, addresses, { store, differences, folder: dirname(file) }));
+  const steps = items.flatMap((item, index) => {
+    store.position = index;
+    return stepOf(item, addresses, { store, differences, folder: dirname(file) });
+  });
   const locals = [...store.locals(), ...scripts.shared];
   const code = [...locals, ...steps.flatMap(({ before = [], after = [] }) => [...before, ...after])].join('\n');
   const bases = addresses.bases();

@@ -30,6 +30,7 @@ export class Scripts {
   private readonly store: Store;
   private readonly causes: string[] = [];
   private hasCode = false;
+  private requests = 0;
 
   constructor(store: Store) {
     this.store = store;
@@ -43,6 +44,7 @@ export class Scripts {
       const when = listen === 'test' ? 'after' : 'before';
       const { exec = typeof script === 'string' ? script : '', src } = recordOf(script);
       const source = [exec].flat().map(valueText).join('\n');
+      this.store.position = this.requests + (when === 'after' ? 1 : 0);
       const { statements, causes } = translate(source, when === 'after', this.store);
       if (src && source.trim() === '') causes.push('a script at a URL');
       this.causes.push(...causes);
@@ -66,6 +68,7 @@ export class Scripts {
         hooks[when].push(`${each}();`);
       }
     }
+    if (!isFolder) this.requests++;
     return hooks;
   }
 

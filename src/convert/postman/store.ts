@@ -7,6 +7,7 @@ import type { Variables } from '../variables.ts';
 import { ANY_WORD, DYNAMIC } from './dynamic.ts';
 
 export const REFERENCE = /\{\{([^{}]{1,200})\}\}/g;
+const NEVER = Number.POSITIVE_INFINITY;
 const MAX_EXPANSIONS = 1000;
 /** What leads up to a value in JSON, a query or XML. */
 const LABEL = /([\w.-]+)(?:["']?\s*[:=]\s*["']?|>)$/;
@@ -20,14 +21,17 @@ export const memberOf = (name: string): string =>
 
 /** Postman's variables of all scopes. A script keeps them in one object, `vars`, which each iteration makes anew. */
 export class Store {
-  /** The variables that the converted scripts set, and those that the others would have. */
-  readonly written = new Set<string>();
+  /** The variables that the converted scripts set, each with the first request that can see it. */
+  readonly written = new Map<string, number>();
+  /** The index of the request that is being read, or that follows the script that is. */
+  position = 0;
+  /** Those that the scripts left as comments would have set. */
   readonly writtenByComments = new Set<string>();
   readonly variables: Variables;
   private readonly values = new Map<string, unknown>();
   private readonly secrets = new Set<string>();
-  /** Those in use, and whether a request sends them. */
-  private readonly used = new Map<string, boolean>();
+  /** Those in use, each with the first request that sends it. */
+  private readonly used = new Map<string, number>();
   private readonly generators = new Set<string>();
   private expansions = 0;
 
@@ -52,7 +56,11 @@ export class Store {
 
   /** For a script that reads or sets a variable. */
   use(name: string): void {
-    if (!this.used.has(name)) this.used.set(name, false);
+    if (!this.used.has(name)) this.used.set(name, NEVER);
+  }
+
+  write(name: string): void {
+    this.written.set(name, Math.min(this.position, this.written.get(name) ?? NEVER));
   }
 
   /** Puts marks in place of each `{{name}}`. `label` names the header or the field that the text is the value of. */
@@ -68,7 +76,7 @@ export class Store {
       // Postman reads a value's own references each time that it is used.
       if (!this.written.has(name) && this.textOf(name).search(REFERENCE) >= 0 && !this.hasSecretText(name))
         return this.expand(this.textOf(name), secretLabel, this.follow(name, trail));
-      this.used.set(name, true);
+      this.used.set(name, Math.min(this.position, this.used.get(name) ?? NEVER));
       return this.variables.mark(this.written.has(name) ? `variable(vars, ${quoted(name)})` : memberOf(name));
     });
   }
@@ -95,8 +103,7 @@ export class Store {
       const value = literals.text(this.expand(text, '', [name]));
       derived.unshift(`${memberOf(name)} ??= ${value};`);
     }
-    for (const [name, isSent] of this.used)
-      entries.push(literals.property(name, this.variables.mark(this.firstValue(name, isSent))));
+    for (const [name] of this.used) entries.push(literals.property(name, this.variables.mark(this.firstValue(name))));
     const generators = [...this.generators].map((name) =>
       literals.property(name.slice(1), this.variables.mark(`() => ${DYNAMIC.get(name) ?? ANY_WORD}`)),
     );
@@ -107,16 +114,21 @@ export class Store {
   }
 
   get hasUndefined(): boolean {
-    return [...this.used].some(([name, isSent]) => isSent && !this.values.has(name) && !this.written.has(name));
+    return [...this.used].some(([name]) => this.needsFirstValue(name) && !this.values.has(name));
   }
 
   notes(): string[] {
     const unknown = [...this.generators].filter((name) => !DYNAMIC.has(name));
-    const stale = [...this.writtenByComments].filter((name) => this.used.get(name));
+    const stale = [...this.writtenByComments].filter((name) => (this.used.get(name) ?? NEVER) < NEVER);
     return [
       ...(unknown.length > 0 ? [`A random word stands in for ${listed(unknown)}.`] : []),
       ...(stale.length > 0 ? [`Requests use variables that those comments would have set: ${listed(stale, 10)}.`] : []),
     ];
+  }
+
+  /** Whether a request sends it before any script has set it. */
+  private needsFirstValue(name: string): boolean {
+    return this.used.get(name)! < (this.written.get(name) ?? NEVER);
   }
 
   private isSecret(name: string): boolean {
@@ -131,16 +143,19 @@ export class Store {
   }
 
   /** As code. A secret's value is never written, and the user must give what a request would otherwise lack. */
-  private firstValue(name: string, isSent: boolean): string {
+  private firstValue(name: string): string {
     const { variables } = this;
     const literals = new Literals(variables);
     const [isSecret, isWritten, text] = [this.isSecret(name), this.written.has(name), this.textOf(name)];
-    const isMissing =
-      isSent && (isSecret || !this.values.has(name) || (text === '' && this.writtenByComments.has(name)));
-    if (!isWritten && (isMissing || (isSecret && text !== '')))
+    const lacksValue = !this.values.has(name) || (text === '' && this.writtenByComments.has(name));
+    if (this.needsFirstValue(name) ? isSecret || lacksValue : isSecret && !isWritten && text !== '')
       return literals.text(variables.input(`postman ${name}`, name, `the variable {{${name}}}`));
     const given = `__ENV.${variables.constant(name)}`;
-    const hasValue = !isSecret && this.values.has(name) && text.search(REFERENCE) < 0 && (text !== '' || !isWritten);
+    const hasValue =
+      !isSecret &&
+      this.values.has(name) &&
+      text.search(REFERENCE) < 0 &&
+      (text !== '' || !isWritten || this.needsFirstValue(name));
     const value = this.values.get(name);
     return hasValue ? `${given} ?? ${literals.value(typeof value === 'object' || text === '' ? text : value)}` : given;
   }

@@ -35,6 +35,15 @@ const variablesSetBy = (node: Node): string[] =>
     return name?.type === 'Literal' ? [String(name.value)] : [];
   });
 
+function readsTests(program: Node): boolean {
+  const isResult = (node: Node): boolean => node.type === 'MemberExpression' && pathOf(node.object)?.join() === 'tests';
+  const nodes = allIn(program);
+  const set = nodes.filter(
+    (node) => node.type === 'AssignmentExpression' && node.operator === '=' && isResult(node.left),
+  );
+  return nodes.filter(isResult).length > set.length;
+}
+
 const returns = (node: Node): boolean => [...walk(node)].some(({ type }) => type === 'ReturnStatement');
 /** Whether a statement may decide what runs after it. */
 const jumps = (node: Node): boolean => [...walk(node)].some(({ type }) => /^(Return|Break|Continue)/.test(type));
@@ -48,7 +57,8 @@ function translateProgram(program: NodeOf<'Program'>, source: string, hasRespons
   const undeclared = [...new Set(assignedIn(program))].filter(
     (name) => !declared.has(name) && !RESPONSE_VALUES.has(name) && name !== 'tests',
   );
-  const names = new Set([...declared, ...undeclared]);
+  const keepsTests = hasResponse && !declared.has('tests') && readsTests(program);
+  const names = new Set([...declared, ...undeclared, ...(keepsTests ? ['tests'] : [])]);
   const lost = new Map<string, string>();
   for (;;) {
     const known = lost.size;
@@ -72,15 +82,21 @@ function translateProgram(program: NodeOf<'Program'>, source: string, hasRespons
       });
     };
     rewriter.printBlock = printBlock;
+    rewriter.keepsTests = keepsTests;
     const statements = printBlock(program.body, true);
-    for (const [node, cause] of dropped) for (const name of changedBy(node)) if (!lost.has(name)) lost.set(name, cause);
+    for (const [node, cause] of dropped)
+      for (const name of changedBy(node)) if (name !== 'tests' && !lost.has(name)) lost.set(name, cause);
     if (lost.size > known) continue;
 
     for (const effect of rewriter.effects) effect();
     for (const name of dropped.flatMap(([node]) => variablesSetBy(node))) store.writtenByComments.add(name);
     const kept = undeclared.filter((name) => !lost.has(name)).map(renamed);
     return {
-      statements: [...(kept.length > 0 ? [`let ${kept.join(', ')};`] : []), ...statements],
+      statements: [
+        ...(kept.length > 0 ? [`let ${kept.join(', ')};`] : []),
+        ...(keepsTests ? ['const tests = {};'] : []),
+        ...statements,
+      ],
       causes: dropped.map(([, cause]) => cause),
     };
   }

@@ -81,7 +81,7 @@ export class Addresses {
 
     const isBase = lead !== null && lead[1] === this.unknownBase;
     const rest = isBase ? whole.slice(lead[0].length) : whole;
-    const url = (isBase ? this.server() : '') + store.expand(rest).replaceAll(' ', '%20');
+    const url = (isBase ? this.server() : '') + store.expand(rest).replace(/[ "<>]/g, encodeURIComponent);
     const path = template.replace(AUTHORITY, '').replace(/\?.*/s, '').replace(REFERENCE, '{$1}');
     return {
       url,
