@@ -3,9 +3,11 @@ import { once } from 'node:events';
 import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'vitest';
+import { coordinate, startAgent } from '../support/agents.js';
 import { startNodeExporter } from '../support/back-ends.js';
 import { folderWith, loadwright, pass, run } from '../support/cli.js';
 import { PROTO_FILES, serveGrpc } from '../support/grpc-server.js';
+import { REDIS_SERVER, startRedis } from '../support/redis-server.js';
 import { closedUrl, serve, serveHttp2 } from '../support/servers.js';
 import { systemProgram } from '../support/system.js';
 
@@ -165,3 +167,25 @@ test.concurrent('gRPC calls, WebSocket handshakes and requests that are cut have
   for (const [index, outcome] of ['gRPC OK', 'HTTP 403', 'unanswered'].entries())
     expect(stdout).toMatch(new RegExp(`${outcome} +\\S+ +${ids[index]}`));
 });
+
+test.concurrent.skipIf(!REDIS_SERVER)(
+  'agents send their timings, traces and samples, and the coordinator reads the page',
+  async ({ expect }) => {
+    const [redis, server] = await Promise.all([
+      startRedis(),
+      serve((_, response) => response.setHeader('Server-Timing', 'db;dur=8').end('queue 7')),
+    ]);
+    startAgent(redis.url);
+    const script = `import { check, sleep } from 'k6';
+    import http from 'k6/http';
+    export default () => { check(http.get('${server.url}/a'), { never: false }); sleep(2); };`;
+    const args = [
+      ...observe('server-timing', 'traces', `prometheus=${server.url}/metrics#queue`),
+      '--summary-mode=full',
+    ];
+    const { metrics, stdout } = await coordinate(script, redis.url, 1, { args }).ended;
+    expect([metrics.http_req_server_timing.max, metrics.server_queue.max]).toEqual([8, 7]);
+    expect(stdout).toContain(server.requests.find(({ url }) => url === '/a').headers.traceparent.split('-')[1]);
+    expect(stdout).toMatch(/FAILED CHECKS\s+✗ never\s+GET \S+: 200\s+queue 7/);
+  },
+);
