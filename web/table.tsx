@@ -43,7 +43,53 @@ function sorted<Row>(rows: readonly Row[], { value }: Column<Row>, descending: b
   });
 }
 
+/** Lets a row open into charts. */
+interface Opening<Row> {
+  nameOf(row: Row): string;
+  isOpen(name: string): boolean;
+  toggle(name: string): void;
+  render(row: Row): ComponentChildren;
+}
+
+function TableRow<Row>({
+  row,
+  columns,
+  opening,
+}: {
+  row: Row;
+  columns: Column<Row>[];
+  opening: Opening<Row> | undefined;
+}) {
+  const name = opening?.nameOf(row) ?? '';
+  const isOpen = opening?.isOpen(name) ?? false;
+  return (
+    <>
+      <tr>
+        {columns.map(({ title, kind, value, cell = value }, at) => (
+          <td class={kind} data-title={title}>
+            {opening && at === 0 ? (
+              <button type="button" class="opener" aria-expanded={isOpen} onClick={() => opening.toggle(name)}>
+                {cell(row)}
+              </button>
+            ) : (
+              cell(row)
+            )}
+          </td>
+        ))}
+      </tr>
+      {isOpen && (
+        <tr class="opened">
+          <td colSpan={columns.length}>
+            <div class="grid">{opening!.render(row)}</div>
+          </td>
+        </tr>
+      )}
+    </>
+  );
+}
+
 interface TableProps<Row> {
+  opening?: Opening<Row>;
   columns: Column<Row>[];
   rows: readonly Row[];
   /** How many rows there were, if some have been left out. */
@@ -53,7 +99,7 @@ interface TableProps<Row> {
   fold?: number;
 }
 
-export function Table<Row>({ columns, rows, total = rows.length, sortBy = '', fold = 12 }: TableProps<Row>) {
+export function Table<Row>({ columns, rows, total = rows.length, sortBy = '', fold = 12, opening }: TableProps<Row>) {
   const [order, setOrder] = useState<Order>({ title: sortBy, descending: true });
   const [filter, setFilter] = useState('');
   const [unfolded, setUnfolded] = useState(false);
@@ -98,15 +144,11 @@ export function Table<Row>({ columns, rows, total = rows.length, sortBy = '', fo
             </tr>
           </thead>
           <tbody>
-            {(unfolded ? ordered : ordered.slice(0, fold)).map((row) => (
-              <tr>
-                {columns.map(({ title, kind, value, cell = value }) => (
-                  <td class={kind} data-title={title}>
-                    {cell(row)}
-                  </td>
-                ))}
-              </tr>
-            ))}
+            {ordered
+              .filter((row, at) => unfolded || at < fold || opening?.isOpen(opening.nameOf(row)))
+              .map((row) => (
+                <TableRow key={opening?.nameOf(row)} row={row} columns={columns} opening={opening} />
+              ))}
           </tbody>
         </table>
       </div>

@@ -1,18 +1,23 @@
 import { counted, percent, time } from '../../src/report/page/units.ts';
 import type { Distribution } from '../../src/report/page/view.ts';
 
-const MAX_TICKS = 6;
+/** On a phone, more labels would collide. */
+const MAX_TICKS = innerWidth < 560 ? 4 : 6;
+
+/** At most about `most` round values on a logarithmic scale. */
+export function roundValues(low: number, high: number, most: number): number[] {
+  const powers = Array.from({ length: 12 }, (_, index) => 10 ** (index - 2));
+  const choices = [[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 2, 3, 5], [1, 3], [1]].map((steps) =>
+    powers.flatMap((power) => steps.map((step) => step * power)).filter((value) => value >= low && value <= high),
+  );
+  return choices.find(({ length }) => length <= most) ?? choices.at(-1)!;
+}
 
 /** Round values on the logarithmic scale, and how far along it each lies. */
 function ticksOf(edges: readonly number[]): [value: number, share: number][] {
   // The first edge may have been moved down to take in zeros.
   const [low, high] = [edges[1]! ** 2 / edges[2]!, edges.at(-1)!];
-  const powers = Array.from({ length: 12 }, (_, index) => 10 ** (index - 2));
-  const choices = [[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 2, 3, 5], [1, 3], [1]].map((steps) =>
-    powers.flatMap((power) => steps.map((step) => step * power)).filter((value) => value >= low && value <= high),
-  );
-  const values = choices.find(({ length }) => length <= MAX_TICKS) ?? choices.at(-1)!;
-  return values.map((value) => [value, Math.log(value / low) / Math.log(high / low)]);
+  return roundValues(low, high, MAX_TICKS).map((value) => [value, Math.log(value / low) / Math.log(high / low)]);
 }
 
 export function DistributionChart({ distribution, subject }: { distribution: Distribution; subject: string }) {

@@ -1,75 +1,79 @@
+import { useMemo } from 'preact/hooks';
+import { errorLimits, latencyLimits } from '../../src/report/page/overview.ts';
+import type { Tags } from '../../src/report/page/plans.ts';
+import { trafficOverTime } from '../../src/report/page/traffic.ts';
 import { amount, counted, loadText, percent, perSecond, time } from '../../src/report/page/units.ts';
-import type { Finding, Latency, Point, RunView } from '../../src/report/page/view.ts';
-import { Chart, ELAPSED, WHOLE_STEPS } from '../charts/chart.tsx';
+import type { Finding, Point, RunView } from '../../src/report/page/view.ts';
+import { Chart, WHOLE_STEPS } from '../charts/chart.tsx';
 import { DistributionChart } from '../charts/distribution.tsx';
 import type { Line } from '../charts/plot.ts';
 import { capitalized, Empty, Section, shown } from '../parts.tsx';
+import { percentileLines } from './drill.tsx';
+import { useFocus } from './focus.ts';
+import { HeatMap } from './heat-map.tsx';
+import { TimeChart } from './plan-chart.tsx';
 
 type Props = { run: RunView };
 
 const MARKERS: Partial<Record<Finding['kind'], string>> = {
   saturation: 'throughput levels off',
   errors: 'errors begin',
+  slowdown: 'slowdown',
 };
 
-const percentileLines = (rows: Latency[]): Line[] =>
-  (['p50', 'p90', 'p95', 'p99'] as const).map((key) => ({
-    label: key,
-    colour: key,
-    values: rows.map((row) => row[key]),
-  }));
-
-const area = (points: Point[], key: keyof Point, label: string, colour: string): Line => ({
+const area = <Key extends keyof Point>(points: Pick<Point, Key>[], key: Key, label: string, colour: string): Line => ({
   label,
   colour,
   values: points.map((point) => point[key]),
   filled: true,
 });
 
-const timeAxis = ({ points, warmUp }: RunView) => ({
-  x: points.map(({ at }) => at),
-  xAxis: ELAPSED,
-  group: 'time',
-  warmUp,
-});
+const timesOf = (points: { at: number }[]): number[] => points.map(({ at }) => at);
 
 const Waiting = ({ run }: Props) => (
   <Empty>{run.status === 'running' ? 'Waiting for the first results.' : 'This run has no results over time.'}</Empty>
 );
 
 export function OverTime({ run }: Props) {
-  const { points, subject, findings } = run;
-  const markers = findings.flatMap(({ kind, at }) =>
+  const { tracks, scenario } = useFocus();
+  const { points, subject, latencyMetric } = useMemo(() => (scenario ? trafficOverTime(tracks) : run), [run, tracks]);
+  const markers = run.findings.flatMap(({ kind, at }) =>
     at !== undefined && MARKERS[kind] ? { at, label: MARKERS[kind] } : [],
   );
-  const shared = { ...timeAxis(run), markers };
+  const shared = { run, x: timesOf(points), markers };
+  const tags: Tags = scenario ? { scenario } : {};
   const rates = [area(points, 'rate', 'all', 'accent')];
   if (run.totals.failed > 0) rates.push(area(points, 'failedRate', 'failed', 'bad'));
   return (
-    <Section
-      id="timeline"
-      title="Over time"
-      note={points.length > 1 && <span class="wide">Drag to zoom in, double-click to zoom out</span>}
-    >
+    <Section id="timeline" title="Over time">
       {points.length === 0 ? (
         <Waiting run={run} />
       ) : (
         <div class="grid">
-          <Chart title={`${capitalized(subject)} a second`} {...shared} lines={rates} format={amount} />
-          <Chart
+          <TimeChart title={`${capitalized(subject)} a second`} {...shared} lines={rates} format={amount} />
+          <TimeChart
             title="Virtual users"
             {...shared}
-            lines={[area(points, 'vus', 'active', 'load')]}
+            x={timesOf(run.points)}
+            lines={[area(run.points, 'vus', scenario ? 'of all scenarios' : 'active', 'load')]}
             format={amount}
             leastTop={4}
           />
-          <Chart title="Latency" {...shared} lines={percentileLines(points)} format={time} />
-          <Chart
+          <TimeChart
+            title={subject === 'iterations' ? 'Iteration time' : 'Latency'}
+            {...shared}
+            lines={percentileLines(points)}
+            limits={latencyLimits(run.limits, latencyMetric, tags)}
+            format={time}
+          />
+          <TimeChart
             title="Errors"
             {...shared}
             lines={[area(points, 'errorShare', `share of ${subject}`, 'bad')]}
+            limits={errorLimits(run.limits, tracks, tags)}
             format={percent}
             leastTop={0.01}
+            mostTop={1}
           />
         </div>
       )}
@@ -79,6 +83,7 @@ export function OverTime({ run }: Props) {
 
 export function AgainstLoad({ run }: Props) {
   const { levels, loadUnit, subject } = run;
+  if (useFocus().isNarrow) return null;
   // In its first seconds, a ramp looks like a constant load.
   if (levels.length === 0 || (run.status === 'running' && run.points.length < 5 && levels.length === 1)) return null;
   const describe = (load: number): string => loadText(load, loadUnit);
@@ -109,16 +114,19 @@ export function AgainstLoad({ run }: Props) {
   );
 }
 
-export const Spread = ({ run: { distribution, subject, totals } }: Props) =>
-  distribution.counts.length === 0 ? null : (
-    <Section
-      id="distribution"
-      title="Latency distribution"
-      note={`${counted(totals.count ?? 0, subject)}, by time on a logarithmic scale`}
-    >
-      <DistributionChart distribution={distribution} subject={subject} />
+export function Spread({ run }: Props) {
+  const { distribution, subject, totals } = run;
+  const { tracks, isNarrow } = useFocus();
+  const traffic = useMemo(() => trafficOverTime(tracks), [tracks]);
+  if (distribution.counts.length === 0) return null;
+  const note = isNarrow ? '' : `${counted(totals.count ?? 0, subject)}, by time on a logarithmic scale`;
+  return (
+    <Section id="distribution" title="Latency distribution" note={note}>
+      <HeatMap run={run} traffic={traffic} />
+      {!isNarrow && <DistributionChart distribution={distribution} subject={subject} />}
     </Section>
   );
+}
 
 const HEALTH = [
   { key: 'cpu', title: 'CPU', label: 'of all cores', format: percent, leastTop: 0.95 },
@@ -140,7 +148,7 @@ export function Health({ run }: Props) {
       ) : (
         <div class="grid thirds">
           {measured.map(({ key, label, ...chart }) => (
-            <Chart key={key} {...chart} {...timeAxis(run)} lines={[area(points, key, label, 'load')]} />
+            <TimeChart key={key} {...chart} run={run} x={timesOf(points)} lines={[area(points, key, label, 'load')]} />
           ))}
         </div>
       )}

@@ -2,6 +2,8 @@ import { count, percent, perSecond, time } from '../../src/report/page/units.ts'
 import type { CheckRow, EndpointRow, MetricRow, RunView } from '../../src/report/page/view.ts';
 import { Empty, Endpoint, Mark, Section } from '../parts.tsx';
 import { type Column, fault, figure, Table } from '../table.tsx';
+import { CheckCharts, TrafficCharts } from './drill.tsx';
+import { useFocus, useOpening } from './focus.ts';
 
 type Props = { run: RunView };
 
@@ -19,15 +21,25 @@ const ENDPOINT_COLUMNS: Column<EndpointRow>[] = [
   figure('Max', (row) => row.max, time),
 ];
 
-export const Endpoints = ({ run: { endpoints } }: Props) => (
-  <Section id="endpoints" title="Endpoints">
-    {endpoints.total === 0 ? (
-      <Empty>No HTTP requests.</Empty>
-    ) : (
-      <Table columns={ENDPOINT_COLUMNS} {...endpoints} sortBy="p95" />
-    )}
-  </Section>
-);
+const NOTHING_HERE = <Empty>None in this part of the run.</Empty>;
+
+export function Endpoints({ run }: Props) {
+  const { endpoints, subject } = run;
+  const { isNarrow } = useFocus();
+  const opening = {
+    ...useOpening('endpoints'),
+    nameOf: ({ method, name }: EndpointRow) => `${method} ${name}`.trim(),
+    render: ({ method, name }: EndpointRow) => <TrafficCharts run={run} tags={{ method, name }} />,
+  };
+  // Another protocol has a section of its own.
+  if (endpoints.total === 0 && subject !== 'requests' && subject !== 'iterations') return null;
+  return (
+    <Section id="endpoints" title="Endpoints" note={endpoints.total > 0 && 'Open one to see it over time'}>
+      {endpoints.total > 0 && <Table columns={ENDPOINT_COLUMNS} {...endpoints} sortBy="p95" opening={opening} />}
+      {endpoints.total === 0 && (isNarrow ? NOTHING_HERE : <Empty>No HTTP requests.</Empty>)}
+    </Section>
+  );
+}
 
 const CHECK_COLUMNS: Column<CheckRow>[] = [
   {
@@ -49,17 +61,28 @@ const CHECK_COLUMNS: Column<CheckRow>[] = [
   figure('Pass rate', (row) => row.passes / (row.passes + row.fails), percent),
 ];
 
-export const Checks = ({ run: { checks, status } }: Props) => (
-  <Section id="checks" title="Checks">
-    {checks.total === 0 ? (
-      <Empty>
-        No checks{status === 'running' ? ' so far' : ''}. They come from <code>check()</code> in the script.
-      </Empty>
-    ) : (
-      <Table columns={CHECK_COLUMNS} {...checks} sortBy="Failed" />
-    )}
-  </Section>
-);
+export function Checks({ run }: Props) {
+  const { checks, status, totalsOnly } = run;
+  const { isNarrow } = useFocus();
+  const opening = {
+    ...useOpening('checks'),
+    nameOf: ({ group, name }: CheckRow) => (group === '' ? name : `${group} › ${name}`),
+    render: ({ group, name }: CheckRow) => <CheckCharts run={run} tags={{ group, check: name }} />,
+  };
+  const none = (
+    <Empty>
+      No checks{status === 'running' ? ' so far' : ''}. They come from <code>check()</code> in the script.
+    </Empty>
+  );
+  return (
+    <Section id="checks" title="Checks">
+      {checks.total > 0 && (
+        <Table columns={CHECK_COLUMNS} {...checks} sortBy="Failed" {...(!totalsOnly && { opening })} />
+      )}
+      {checks.total === 0 && (isNarrow ? NOTHING_HERE : none)}
+    </Section>
+  );
+}
 
 const METRIC_COLUMNS: Column<MetricRow>[] = [
   { title: 'Metric', value: ({ name }) => name },

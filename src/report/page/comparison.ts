@@ -2,7 +2,8 @@ import { type Change, compareRuns } from '../../results/compare/compare.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { figureName, verdictSentence } from '../comparison.ts';
 import type { ChangeRow, ComparisonView } from './pages.ts';
-import { label, valueText } from './rows.ts';
+import { label } from './rows.ts';
+import { valueText } from './units.ts';
 
 const ORDER = ['regressed', 'improved', 'inconclusive', 'unchanged', null];
 

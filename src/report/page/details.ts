@@ -8,13 +8,10 @@ import { bucketSpread } from '../../results/details/cell.ts';
 import { foldedName, MAX_URLS } from '../../results/details/track-table.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { PHASES } from '../../results/series-table.ts';
-import { type Keyed, type Source, selector } from './figures.ts';
+import { type Keyed, type Source, selectedBy, selector } from './figures.ts';
 import type { Tags } from './plans.ts';
 import { label } from './rows.ts';
 import type { DetailsView } from './view.ts';
-
-/** The tags of the series that a sub-metric with thresholds selects. Their own may be folded or cut short on a page. */
-export const selectedBy = (subMetric: string): Tags => ({ [label(subMetric)]: 'true' });
 
 export const shownTag = (key: string, value: string): string =>
   label(key === 'group' ? value.replace(/^::/, '').replaceAll('::', ' › ') : value);
@@ -41,7 +38,7 @@ function tagShower({ totals, header }: RunRecord): (series: SeriesKey) => Tags {
     const selecting = subMetrics.filter(
       (each) => each.metric === metric.name && each.tags.length > 0 && matches(each, tags),
     );
-    return Object.assign(shown, ...selecting.map(({ name }) => selectedBy(name)));
+    return Object.assign(shown, ...selecting.map(({ name }) => selectedBy(label(name))));
   };
 }
 
@@ -54,7 +51,7 @@ export function detailsView(record: RunRecord, origin: number): DetailsView {
   const placeOf = (text: string): number => texts.get(text) ?? texts.set(text, texts.size).size - 1;
   const lasting = slices.filter(({ from, to }) => to > from);
   return {
-    metrics: metrics.map(({ name, type }) => ({ name, type })),
+    metrics: metrics.map(({ name, type, contains }) => ({ name, type, contains })),
     tracks: tracks.map((track) => [
       metrics.findIndex(({ name, type }) => name === track.metric.name && type === track.metric.type),
       ...Object.entries(tagsOf(track)).flat().map(placeOf),

@@ -3,8 +3,8 @@ import { factsOf, metricFor } from '../../metrics/catalog.ts';
 import { isFailureMetric, trafficOf } from '../../metrics/traffic.ts';
 import type { ExportedSummary } from '../../results/import/k6-summary.ts';
 import { subjectOf } from './over-time.ts';
-import { capped, cappedChecks, label, MAX_ITEMS, valueText } from './rows.ts';
-import { count } from './units.ts';
+import { capped, cappedChecks, label, MAX_ITEMS } from './rows.ts';
+import { count, valueText } from './units.ts';
 import type { RunView } from './view.ts';
 
 const NONE = { rows: [], total: 0 };

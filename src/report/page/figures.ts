@@ -91,3 +91,14 @@ export const alike = <Each extends Figure>(
   all: readonly Each[],
   { metric, stat, tags }: Omit<Figure, 'label'>,
 ): Each[] => all.filter((each) => each.metric === metric && each.stat === stat && textOf(each.tags) === textOf(tags));
+
+/** For a statistic as thresholds and summaries name it. */
+export function statFor(type: MetricType, statistic: string): Stat {
+  if (type === 'rate') return 'avg';
+  if (type === 'counter') return statistic === 'count' ? 'sum' : 'rate';
+  const percent = statistic === 'med' ? '50' : /^p\((.*)\)$/.exec(statistic)?.[1];
+  return percent ? `p${Number(percent)}` : statistic === 'value' ? 'last' : (statistic as Stat);
+}
+
+/** The tags of the series that a sub-metric with thresholds selects. Their own may be folded or cut short on a page. */
+export const selectedBy = (subMetric: string): Tags => ({ [subMetric]: 'true' });

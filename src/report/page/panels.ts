@@ -21,7 +21,7 @@ export function panelsOf(record: RunRecord, plans: readonly PanelPlan[]): Panel[
   const charts = (all: readonly ChartPlan[] = []): ChartPlan[] =>
     all.map((chart) => ({ ...chart, lines: figures(chart.lines) })).filter(({ lines }) => lines.length > 0);
 
-  return plans.flatMap(({ id, title, note = '', ...plan }): Panel[] => {
+  return plans.flatMap(({ id, title, note = '', names = {}, ...plan }): Panel[] => {
     const tiles = figures(plan.tiles);
     const planned = (plan.tables ?? []).map((each) => ({
       ...each,
@@ -31,7 +31,7 @@ export function panelsOf(record: RunRecord, plans: readonly PanelPlan[]): Panel[
     const values = valuesOf(source, { tiles, tables: planned });
     const tables = planned.filter((_, index) => values.tables[index]!.total > 0);
     values.tables = values.tables.filter(({ total }) => total > 0);
-    const panel = { id, title, note, tiles, charts: charts(plan.charts), tables, values };
+    const panel = { id, title, note, names, tiles, charts: charts(plan.charts), tables, values };
     return tiles.length + panel.charts.length + tables.length > 0 ? [panel] : [];
   });
 }

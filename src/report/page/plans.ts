@@ -55,6 +55,8 @@ export interface PanelPlan {
   id: string;
   title: string;
   note?: string;
+  /** By tag, what to show for values that say little, such as a status code. */
+  names?: Record<string, Record<string, string>>;
   tiles?: Figure[];
   charts?: ChartPlan[];
   tables?: TablePlan[];

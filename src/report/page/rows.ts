@@ -1,13 +1,13 @@
 import type { EndpointResult } from '../../metrics/breakdown.ts';
-import type { MetricDefinition } from '../../metrics/definitions.ts';
 import type { FailedExchange } from '../../metrics/failed-exchange.ts';
 import { statistic } from '../../metrics/statistics.ts';
 import { endpointPattern } from '../../metrics/tag-set.ts';
-import { formatBytes, shorten } from '../../render/format.ts';
+import { shorten } from '../../render/format.ts';
 import { type GroupNode, groupTree, type Summary } from '../../results/summary.ts';
 import { ENDPOINT_ROWS, failureKinds } from '../endpoints.ts';
 import { latencyOf } from './stretch.ts';
-import { amount, count, percent, time } from './units.ts';
+import { outcomeOf } from './traffic.ts';
+import { count, valueText } from './units.ts';
 import type { Capped, CheckRow, FailureRow, Message, RunView, Sample } from './view.ts';
 
 // With these limits and the timeline's, a report stays under 5 MB whatever the run.
@@ -28,13 +28,6 @@ export const capped = <Item, Row>(items: readonly Item[], most: number, toRow: (
   rows: items.slice(0, most).map(toRow),
   total: items.length,
 });
-
-export function valueText({ type, contains }: MetricDefinition, name: string, value: number): string {
-  if (type === 'rate') return percent(value);
-  if (type === 'trend' && name === 'count') return count(value);
-  const text = { time, data: formatBytes, default: amount }[contains](value);
-  return name === 'rate' ? `${text}/s` : text;
-}
 
 export function thresholdRows({ results, duration, strict }: Summary): RunView['thresholds'] {
   const all = results
@@ -123,7 +116,7 @@ export function failureRows(
     return {
       method: shorten(method, 20),
       name: label(name),
-      outcome: label(error ?? (status === '' ? 'Failed' : `HTTP ${status}`)),
+      outcome: label(outcomeOf({ status, error })),
       count,
       sample: sample === undefined ? null : sampleOf(sample, origin),
     };

@@ -1,6 +1,7 @@
 import { sumOf } from '../../base/lists.ts';
 import { Sketch } from '../../results/sketch.ts';
-import type { Latency } from './view.ts';
+
+export { latencyOf } from './latency.ts';
 
 /** What happened in a part of the load. Times are milliseconds after its start. */
 export interface Stretch {
@@ -54,9 +55,4 @@ export function byLoad(stretches: readonly Stretch[], most: number): Stretch[][]
   const bands: Stretch[][] = Array.from({ length: most }, () => []);
   for (const stretch of loaded) bands[Math.max(0, Math.round((stretch.load! / top) * most) - 1)]!.push(stretch);
   return bands.filter((band) => band.length > 0);
-}
-
-export function latencyOf(durations: Pick<Sketch, 'count' | 'percentile'>): Latency {
-  const at = (percent: number): number | null => (durations.count === 0 ? null : durations.percentile(percent));
-  return { p50: at(50), p90: at(90), p95: at(95), p99: at(99) };
 }

@@ -1,4 +1,6 @@
 // Figures as the pages write them: three significant digits, and a space that does not break before the unit.
+import type { MetricFacts } from '../../metrics/catalog.ts';
+import { formatBytes } from '../../render/format.ts';
 
 const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
 const ROUNDED = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 });
@@ -43,3 +45,15 @@ export const counted = (value: number, plural: string): string =>
 /** A load is a mean over some time, but half a VU means nothing to a reader. */
 export const loadText = (load: number, unit: string): string =>
   unit === 'VUs' ? counted(load, unit) : `${amount(load)} ${unit}`;
+
+/** The value of one statistic, in the unit of its metric. */
+export function valueText(
+  { type, contains }: Pick<MetricFacts, 'type' | 'contains'>,
+  name: string,
+  value: number,
+): string {
+  if (type === 'rate') return percent(value);
+  if (type === 'trend' && name === 'count') return count(value);
+  const text = { time, data: formatBytes, default: amount }[contains](value);
+  return name === 'rate' ? `${text}/s` : text;
+}

@@ -1,5 +1,6 @@
 // What the pages are given. It is plain JSON, and this file uses nothing of Node's, because the browser's code reads it too.
 // Times are milliseconds, rates are per second, shares run from 0 to 1, and null means that nothing was measured.
+import type { MetricFacts } from '../../metrics/catalog.ts';
 import type { Limit, Panel } from './plans.ts';
 
 /** `imported` is a run from a file that shows no failure, but does not say how the run ended either. */
@@ -33,7 +34,17 @@ export interface Level extends Latency {
 }
 
 export interface Finding {
-  kind: 'saturation' | 'errors' | 'drift' | 'tail' | 'dropped' | 'generator' | 'server-time' | 'server-cpu' | 'gaps';
+  kind:
+    | 'saturation'
+    | 'errors'
+    | 'slowdown'
+    | 'drift'
+    | 'tail'
+    | 'dropped'
+    | 'generator'
+    | 'server-time'
+    | 'server-cpu'
+    | 'gaps';
   title: string;
   detail: string;
   /** The moment to mark on the charts. */
@@ -145,7 +156,7 @@ export interface TimeSpan {
 
 /** Each series over time, packed. `Tracks` reads it. */
 export interface DetailsView {
-  metrics: { name: string; type: 'counter' | 'gauge' | 'rate' | 'trend' }[];
+  metrics: ({ name: string } & Pick<MetricFacts, 'type' | 'contains'>)[];
   texts: string[];
   /** Each one's place in `metrics`, then the places in `texts` of each tag's name and value. */
   tracks: number[][];

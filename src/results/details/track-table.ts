@@ -12,7 +12,7 @@ const FEW_VALUES = ['scenario', 'expected_response'];
 
 /** A URL without its ids and its query. A name that the script gave stays. */
 export const foldedName = (name: string): string =>
-  /^https?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name;
+  /^(http|ws)s?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name;
 
 const textOf = ({ metric, tags }: SeriesKey): string =>
   JSON.stringify([metric.name, metric.type, Object.entries(tags).sort()]);

@@ -1,20 +1,16 @@
-import { METRICS } from '../../../metrics/catalog.ts';
-import { REQUEST_METRICS } from '../../../metrics/traffic.ts';
+import { protocolLabel, REQUEST_METRICS } from '../../../metrics/traffic.ts';
 import type { RunRecord } from '../../../results/record.ts';
 import { linesFor } from '../overview.ts';
 import type { ChartPlan, Figure, PanelPlan, Stat, TablePlan } from '../plans.ts';
 
 const figure = (label: string, metric: string, stat: Stat, fault = false): Figure => ({ label, metric, stat, fault });
 
-const NAMES: Record<string, string> = { http: 'HTTP', grpc: 'gRPC', websocket: 'WebSocket', browser: 'Browser' };
-
 /** With several protocols in a run, each has columns of its own. */
 function requestColumns(has: (metric: string) => boolean): Figure[] {
   const spoken = REQUEST_METRICS.filter(({ latency, failure }) => has(latency) || has(failure));
-  return spoken.flatMap(({ noun, latency, failure }) => {
-    const { category } = METRICS[latency];
+  return spoken.flatMap(({ name: category, noun, latency, failure }) => {
     const named = (text: string): string =>
-      spoken.length > 1 ? `${NAMES[category] ?? category} ${text}` : text[0]!.toUpperCase() + text.slice(1);
+      spoken.length > 1 ? `${protocolLabel(category)} ${text}` : text[0]!.toUpperCase() + text.slice(1);
     return [
       // A connection that fails has no time, and a script can turn the judging of HTTP statuses off.
       figure(named(noun), category === 'http' || !has(failure) ? latency : failure, 'count'),

@@ -1,18 +1,10 @@
 import { groupBy } from '../../../base/lists.ts';
-import type { MetricType } from '../../../metrics/catalog.ts';
 import { readThresholds } from '../../../options/thresholds.ts';
 import type { RunRecord } from '../../../results/record.ts';
-import { selectedBy, shownTag } from '../details.ts';
-import { alike } from '../figures.ts';
-import type { ChartPlan, Limit, PanelPlan, Stat } from '../plans.ts';
+import { shownTag } from '../details.ts';
+import { alike, selectedBy, statFor } from '../figures.ts';
+import type { ChartPlan, Limit, PanelPlan } from '../plans.ts';
 import { label, MAX_ITEMS } from '../rows.ts';
-
-function statFor(type: MetricType, statistic: string): Stat {
-  if (type === 'rate') return 'avg';
-  if (type === 'counter') return statistic === 'count' ? 'sum' : 'rate';
-  const percent = statistic === 'med' ? '50' : /^p\((.*)\)$/.exec(statistic)?.[1];
-  return percent ? `p${Number(percent)}` : statistic === 'value' ? 'last' : (statistic as Stat);
-}
 
 function judged({ header, metrics }: RunRecord): { name: string; statistic: string; limit: Limit }[] {
   const all = readThresholds(header.thresholds, 'thresholds').flatMap(({ key, selector, thresholds }) => {
@@ -46,7 +38,7 @@ export function thresholdPanel(
   // A count has a scale of its own.
   const charts = groupBy(left, ({ name, limit }) => `${isTotal(limit)} ${name}`).map((own): ChartPlan => {
     const { name, limit: first } = own[0]!;
-    const tags = Object.keys(first.tags!).length > 0 ? selectedBy(name) : {};
+    const tags = Object.keys(first.tags!).length > 0 ? selectedBy(label(name)) : {};
     return {
       title: label(name),
       lines: groupBy(own, ({ limit }) => limit.stat).map(([each]) => ({
