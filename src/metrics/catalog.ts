@@ -96,6 +96,8 @@ export const METRICS = {
   loadwright_timed_out: time('execution', { isDetail: true }),
   checks: metric('checks', 'rate', 'default', { better: 'higher' }),
   group_duration: time('execution', { isDetail: true }),
+  // A group's duration without the time that it spent in `sleep`.
+  loadwright_group_active: time('execution', { isDetail: true }),
   data_sent: counter('network', 'data'),
   data_received: counter('network', 'data'),
 

@@ -139,13 +139,14 @@ export function group(name: unknown, body: unknown): unknown {
 function* runGroup(vu: VU, name: string, body: () => unknown): Steps {
   const outer = vu.group;
   vu.setGroup(`${outer}::${name}`);
-  const start = now();
+  const [start, sleptBefore] = [now(), vu.slept];
   try {
     return yield body();
   } finally {
     vu.assertMayAct();
     const end = now();
     vu.record(builtIn.group_duration, vu.tags, elapsed(start, end), end);
+    vu.record(builtIn.loadwright_group_active, vu.tags, Math.max(0, elapsed(start + vu.slept - sleptBefore, end)), end);
     vu.setGroup(outer);
   }
 }

@@ -57,8 +57,13 @@ export const timers = {
 /** Blocks a VU for a while. */
 export class Sleep extends Alarm implements Cancellable {
   constructor(vu: VU, ms: number) {
-    super(() => vu.wake(undefined, false));
-    this.set(now() + ms);
+    const start = now();
+    super(() => {
+      // Timers run late, and that is no part of a group's own time.
+      if (vu.group !== '') vu.slept += now() - start;
+      vu.wake(undefined, false);
+    });
+    this.set(start + ms);
   }
 
   cancel(): void {

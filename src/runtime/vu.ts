@@ -49,6 +49,8 @@ export class VU extends Strand {
   // Made on first use.
   timers: Map<number, Timer> | null = null;
   random: (() => number) | null = null;
+  /** Milliseconds of `sleep` inside groups, since the VU began. */
+  slept = 0;
   /** Undefined is the default; null turns the judging of statuses off. */
   responseCallback: object | null | undefined;
   modules: Record<string, object> | null = null;
