@@ -80,7 +80,7 @@ function reportOf(ended: Ended, title: string, comparison: Comparison | undefine
   }
   const verdict = verdictOfChild(ended, record);
   const compared = comparison ? `\n${documentMarkdown(comparisonSections(comparison, accepts))}` : '';
-  return { markdown: summaryMarkdown(record.summary(), title, verdict) + compared, verdict };
+  return { markdown: summaryMarkdown(record.summary(true), title, verdict) + compared, verdict };
 }
 
 /** A comment that cannot be posted, as on a pull request from a fork, does not change the test's verdict. */

@@ -89,7 +89,8 @@ export class TestRun {
     checkWarmUp(resolved, this.plan);
     this.control = new RunControl(this.plan, options.paused);
     this.sharedCounters = new SharedCounters(this.plan);
-    this.results = new Results(metrics, options.thresholds, options.summaryMode === 'full');
+    const showsScopes = options.summaryMode === 'full' || options.out.some((output) => /^markdown\b/.test(output));
+    this.results = new Results(metrics, options.thresholds, showsScopes);
     this.notes = new NoteKeeper(this.results, options);
   }
 

@@ -21,6 +21,14 @@ export class Aggregate {
     this.histogram = histogram;
   }
 
+  /** The samples of all the parts, which stay as they are. A single part is returned itself. */
+  static join(parts: readonly Aggregate[]): Aggregate | undefined {
+    if (parts.length <= 1) return parts[0];
+    const total = new Aggregate(parts[0]!.type);
+    for (const part of parts) total.merge(part);
+    return total;
+  }
+
   /** An empty one that takes over this one's buckets, if it has any. This one is then of no more use. */
   recycled(): Aggregate | undefined {
     return this.histogram?.recycle() ? new Aggregate(this.type, this.histogram) : undefined;

@@ -3,14 +3,12 @@ import { maskUrls } from '../base/redaction.ts';
 import { sum } from '../base/statistics/moments.ts';
 import { Aggregate } from '../metrics/aggregate.ts';
 import type { Breakdown, EndpointResult, FailedRequests } from '../metrics/breakdown.ts';
-import { endpointPattern } from '../metrics/tag-set.ts';
+import { foldedName, MAX_URLS } from '../results/details/track-table.ts';
+
+export { foldedName };
 
 /** How many endpoints a summary lists. A page tells as many apart as the full one. */
-export const ENDPOINT_ROWS = { compact: 15, full: 50 };
-
-/** A URL without its ids and its query. A name that the script gave stays. */
-export const foldedName = (name: string): string =>
-  /^(http|ws)s?:\/\//.test(name) && !/[$]\{\}/.test(name) ? endpointPattern(name) : name;
+export const ENDPOINT_ROWS = { compact: 15, full: MAX_URLS };
 
 /** With more endpoints than `most`, URLs that differ only in ids or in the query are shown as one. None shows a credential. */
 export const namer = ({ endpoints }: Breakdown, most: number): ((name: string) => string) =>

@@ -11,6 +11,7 @@ import { furtherDoubts, type RunVerdict, verdictWords } from '../results/verdict
 import { metricRow } from './metric-rows.ts';
 import { observedTables } from './observed-tables.ts';
 import { protocolTables } from './protocol-tables.ts';
+import { scopeCells } from './scope-tables.ts';
 import { endpointCells, errorCounts } from './tables.ts';
 
 /** These keep a summary well under the 1 MiB that GitHub takes from a step. */
@@ -117,6 +118,14 @@ export function resultsMarkdown(summary: Summary): string {
         title,
         table.heading,
         table.rows.map((row) => row.map((cell, column) => observedCell(textOf(cell), column, table))),
+      ),
+    ),
+    ...scopeCells(summary).flatMap(({ title, heading, rows }) =>
+      section(
+        title,
+        heading,
+        rows.map(([name, ...cells]) => [words(name!), ...cells]),
+        1,
       ),
     ),
     ...section(

@@ -1,5 +1,6 @@
 // What is drawn on a chart besides its lines.
 import type uPlot from 'uplot';
+import type { Limit } from '../../src/report/page/plans.ts';
 import { cssValue } from '../theme.ts';
 
 /** Draws within the plot's area. */
@@ -62,16 +63,22 @@ export function drawMarkers(plot: uPlot, markers: readonly { at: number; label: 
   });
 }
 
+export type Level = Pick<Limit, 'value' | 'label' | 'from' | 'until'>;
+
 /** A limit above the scale has only its label, at the top. */
-export function drawLimits(plot: uPlot, limits: readonly { value: number; label: string }[] = []): void {
+export function drawLimits(plot: uPlot, limits: readonly Level[] = []): void {
   const { ctx, bbox } = plot;
   dashed(plot, 'bad', (scale) => {
     let [left, before] = [0, Number.NEGATIVE_INFINITY];
-    for (const { value, label } of limits.toSorted((a, b) => b.value - a.value)) {
+    for (const { value, label, from = 0, until = Number.MAX_SAFE_INTEGER } of limits.toSorted(
+      (a, b) => b.value - a.value,
+    )) {
       const y = Math.round(plot.valToPos(value, 'y', true));
       const isAbove = y < bbox.top - 1;
-      if (!isAbove) stroke(plot, bbox.left, y, bbox.left + bbox.width, y);
-      const [text, top] = [isAbove ? `↑ ${label}` : label, Math.max(bbox.top + 2 * scale, y - 14 * scale)];
+      const xOf = (at: number): number =>
+        Math.min(bbox.left + bbox.width, Math.max(bbox.left, plot.valToPos(at, 'x', true)));
+      if (!isAbove) stroke(plot, xOf(from), y, xOf(until), y);
+      const [text, top] = [isAbove ? `↑ ${label}` : label, y - 14 * scale < bbox.top ? Math.max(bbox.top, y) + 4 * scale : y - 14 * scale];
       // Labels that are close go side by side.
       if (top - before >= 13 * scale) left = bbox.left + 4 * scale;
       const { width } = ctx.measureText(text);

@@ -2,7 +2,7 @@ import uPlot from 'uplot';
 import type { Format } from '../parts.tsx';
 import { cssValue } from '../theme.ts';
 import { roundValues } from './distribution.tsx';
-import { clipped, drawLimits, drawMarkers, shadeWarmUp } from './overlays.ts';
+import { clipped, drawLimits, drawMarkers, type Level, shadeWarmUp } from './overlays.ts';
 
 export interface Line {
   label: string;
@@ -36,7 +36,7 @@ export interface ChartSpec {
   /** A logarithmic scale with these ends. */
   logScale?: Range;
   /** Thresholds, as level lines. */
-  limits?: { value: number; label: string }[];
+  limits?: Level[];
   /** Draws under the lines. */
   paint?(plot: uPlot): void;
   /** The part of the x axis to show. With it, dragging does not zoom but calls `onRange`. */

@@ -11,7 +11,7 @@ import { capitalized, Empty, Section, shown } from '../parts.tsx';
 import { percentileLines } from './drill.tsx';
 import { useFocus } from './focus.ts';
 import { HeatMap } from './heat-map.tsx';
-import { TimeChart } from './plan-chart.tsx';
+import { TimeChart, timeTitle } from './plan-chart.tsx';
 
 type Props = { run: RunView };
 
@@ -19,6 +19,7 @@ const MARKERS: Partial<Record<Finding['kind'], string>> = {
   saturation: 'throughput levels off',
   errors: 'errors begin',
   slowdown: 'slowdown',
+  'server-cpu': 'server CPU full',
 };
 
 const area = <Key extends keyof Point>(points: Pick<Point, Key>[], key: Key, label: string, colour: string): Line => ({
@@ -60,7 +61,7 @@ export function OverTime({ run }: Props) {
             leastTop={4}
           />
           <TimeChart
-            title={subject === 'iterations' ? 'Iteration time' : 'Latency'}
+            title={timeTitle(latencyMetric)}
             {...shared}
             lines={percentileLines(points)}
             limits={latencyLimits(run.limits, latencyMetric, tags)}
@@ -99,7 +100,12 @@ export function AgainstLoad({ run }: Props) {
     <Section id="load" title="Against load" note={levels.length > 1 && `Load is in ${loadUnit}`}>
       {levels.length > 1 ? (
         <div class="grid">
-          <Chart title="Latency against load" {...shared} lines={percentileLines(levels)} format={time} />
+          <Chart
+            title={`${timeTitle(run.latencyMetric)} against load`}
+            {...shared}
+            lines={percentileLines(levels)}
+            format={time}
+          />
           {loadUnit !== `${subject}/s` && (
             <Chart title="Throughput against load" {...shared} lines={[succeeded]} format={perSecond} />
           )}
@@ -121,7 +127,7 @@ export function Spread({ run }: Props) {
   if (distribution.counts.length === 0) return null;
   const note = isNarrow ? '' : `${counted(totals.count ?? 0, subject)}, by time on a logarithmic scale`;
   return (
-    <Section id="distribution" title="Latency distribution" note={note}>
+    <Section id="distribution" title={`${timeTitle(run.latencyMetric)} distribution`} note={note}>
       <HeatMap run={run} traffic={traffic} />
       {!isNarrow && <DistributionChart distribution={distribution} subject={subject} />}
     </Section>

@@ -11,7 +11,7 @@ import type { Line } from '../charts/plot.ts';
 import { capitalized } from '../parts.tsx';
 import { useFocus } from './focus.ts';
 import { HeatMap } from './heat-map.tsx';
-import { PALETTE, PlanChart, TimeChart } from './plan-chart.tsx';
+import { PALETTE, PlanChart, TimeChart, timeTitle } from './plan-chart.tsx';
 
 type Props = { run: RunView; tags: Tags };
 
@@ -72,7 +72,7 @@ export function TrafficCharts({ run, tags }: Props) {
       />
       <TimeChart
         run={run}
-        title="Latency"
+        title={timeTitle(latencyMetric)}
         lines={percentileLines(points)}
         limits={selectors.flatMap((each) => latencyLimits(run.limits, latencyMetric, each))}
         format={time}

@@ -24,6 +24,11 @@ export function FocusBar({ run, scenarios }: { run: RunView; scenarios: string[]
   const { scenario, stretch, tracks, isNarrow, choose } = useFocus();
   if (tracks.spans.length < 2) return null;
   const [from, to] = stretch ?? [0, tracks.spans.at(-1)!.to];
+  const unchanged = [
+    run.details.isPartial && 'all tables but the endpoints and the metrics, which an earlier release did not store over time',
+    run.scriptErrors.total > 0 && 'script errors',
+    run.traces.length > 0 && 'traces',
+  ].filter(Boolean);
   const field = (label: string, value: number, change: (moment: number) => [number, number]) => (
     <label>
       {label}
@@ -62,6 +67,7 @@ export function FocusBar({ run, scenarios }: { run: RunView; scenarios: string[]
           Show the whole run
         </button>
       )}
+      {isNarrow && unchanged.length > 0 && <footer>Still of the whole run: {unchanged.join(', ')}.</footer>}
     </div>
   );
 }

@@ -56,11 +56,19 @@ function metricsIn({ metrics, details }: RunView, tracks: Tracks): MetricRow[] {
   });
 }
 
-export const focusedRun = (run: RunView, tracks: Tracks): RunView => ({
-  ...run,
-  endpoints: all(endpointsIn(tracks)),
-  checks: all(checksIn(tracks)),
-  failures: failuresIn(run, tracks),
-  metrics: all(metricsIn(run, tracks)),
-  panels: run.panels.map((panel) => ({ ...panel, values: valuesOf(tracks, panel) })),
-});
+export function focusedRun(run: RunView, tracks: Tracks): RunView {
+  const focused = { ...run, endpoints: all(endpointsIn(tracks)), metrics: all(metricsIn(run, tracks)) };
+  if (run.details.isPartial) return focused;
+  const checks = checksIn(tracks);
+  const checkSamples = run.checkSamples.flatMap((row) => {
+    const fails = checks.find(({ group, name }) => group === row.group && name === row.name)?.fails;
+    return fails ? { ...row, fails } : [];
+  });
+  return {
+    ...focused,
+    checks: all(checks),
+    checkSamples,
+    failures: failuresIn(run, tracks),
+    panels: run.panels.map((panel) => ({ ...panel, values: valuesOf(tracks, panel) })),
+  };
+}

@@ -6,7 +6,7 @@ import type { RunView, TimeSpan } from '../../src/report/page/view.ts';
 import type { Range } from '../charts/plot.ts';
 import { cssValue } from '../theme.ts';
 import { useFocus } from './focus.ts';
-import { TimeChart } from './plan-chart.tsx';
+import { TimeChart, timeTitle } from './plan-chart.tsx';
 
 const MAX_ROWS = 32;
 /** A logarithmic scale has no zero, which is the duration of a request that was never sent. */
@@ -64,7 +64,7 @@ export function HeatMap({ run, traffic }: { run: RunView; traffic: TrafficOverTi
   return (
     <TimeChart
       run={run}
-      title="Latency heat map"
+      title={`${timeTitle(traffic.latencyMetric)} heat map`}
       note={`a stronger colour is more ${traffic.subject}`}
       lines={[{ label: 'p50', colour: 'p50', values: traffic.points.map(({ p50 }) => p50), hidden: true }]}
       format={time}

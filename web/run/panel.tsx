@@ -61,18 +61,24 @@ function PanelTable({ run, panel, at }: Props & { at: number }) {
   return <Table columns={all} {...values} {...(opens.length > 0 && { opening: { ...opening, nameOf, render } })} />;
 }
 
-export const Panels = ({ run }: { run: RunView }) => (
-  <>
-    {run.panels.map((panel) => (
-      <Section key={panel.id} id={panel.id} title={panel.title} note={panel.note}>
-        <div class="stack">
-          {panel.tiles.length > 0 && <Tiles run={run} panel={panel} />}
-          {panel.charts.length > 0 && <Charts run={run} panel={panel} />}
-          {panel.tables.map((_, at) => (
-            <PanelTable run={run} panel={panel} at={at} />
-          ))}
-        </div>
-      </Section>
-    ))}
-  </>
-);
+const panelsWhere =
+  (test: (panel: Panel) => boolean) =>
+  ({ run }: { run: RunView }) => (
+    <>
+      {run.panels.filter(test).map((panel) => (
+        <Section key={panel.id} id={panel.id} title={panel.title} note={panel.note}>
+          <div class="stack">
+            {panel.tiles.length > 0 && <Tiles run={run} panel={panel} />}
+            {panel.charts.length > 0 && <Charts run={run} panel={panel} />}
+            {panel.tables.map((_, at) => (
+              <PanelTable run={run} panel={panel} at={at} />
+            ))}
+          </div>
+        </Section>
+      ))}
+    </>
+  );
+
+/** The server's charts stand right under the load's, to be read against them. */
+export const ServerPanels = panelsWhere(({ id }) => id === 'server');
+export const Panels = panelsWhere(({ id }) => id !== 'server');

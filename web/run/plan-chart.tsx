@@ -5,6 +5,7 @@ import type { ChartPlan, Figure, Limit, Panel, Tags } from '../../src/report/pag
 import { secondsOf, type Track, type Tracks } from '../../src/report/page/tracks.ts';
 import { amount, count, percent, time } from '../../src/report/page/units.ts';
 import type { RunView } from '../../src/report/page/view.ts';
+import { timeName } from '../../src/report/protocols.ts';
 import { Chart, ELAPSED } from '../charts/chart.tsx';
 import type { ChartSpec, Line } from '../charts/plot.ts';
 import type { Format } from '../parts.tsx';
@@ -25,6 +26,9 @@ export function formatOf({ unit = 'number', stat }: Figure): Format {
   if (stat === 'rate' || stat === 'frequency') return (value) => `${UNITS[unit](value)}/s`;
   return stat === 'count' ? count : UNITS[unit];
 }
+
+export const timeTitle = (metric: string): string =>
+  timeName(metric).replace(/^(?!gRPC)./, (first) => first.toUpperCase());
 
 /** A row's or a line's tags as a reader knows them. */
 export const labelsText = (by: readonly string[], labels: readonly string[], names: Panel['names']): string[] =>

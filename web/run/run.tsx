@@ -16,7 +16,7 @@ import { Figures, Findings, Verdict } from './verdict.tsx';
 /** Always of the whole run. */
 const HEAD = [Verdict, Figures, Findings];
 
-const SECTIONS = [OverTime, AgainstLoad, Spread, Endpoints, Panels, Checks, Failures, Health, Metrics, About];
+const SECTIONS = [OverTime, ServerPanels, AgainstLoad, Spread, Endpoints, Panels, Checks, Failures, Traces, Health, Metrics, About];
 
 const TOTALS = [Checks, Metrics, About];
 

@@ -7,6 +7,7 @@ import { exportedJson, exportedSections } from '../../report/exported-summary.ts
 import { recordJson, runSection } from '../../report/stored-runs.ts';
 import { resultsMarkdown } from '../../report/summary-markdown.ts';
 import { summaryText } from '../../report/summary-text.ts';
+import { timelinesJson } from '../../report/timelines-json.ts';
 import type { ExportedSummary } from '../../results/import/k6-summary.ts';
 import type { KeptRun } from '../../results/read-file.ts';
 import type { RunRecord } from '../../results/record.ts';
@@ -30,8 +31,9 @@ function renderExported(summary: ExportedSummary, { format, style }: Destination
 }
 
 function renderRecord(record: RunRecord, { format, style }: Destination): string {
-  if (format === 'json') return jsonText(recordJson(record));
-  if (format === 'markdown') return `${documentMarkdown([runSection(record)])}\n${resultsMarkdown(record.summary())}`;
+  if (format === 'json') return jsonText({ ...recordJson(record), timelines: timelinesJson(record) });
+  if (format === 'markdown')
+    return `${documentMarkdown([runSection(record)])}\n${resultsMarkdown(record.summary(true))}`;
   const { mode } = record.header.summary;
   return documentText([runSection(record)], style) + summaryText(record.summary(mode === 'full'), mode, style);
 }

@@ -42,6 +42,8 @@ function tagShower({ totals, header }: RunRecord): (series: SeriesKey) => Tags {
   };
 }
 
+const hasScenario = ({ tags }: SeriesKey): boolean => tags.scenario !== undefined;
+
 /** `origin` is when the load began. */
 export function detailsView(record: RunRecord, origin: number): DetailsView {
   const { tracks, slices, width } = record.details.state;
@@ -61,6 +63,7 @@ export function detailsView(record: RunRecord, origin: number): DetailsView {
     cells: lasting.map(({ bytes }) => Buffer.from(bytes).toString('base64')),
     phases: PHASES.map((name) => name.replace('http_req_', '').replace('_handshaking', '')),
     spread: bucketSpread(width),
+    isPartial: tracks.length > 0 && !tracks.some(hasScenario) && record.totals.some(([series]) => hasScenario(series)),
   };
 }
 
@@ -77,11 +80,6 @@ export function totalsSource(record: RunRecord): Source<Total, Aggregate> {
     select: selector(
       measured.map(([series, aggregate]) => ({ metric: series.metric, tags: tagsOf(series), aggregate })),
     ),
-    total(series) {
-      if (series.length <= 1) return series[0]?.aggregate;
-      const total = new Aggregate(series[0]!.aggregate.type);
-      for (const { aggregate } of series) total.merge(aggregate);
-      return total;
-    },
+    total: (series) => Aggregate.join(series.map(({ aggregate }) => aggregate)),
   };
 }

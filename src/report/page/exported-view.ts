@@ -69,7 +69,7 @@ export function exportedView({ file, duration, incomplete, metrics, checks }: Ex
     levels: [],
     distribution: { edges: [], counts: [], percentiles: [] },
     latencyMetric: subject.durations,
-    details: { metrics: [], texts: [], tracks: [], spans: [], cells: [], phases: [], spread: 0 },
+    details: { metrics: [], texts: [], tracks: [], spans: [], cells: [], phases: [], spread: 0, isPartial: true },
     panels: [],
     limits: [],
     endpoints: NONE,

@@ -50,9 +50,18 @@ export function statOf(samples: Samples | undefined, stat: Stat, seconds: number
   return stat === 'avg' ? samples.mean : samples.percentile(Number(stat.slice(1)));
 }
 
+/** An inner group ends before its outer one, and so is measured first. */
+function outerFirst(rows: readonly FigureRow[], depth = 1): FigureRow[] {
+  const stepsOf = ({ labels }: FigureRow): string[] => labels[0]!.split(' › ');
+  return groupBy(rows, (row) => stepsOf(row)[depth - 1]!).flatMap((own) => [
+    ...own.filter((row) => stepsOf(row).length === depth),
+    ...outerFirst(own.filter((row) => stepsOf(row).length > depth), depth + 1),
+  ]);
+}
+
 export function rowsOf<Series extends Keyed>(
   source: Source<Series>,
-  { by, columns }: Omit<TablePlan, 'title'>,
+  { by, columns, isNested }: Omit<TablePlan, 'title'>,
 ): FigureRow[] {
   const rows = new Map<string, FigureRow>();
   const empty = columns.map(({ stat }) => statOf(undefined, stat, source.seconds));
@@ -65,7 +74,7 @@ export function rowsOf<Series extends Keyed>(
       for (const [index, { stat }] of alike) rows.get(key)!.values[index] = statOf(total, stat, source.seconds);
     }
   }
-  return [...rows.values()];
+  return isNested ? outerFirst([...rows.values()]) : [...rows.values()];
 }
 
 export function valuesOf<Series extends Keyed>(

@@ -24,6 +24,9 @@ export interface Figure {
 /** A threshold, as a line on the chart of its figure. */
 export interface Limit extends Figure {
   value: number;
+  /** The stretch in which it holds, if not the whole run. */
+  from?: number | undefined;
+  until?: number | undefined;
 }
 
 /** Its lines share the first one's unit. */
@@ -46,6 +49,8 @@ export interface TablePlan {
   title: string;
   by: string[];
   columns: Figure[];
+  /** Its rows are paths such as `outer › inner`, and each comes before those inside it. */
+  isNested?: boolean;
   /** The charts that a row opens into, for its own tags. */
   opens?: ChartPlan[];
 }

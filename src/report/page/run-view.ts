@@ -11,6 +11,7 @@ import { aboutOf, plannedDuration, scenariosOf } from './about.ts';
 import { detailsView } from './details.ts';
 import { distributionOf } from './distribution.ts';
 import { drift } from './findings/drift.ts';
+import { endpointsIn, failureOnsets, slowdowns } from './findings/endpoints.ts';
 import { errors } from './findings/errors.ts';
 import { dropped, generator } from './findings/generator.ts';
 import { saturation } from './findings/saturation.ts';
@@ -91,12 +92,16 @@ export function runView(record: RunRecord, live = false): RunView {
   const details = detailsView(record, origin);
   const tracks = Tracks.of(details);
   const knee = saturation(stretches, load, subject.plural);
+  const endpoints = endpointsIn(tracks);
   const findings = [
     generator(summary.generator),
     knee,
     serverCpu(record.notes.sources, tracks, knee?.at),
     serverTime(breakdown),
     errors(stretches, load, failures.rows[0]),
+    // With one endpoint, that has said it already.
+    ...(endpoints.length > 1 ? failureOnsets(tracks, endpoints) : []),
+    ...slowdowns(tracks, endpoints),
     drift(stretches, load),
     // One URL may own the tail, or only all those of its pattern together.
     tail(endpointsOf(breakdown, Number.POSITIVE_INFINITY), durations) ?? tail(endpointsOf(breakdown, 0), durations),

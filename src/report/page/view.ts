@@ -49,6 +49,8 @@ export interface Finding {
   detail: string;
   /** The moment to mark on the charts. */
   at?: number;
+  /** The key of the row that shows it, as it stands in the page's address. */
+  row?: string | undefined;
 }
 
 export interface ThresholdRow {
@@ -167,6 +169,8 @@ export interface DetailsView {
   phases: string[];
   /** The share by which a percentile can be off. */
   spread: number;
+  /** The first release stored only endpoints and whole metrics over time. */
+  isPartial: boolean;
 }
 
 export interface RunView {

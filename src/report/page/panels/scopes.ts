@@ -23,7 +23,7 @@ function requestColumns(has: (metric: string) => boolean): Figure[] {
 const CHECKS = figure('Checks passed', 'checks', 'avg');
 
 /** The tables of scenarios and of groups, for a run that `has` certain metrics. */
-export function scopeTables(has: (metric: string) => boolean): Record<'scenarios' | 'groups', TablePlan> {
+function scopeTables(has: (metric: string) => boolean): Record<'scenarios' | 'groups', TablePlan> {
   const requests = requestColumns(has);
   const times = (title: string, name: string): ChartPlan => ({ title, lines: linesFor(name, 'trend') });
   const checks = { title: 'Checks passed', lines: [{ ...CHECKS, label: 'share' }] };
@@ -51,6 +51,7 @@ export function scopeTables(has: (metric: string) => boolean): Record<'scenarios
     groups: {
       title: 'Group',
       by: ['group'],
+      isNested: true,
       columns: [
         figure('Runs', 'group_duration', 'count'),
         figure('p50', 'group_duration', 'p50'),
@@ -70,12 +71,14 @@ export function scopeTables(has: (metric: string) => boolean): Record<'scenarios
 }
 
 /** A run's only scenario would repeat its totals. */
-export function scopePanels({ metrics, totals }: RunRecord): PanelPlan[] {
-  const { scenarios, groups } = scopeTables((name) => metrics.has(name));
-  const names = new Set(totals.flatMap(([{ tags }]) => tags.scenario ?? []));
+export function scopePlans(has: (metric: string) => boolean, scenarioCount: number): PanelPlan[] {
+  const { scenarios, groups } = scopeTables(has);
   const note = 'A group’s time includes its inner groups; its requests and checks do not';
   return [
-    ...(names.size > 1 ? [{ id: 'scenarios', title: 'Scenarios', tables: [scenarios] }] : []),
-    ...(metrics.has('group_duration') ? [{ id: 'groups', title: 'Groups', note, tables: [groups] }] : []),
+    ...(scenarioCount > 1 ? [{ id: 'scenarios', title: 'Scenarios', tables: [scenarios] }] : []),
+    ...(has('group_duration') ? [{ id: 'groups', title: 'Groups', note, tables: [groups] }] : []),
   ];
 }
+
+export const scopePanels = ({ metrics, totals }: RunRecord): PanelPlan[] =>
+  scopePlans((name) => metrics.has(name), new Set(totals.flatMap(([{ tags }]) => tags.scenario ?? [])).size);

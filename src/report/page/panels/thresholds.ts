@@ -1,4 +1,5 @@
 import { groupBy } from '../../../base/lists.ts';
+import type { Period } from '../../../metrics/period.ts';
 import { readThresholds } from '../../../options/thresholds.ts';
 import type { RunRecord } from '../../../results/record.ts';
 import { shownTag } from '../details.ts';
@@ -6,18 +7,33 @@ import { alike, selectedBy, statFor } from '../figures.ts';
 import type { ChartPlan, Limit, PanelPlan } from '../plans.ts';
 import { label, MAX_ITEMS } from '../rows.ts';
 
-function judged({ header, metrics }: RunRecord): { name: string; statistic: string; limit: Limit }[] {
+const isTotal = ({ stat }: Limit): boolean => stat === 'count' || stat === 'sum';
+
+function judged({
+  header,
+  metrics,
+}: RunRecord): { name: string; statistic: string; period: Period | null; limit: Limit }[] {
   const all = readThresholds(header.thresholds, 'thresholds').flatMap(({ key, selector, thresholds }) => {
     const type = metrics.get(selector.metric)?.type;
     if (type === undefined) return [];
     const tags = Object.fromEntries(selector.tags.map(([tag, value]) => [tag, shownTag(tag, value)]));
-    return thresholds.map(({ source, statistic, limit: value }) => ({
+    return thresholds.map(({ source, statistic, limit: value, period }) => ({
       name: key,
       statistic,
-      limit: { label: label(source), metric: selector.metric, tags, stat: statFor(type, statistic), value },
+      period,
+      limit: {
+        label: label(source),
+        metric: selector.metric,
+        tags,
+        stat: statFor(type, statistic),
+        value,
+        from: period?.from,
+        until: period?.until ?? undefined,
+      },
     }));
   });
-  return all.slice(0, MAX_ITEMS.thresholds);
+  // A count within a window or a stretch is on no scale that a chart has.
+  return all.filter(({ period, limit }) => period === null || !isTotal(limit)).slice(0, MAX_ITEMS.thresholds);
 }
 
 export const limitsOf = (record: RunRecord): Limit[] => judged(record).map(({ limit }) => limit);
@@ -34,7 +50,6 @@ export function thresholdPanel(
   const left = judged(record).filter(
     ({ limit }) => kept.has(limit.metric) && !drawn(limit) && alike(lines, limit).length === 0,
   );
-  const isTotal = ({ stat }: Limit): boolean => stat === 'count' || stat === 'sum';
   // A count has a scale of its own.
   const charts = groupBy(left, ({ name, limit }) => `${isTotal(limit)} ${name}`).map((own): ChartPlan => {
     const { name, limit: first } = own[0]!;
