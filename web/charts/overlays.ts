@@ -78,7 +78,10 @@ export function drawLimits(plot: uPlot, limits: readonly Level[] = []): void {
       const xOf = (at: number): number =>
         Math.min(bbox.left + bbox.width, Math.max(bbox.left, plot.valToPos(at, 'x', true)));
       if (!isAbove) stroke(plot, xOf(from), y, xOf(until), y);
-      const [text, top] = [isAbove ? `↑ ${label}` : label, y - 14 * scale < bbox.top ? Math.max(bbox.top, y) + 4 * scale : y - 14 * scale];
+      const [text, top] = [
+        isAbove ? `↑ ${label}` : label,
+        y - 14 * scale < bbox.top ? Math.max(bbox.top, y) + 4 * scale : y - 14 * scale,
+      ];
       // Labels that are close go side by side.
       if (top - before >= 13 * scale) left = bbox.left + 4 * scale;
       const { width } = ctx.measureText(text);

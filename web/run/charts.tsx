@@ -44,7 +44,7 @@ export function OverTime({ run }: Props) {
   const shared = { run, x: timesOf(points), markers };
   const tags: Tags = scenario ? { scenario } : {};
   const rates = [area(points, 'rate', 'all', 'accent')];
-  if (run.totals.failed > 0) rates.push(area(points, 'failedRate', 'failed', 'bad'));
+  if (points.some(({ failedRate }) => failedRate > 0)) rates.push(area(points, 'failedRate', 'failed', 'bad'));
   return (
     <Section id="timeline" title="Over time">
       {points.length === 0 ? (

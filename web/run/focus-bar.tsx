@@ -25,7 +25,8 @@ export function FocusBar({ run, scenarios }: { run: RunView; scenarios: string[]
   if (tracks.spans.length < 2) return null;
   const [from, to] = stretch ?? [0, tracks.spans.at(-1)!.to];
   const unchanged = [
-    run.details.isPartial && 'all tables but the endpoints and the metrics, which an earlier release did not store over time',
+    run.details.isPartial &&
+      'all tables but the endpoints and the metrics, which an earlier release did not store over time',
     run.scriptErrors.total > 0 && 'script errors',
     run.traces.length > 0 && 'traces',
   ].filter(Boolean);

@@ -1,4 +1,5 @@
 // A run's tables, worked out again for a scenario or a stretch of time.
+import { trafficOf } from '../../src/metrics/traffic.ts';
 import { rowsOf, selectedBy, statFor, statOf, valuesOf } from '../../src/report/page/figures.ts';
 import { PERCENTILES } from '../../src/report/page/overview.ts';
 import type { Stat } from '../../src/report/page/plans.ts';
@@ -66,6 +67,7 @@ export function focusedRun(run: RunView, tracks: Tracks): RunView {
   });
   return {
     ...focused,
+    totals: { ...run.totals, failed: trafficOf((name) => tracks.total(tracks.select(name))).failed },
     checks: all(checks),
     checkSamples,
     failures: failuresIn(run, tracks),

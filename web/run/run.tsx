@@ -9,14 +9,28 @@ import { Failures } from './failures.tsx';
 import { type Focus, FocusContext, showOpened, useChoice } from './focus.ts';
 import { FocusBar } from './focus-bar.tsx';
 import { focusedRun } from './focused.ts';
-import { Panels } from './panel.tsx';
+import { Panels, ServerPanels } from './panel.tsx';
 import { About, Checks, Endpoints, Metrics } from './tables.tsx';
+import { Traces } from './traces.tsx';
 import { Figures, Findings, Verdict } from './verdict.tsx';
 
 /** Always of the whole run. */
 const HEAD = [Verdict, Figures, Findings];
 
-const SECTIONS = [OverTime, ServerPanels, AgainstLoad, Spread, Endpoints, Panels, Checks, Failures, Traces, Health, Metrics, About];
+const SECTIONS = [
+  OverTime,
+  ServerPanels,
+  AgainstLoad,
+  Spread,
+  Endpoints,
+  Panels,
+  Checks,
+  Failures,
+  Traces,
+  Health,
+  Metrics,
+  About,
+];
 
 const TOTALS = [Checks, Metrics, About];
 

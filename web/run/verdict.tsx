@@ -4,6 +4,7 @@ import type { RunView } from '../../src/report/page/view.ts';
 import { timeName } from '../../src/report/protocols.ts';
 import { Banner, capitalized, Mark, Section, shown, standingOf } from '../parts.tsx';
 import { LeftOut } from '../table.tsx';
+import { hashOf, showOpened, useFocus } from './focus.ts';
 
 const elapsed = ({ points, paused }: RunView): number => (points.at(-1)?.at ?? 0) - paused;
 
@@ -90,14 +91,31 @@ export function Figures({ run: { totals, subject, checks, latencyMetric, panels 
   );
 }
 
+function ShowRow({ row }: { row: string }) {
+  const { choose } = useFocus();
+  const choice = { scenario: '', stretch: undefined, open: [row] };
+  function show(event: Event): void {
+    event.preventDefault();
+    choose(choice);
+    requestAnimationFrame(showOpened);
+  }
+  return (
+    <a href={hashOf(choice)} onClick={show}>
+      Show it
+    </a>
+  );
+}
+
 export const Findings = ({ run: { findings } }: { run: RunView }) =>
   findings.length === 0 ? null : (
     <Section id="findings" title="Findings">
       <ul class="card findings">
-        {findings.map(({ kind, title, detail }) => (
-          <li key={kind}>
+        {findings.map(({ title, detail, row }) => (
+          <li>
             <h3>{title}</h3>
-            <p>{detail}</p>
+            <p>
+              {detail} {row && <ShowRow row={row} />}
+            </p>
           </li>
         ))}
       </ul>

@@ -55,7 +55,10 @@ function outerFirst(rows: readonly FigureRow[], depth = 1): FigureRow[] {
   const stepsOf = ({ labels }: FigureRow): string[] => labels[0]!.split(' › ');
   return groupBy(rows, (row) => stepsOf(row)[depth - 1]!).flatMap((own) => [
     ...own.filter((row) => stepsOf(row).length === depth),
-    ...outerFirst(own.filter((row) => stepsOf(row).length > depth), depth + 1),
+    ...outerFirst(
+      own.filter((row) => stepsOf(row).length > depth),
+      depth + 1,
+    ),
   ]);
 }
 
