@@ -11,7 +11,7 @@ export const COMMANDS: CommandTable = {
     load: async () => (await import('./run-url.ts')).runOrUrlCommand,
   },
   new: {
-    summary: 'Write a script, from a template, OpenAPI, HAR or curl',
+    summary: 'Write a script, from a template, OpenAPI, HAR, Postman or curl',
     load: async () => (await import('./new.ts')).newCommand,
   },
   debug: {
