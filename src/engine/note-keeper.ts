@@ -38,12 +38,12 @@ export class NoteKeeper {
     this.set({ traces: notableTraces([...this.all.traces, ...traces]) });
   }
 
-  /** `loadStart` is by the monotonic clock, and infinite until the load begins. */
-  annotate(window: Window, loadStart: number, pausedFor: number): Window {
-    if (!this.periods.isIdle && Number.isFinite(loadStart)) {
-      this.periods.add(window, window.to - toEpoch(loadStart) - pausedFor);
+  /** The load's `start` and `end` are by the monotonic clock, and infinite until they have come. */
+  annotate(window: Window, { start, end, pausedFor }: Record<'start' | 'end' | 'pausedFor', number>): Window {
+    if (!this.periods.isIdle && Number.isFinite(start)) {
+      this.periods.add(window, Math.min(window.to, toEpoch(end)) - toEpoch(start) - pausedFor);
       this.judgePeriods();
-      if (window.phase === 'teardown') this.set({ cells: this.periods.cells(toEpoch(loadStart)) });
+      if (window.phase === 'teardown') this.set({ cells: this.periods.cells(toEpoch(start)) });
     }
     const notes = this.changed;
     this.changed = undefined;

@@ -70,6 +70,8 @@ export class TestRun {
   private testStart = Number.POSITIVE_INFINITY;
   private warmUpStart = Number.POSITIVE_INFINITY;
   private loadEnd = Number.POSITIVE_INFINITY;
+  /** When the generators ended the load. With agents, the coordinator hears of it later. */
+  private lastWork = Number.POSITIVE_INFINITY;
   private testEnd = Number.POSITIVE_INFINITY;
 
   /** Throws a Failure if the options and the script do not fit together. */
@@ -121,7 +123,8 @@ export class TestRun {
       onSamples: observer.onSamples,
       onWindow: (window) => {
         this.silenceWatch.add(window);
-        observer.onWindow(this.notes.annotate(window, this.loadStart, this.control.pausedFor));
+        const load = { start: this.loadStart, end: this.lastWork, pausedFor: this.control.pausedFor };
+        observer.onWindow(this.notes.annotate(window, load));
       },
     });
     const wantsSamples = observer.onSamples !== undefined;
@@ -236,6 +239,7 @@ export class TestRun {
     const loadEnd = now();
     this.loadEnd = loadEnd;
     await generators.ask('endLoad', null, () => loadEnd);
+    this.lastWork = generators.finishedAt ?? loadEnd;
     await ticker.stop();
     sharedCounters.settle();
     if (loadEnd < cut) this.measureFrom(loadEnd, collector, generators);
