@@ -113,6 +113,8 @@ export function stepsOf(options: Options, differences: Differences): Step[] {
   if (given !== undefined && given !== given.toUpperCase() && !options.variables.has(given))
     differences.add('The method %s is sent in capitals.', given);
   const data = curlBody(options, headerOf(headers, 'content-type'), differences);
+  if (options.has('range') && (data !== undefined || options.has('upload-file')))
+    differences.add("With a body, curl's %s sends Content-Range. The script sends Range.", '--range');
   const seconds = Number(options.last('max-time'));
   return options.values('url').map((url, index): Step => {
     const upload = options.values('upload-file')[index];

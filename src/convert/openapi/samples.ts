@@ -70,6 +70,11 @@ export class Samples {
     for (const [name, each] of parts.flatMap((part) => Object.entries(recordOf(part.properties))))
       properties.set(name, properties.has(name) ? { allOf: [properties.get(name), each] } : each);
     const merged = Object.fromEntries(parts.flatMap((part) => Object.entries(part)));
+    // A value must be one that every part allows. The other choices are open too, so a choice's own value gives way.
+    const lists = parts.map((part) => listOf(part.enum)).filter((list) => list.length > 0);
+    const shared = lists.at(-1)?.filter((each) => lists.every((list) => list.includes(each))) ?? [];
+    if (shared.length > 0) merged.enum = shared;
+    if (own.enum !== undefined && own.const === undefined) merged.const = undefined;
     // The example of one part lacks the fields of the others.
     if (parts.filter((part) => part.properties).length > 1)
       Object.assign(merged, { example: own.example, examples: own.examples });
