@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { brotliDecompressSync, gunzipSync, inflateSync } from 'node:zlib';
 import { parseJson } from '../base/json.ts';
 import { JSON_SCALARS, keepsDigits } from './digits.ts';
-import { type Body, headerOf, type Pair, type Step, without } from './plan.ts';
+import { type Body, headerOf, type Pair, type Part, type Step, without } from './plan.ts';
 import type { Variables } from './variables.ts';
 
 const MAX_UNPACKED_BYTES = 16 * 2 ** 20;
@@ -45,12 +45,40 @@ export function bodyOf(text: string, contentType = ''): Body {
   return fields.length > 0 && formText(fields) === text ? { kind: 'form', fields } : { kind: 'text', text };
 }
 
-/** What stands for bytes, as a whole body or a whole part of a form. */
-export const bytesMark = (bytes: Buffer, variables: Variables): string =>
-  variables.mark(`encoding.b64decode('${bytes.toString('base64')}')`);
+/** Whether a text has characters that only binary data has. */
+export const hasControls = (text: string): boolean => /[^\P{Cc}\s]/u.test(text);
 
-export const bytesBody = (bytes: Buffer, variables: Variables, contentType = ''): Body =>
-  isUtf8(bytes) ? bodyOf(bytes.toString(), contentType) : { kind: 'text', text: bytesMark(bytes, variables) };
+/** Text, or what stands for bytes that are none. That can only be a whole body, or a whole part of a form. */
+const textOrMark = (bytes: Buffer, variables: Variables): string =>
+  isUtf8(bytes) ? bytes.toString() : variables.mark(`encoding.b64decode('${bytes.toString('base64')}')`);
+
+/** Undefined unless the bytes are a form whose parts have no headers but a name and a type. */
+function formParts(bytes: Buffer, contentType: string, variables: Variables): Part[] | undefined {
+  const boundary = /^multipart\/form-data;\s*boundary="?([^";]+)/i.exec(contentType)?.[1];
+  if (boundary === undefined) return undefined;
+  const head =
+    /^\r\nContent-Disposition: form-data; name="([^"]*)"(?:; filename="([^"]+)")?(?:\r\nContent-Type: (.*))?\r\n\r\n/i;
+  const parts: Part[] = [];
+  for (const piece of `\r\n${bytes.toString('latin1')}`.split(`\r\n--${boundary}`).slice(1, -1)) {
+    const match = head.exec(piece);
+    if (match === null) return undefined;
+    const [name = '', filename, type] = match.slice(1).map((each) => each && Buffer.from(each, 'latin1').toString());
+    parts.push({
+      name,
+      filename,
+      type,
+      text: textOrMark(Buffer.from(piece.slice(match[0].length), 'latin1'), variables),
+    });
+  }
+  return parts.length > 0 ? parts : undefined;
+}
+
+/** A form with a binary file is taken apart, so that its other fields can be read and their credentials are found. */
+export function bytesBody(bytes: Buffer, variables: Variables, contentType = ''): Body {
+  if (isUtf8(bytes)) return bodyOf(bytes.toString(), contentType);
+  const parts = formParts(bytes, contentType, variables);
+  return parts ? { kind: 'multipart', parts } : { kind: 'text', text: textOrMark(bytes, variables) };
+}
 
 /**
  * A recorded body with its headers. One that was compressed is written plainly, so that it can be read and its
@@ -67,9 +95,15 @@ export function recordedContent(
   try {
     plain = UNPACKERS.get(compression)?.(bytes, { maxOutputLength: MAX_UNPACKED_BYTES });
   } catch {
-    if (isUtf8(bytes) && !/[^\P{Cc}\s]|\ufffd/u.test(bytes.toString())) plain = bytes;
+    const isPacked = compression === 'gzip' ? bytes[0] === 0x1f : !isUtf8(bytes) || hasControls(bytes.toString());
+    if (!isPacked) plain = bytes;
   }
-  if (plain === undefined) return { headers, body: bytesBody(bytes, variables, type) };
-  const body = bytesBody(plain, variables, type);
-  return { headers: without(headers, /^content-encoding$/i), body, params: { compression } };
+  const body = bytesBody(plain ?? bytes, variables, type);
+  const sent = headersFor(body, headers);
+  if (plain === undefined) return { headers: sent, body };
+  return { headers: without(sent, /^content-encoding$/i), body, params: { compression } };
 }
+
+/** The script gives a multipart form its own boundary. */
+export const headersFor = (body: Body | undefined, headers: Pair[]): Pair[] =>
+  body?.kind === 'multipart' ? without(headers, /^content-type$/i) : headers;

@@ -1,5 +1,7 @@
 // A number that JavaScript would write differently, such as 01234, 1.10 or an id of 64 bits, is kept as it was typed.
 
+import { recordOf, textOf } from './plan.ts';
+
 /** No document has such a key of its own. */
 const KEY = '\0digits';
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
@@ -14,7 +16,7 @@ export const numeral = (typed: string): object => ({ [KEY]: typed });
 /** How a number was typed, or undefined for any other value. */
 export function digitsOf(value: unknown): string | undefined {
   if (typeof value === 'number') return String(value);
-  return typeof value === 'object' && value !== null ? (value as Record<string, string>)[KEY] : undefined;
+  return textOf(recordOf(value)[KEY]) || undefined;
 }
 
 /** Parses valid JSON. */

@@ -1,6 +1,6 @@
-import { formText, recordedContent } from './bodies.ts';
+import { formText, hasControls, headersFor, recordedContent } from './bodies.ts';
 import type { Differences } from './notes.ts';
-import { headerOf, listOf, type Pair, type Part, recordOf, type Step, textOf, without } from './plan.ts';
+import { type Body, headerOf, listOf, type Pair, type Part, recordOf, type Step, textOf, without } from './plan.ts';
 import type { Variables } from './variables.ts';
 
 /** The client and its cookie jar set the first two. The last was for the proxy that made the recording. */
@@ -40,14 +40,17 @@ function bytesOf(postData: Node, length: number): Buffer {
     text === ''
       ? [Buffer.from(formText(fields)), Buffer.from(fields.map((pair) => pair.join('=')).join('&'))]
       : [Buffer.from(text), ...(/[^\0-\xff]/.test(text) ? [] : [Buffer.from(text, 'latin1')])];
-  return readings.find((bytes) => bytes.length === length) ?? readings[0]!;
+  // Bytes that are no text are written as Latin-1.
+  const likely = text !== '' && hasControls(text) ? readings.at(-1) : readings[0];
+  return readings.find((bytes) => bytes.length === length) ?? likely!;
 }
 
 function partsOf(postData: Node): Part[] {
   return listOf(postData.params).map((each) => {
     const { name, value, fileName, contentType } = recordOf(each);
     const details = { filename: textOf(fileName) || undefined, type: textOf(contentType) || undefined };
-    return { name: textOf(name), text: textOf(value), ...details };
+    // Chrome's word for what it has not kept.
+    return { name: textOf(name), text: fileName && value === '(binary)' ? '' : textOf(value), ...details };
   });
 }
 
@@ -76,7 +79,8 @@ export function recordedRequest(request: Node, variables: Variables, differences
   const parts = /multipart/i.test(type) && !postData.text ? partsOf(postData) : [];
   if (parts.length > 0) {
     if (parts.some((part) => part.filename && 'text' in part && part.text === '')) note(FILE_MISSING);
-    return { method, url, headers: without(headers, /^content-type$/i), body: { kind: 'multipart', parts } };
+    const body: Body = { kind: 'multipart', parts };
+    return { method, url, headers: headersFor(body, headers), body };
   }
   const bytes = bytesOf(postData, length);
   if (bytes.length === 0) {

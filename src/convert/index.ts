@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { invalid } from '../base/failure.ts';
 import { printable } from '../base/text.ts';
 import { readGiven } from '../script/imports/source.ts';
-import { Credentials } from './credentials.ts';
+import { Credentials, singleUseNotes } from './credentials.ts';
 import { fromCurl } from './curl/index.ts';
 import { fromHar, type HarChoices } from './har.ts';
 import { inputText, parseData, readInput, refuseOtherFormat, withDigits } from './input.ts';
@@ -79,13 +79,14 @@ export function convertLog(
 }
 
 function written(plan: Plan, variables: Variables, file: string, target: string): Conversion {
-  const notes = [...new Set(plan.notes)];
+  const notes = [...new Set(plan.notes), ...singleUseNotes(plan.steps)];
   const requests = plan.steps.length;
   if (requests === 0) throw invalid([`${file} has no request to make a script of.`, ...notes].join(' '));
   if (requests > MAX_REQUESTS) throw invalid(`${file} has ${requests} requests. At most ${MAX_REQUESTS} fit a script.`);
   const odd = plan.steps.find(({ method }) => !/^[A-Z][A-Z\d_-]*$/i.test(method));
   if (odd !== undefined) throw invalid(`${file}: "${printable(odd.method.slice(0, 20))}" is not an HTTP method.`);
   const steps = new Credentials(variables, plan.hasOnlyExamples).moveAll(plan.steps);
+  if (plan.hasOnlyExamples) variables.reserveForWrites(JSON.stringify(steps.filter(({ guarded }) => !guarded)));
   const origin = file === '--from' ? 'a curl command' : basename(file);
   const writer = new ScriptWriter({ ...plan, steps }, variables, target);
   const script = writer.write(origin, /\.[cm]?ts$/.test(target));

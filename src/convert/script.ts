@@ -60,10 +60,11 @@ export class ScriptWriter {
       [`export const options = ${this.literals.value({ ...options, thresholds })};`],
       [
         ...this.bases.declarations(),
-        ...inputs.map(
-          ({ name, variable, meaning }) => `const ${name} = required(${quoted(variable)}); ${comment(meaning)}`,
-        ),
         ...(steps.some(({ guarded }) => guarded) ? ["const WRITES = __ENV.WRITES === 'true';"] : []),
+        ...inputs.map(({ name, variable, meaning, isForWrites }) => {
+          const value = `required(${quoted(variable)})`;
+          return `const ${name} = ${isForWrites ? `WRITES ? ${value} : ''` : value}; ${comment(meaning)}`;
+        }),
         ...(needsValues ? [MISSING_VALUES] : []),
         ...[...this.requests.files].map(([path, name]) => `const ${name} = open(${quoted(path)}, 'b');`),
       ],

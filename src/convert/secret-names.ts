@@ -7,7 +7,7 @@ const QUALIFIERS = /(_(\d+|v\d+|value|new|old|current|confirm|confirmation|again
 const SECRET =
   /(passw(or)?d|passphrase|passcode|secret|token|credentials?|jwt|assertion|verifier|authorization(_code)?|(api|access|private|secret|subscription|functions?)_?key)$|(^|_)(pwd|pw|otp|cvv|pin)$|^(pass|auth)$/;
 const NO_SECRET =
-  /_(enabled|disabled|required|allowed|name|label|title|description|colou?r|status|state|size|limit|budget|usage|used|ttl|timeout|duration|lifetime|expiry|at|date|time|format|version|algorithm|policy|prefix|field|scopes?|provider)$|(^|_)(sort|order|group|partition|row|range|primary|foreign|cache|lookup|object|file|project|issue|public)_key$/;
+  /_(enabled|disabled|required|allowed|name|label|title|description|colou?r|status|state|size|limit|budget|usage|used|age|ttl|timeout|duration|lifetime|expiry|at|date|time|format|version|algorithm|policy|prefix|field|scopes?|provider)$|(^|_)(sort|order|group|partition|row|range|primary|foreign|cache|lookup|object|file|project|issue|public)_key$/;
 /** A few short words, or a small number. */
 const PLAIN_VALUE = /^([a-z]{1,12}([ _.-][a-z]{1,12}){0,2}|\d{1,3})$/i;
 

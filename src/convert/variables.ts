@@ -11,6 +11,8 @@ export interface Input {
   name: string;
   /** What to set it to. */
   meaning: string;
+  /** It is needed only with `-e WRITES=true`. */
+  isForWrites?: boolean;
 }
 
 /**
@@ -54,6 +56,13 @@ export class Variables {
       this.byKey.set(key, this.mark(name));
     }
     return this.byKey.get(key)!;
+  }
+
+  /** Notes which inputs only writes need, given the text of all other requests. */
+  reserveForWrites(reads: string): void {
+    const used = new Set(this.split(reads).flatMap((piece, index) => (index % 2 === 0 ? [] : piece.split(/\W+/))));
+    for (const input of this.inputs.filter(({ name }) => !used.has(name)))
+      Object.assign(input, { isForWrites: true, meaning: `${input.meaning} (only with WRITES)` });
   }
 
   /** Text and expressions in turn, starting and ending with text. */

@@ -22,7 +22,8 @@ const joined = (...parts) =>
   fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((each) => each.join(''));
 /** Options are lists of words. */
 const option = (name, ...parts) => joined(...parts).map((value) => [name, value]);
-const several = (options, minLength = 0) => fc.uniqueArray(options, { minLength, maxLength: 3, selector: String }).map((lists) => lists.flat());
+const several = (options, minLength = 0) =>
+  fc.uniqueArray(options, { minLength, maxLength: 3, selector: String }).map((lists) => lists.flat());
 
 const name = from('a', 'b[]', '7', 'q');
 const file = from('a.bin', 'b.png', 'c d.txt');

@@ -123,3 +123,12 @@ test.concurrent('an input is never overwritten by its script', async ({ expect }
   const { code, read } = await loadwright(['new', '-f', '--from', 'a.txt', './a.txt'], { files });
   expect([code, read('a.txt')]).toEqual([104, files['a.txt']]);
 });
+
+test.concurrent.for([
+  ['plan.jmx', '<?xml version="1.0"?>\n<jmeterTestPlan/>', 'plan.jmx is a JMeter plan, and not a script.'],
+  ['rec.json', '{"log":{"entries":[]}}', 'is a HAR recording, and not a script. Make a script of it: loadwright new'],
+  ['a.js', 'const api = `\nopenapi: 3.0.0`;\nexport default function () {', 'a.js:3'],
+])('run says what %s is', async ([name, text, message], { expect }) => {
+  const { code, stderr } = await loadwright(['run', name], { files: { [name]: text } });
+  expect([code > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
+});

@@ -1,43 +1,13 @@
 import { join } from 'node:path';
-import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { convert } from '../../src/convert/index.ts';
 import { cmdCommands, isForCmd, posixCommands } from '../../src/convert/shell-words.ts';
 import { folderWith } from '../support/cli.js';
+import { callsOf, converted, harOf } from '../support/converted.js';
 
 const AWKWARD = [...'\'"`\\$%^&|<>{}()!#;*/ \n\t\u2028\u202eé😀a1', '${', '*/', '%AB', '%PATH%', '__proto__'];
 const awkward = fc.string({ unit: fc.constantFrom(...AWKWARD), maxLength: 12 });
 const expand = (name) => `<${name}>`;
-
-const converted = (input, files, choices) =>
-  convert(
-    join(folderWith({ input: typeof input === 'string' ? input : JSON.stringify(input), ...files }), 'input'),
-    'a.js',
-    { hosts: [], assets: false, ...choices },
-  );
-
-/** The requests that a script makes, as the arguments of its calls. Each variable's value is its name. */
-function callsOf({ script }) {
-  const calls = [];
-  const http = new Proxy(
-    {},
-    {
-      get:
-        (_, verb) =>
-        (...args) =>
-          calls.push([verb, ...args]),
-    },
-  );
-  const __ENV = new Proxy({}, { get: (_, name) => (name === 'WRITES' ? 'true' : /^BASE_URL/.test(name) ? '' : name) });
-  const code = script.replace(/^import .*|^export (?=const)/gm, '').replace(/^export default/m, 'const main =');
-  runInNewContext(`${code}\n;main()`, { http, __ENV, check() {}, sleep() {}, group: (_, run) => run() });
-  return calls;
-}
-
-const harOf = (...requests) => ({
-  log: { entries: requests.map((request) => ({ request, response: { status: 200 } })) },
-});
 
 test('words come back from the quoting of POSIX shells', () => {
   const hex = (word) => [...Buffer.from(word)].map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
@@ -160,26 +130,6 @@ test('--host and --assets choose the requests of a recording', async () => {
   expect(await urls()).toEqual(['www.a.test/', 'api.a.test/']);
   expect(await urls({ assets: true })).toEqual(['www.a.test/', 'api.a.test/', 'a.test/x.png']);
   expect(await urls({ hosts: ['nota.test'] })).toEqual(['nota.test/']);
-});
-
-const posting = (schema, more) => ({
-  openapi: '3.0.3',
-  paths: { '/': { post: { requestBody: { content: { 'application/json': { schema } } } } } },
-  ...more,
-});
-
-test('a $ref is followed from the file that it is in', async () => {
-  const files = {
-    'parts/a.yaml': "A: { properties: { b: { $ref: 'b.json#/x~1y' } } }",
-    'parts/b.json': '{"x/y":{"const":7}}',
-  };
-  expect(callsOf(await converted(posting({ $ref: 'parts/a.yaml#/A' }), files))[0][2]).toBe('{"b":7}');
-});
-
-test('a schema that requires itself many times over gives a small body', async () => {
-  const required = [...'abcdefghij'];
-  const tree = { required, properties: Object.fromEntries(required.map((name) => [name, { $ref: '#/tree' }])) };
-  expect(callsOf(await converted(posting({ $ref: '#/tree' }, { tree })))[0][2].length).toBeLessThan(50_000);
 });
 
 test.each([

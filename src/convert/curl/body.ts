@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { basename, extname } from 'node:path';
 import { invalid } from '../../base/failure.ts';
-import { bodyOf, bytesBody } from '../bodies.ts';
+import { bodyOf, bytesBody, hasControls } from '../bodies.ts';
 import { readInput } from '../input.ts';
 import type { Differences } from '../notes.ts';
 import type { Body, Pair, Part } from '../plan.ts';
@@ -86,8 +86,8 @@ export function curlBody(options: Options, type: string | undefined, differences
   const bytes = bytesOf(text);
   if (isUtf8(bytes)) return bodyOf(bytes.toString(), type);
   // Text stays text, so that its variables work and its credentials are found.
-  const isText = options.variables.has(text) || (/^\s*[{[<]|^[\w.-]+=/.test(text) && !/[^\P{Cc}\s]/u.test(text));
-  if (!isText) return bytesBody(bytes, options.variables);
+  const isText = options.variables.has(text) || (/^\s*[{[<]|^[\w.-]+=/.test(text) && !hasControls(text));
+  if (!isText) return bytesBody(bytes, options.variables, type);
   differences.add(
     'A body of %s has bytes that are not UTF-8. They are read as Latin-1, and sent as UTF-8.',
     type ?? 'text',

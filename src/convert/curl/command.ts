@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { invalid } from '../../base/failure.ts';
 import { printable } from '../../base/text.ts';
+import { headersFor } from '../bodies.ts';
 import { readInput } from '../input.ts';
 import type { Differences } from '../notes.ts';
 import { type Body, headerOf, type Pair, type Step, without } from '../plan.ts';
@@ -123,7 +124,7 @@ export function stepsOf(options: Options, differences: Differences): Step[] {
     return {
       method: given?.toUpperCase() ?? (options.has('head') ? 'HEAD' : upload ? 'PUT' : body ? 'POST' : 'GET'),
       url: logsIn ? target : target.replace(/(?<=^\w+:\/\/)[^/?]*@/, ''),
-      headers: body?.kind === 'multipart' ? without(headers, /^content-type$/i) : headers,
+      headers: headersFor(body, headers),
       body,
       account: logsIn ? accountOf(options) : undefined,
       auth: options.has('digest') ? 'digest' : options.has('ntlm') ? 'ntlm' : undefined,

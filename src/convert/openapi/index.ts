@@ -50,9 +50,10 @@ class Description {
       .trim()
       .replace(/\{([^{}]*)\}/g, (whole, name) => plain(recordOf(recordOf(variables)[name]).default ?? whole))
       .replace(/^\/\//, 'https://')
-      .replace(/(?<=^\w+:\/\/)[^/]*@|\/+$/g, '');
+      .replace(/(?<=^\w+:\/\/)[^/]*@/, '');
     const path = filled.replace(/^\w+:\/\/[^/]*|^\./, '').replace(/^(?=[^/])/, '/');
-    const server = /^https?:\/\/[^{]+$/i.test(filled) ? filled : this.variables.mark("required('ORIGIN')") + path;
+    const hasHost = /^https?:\/\/[^{/][^{]*$/i.test(filled);
+    const server = (hasHost ? filled : this.variables.mark("required('ORIGIN')") + path).replace(/\/+$/, '');
     this.servers.add(server);
     return server;
   }

@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
 import { Failure } from '../../base/failure.ts';
+import { isFile } from '../../script/imports/source.ts';
 import { parseData, readInput, withDigits } from '../input.ts';
 import type { Differences } from '../notes.ts';
 import { decoded, recordOf } from '../plan.ts';
@@ -99,7 +100,7 @@ export class References {
     if (named !== undefined) return this.walk(named, this.file, isAnchor ? '' : pointer);
     if (isRemote) return { problem: REMOTE };
     const file = path === '' ? home : join(dirname(home), path);
-    if (this.document(file) === undefined) return { problem: UNREADABLE };
+    if ((file !== home && !isFile(file)) || this.document(file) === undefined) return { problem: UNREADABLE };
     const found = this.walk(this.document(file), file, pointer);
     // Parts that are written to be joined into one file refer to the whole.
     return 'problem' in found && path === '' ? this.walk(this.document(this.file), this.file, pointer) : found;

@@ -74,7 +74,7 @@ export class Samples {
     const lists = parts.map((part) => listOf(part.enum)).filter((list) => list.length > 0);
     const shared = lists.at(-1)?.filter((each) => lists.every((list) => list.includes(each))) ?? [];
     if (shared.length > 0) merged.enum = shared;
-    if (own.enum !== undefined && own.const === undefined) merged.const = undefined;
+    if (listOf(own.enum).length > 0 && own.const === undefined) merged.const = undefined;
     // The example of one part lacks the fields of the others.
     if (parts.filter((part) => part.properties).length > 1)
       Object.assign(merged, { example: own.example, examples: own.examples });
