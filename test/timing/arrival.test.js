@@ -3,7 +3,7 @@ import { describe, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { loadwright, pass } from '../support/cli.js';
 import { PROTO_FILES, serveGrpc } from '../support/grpc-server.js';
-import { certificate, listen, serve, serveHttp2 } from '../support/servers.js';
+import { certificate, listen, serve, serveHttp2, serveRaw } from '../support/servers.js';
 
 const DELAY = 150;
 const STALL = 700;
@@ -51,6 +51,12 @@ describe.skipIf(process.platform !== 'linux')('an answer that arrives while its 
     const { said } = await getting(server);
     isTrue(expect, said[0].waiting);
     expect(said[0].duration).toBeGreaterThan(1095);
+  });
+
+  test('is still a reset, if it was one', async ({ expect }) => {
+    const { url } = await serveRaw((_, socket) => later(() => socket.resetAndDestroy()));
+    const { said } = await besideStall(`import http from 'k6/http';`, `() => http.get('${url}').error_code`);
+    expect(said).toEqual([1220]);
   });
 
   test('keeps its true time as a pong, an event or a gRPC answer', async ({ expect }) => {

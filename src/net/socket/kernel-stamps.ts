@@ -4,7 +4,7 @@ import { now } from '../../base/clock.ts';
 import { messageOf } from '../../base/failure.ts';
 
 const [SOL_SOCKET, SO_TIMESTAMPNS, AF_INET, SOCK_STREAM] = [1, 35, 2, 1];
-const [EPOLL_CLOEXEC, EPOLL_CTL_ADD, EPOLLIN] = [0x80000, 1, 1];
+const [EPOLL_CLOEXEC, EPOLL_CTL_ADD, EPOLLIN, EPOLLERR] = [0x80000, 1, 1, 8];
 /** MSG_PEEK, MSG_TRUNC and MSG_DONTWAIT: on TCP, this counts bytes without copying or taking them. */
 const PEEK = 0x02 | 0x20 | 0x40;
 const CLOCK_REALTIME = 0;
@@ -96,7 +96,10 @@ export class KernelStamps {
     // Each call goes on where the one before has stopped.
     for (let got = MAX_EVENTS, seen = 0; got === MAX_EVENTS && seen < count; seen += got) {
       got = this.libc.epollWait(this.epoll, this.addressOf(EVENTS), MAX_EVENTS, 0);
-      for (let i = 0; i < got; i++) found.add(this.words[EVENTS + i * EVENT_SIZE + EVENT_DATA]!);
+      for (let at = EVENTS; at < EVENTS + got * EVENT_SIZE; at += EVENT_SIZE) {
+        // Even a peek takes an error from its socket, and a reset would then pass for an orderly end.
+        if ((this.words[at]! & EPOLLERR) === 0) found.add(this.words[at + EVENT_DATA]!);
+      }
     }
     return found;
   }
