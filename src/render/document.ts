@@ -53,7 +53,7 @@ export function tableLines({ heading, rows, figures = [] }: Table, style: Style,
     return figures.includes(column) ? padding + paint(cell, text, style) : paint(cell, text, style) + padding;
   };
   return all.flatMap((row) =>
-    joinCells(row.map(layOut), gap, breaks, GAP).filter((line, index) => index === 0 || line !== ''),
+    joinCells(row.map(layOut), gap, breaks, GAP).filter((line, _, lines) => line !== '' || lines.length === 1),
   );
 }
 

@@ -39,7 +39,7 @@ function listRows(listing: Listing): Cell[][] {
       commit?.slice(0, 8) ?? '-',
     ],
     ...parts.map((each) =>
-      ['', '', `↳ ${protocolLabel(each.name)}`, '', '', ...figuresOf(each), ''].map(
+      ['', '', '', '', each.name === 'sse' ? 'SSE' : protocolLabel(each.name), ...figuresOf(each), ''].map(
         (text): Cell => ({ text, tone: 'dim' }),
       ),
     ),

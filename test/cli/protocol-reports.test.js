@@ -50,7 +50,7 @@ describe.concurrent('protocols in the results', () => {
       sse: [{ streams: 1, events: 3 }],
     });
     expect((await loadwright(['history'], { cwd: options.cwd })).stdout).toMatch(
-      /↳ WebSocket +1 +0\.00% .*\n +↳ gRPC +4 +25\.00% /,
+      /WebSocket +1 +0\.00% .*\n +gRPC +4 +25\.00% /,
     );
     expect(markdown.stdout).toMatch(/### gRPC by method\n[^#]*GetProduct` \| 4 \| 25\.00%/);
   });

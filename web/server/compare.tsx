@@ -6,6 +6,7 @@ import { Badge, Banner, capitalized, date, Empty, Heading, Section, type Tone } 
 import { type Column, Table } from '../table.tsx';
 import { OverlaidChart } from './overlaid-chart.tsx';
 import { comparePath, runPath } from './paths.ts';
+import { ProtocolOverlays } from './protocol-overlay.tsx';
 
 const TONES: Record<Outcome, Tone> = { regressed: 'bad', improved: 'good', inconclusive: 'warn', unchanged: 'plain' };
 
@@ -98,6 +99,7 @@ export function Compare({
       <Section id="overlay" title="Over time">
         <Overlay runs={[baseline.run, candidate.run]} />
       </Section>
+      <ProtocolOverlays runs={[baseline.run, candidate.run]} />
       <Section id="changes" title="Changes">
         {changes.length === 0 ? (
           <Empty>These runs have no figure in common.</Empty>

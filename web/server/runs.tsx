@@ -6,6 +6,16 @@ import { Badge, date, Empty, Heading, Section, shown } from '../parts.tsx';
 import { type Column, fault, figure, Table } from '../table.tsx';
 import { comparePath, runPath } from './paths.ts';
 
+const WORDS: Record<string, [times: string, noun: string]> = {
+  grpc: ['latency', 'calls'],
+  websocket: ['connect time', 'sessions'],
+  sse: ['time to the first event', 'streams'],
+};
+
+/** What a protocol's headline times and counts. */
+export const wordsFor = (protocol = ''): [times: string, noun: string] =>
+  Object.hasOwn(WORDS, protocol) ? WORDS[protocol]! : ['latency', 'requests'];
+
 /** None for a run of HTTP alone, whose own figures say it all. */
 export const protocolsOf = ({ protocols }: RunRow): RunRow['protocols'] =>
   protocols.some(({ name }) => name !== 'http') ? protocols : [];
@@ -15,7 +25,7 @@ const TestCell = (run: RunRow) => (
     <a href={runPath(run.id)}>{run.test}</a>
     {protocolsOf(run).map(({ name, requests, p95, failedRate }) => (
       <div class="aside">
-        {protocolLabel(name)}: {count(requests)}, p95 {shown(p95, time)}
+        {protocolLabel(name)}: {counted(requests, wordsFor(name)[1])}, p95 {shown(p95, time)}
         {failedRate ? `, ${percent(failedRate)} failed` : ''}
       </div>
     ))}

@@ -3,10 +3,10 @@ import type { PageOf, RunRow, TestRow } from '../../src/report/page/pages.ts';
 import { amount, count, counted, percent, time } from '../../src/report/page/units.ts';
 import { Chart, WHOLE_STEPS } from '../charts/chart.tsx';
 import type { Axis } from '../charts/plot.ts';
-import { Badge, date, Empty, Heading, Section } from '../parts.tsx';
+import { Badge, capitalized, date, Empty, Heading, Section } from '../parts.tsx';
 import { type Column, fault, figure, Table } from '../table.tsx';
 import { trendPath } from './paths.ts';
-import { NoRuns, protocolsOf, RunList } from './runs.tsx';
+import { NoRuns, protocolsOf, RunList, wordsFor } from './runs.tsx';
 
 /** From zero up, so that noise looks as small as it is. */
 function Sparkline({ values }: { values: number[] }) {
@@ -47,15 +47,9 @@ export const Tests = ({ tests }: PageOf<'tests'>) => (
 
 type Figures = Pick<RunRow, 'requests' | 'p95' | 'failedRate' | 'duration'>;
 
-const WORDS: Record<string, [times: string, noun: string]> = {
-  grpc: ['latency', 'Calls'],
-  websocket: ['connect time', 'Sessions'],
-  sse: ['time to the first event', 'Streams'],
-};
-
 /** For all requests of some runs, or for those of one protocol. */
 function TrendCharts({ runs, protocol, xAxis }: { runs: RunRow[]; protocol?: string; xAxis: Axis }) {
-  const [times, noun] = WORDS[protocol ?? ''] ?? ['latency', 'Requests'];
+  const [times, noun] = wordsFor(protocol);
   const figures = runs.map((run): Figures | undefined => {
     const own = protocol === undefined ? run : run.protocols.find(({ name }) => name === protocol);
     return own && { ...own, duration: run.duration };
@@ -63,7 +57,7 @@ function TrendCharts({ runs, protocol, xAxis }: { runs: RunRow[]; protocol?: str
   const charts = [
     { title: `p95 ${times}`, colour: 'p95', format: time, value: (run: Figures) => run.p95 },
     {
-      title: `${noun} a second`,
+      title: `${capitalized(noun)} a second`,
       colour: 'accent',
       format: amount,
       value: (run: Figures) => (run.duration > 0 ? (run.requests / run.duration) * 1000 : null),
@@ -107,7 +101,7 @@ export function Trend({ test, runs, total }: PageOf<'trend'>) {
       {ended.length === 0 ? (
         <Empty>The trend appears when a run has finished.</Empty>
       ) : (
-        <TrendCharts runs={ended} xAxis={xAxis} />
+        ended.some((run) => protocolsOf(run).length === 0) && <TrendCharts runs={ended} xAxis={xAxis} />
       )}
       {[...new Set(ended.flatMap(protocolsOf).map(({ name }) => name))].map((name) => (
         <Section id={name} title={protocolLabel(name)}>
