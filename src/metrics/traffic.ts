@@ -66,10 +66,12 @@ export const trafficByProtocol = <Total extends { count: number; sum: number }>(
   REQUEST_METRICS.map((protocol) => {
     const { count: judged = 0, sum: failed = 0 } = totalOf(protocol.failure) ?? {};
     const durations = totalOf(protocol.latency);
+    // A socket is timed when it opens and judged when it closes, and must not count in both of those seconds.
+    const ended = protocol.name === 'websocket' ? failed : judged;
     return {
       protocol,
-      // A connection that fails has no time, and a script can turn the judging of HTTP statuses off.
-      requests: Math.max(judged, durations?.count ?? 0),
+      // A request that fails may have no time, and a script can turn the judging of HTTP statuses off.
+      requests: Math.max(ended, durations?.count ?? 0),
       judged,
       failed,
       failedRate: judged === 0 ? null : failed / judged,

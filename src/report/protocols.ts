@@ -98,6 +98,20 @@ const byName = (protocol: Protocol, title: string, columns: Figure[], opens: Cha
   opens,
 });
 
+/** A tile has room for more words than the head of a column. */
+const LONG_LABELS: Record<string, string> = {
+  Sent: 'Messages sent',
+  Received: 'Messages received',
+  'Connect p95': 'p95 connect time',
+  'Session p50': 'Median session length',
+  'First p50': 'Median to first event',
+  'First p95': 'p95 to first event',
+  'Gap p50': 'Median gap',
+  'Gap p95': 'p95 gap',
+  Loads: 'Page loads',
+};
+const spelledOut = (each: Figure): Figure => ({ ...each, label: LONG_LABELS[each.label] ?? each.label });
+
 const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
   // Its table is that of the endpoints.
   http: {
@@ -106,7 +120,7 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     tables: [],
   },
   grpc: {
-    tiles: [...requestTiles('Calls', 'grpc_req_duration', 'loadwright_grpc_failed'), ...GRPC_MESSAGES],
+    tiles: [...requestTiles('Calls', 'grpc_req_duration', 'loadwright_grpc_failed'), ...GRPC_MESSAGES.map(spelledOut)],
     charts: GRPC_CHARTS,
     tables: [
       byName(
@@ -124,13 +138,17 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     ],
   },
   websocket: {
-    tiles: SOCKET_FIGURES,
+    tiles: SOCKET_FIGURES.map(spelledOut),
     charts: SOCKET_CHARTS,
     tables: [byName('websocket', 'URL', SOCKET_FIGURES, SOCKET_CHARTS)],
   },
-  sse: { tiles: STREAM_FIGURES, charts: STREAM_CHARTS, tables: [byName('sse', 'URL', STREAM_FIGURES, STREAM_CHARTS)] },
+  sse: {
+    tiles: STREAM_FIGURES.map(spelledOut),
+    charts: STREAM_CHARTS,
+    tables: [byName('sse', 'URL', STREAM_FIGURES, STREAM_CHARTS)],
+  },
   browser: {
-    tiles: [LOADS, ...VITALS],
+    tiles: [spelledOut(LOADS), ...VITALS],
     charts: [...VITAL_CHARTS, ...requestCharts('Requests', 'browser_http_req_duration', 'browser_http_req_failed')],
     tables: [byName('browser', 'Page', [LOADS, ...VITALS], VITAL_CHARTS)],
   },

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Store } from '../../src/history/store.ts';
 import { Aggregate } from '../../src/metrics/aggregate.ts';
 import { METRICS } from '../../src/metrics/catalog.ts';
+import { trafficOf } from '../../src/metrics/traffic.ts';
 import { verdictSentence } from '../../src/report/comparison.ts';
 import { runView } from '../../src/report/page/run-view.ts';
 import { protocolTables } from '../../src/report/protocol-tables.ts';
@@ -60,6 +61,22 @@ test('each protocol has a panel, and HTTP only beside another', () => {
     ['browser', 40],
   ]);
   expect(runView(runOf([['http_req_duration', { name: 'a' }, 1, 1]])).panels).toEqual([]);
+});
+
+test('an HTTP endpoint does not own the tail of gRPC calls', () => {
+  const record = runOf([
+    ['http_req_duration', { method: 'GET', name: 'slow' }, 10, 500],
+    ['http_req_duration', { method: 'GET', name: 'as slow' }, 10, 500],
+    ['http_req_duration', { method: 'GET', name: 'slow too' }, 100, 500],
+    ['grpc_req_duration', { name: '/Shop/List', status: '0' }, 2000, 10],
+  ]);
+  expect(runView(record).findings.map(({ kind }) => kind)).not.toContain('tail');
+});
+
+test('a socket counts when it opens, and not again when it closes', () => {
+  const requestsIn = (totals) => trafficOf((name) => totals[name]).requests;
+  expect(requestsIn({ ws_connecting: { count: 5, sum: 50 } })).toBe(5);
+  expect(requestsIn({ loadwright_ws_failed: { count: 5, sum: 0 } })).toBe(0);
 });
 
 const UNNAMED = [

@@ -64,15 +64,14 @@ export function Verdict({ run }: { run: RunView }) {
 export function Figures({ run: { totals, subject, checks, latencyMetric, panels } }: { run: RunView }) {
   // With several protocols the counts are of all, and the times of the busiest.
   const isMixed = REQUEST_METRICS.filter(({ name }) => panels.some(({ id }) => id === name)).length > 1;
-  const noun = isMixed ? 'requests' : subject;
   const times = `${isMixed && latencyMetric === 'http_req_duration' ? 'HTTP ' : ''}${timeName(latencyMetric)}`;
   const figures = [
     [
-      isMixed ? 'All requests' : capitalized(noun),
+      isMixed ? 'All requests' : capitalized(subject),
       shown(totals.count, count),
       `${shown(totals.rate, perSecond)} on average`,
     ],
-    ['Failed', shown(totals.errorShare, percent), totals.errorShare === null ? '' : counted(totals.failed, noun)],
+    ['Failed', shown(totals.errorShare, percent), totals.errorShare === null ? '' : counted(totals.failed, subject)],
     [`Median ${times}`, shown(totals.p50, time), `p90 ${shown(totals.p90, time)}`],
     [`p95 ${times}`, shown(totals.p95, time), `p99 ${shown(totals.p99, time)}`],
     ['Peak VUs', shown(totals.peakVUs, amount), counted(totals.iterations, 'iterations')],

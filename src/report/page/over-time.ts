@@ -1,4 +1,4 @@
-import { trafficOf } from '../../metrics/traffic.ts';
+import { trafficByProtocol, trafficOf } from '../../metrics/traffic.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { Slice } from '../../results/timeline.ts';
 import type { LoadMeasure } from './load.ts';
@@ -16,7 +16,8 @@ export function subjectOf(totalOf: (name: string) => { count: number; sum: numbe
   const { requests, busiest } = trafficOf(totalOf);
   if (requests === 0 && totalOf('iteration_duration')?.count)
     return { plural: 'iterations', durations: 'iteration_duration' };
-  return { plural: busiest.noun, durations: busiest.latency };
+  const isMixed = trafficByProtocol(totalOf).filter((each) => each.requests > 0).length > 1;
+  return { plural: isMixed ? 'requests' : busiest.noun, durations: busiest.latency };
 }
 
 const LEVELS = 40;

@@ -93,6 +93,8 @@ export function runView(record: RunRecord, live = false): RunView {
   const tracks = Tracks.of(details);
   const knee = saturation(stretches, load, subject.plural);
   const endpoints = endpointsIn(tracks);
+  // Endpoints are those of HTTP, whichever protocol the page leads with.
+  const httpTimes = totalOf(summary, 'http_req_duration');
   const findings = [
     generator(summary.generator),
     knee,
@@ -104,7 +106,7 @@ export function runView(record: RunRecord, live = false): RunView {
     ...slowdowns(tracks, endpoints),
     drift(stretches, load),
     // One URL may own the tail, or only all those of its pattern together.
-    tail(endpointsOf(breakdown, Number.POSITIVE_INFINITY), durations) ?? tail(endpointsOf(breakdown, 0), durations),
+    tail(endpointsOf(breakdown, Number.POSITIVE_INFINITY), httpTimes) ?? tail(endpointsOf(breakdown, 0), httpTimes),
     dropped(totals),
     gaps(record.notes.sources, origin),
   ];
