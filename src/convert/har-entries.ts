@@ -79,7 +79,8 @@ export function chosenEntries(
     () => 'that failed or opened a WebSocket.',
   );
   leaveOut(
-    ({ response }) => /event-stream/i.test(textOf(recordOf(response.content).mimeType)),
+    ({ request, response }) =>
+      request.method === 'GET' && /event-stream/i.test(textOf(recordOf(response.content).mimeType)),
     () => 'for server-sent events, which never end.',
   );
   const first = entries.find((entry) => !isAsset(entry)) ?? entries[0];

@@ -23,6 +23,9 @@ export interface HarChoices extends EntryChoices {
   table?: Table;
 }
 
+const isScript = ({ url, response }: Entry): boolean =>
+  /javascript/i.test(textOf(recordOf(response.content).mimeType)) || /\.m?js$/.test(url.pathname);
+
 /** A refused form is often answered with a redirect too, only to another page. */
 function redirectChecks(entry: Entry, { isWrite, headers }: Exchange, slugs: ReadonlySet<string>): Check[] {
   const path = targetOf(entry)?.pathname;
@@ -87,9 +90,11 @@ export function fromHar(log: Record<string, unknown>, file: string, choices: Har
     const checks = redirectChecks(entries[index]!, exchange, slugs);
     return { ...exchange, step: { ...exchange.step, ...pace[index], group: groups[index], checks } };
   });
-  const assets = entriesOf(log, file, []).filter(isAsset).map(responseText);
+  const scripts = entriesOf(log, file, []).filter((entry) => entry.status >= 200 && isScript(entry));
+  const assets = scripts.map(responseText);
   const plan = correlate(exchanges, variables, {
     assets,
+    lacksScripts: scripts.some(({ response }) => recordOf(response.content).text === undefined),
     table: choices.table,
     passwords: [...new Set([...listOf(log._passwords).map(textOf), ...passwordsIn(exchanges)])],
     bases: new Bases({ steps, options: {}, notes }, variables),

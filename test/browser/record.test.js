@@ -105,6 +105,9 @@ describe.skipIf(!DISPLAY).concurrent('record', () => {
         new EventSource('/events');
         await Promise.all([fetch('/a'), fetch('/b')]);
         const { token } = await (await fetch('/pay', { method: 'POST', body: JSON.stringify({ word: document.querySelector('input').value }) })).json();
+        const form = new FormData();
+        form.append('photo', new File(['its bytes'], 'a.txt'));
+        await fetch('/upload', { method: 'POST', body: form });
         location = '/thanks?receipt=' + token;
       };</script>`;
     const waiting = [];
@@ -126,6 +129,7 @@ describe.skipIf(!DISPLAY).concurrent('record', () => {
     expect(made.script.match(/(?<=group\(')[^']*/g)).toEqual(['Shop', '/cart', '/thanks']);
     expect(made.script).toMatch(/sleep\([\d.]+\);\s+group\('\/cart', \(\) => \{\s+res = http.batch/);
     expect([count(made.script, "\\['GET', "), count(made.script, 'r3c0rd3d|/events|sesame')]).toEqual([2, 0]);
+    expect(made.script + made.stdout).toMatch(/its bytes|lacks the file that POST \/upload uploads/);
     expect(statSync(join(made.cwd, 'kept.har')).mode & 0o777).toBe(0o600);
 
     await loadwright(['new', '--from', 'kept.har', 'again.js'], { cwd: made.cwd });

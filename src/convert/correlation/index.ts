@@ -24,8 +24,10 @@ export interface Exchange extends Answer {
 }
 
 export interface Context {
-  /** The scripts and styles that the pages loaded. A value in them is a constant of the application. */
+  /** The scripts that the pages loaded. A value in them is a constant of the application. */
   assets: readonly string[];
+  /** The recording lacks the text of a script, which may hold any constant. */
+  lacksScripts: boolean;
   table: Table | undefined;
   bases: Bases;
   /** What was typed into password fields, whatever the requests call it. */
@@ -167,7 +169,10 @@ class Correlator {
     const recipe = recipeFor(field, {
       start,
       createsPath: step.method === 'PUT' && step.status === 201 && step.url.split('?')[0]!.endsWith(value),
-      sawAll: this.at > 0 && !this.exchanges.slice(0, this.at).some(({ lacksBody }) => lacksBody),
+      sawAll:
+        this.at > 0 &&
+        !this.context.lacksScripts &&
+        !this.exchanges.slice(0, this.at).some(({ lacksBody }) => lacksBody),
     });
     if (recipe === undefined || this.isConstant(value)) return undefined;
     if (this.uses.get(value)! > 1) return this.variables.mark(this.declare(value, recipe));

@@ -49,13 +49,14 @@ export const escaped = (text: string): string =>
 
 export const isUrl = (text: string): boolean => /^(https?:\/|\.\.?)?\/\S*$/i.test(text) && text.length < 20_000;
 
-export function partsOf(url: string): UrlPart[] {
+/** A segment that is a plain word is a part only `withWords`: a page has thousands, and none is an id. */
+export function partsOf(url: string, withWords = false): UrlPart[] {
   const [, path, query] = /^(?:(?:[a-z]+:)?\/\/[^/?#]*)?([^?#]*)(.*)$/is.exec(url)!;
   const segments = path!.split('/');
   if (segments.length > MAX_SEGMENTS || /^(?!https?:)[a-z]+:(?!\/\/)/i.test(url)) return [];
   const form = segments.map((each) => (/^\d/.test(each) || looksRandom(each) ? '[^/?#]+' : escaped(each)));
   const inPath = segments.flatMap((segment, index): UrlPart[] => {
-    if (segment === '') return [];
+    if (segment === '' || (!withWords && /^[a-z_-]{1,15}$/.test(segment))) return [];
     const before =
       index === 0 ? '^' : index === 1 && form[0] === '' ? '^(?:\\w+:\\/\\/[^/]+)?\\/' : `${form[index - 1]}\\/`;
     const after = `${form
@@ -108,7 +109,7 @@ const readPart = (code: string, { pattern, isEncoded }: UrlPart): string =>
 
 /** The offer itself, and the parts of its value if that is a URL. */
 function withParts(offer: Offer, isLink = isUrl(offer.value)): Offer[] {
-  const parts = isLink ? partsOf(offer.value) : [];
+  const parts = isLink ? partsOf(offer.value, true) : [];
   return [
     offer,
     ...parts.map(

@@ -42,11 +42,11 @@ export class Sources {
     const { name, value } = field;
     const isRandom = looksRandom(value);
     if (isRandom ? isEchoed : /passw/i.test(name) || value === '0') return undefined;
+    if (isEchoed && !isIdName(name)) return undefined;
     const steps = this.holders(value, at);
     const exact = steps.flatMap((step) => (this.offersOf(step).get(value) ?? []).map((offer) => ({ step, offer })));
     const isToken = isCredential(name) && value.length >= DISTINCT_LENGTH && !/^[a-z]+$/i.test(value);
-    if (isEchoed)
-      return exact.findLast(({ offer }) => offer.kind === 'hidden' && sameName(offer, field) && isIdName(name));
+    if (isEchoed) return exact.findLast(({ offer }) => offer.kind === 'hidden' && sameName(offer, field));
     if (!isRandom && !isToken)
       return field.isPiece ? undefined : (this.byId(field, exact) ?? this.byName(field, exact));
     const first = exact.filter(({ step }) => step === exact[0]!.step);
