@@ -60,7 +60,11 @@ test('the report of eight hours and 1,000 endpoints stays under 5 MB, whatever i
       failures: index < 60 ? [{ ...exchange, requestHeaders: headers, responseHeaders: headers }] : [],
     };
   };
-  const run = runView(modelledRun(1200, model, { length: 24_000 }));
+  const record = modelledRun(1200, model, { length: 24_000 });
+  const checkSamples = record.failures.map((each, at) => ({ ...each, check: { group: '', name: `${at}${long}` } }));
+  record.notes = { ...record.notes, checkSamples };
+  const run = runView(record);
+  expect(run.checkSamples.length).toBeGreaterThan(0);
   expect(run).toMatchObject({ duration: 8 * 3_600_000, endpoints: { total: 1000 }, failures: { total: 1000 } });
   expect([run.points.length, run.endpoints.rows.length]).toEqual([600, 1000]);
   expect(run.failures.rows.every(({ sample }) => sample !== null)).toBe(true);

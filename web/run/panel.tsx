@@ -44,7 +44,11 @@ function PanelTable({ run, panel, at }: Props & { at: number }) {
   const { title, by, columns, opens = [] } = panel.tables[at]!;
   const values = panel.values.tables[at]!;
   const opening = useOpening(at === 0 ? panel.id : `${panel.id}-${at + 1}`);
-  const nameOf = ({ labels }: FigureRow): string => labelsText(by, labels, panel.names).filter(Boolean).join(' ');
+  const nameOf = ({ labels }: FigureRow): string =>
+    labelsText(by, labels, panel.names)
+      .map((text, index) => (by[index] === 'timing' ? `› ${text}` : text))
+      .filter(Boolean)
+      .join(' ');
   const all: Column<FigureRow>[] = [
     { title, kind: 'main', value: nameOf },
     ...columns.map((each, index) =>

@@ -84,12 +84,13 @@ export function serverCpu(
   tracks: Tracks,
   knee: number | undefined,
 ): Finding | undefined {
-  const [first] = sources
-    .flatMap((source) => source.cpu.flatMap((cpu) => fullCpu(source, cpu, tracks)))
-    .sort((a, b) => a.at - b.at);
+  const isAtKnee = ({ at }: FullCpu): boolean =>
+    knee !== undefined && Math.abs(knee - at) <= Math.max(NEAR.ms, tracks.seconds * 1000 * NEAR.share);
+  const all = sources.flatMap((source) => source.cpu.flatMap((cpu) => fullCpu(source, cpu, tracks)));
+  const first = all.sort((a, b) => a.at - b.at).find(isAtKnee) ?? all[0];
   if (first === undefined) return undefined;
   const { source, metric, isOneCore, at, level, length } = first;
-  const isNear = knee !== undefined && Math.abs(knee - at) <= Math.max(NEAR.ms, tracks.seconds * 1000 * NEAR.share);
+  const isNear = isAtKnee(first);
   const scale = isOneCore ? ' of one core' : metric.endsWith('host_cpu') ? '' : ', all of its cores,';
   const elsewhere = knee === undefined || isNear ? '' : ` Throughput levelled off at ${clock(knee)}.`;
   return {
