@@ -51,7 +51,7 @@ test.skipIf(!CHROMIUM)('the dashboard follows a run to its end, and the report s
   await page.getByText('1 of 2 thresholds would fail if the run ended now').waitFor();
   const requests = async () => Number((await textsOf(page, '#figures dd'))[0].replaceAll(',', ''));
   const before = await requests();
-  await page.locator('#failures summary').click();
+  await page.locator('#failures summary').first().click();
   await expect.poll(requests, { timeout: 30_000 }).toBeGreaterThan(before);
   answer = 'stop';
 
@@ -99,7 +99,7 @@ test.skipIf(!CHROMIUM)('the dashboard follows a run to its end, and the report s
   await expect.poll(background).not.toBe(light);
   await page.getByLabel('Switch between light and dark').click();
   await expect.poll(background).toBe(light);
-  await page.locator('#failures summary').click();
+  await page.locator('#failures summary').first().click();
   expect(await fitsPhone(page)).toBe(true);
   expect(faults).toEqual([]);
 

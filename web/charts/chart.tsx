@@ -36,7 +36,9 @@ export function Chart({ title, ...spec }: ChartSpec & { title: string }) {
     const options = plotOptions(() => newest.current, element.clientWidth, setCursor);
     const made = new uPlot(options, dataOf(newest.current), element);
     plot.current = made;
-    const observer = new ResizeObserver(() => made.setSize({ width: element.clientWidth, height: HEIGHT }));
+    const observer = new ResizeObserver(() => {
+      if (element.clientWidth !== made.width) made.setSize({ width: element.clientWidth, height: HEIGHT });
+    });
     observer.observe(element);
     return () => {
       observer.disconnect();

@@ -11,10 +11,11 @@ import type { Line } from '../charts/plot.ts';
 import { capitalized } from '../parts.tsx';
 import { useFocus } from './focus.ts';
 import { HeatMap } from './heat-map.tsx';
-import { PALETTE, PlanChart, TimeChart, timeTitle } from './plan-chart.tsx';
+import { PlanChart, TimeChart, timeTitle } from './plan-chart.tsx';
 
 type Props = { run: RunView; tags: Tags };
 
+const PHASE_COLOURS = ['p99', 'p90', 'p95', 'load', 'pink', 'accent', 'p50'];
 const FAULT_COLOURS = ['bad', 'p99', 'pink', 'p95', 'load'];
 
 export const percentileLines = (rows: Latency[]): Line[] =>
@@ -39,8 +40,7 @@ const phaseLines = (names: readonly string[], { durations }: TrafficOverTime): L
   names
     .map((label, at) => ({
       label,
-      // Waiting is the largest as a rule, and gets the first colour.
-      colour: PALETTE[(at + 2) % PALETTE.length]!,
+      colour: PHASE_COLOURS[at] ?? 'load',
       values: durations.map((cell) => (cell?.phases.length ? cell.phases[at]! / cell.count : null)),
     }))
     .filter(({ values }) => values.some(Boolean));

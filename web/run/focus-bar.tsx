@@ -68,6 +68,12 @@ export function FocusBar({ run, scenarios }: { run: RunView; scenarios: string[]
           Show the whole run
         </button>
       )}
+      {run.details.isCrowded && (
+        <footer>
+          This run has so many series that some are kept over time only as (other). A row’s charts, and its figures for
+          a part of the run, may lack those samples.
+        </footer>
+      )}
       {isNarrow && unchanged.length > 0 && <footer>Still of the whole run: {unchanged.join(', ')}.</footer>}
     </div>
   );

@@ -65,7 +65,7 @@ export function HeatMap({ run, traffic }: { run: RunView; traffic: TrafficOverTi
     <TimeChart
       run={run}
       title={`${timeTitle(traffic.latencyMetric)} heat map`}
-      note={`a stronger colour is more ${traffic.subject}`}
+      note="stronger is more"
       lines={[{ label: 'p50', colour: 'p50', values: traffic.points.map(({ p50 }) => p50), hidden: true }]}
       format={time}
       logScale={heat.scale}

@@ -5,7 +5,7 @@ import { tagsRead } from '../../metrics/breakdown.ts';
 import type { SeriesKey } from '../../metrics/delta.ts';
 import { matches, parseSelector } from '../../metrics/selector.ts';
 import { bucketSpread } from '../../results/details/cell.ts';
-import { foldedName, MAX_URLS } from '../../results/details/track-table.ts';
+import { foldedName, MAX_TRACKS, MAX_URLS } from '../../results/details/track-table.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { PHASES } from '../../results/series-table.ts';
 import { type Keyed, type Source, selectedBy, selector } from './figures.ts';
@@ -63,6 +63,7 @@ export function detailsView(record: RunRecord, origin: number): DetailsView {
     cells: lasting.map(({ bytes }) => Buffer.from(bytes).toString('base64')),
     phases: PHASES.map((name) => name.replace('http_req_', '').replace('_handshaking', '')),
     spread: bucketSpread(width),
+    isCrowded: tracks.length > MAX_TRACKS,
     isPartial: tracks.length > 0 && !tracks.some(hasScenario) && record.totals.some(([series]) => hasScenario(series)),
   };
 }

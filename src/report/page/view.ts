@@ -171,6 +171,8 @@ export interface DetailsView {
   spread: number;
   /** The first release stored only endpoints and whole metrics over time. */
   isPartial: boolean;
+  /** There were too many series to keep them all apart. */
+  isCrowded: boolean;
 }
 
 export interface RunView {

@@ -63,7 +63,8 @@ export class Cell implements Samples {
   phases: number[] = [];
   /** How many of the finest buckets make one of this cell's. */
   private width = 1;
-  private buckets: Map<number, number> | undefined;
+  /** Each bucket's key and then its count, from the lowest key up. A page joins a million of them as it opens. */
+  private buckets: number[] = [];
 
   /** Undefined if none of the parts, which come oldest first, has samples. */
   static join(parts: readonly (Cell | undefined)[]): Cell | undefined {
@@ -97,41 +98,41 @@ export class Cell implements Samples {
 
   /** About how many bytes its buckets take when written. */
   get bucketBytes(): number {
-    return this.count > 2 ? (this.buckets?.size ?? 0) * 1.5 : 0;
+    return this.count > 2 ? this.buckets.length * 0.75 : 0;
   }
 
   add(samples: Samples): void {
     this.addNumbers(samples);
-    samples.eachValue((value, count) => this.addBucket(keyOf(value), count));
+    const buckets: number[] = [];
+    samples.eachValue((value, count) => buckets.push(keyOf(value), count));
+    this.addBuckets(buckets);
   }
 
   addPhases(sums: readonly number[]): void {
-    for (const [index, sum] of sums.entries()) this.phases[index] = (this.phases[index] ?? 0) + sum;
+    for (let at = 0; at < sums.length; at++) this.phases[at] = (this.phases[at] ?? 0) + sums[at]!;
   }
 
   merge(other: Cell): void {
     this.addNumbers(other);
     this.addPhases(other.phases);
     this.widen(other.width);
-    other.buckets?.forEach((count, key) => {
-      this.addBucket(key, count);
-    });
+    this.addBuckets(other.buckets);
   }
 
   /** Visits a trend's buckets from the lowest up. */
   eachValue(visit: (value: number, count: number) => void): void {
-    for (const key of this.keys()) visit(this.within(key, 0.5), this.buckets!.get(key)!);
+    const { buckets } = this;
+    for (let at = 0; at < buckets.length; at += 2) visit(this.within(buckets[at]!, 0.5), buckets[at + 1]!);
   }
 
   /** Interpolated as an aggregate's is, with the samples of a bucket taken to be spread evenly over it. */
   percentile(percent: number): number {
-    const keys = this.keys();
+    const { buckets } = this;
     const valueAt = (rank: number): number => {
-      let left = rank;
       if (rank === 0) return this.min;
-      for (const key of rank === this.count - 1 ? [] : keys) {
-        const count = this.buckets!.get(key)!;
-        if (left < count) return this.within(key, (left + 0.5) / count);
+      for (let at = 0, left = rank; rank < this.count - 1 && at < buckets.length; at += 2) {
+        const count = buckets[at + 1]!;
+        if (left < count) return this.within(buckets[at]!, (left + 0.5) / count);
         left -= count;
       }
       return this.max;
@@ -159,21 +160,19 @@ export class Cell implements Samples {
   /** The extremes are all there is to know of two samples. A count is doubled, and odd if a gap comes before it. */
   private writeBuckets(writer: Writer): void {
     if (this.count <= 2) return;
-    const keys = this.keys();
-    writer.whole(this.width);
-    writer.whole(keys.length);
-    let previous = -2 * ONE;
-    for (const key of keys) {
-      const steps = (key - previous) / this.width;
-      writer.whole(this.buckets!.get(key)! * 2 + Number(steps !== 1));
+    const { buckets, width } = this;
+    writer.whole(width);
+    writer.whole(buckets.length / 2);
+    for (let at = 0; at < buckets.length; at += 2) {
+      const steps = (buckets[at]! - (buckets[at - 2] ?? -2 * ONE)) / width;
+      writer.whole(buckets[at + 1]! * 2 + Number(steps !== 1));
       if (steps !== 1) writer.whole(steps);
-      previous = key;
     }
   }
 
   private readBuckets(reader: VarintReader): void {
     if (this.count <= 2) {
-      for (const value of [this.min, this.max].slice(0, this.count)) this.addBucket(keyOf(value), 1);
+      this.addBuckets([keyOf(this.min), 1, keyOf(this.max), 1].slice(0, 2 * this.count));
       return;
     }
     this.width = reader.whole();
@@ -182,7 +181,7 @@ export class Cell implements Samples {
       const marked = reader.whole();
       key += (marked % 2 === 1 ? reader.whole() : 1) * this.width;
       if (key >= 2 * ONE) throw new RangeError('a bucket is out of range');
-      this.addBucket(key, Math.floor(marked / 2));
+      this.buckets.push(key, Math.floor(marked / 2));
     }
   }
 
@@ -194,21 +193,23 @@ export class Cell implements Samples {
     this.last = last;
   }
 
-  private addBucket(fine: number, count: number): void {
-    const key = fine - (fine % this.width);
-    this.buckets ??= new Map();
-    this.buckets.set(key, (this.buckets.get(key) ?? 0) + count);
+  /** Takes keys and counts in turn, from the lowest key up. They may be finer than its own. */
+  private addBuckets(more: readonly number[]): void {
+    const { buckets, width } = this;
+    for (let from = 0, at = 0; from < more.length; from += 2) {
+      const key = more[from]! - (more[from]! % width);
+      while (at < buckets.length && buckets[at]! < key) at += 2;
+      if (at === buckets.length) buckets.push(key, 0);
+      else if (buckets[at] !== key) buckets.splice(at, 0, key, 0);
+      buckets[at + 1]! += more[from + 1]!;
+    }
   }
 
   private widen(width: number): void {
     if (width <= this.width) return;
-    const before = this.buckets ?? [];
-    [this.width, this.buckets] = [width, undefined];
-    for (const [key, count] of before) this.addBucket(key, count);
-  }
-
-  private keys(): Int32Array {
-    return Int32Array.from(this.buckets?.keys() ?? []).sort();
+    const before = this.buckets;
+    [this.width, this.buckets] = [width, []];
+    this.addBuckets(before);
   }
 
   /** The value that lies `share` of the way through a bucket, as far as the extremes allow. */

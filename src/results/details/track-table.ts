@@ -7,7 +7,7 @@ import { endpointPattern, OTHER } from '../../metrics/tag-set.ts';
 export const MAX_URLS = 50;
 const MAX_NAMES = MAX_URLS + 300;
 /** Past this many tracks, a new one keeps only the tags that have few values. Past twice as many, there is none. */
-const MAX_TRACKS = 3000;
+export const MAX_TRACKS = 6000;
 const FEW_VALUES = ['scenario', 'expected_response'];
 
 /** A URL without its ids and its query. A name that the script gave stays. */

@@ -4,13 +4,14 @@ import { REQUEST_METRICS } from '../../../metrics/traffic.ts';
 import type { Tags } from '../plans.ts';
 import type { Tracks } from '../tracks.ts';
 import { failuresOverTime } from '../traffic.ts';
-import { clock, count, percent, time } from '../units.ts';
+import { clock, count, percent, span, time } from '../units.ts';
 import type { Finding } from '../view.ts';
 import { onsetOf } from './errors.ts';
 import { type Slowdown, slowdownIn } from './slowdown.ts';
 
 const MAX_FINDINGS = 3;
 const MAX_NAMED = 3;
+const EXACT_SPAN = 5000;
 const ORIGIN = /^\w+:\/\/[^/]*(?=\/)/;
 
 interface Endpoint {
@@ -41,9 +42,15 @@ export function endpointsIn(tracks: Tracks): Endpoint[] {
   }));
 }
 
+const longestSpan = ({ spans }: Tracks): number => Math.max(...spans.map(({ from, to }) => to - from));
+
+/** In a long run, a moment is known only as well as its spans are short. */
+const momentIn = (tracks: Tracks, at: number): string =>
+  longestSpan(tracks) > EXACT_SPAN ? `within ${span(longestSpan(tracks))} of ${clock(at)}` : `at ${clock(at)}`;
+
 /** Changes that came within two spans of each other are one event. Each event keeps the order of its changes. */
-function events<Change extends { from: number }>(changes: readonly Change[], { spans }: Tracks): Change[][] {
-  const near = 2 * Math.max(...spans.map(({ from, to }) => to - from));
+function events<Change extends { from: number }>(changes: readonly Change[], tracks: Tracks): Change[][] {
+  const near = 2 * longestSpan(tracks);
   const all: Change[][] = [];
   for (const change of changes)
     all.find(([first]) => Math.abs(first!.from - change.from) <= near)?.push(change) ?? all.push([change]);
@@ -65,13 +72,13 @@ function fold(factor: number): string {
   return `${Object.entries(WORDS).sort((a, b) => distance(a) - distance(b))[0]![1]}fold`;
 }
 
-function slowdownFinding(changes: (Slowdown & { endpoint: Endpoint })[]): Finding {
+function slowdownFinding(tracks: Tracks, changes: (Slowdown & { endpoint: Endpoint })[]): Finding {
   const { endpoint, from, until, before, during, factor, isSudden } = changes[0]!;
   const [low, high] = [before, during].map((cell) => time(cell.percentile(50)));
   const later = until === undefined ? 'after' : `until ${clock(until)}, when it recovered`;
   return {
     kind: 'slowdown',
-    title: `${endpoint.title} slowed ${fold(factor)} ${isSudden ? `at ${clock(from)}` : 'over the run'}`,
+    title: `${endpoint.title} slowed ${fold(factor)} ${isSudden ? momentIn(tracks, from) : 'over the run'}`,
     detail: `Its median was ${low} before ${clock(from)}, and ${high} ${later}.${others(changes)}`,
     ...(isSudden && { at: from }),
     row: endpoint.row,
@@ -91,7 +98,7 @@ export function slowdowns(tracks: Tracks, endpoints: readonly Endpoint[]): Findi
     tracks,
   );
   return [...sudden, ...(gradual.length > 0 && gradual.length <= endpoints.length / 2 ? [gradual] : [])].map(
-    slowdownFinding,
+    (changes) => slowdownFinding(tracks, changes),
   );
 }
 
@@ -117,7 +124,7 @@ export function failureOnsets(tracks: Tracks, endpoints: readonly Endpoint[]): F
     );
     return {
       kind: 'errors',
-      title: `${endpoint.title} began to fail at ${clock(from)}`,
+      title: `${endpoint.title} began to fail ${momentIn(tracks, from)}`,
       detail: `From then ${until === undefined ? 'on' : `until ${clock(until)}`}, ${ways.join(', and ')}.${others(changes)}`,
       at: from,
       row: endpoint.row,
