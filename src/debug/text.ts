@@ -91,7 +91,7 @@ export class TextWriter {
       const sites = [entry.failed ? [entry] : [], entry.checks.filter(({ passed }) => !passed)].flat();
       const distinct = new Map(sites.map(({ site }) => [site.place, site]));
       // A check that fails for a failed request says nothing new.
-      const places = [...distinct.values()].slice(0, entry.failed ? 1 : undefined);
+      const places = [...distinct.values()].filter(({ place }) => place !== '').slice(0, entry.failed ? 1 : undefined);
       blocks.push(problems, ...places.map((site) => linesOf(site.detail)), ...this.exchange(entry));
     } else if (entry.kind === 'check') blocks.push(linesOf(entry.site.detail), ...this.exchange(entry.about));
     else {

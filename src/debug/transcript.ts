@@ -1,5 +1,6 @@
 import type { LogEntry } from '../base/log.ts';
 import { redactCode } from '../base/redact-code.ts';
+import { maskUrls } from '../base/redaction.ts';
 import type { TracedCheck, TracedRequest, TraceEvent } from '../runtime/trace.ts';
 
 /** A loop that polls, with its sleeps skipped, could fill the memory. Past these limits entries are printed, but not kept. */
@@ -72,7 +73,8 @@ export class Transcript {
   }
 
   log(given: LogEntry): void {
-    const log = isException(given) ? this.withoutCredentials(given) : given;
+    const hides = isException(given) && !this.showsCredentials;
+    const log = hides ? { ...this.withoutCredentials(given), message: maskUrls(given.message) } : given;
     this.add({ kind: 'log', stage: this.stage, log, after: isException(log) ? this.latest : undefined });
   }
 

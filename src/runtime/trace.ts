@@ -66,6 +66,7 @@ export interface Trace {
   readonly settings: TraceSettings;
   /** The place in the script that has led to this call. */
   site(): Site;
+  skipsSleep(ms: number): boolean;
   add(event: Exclude<TraceEvent, TracedRequest>): void;
   /** `source` is what `idOf` will know it by. */
   addRequest(request: Omit<TracedRequest, 'kind' | 'id'>, source?: object): void;

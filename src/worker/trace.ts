@@ -7,6 +7,9 @@ import type { Site, Trace, TracedRequest, TraceEvent, TraceSettings } from '../r
 import type { Tracer } from '../runtime/tracer.ts';
 import { post } from './channel.ts';
 
+/** A script that sleeps more often is probably polling, and would flood its target. */
+const MAX_SKIPPED_SLEEPS = 1000;
+
 /** Sends each request and check to the main thread as it happens. */
 export class WorkerTrace implements Trace {
   readonly settings: TraceSettings;
@@ -14,6 +17,7 @@ export class WorkerTrace implements Trace {
   private readonly ids = new WeakMap<object, number>();
   private readonly durations = new Map<string, number>();
   private lastId = 0;
+  private sleeps = 0;
 
   constructor(settings: TraceSettings, tracer: Tracer) {
     this.settings = settings;
@@ -23,6 +27,17 @@ export class WorkerTrace implements Trace {
   site(): Site {
     const { place, detail } = this.tracer.describe(new Error());
     return { place, detail };
+  }
+
+  skipsSleep(ms: number): boolean {
+    if (this.settings.keepsSleeps) return false;
+    const skips = ++this.sleeps <= MAX_SKIPPED_SLEEPS;
+    if (skips) this.add({ kind: 'sleep', ms });
+    else if (this.sleeps === MAX_SKIPPED_SLEEPS + 1) {
+      const message = `${MAX_SKIPPED_SLEEPS} sleeps have been skipped, so the script seems to loop. From here on, sleep() waits.`;
+      post({ type: 'warning', key: message, entry: { level: 'warning', message } });
+    }
+    return skips;
   }
 
   add(event: TraceEvent): void {

@@ -155,6 +155,11 @@ describe.concurrent('loadwright debug', () => {
     expect((await debug(script, '--keep-sleeps')).code).toBe(0);
   });
 
+  test('a script that loops gets its sleeps back', async ({ expect }) => {
+    const { text } = await debug('export default function () { for (let i = 0; i < 1002; i++) sleep(0.01); }');
+    expect(text).toMatch(/seems to loop.* 10s of sleep skipped/s);
+  });
+
   test('refuses another output, and a page in place of the script', async ({ expect }) => {
     const script = 'export default function () {}';
     expect((await debug(script, '--out=json=a.json')).stderr).toContain('debug writes only a page');
