@@ -30,6 +30,7 @@ export class Scripts {
   private readonly store: Store;
   private readonly causes: string[] = [];
   private hasCode = false;
+  /** How many have been read. */
   private requests = 0;
 
   constructor(store: Store) {

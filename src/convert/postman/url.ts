@@ -88,7 +88,7 @@ export class Addresses {
       name:
         rest.search(REFERENCE) < 0
           ? undefined
-          : path || template.replace(/\?.*|\/\/[^/]*@/gs, '').replace(REFERENCE, '{$1}'),
+          : path || template.replace(/\?.*|\/\/[^/]*@/gs, '').replace(REFERENCE, '{$1}') || '/',
     };
   }
 
