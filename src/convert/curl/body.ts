@@ -80,7 +80,7 @@ export function curlBody(options: Options, type: string | undefined, differences
   const path = data.length === 1 ? /^@(.*)/s.exec(options.last('data-binary') ?? '')?.[1] : undefined;
   if (path !== undefined) return { kind: 'file', path: options.existing(path) };
   const text = data.reduce(
-    (before, option) => before + (before === '' || option[0] === 'json' ? '' : '&') + dataOf(option, options),
+    (before, option, at) => before + (at === 0 || option[0] === 'json' ? '' : '&') + dataOf(option, options),
     '',
   );
   const bytes = bytesOf(text);
