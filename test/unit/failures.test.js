@@ -5,7 +5,8 @@ test('a few short examples are kept of each kind of failed request', () => {
   const shown = [];
   const host = { showFailure: (example) => shown.push(example) };
   const fail = (url, status) =>
-    noteFailure(host, { method: 'POST', body: 'password=S' }, url, {
+    noteFailure(host, url, {
+      request: { method: 'POST', body: 'password=S' },
       hop: null,
       head: { status, fields: () => [] },
       error: null,
