@@ -27,7 +27,7 @@ type OwnKey = 'page' | 'watch' | 'keepSleeps' | 'showCredentials';
 
 const OWN: FlagTable<OwnKey> = [
   ['page', { flag: 'out', short: 'o', value: 'html=FILE', help: 'write a page with every exchange, and a search' }],
-  ['watch', { flag: 'watch', short: 'w', help: 'run again whenever the script or one of its files is saved' }],
+  ['watch', { flag: 'watch', help: 'run again whenever the script or one of its files is saved' }],
   ['keepSleeps', { flag: 'keep-sleeps', help: 'let sleep() wait' }],
   ['showCredentials', { flag: 'show-credentials', help: 'do not redact passwords, tokens and cookies' }],
 ];
