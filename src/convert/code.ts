@@ -1,3 +1,4 @@
+import { dirname, relative, resolve, sep } from 'node:path';
 import type { Variables } from './variables.ts';
 
 const WIDTH = 100;
@@ -13,6 +14,14 @@ export const quoted = (text: string): string => `'${visible(text.replace(/['\\]/
 export const comment = (text: string): string => `// ${visible(text.replace(/\s+/g, ' ').trim().slice(0, 160))}`;
 
 export const indented = (code: string): string => code.replace(/^(?=.)/gm, '  ');
+
+/** A path from the working folder, as a script must write it to open that file. */
+export function pathFrom(script: string, path: string): string {
+  const written = relative(dirname(resolve(script)), path)
+    .split(sep)
+    .join('/');
+  return /^(\.\.\/|[a-z]:)/i.test(written) ? written : `./${written}`;
+}
 
 /** Items between brackets, on one line if they fit. */
 export function bracketed(open: '{' | '[', items: readonly string[]): string {

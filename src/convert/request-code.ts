@@ -1,5 +1,4 @@
-import { dirname, relative, resolve, sep } from 'node:path';
-import { bracketed, call, type Literals, quoted } from './code.ts';
+import { bracketed, call, type Literals, pathFrom, quoted } from './code.ts';
 import type { Body, Pair, Step } from './plan.ts';
 import type { Variables } from './variables.ts';
 
@@ -21,14 +20,14 @@ export class RequestWriter {
   readonly files = new Map<string, string>();
   private readonly variables: Variables;
   private readonly literals: Literals;
-  private readonly folder: string;
+  private readonly scriptFile: string;
   private readonly shared: readonly Pair[];
 
   /** `shared` are the headers in the script's constant HEADERS. */
   constructor(variables: Variables, literals: Literals, scriptFile: string, shared: readonly Pair[]) {
     this.variables = variables;
     this.literals = literals;
-    this.folder = dirname(resolve(scriptFile));
+    this.scriptFile = scriptFile;
     this.shared = shared;
   }
 
@@ -52,8 +51,7 @@ export class RequestWriter {
   }
 
   private file(path: string): string {
-    const fromScript = relative(this.folder, path).split(sep).join('/');
-    const written = /^(\.\.\/|[a-z]:)/i.test(fromScript) ? fromScript : `./${fromScript}`;
+    const written = pathFrom(this.scriptFile, path);
     if (!this.files.has(written)) this.files.set(written, `FILE_${this.files.size + 1}`);
     return this.files.get(written)!;
   }

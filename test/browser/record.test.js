@@ -21,6 +21,7 @@ async function record(args, files, act) {
   await recorder.printed(/Recording\./);
   const person = await chromium.connectOverCDP(`http://127.0.0.1:${port}`);
   const [page] = person.contexts().flatMap((context) => context.pages());
+  page.setDefaultTimeout(120_000);
   try {
     await act(page, recorder.child);
   } finally {

@@ -1,4 +1,3 @@
-import { dirname, relative, resolve, sep } from 'node:path';
 import { chooseDelimiter } from '../../base/csv/delimiter.ts';
 import { LineReader } from '../../base/csv/lines.ts';
 import { RecordReader } from '../../base/csv/records.ts';
@@ -6,7 +5,7 @@ import { invalid, messageOf } from '../../base/failure.ts';
 import { inMemory } from '../../modules/bytes.ts';
 import { readOptions } from '../../modules/csv/options.ts';
 import { rowsOf } from '../../modules/csv/rows.ts';
-import { quoted } from '../code.ts';
+import { pathFrom, quoted } from '../code.ts';
 import { readInput } from '../input.ts';
 import { listed } from '../notes.ts';
 import type { Plan } from '../plan.ts';
@@ -33,15 +32,12 @@ export function readTable(file: string, script: string): Table {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(message);
   const open = (): LineReader => new LineReader(content, file, warn);
-  const path = relative(dirname(resolve(script)), resolve(file))
-    .split(sep)
-    .join('/');
   try {
     const delimiter = chooseDelimiter(open, undefined, 0, warn);
     const records = new RecordReader(open(), delimiter);
     const rows = [...rowsOf(records, readOptions({ asObjects: true }, warn), warn)] as Table['rows'];
     if (rows.length === 0) throw new Error(`${file} needs a line of column names, and at least one row below it.`);
-    return { file, path: /^(\.\.\/|[a-z]:)/i.test(path) ? path : `./${path}`, delimiter, rows, warnings };
+    return { file, path: pathFrom(script, file), delimiter, rows, warnings };
   } catch (error) {
     throw invalid(`--data: ${messageOf(error)}`);
   }

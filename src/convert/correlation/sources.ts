@@ -125,7 +125,8 @@ export class Sources {
       const isLong = value.length >= DISTINCT_LENGTH && !isUrl(value);
       if (isLong && isCredential(offer.name) && !/^[a-z]+$/i.test(value)) return true;
       if (name === '' || !sameName(offer, field)) return false;
-      if (isCredential(name) || isIdName(name)) return offer.kind === 'hidden' || (!isWordy(value) && value.length > 2);
+      if (isCredential(name) || isIdName(name))
+        return offer.kind === 'hidden' ? isLong || !isWordy(value) : !isWordy(value) && value.length > 2;
       return offer.kind === 'hidden' && isLong && !isWordy(value);
     });
   }
