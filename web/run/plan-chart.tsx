@@ -11,7 +11,7 @@ import type { ChartSpec, Line } from '../charts/plot.ts';
 import type { Format } from '../parts.tsx';
 import { useFocus } from './focus.ts';
 
-export const PALETTE = ['accent', 'p50', 'p99', 'pink', 'p95', 'load', 'p90'];
+const PALETTE = ['accent', 'p50', 'p99', 'pink', 'p95', 'load', 'p90'];
 const MAX_PARTS = 6;
 
 const UNITS = {
