@@ -179,7 +179,7 @@ export class Credentials {
   /** The same for a form that is sent as it was typed. */
   private formText(text: string): string | undefined {
     const typed = text.split('&');
-    if (!typed.every((pair) => /^([^=\s{"<]+(=|$)|$)/.test(pair))) return undefined;
+    if (!text.includes('=') || !typed.every((pair) => /^([^=\s{"<]+(=|$)|$)/.test(pair))) return undefined;
     const fields = typed.map((pair): Pair => [...new URLSearchParams(`&${pair}`)][0] ?? ['', '']);
     const moved = this.formFields(fields).map(([, value], at) => {
       if (value === fields[at]![1]) return typed[at];
