@@ -133,7 +133,7 @@ export function plotOptions(current: () => ChartSpec, width: number, onCursor: (
           ...(line.dashed && { dash: [5 * devicePixelRatio, 4 * devicePixelRatio] }),
           points: {
             show: !line.hidden,
-            filter: () => (dots ? null : lonely(current().lines[at]?.values ?? [], joinGaps)),
+            filter: () => (dots || line.hidden ? null : lonely(current().lines[at]?.values ?? [], joinGaps)),
             size: 5,
             fill: stroke,
           },
