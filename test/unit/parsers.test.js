@@ -65,7 +65,10 @@ describe('threshold expressions', () => {
     const limit = fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number + 0);
     fc.assert(
       fc.property(fc.record({ statistic, operator, limit }, { noNullPrototype: true }), gap, gap, (parts, a, b) => {
-        expect(parseCondition(`${a}${parts.statistic}${a}${parts.operator}${b}${parts.limit}${b}`)).toEqual(parts);
+        expect(parseCondition(`${a}${parts.statistic}${a}${parts.operator}${b}${parts.limit}${b}`)).toEqual({
+          ...parts,
+          period: null,
+        });
       }),
     );
   });

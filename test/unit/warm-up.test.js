@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { toEpoch } from '../../src/base/clock.ts';
 import { Collector } from '../../src/engine/collector.ts';
+import { NoteKeeper } from '../../src/engine/note-keeper.ts';
 import { builtIn } from '../../src/metrics/definitions.ts';
 import { DeltaReader } from '../../src/metrics/delta.ts';
 import { Recorder } from '../../src/metrics/recorder.ts';
@@ -9,7 +10,12 @@ import { Results } from '../../src/metrics/results.ts';
 test('each sample falls on its own side of the cut, in whatever order and second it is reported', () => {
   const windows = [];
   const results = new Results(Object.values(builtIn), [], false);
-  const collector = new Collector(results, {}, { onWindow: (window) => windows.push(window) });
+  const collector = new Collector(
+    results,
+    new NoteKeeper(results, { out: [], observe: [] }),
+    {},
+    { onWindow: (window) => windows.push(window) },
+  );
   const [recorder, reader] = [new Recorder(() => {}), new DeltaReader()];
   collector.beginAt(0);
   collector.measuredFrom = recorder.measuredFrom = 1500;

@@ -117,7 +117,9 @@ function rowsOf(sides: Sides, warn: (message: string) => void): Row[] {
       Measure[],
     ];
     if (before.length === 0 || after.length === 0) {
-      if (endpoint === null || runs.every((run) => 'header' in run)) missing.add(endpoint ?? metric.name);
+      // Each of our own metrics goes with one of k6's, and a run of k6 or of an earlier release may lack it.
+      const isOwn = metric.name.startsWith('loadwright_');
+      if (!isOwn && (endpoint === null || runs.every((run) => 'header' in run))) missing.add(endpoint ?? metric.name);
       return [];
     }
     const better = metric.type === 'counter' && !isSameLoad ? null : direction;
