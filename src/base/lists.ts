@@ -1,7 +1,10 @@
 /** Takes an item out of a list, if it is there. The last one goes without the array that `splice` makes. */
 export function remove<T>(list: T[], item: T): void {
   if (list.length > 0 && list[list.length - 1] === item) list.pop();
-  else if (list.includes(item)) list.splice(list.lastIndexOf(item), 1);
+  else {
+    const index = list.lastIndexOf(item);
+    if (index >= 0) list.splice(index, 1);
+  }
 }
 
 /** The items that have the same key, in the order in which the keys first appear. */

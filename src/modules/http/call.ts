@@ -18,6 +18,7 @@ import { Hop, isRedirect } from './hop.ts';
 import { HopResult } from './hop-result.ts';
 import { type Login, nextLogin } from './login.ts';
 import { measure } from './measure.ts';
+import { observeHop } from './observe.ts';
 import { Request } from './request.ts';
 import { responseOf } from './response.ts';
 import { traceCut, traceHop } from './trace.ts';
@@ -82,8 +83,9 @@ export class Call implements ExchangeListener, Task, Cancellable, Throttled, Tim
     let expected = request.expected === null ? undefined : login !== undefined || request.expected.includes(status);
     if (request.isGraphql && expected && status < 300) expected = !noteGraphqlErrors(result, vu.host);
     // An answer that came before the iteration was cut is still a request that the server has served.
-    measure(vu, url, result, expected);
+    const tags = measure(vu, url, result, expected);
     const failed = !(expected ?? error === null);
+    if (vu.host.options.observe.length > 0) observeHop(vu.host, result, tags, failed);
     if (failed) noteFailure(vu.host, url, result);
     if (vu.host.trace !== null) traceHop(vu.host.trace, url, result, failed);
     if (this.cancelled) return false;

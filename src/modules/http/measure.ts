@@ -4,7 +4,6 @@ import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { HopResult } from './hop-result.ts';
-import { observeHop } from './observe.ts';
 
 export function withName(tags: TagSet, systemTags: Host['systemTags'], name: string): TagSet {
   const named = systemTags.name ? tags.with('name', name) : tags;
@@ -26,8 +25,8 @@ const METRICS = [
 ];
 const values = new Float64Array(METRICS.length);
 
-/** Records the samples of one hop. `url` has its credentials masked, and `expected` is undefined if it is not judged. */
-export function measure(vu: VU, url: string, result: HopResult, expected: boolean | undefined): void {
+/** Records one hop, and returns its tags. `url` has its credentials masked, and `expected` is undefined if it is not judged. */
+export function measure(vu: VU, url: string, result: HopResult, expected: boolean | undefined): TagSet {
   const { recorder, systemTags } = vu.host;
   const { request, hop, head, error, errorCode, peer, endedAt } = result;
   const status = head === null ? 0 : head.status;
@@ -59,5 +58,5 @@ export function measure(vu: VU, url: string, result: HopResult, expected: boolea
   values[9] = expected === undefined ? NO_SAMPLE : Number(!expected);
   recorder.addAll(METRICS, tags, values, endedAt, request.metadata);
   vu.lateness?.request(tags, timings.blocked + timings.duration, endedAt);
-  if (vu.host.options.observe.length > 0) observeHop(vu.host, result, tags, !(expected ?? error === null));
+  return tags;
 }
