@@ -1,7 +1,7 @@
+import type { Limits } from '../../launch/instance.ts';
+import type { Launchable, Variables } from '../../launch/launchable.ts';
 import type { FollowUpSettings } from '../../notify/settings.ts';
-import type { Limits, Profile } from '../history/format.ts';
-
-export type Variables = Record<string, string>;
+import type { Profile } from '../history/format.ts';
 
 /** Where a version is written down. Its `file` is absolute, as are all paths of a suite. */
 export type Pin =
@@ -10,27 +10,10 @@ export type Pin =
   | { kind: 'package'; file: string; name: string }
   | { kind: 'pattern'; file: string; pattern: RegExp };
 
-export type Start =
-  | { kind: 'command'; command: string; cwd: string }
-  | { kind: 'compose'; file: string; service: string }
-  | { kind: 'url' };
-
-export interface Ready {
-  /** A path under the target's URL, or a whole URL, that must answer 2xx. */
-  url: string | null;
-  command: string | null;
-  timeout: number;
-}
-
-export interface Target {
-  name: string;
+export interface Target extends Launchable {
   ours: boolean;
   /** Whether it joins every run, to show how fast the machine was. */
   control: boolean;
-  start: Start;
-  url: string;
-  ready: Ready;
-  env: Variables;
   paths: string[];
   pin: Pin | null;
 }

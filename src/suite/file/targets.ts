@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
+import type { Ready, Start } from '../../launch/launchable.ts';
 import { boolean, child, OptionError, parsed, type Reader, record, text } from '../../options/readers.ts';
-import type { Pin, Ready, Start, Target } from './suite.ts';
+import type { Pin, Target } from './suite.ts';
 import { address, filePath, line, name, oneOrMore, orNone, shortFor, time, variables } from './values.ts';
 
 export const EVERY_FILE = '/**';

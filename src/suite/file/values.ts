@@ -1,4 +1,5 @@
 import { parseDuration } from '../../base/duration.ts';
+import type { Variables } from '../../launch/launchable.ts';
 import { factsOf } from '../../metrics/catalog.ts';
 import {
   child,
@@ -11,7 +12,7 @@ import {
   text,
 } from '../../options/readers.ts';
 import { readThresholds, statisticProblem } from '../../options/thresholds.ts';
-import type { Since, Thresholds, Variables } from './suite.ts';
+import type { Since, Thresholds } from './suite.ts';
 
 export const orNone = <T>(reader: Reader<T>): Field<T | null> => [reader, null];
 
@@ -82,8 +83,6 @@ export const memory: Reader<number> = (value, path) => {
   if (bytes >= 2 ** 20) return bytes;
   throw expected(path, 'a size with its unit, such as 512MB or 2GB', value);
 };
-
-export const megabytes = (bytes: number): string => `${Math.round(bytes / 2 ** 20)} MB`;
 
 export const variables: Reader<Variables> = dictionary((value, path, key) => {
   if (!/^[A-Za-z_][\w.]*$/.test(key))

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { Failure, fileProblem, invalid } from '../../base/failure.ts';
-import { makeFolder } from '../../base/folders.ts';
+import { writeJson } from '../../base/files.ts';
 import { parseJson } from '../../base/json.ts';
 import { decodeText, shownPath } from '../../base/text.ts';
 import { isRecord, OptionError } from '../../options/readers.ts';
@@ -21,17 +21,6 @@ export function readText(path: string, largest: number): string {
     });
   } catch (error) {
     throw error instanceof Failure ? error : invalid(`Cannot read ${file}: ${fileProblem(error)}.`);
-  }
-}
-
-/** Writes the whole file or, if the process is killed, none of it. */
-export function writeJson(path: string, value: unknown): void {
-  try {
-    makeFolder(dirname(path));
-    writeFileSync(`${path}.part`, `${JSON.stringify(value, null, 2)}\n`);
-    renameSync(`${path}.part`, path);
-  } catch (error) {
-    throw invalid(`Cannot write ${shownPath(path)}: ${fileProblem(error)}.`);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Limits, Usage } from '../../launch/instance.ts';
 import type { DoubtKind } from '../../metrics/doubts.ts';
 import type { Machine } from '../../results/entries.ts';
 import type { RunVerdict } from '../../results/verdict.ts';
@@ -16,14 +17,6 @@ export interface Figures {
   p95: number;
   p99: number;
   errorRate: number;
-}
-
-/** What a target used while it was measured. */
-export interface Usage {
-  /** The mean, in cores. */
-  cpu: number;
-  /** The peak, in bytes. */
-  memory: number;
 }
 
 /** One target in one scenario. Its figures are of all repeats together; percentiles come from their merged histograms. */
@@ -75,12 +68,6 @@ export interface Profile {
   startVUs: number;
   /** Durations are milliseconds. */
   stages: { duration: number; target: number }[];
-}
-
-export interface Limits {
-  cpus: number | null;
-  /** In bytes. */
-  memory: number | null;
 }
 
 export interface Manifest {

@@ -2,11 +2,11 @@
 
 import { formatDuration } from '../../base/duration.ts';
 import { plural } from '../../base/text.ts';
+import { megabytes } from '../../launch/instance.ts';
 import type { Table } from '../../render/document.ts';
 import { amount, percent, time } from '../../report/page/units.ts';
 import { type RunVerdict, verdictWords } from '../../results/verdict.ts';
 import { lengthOf, peakOf } from '../file/profiles.ts';
-import { megabytes } from '../file/values.ts';
 import type { Manifest } from '../history/format.ts';
 import type { Row, Standing } from './standings.ts';
 

@@ -2,13 +2,14 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Failure, fileProblem, invalid } from '../../base/failure.ts';
+import { writeJson } from '../../base/files.ts';
 import { makeFolder } from '../../base/folders.ts';
 import { shownPath } from '../../base/text.ts';
+import { isRunning } from '../../launch/child.ts';
+import type { Usage } from '../../launch/instance.ts';
 import type { Suite } from '../file/suite.ts';
-import { writeJson } from '../history/files.ts';
-import type { Manifest, Problem, Usage } from '../history/format.ts';
+import type { Manifest, Problem } from '../history/format.ts';
 import { withImports } from '../plan/patterns.ts';
-import { isRunning } from './child.ts';
 import type { Step } from './measure.ts';
 
 /** After longer, the machine may no longer be what it was, and the targets would not be each other's controls. */

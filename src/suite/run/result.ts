@@ -1,10 +1,11 @@
 import { groupBy } from '../../base/lists.ts';
 import { mean, sum } from '../../base/statistics/moments.ts';
 import { VarintWriter } from '../../base/varints.ts';
+import type { Usage } from '../../launch/instance.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { Sketch } from '../../results/sketch.ts';
 import { type RunVerdict, withWeightier } from '../../results/verdict.ts';
-import type { Figures, Result, Usage } from '../history/format.ts';
+import type { Figures, Result } from '../history/format.ts';
 import type { Measurement } from './measure.ts';
 
 /** More digits would only make the files longer. */

@@ -2,16 +2,16 @@ import { join } from 'node:path';
 import { invalid } from '../../base/failure.ts';
 import { HAS_PROCESS_TABLE } from '../../base/process-table.ts';
 import { shownPath } from '../../base/text.ts';
+import { Child, waitFor } from '../../launch/child.ts';
+import { shareCores } from '../../launch/cores.ts';
+import { TargetFault } from '../../launch/instance.ts';
+import { logOf, RunningTarget, type Surroundings, withVariables } from '../../launch/target.ts';
 import type { Suite, SuiteScenario, Target } from '../file/suite.ts';
 import { runId } from '../history/files.ts';
 import { type Figures, HISTORY_VERSION, type Problem, type Result, type SuiteRun } from '../history/format.ts';
-import { Child, waitFor } from './child.ts';
-import { shareCores } from './cores.ts';
-import { TargetFault } from './instance.ts';
 import { generatorCommand, judgingFlags, type Measurement, readMeasurement, runFileOf, type Step } from './measure.ts';
 import type { Progress } from './progress.ts';
 import { figuresOf, resultOf, verdictOfRepeats } from './result.ts';
-import { logOf, RunningTarget, type Surroundings, withVariables } from './target.ts';
 
 export interface Listener {
   /** The progress has changed, and is to be saved. */
@@ -43,7 +43,16 @@ export class Runner {
     this.targets = suite.targets.filter(({ name }) => progress.manifest.targets.some((each) => each.name === name));
     // It goes by the whole suite, so that the generator has the same cores whichever targets run.
     const pinning = shareCores(suite.targets.some(({ start }) => start.kind === 'command') ? suite.limits.cpus : null);
-    this.around = { suite, pinning, signal, note: (text) => this.note(text) };
+    const { folder, output, file, limits } = suite;
+    this.around = {
+      folder,
+      logs: join(output, 'logs'),
+      owner: file,
+      limits,
+      pinning,
+      signal,
+      note: (text) => this.note(text),
+    };
   }
 
   /** Undefined if it was interrupted. Nothing that it has started is running when it returns or throws. */
@@ -97,7 +106,7 @@ export class Runner {
     } finally {
       await running.instance.stop();
     }
-    if (problem !== undefined) this.fail(problem, logOf(this.suite, target.name));
+    if (problem !== undefined) this.fail(problem, logOf(this.around, target.name));
   }
 
   private async measure(running: RunningTarget, scenario: SuiteScenario, step: Step): Promise<void> {

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { now } from '../../base/clock.ts';
-import { formatDuration } from '../../base/duration.ts';
-import type { Suite, Target, Variables } from '../file/suite.ts';
+import { now } from '../base/clock.ts';
+import { formatDuration } from '../base/duration.ts';
 import { complete, inShell, type Launch, waitFor } from './child.ts';
 import { CommandInstance } from './command-instance.ts';
 import { ComposeInstance } from './compose-instance.ts';
 import type { Pinning } from './cores.ts';
-import { alreadyUp, type Instance, TargetFault } from './instance.ts';
+import { alreadyUp, type Instance, type Limits, TargetFault } from './instance.ts';
+import type { Launchable, Variables } from './launchable.ts';
 import { freePort, isListening, probe } from './probes.ts';
 
 const READY_EVERY = 100;
@@ -16,7 +16,13 @@ const SAMPLE_EVERY = 250;
 const RECOVERY = 10_000;
 
 export interface Surroundings {
-  suite: Suite;
+  /** Where Compose and the ready commands of a target without a command run. */
+  folder: string;
+  /** The folder of the targets' logs. */
+  logs: string;
+  /** What starts the targets, such as a suite's file. It keeps their Compose projects apart from those of others. */
+  owner: string;
+  limits: Limits;
   pinning: Pinning;
   signal: AbortSignal;
   note(text: string): void;
@@ -40,17 +46,17 @@ function urlOf(text: string): URL {
   throw new TargetFault('its url is not an HTTP URL once the variables are filled in');
 }
 
-export const logOf = (suite: Suite, target: string): string => join(suite.output, 'logs', `${target}.log`);
+export const logOf = ({ logs }: Surroundings, target: string): string => join(logs, `${target}.log`);
 
 /** A target from its start to its stop, whichever way it starts. Its methods throw a TargetFault when it is at fault. */
 export class RunningTarget {
   instance: Instance = alreadyUp();
   /** What the target and its scenarios are given. */
   env: NodeJS.ProcessEnv = {};
-  private readonly target: Target;
+  private readonly target: Launchable;
   private readonly around: Surroundings;
 
-  constructor(target: Target, around: Surroundings) {
+  constructor(target: Launchable, around: Surroundings) {
     this.target = target;
     this.around = around;
   }
@@ -97,19 +103,18 @@ export class RunningTarget {
   }
 
   private get launch(): Launch {
-    const { suite } = this.around;
+    const { around } = this;
     const { start, name } = this.target;
-    return { cwd: start.kind === 'command' ? start.cwd : suite.folder, env: this.env, log: logOf(suite, name) };
+    return { cwd: start.kind === 'command' ? start.cwd : around.folder, env: this.env, log: logOf(around, name) };
   }
 
   private create(): Instance {
-    const { suite, pinning, note } = this.around;
+    const { logs, owner, limits, pinning, note } = this.around;
     const { start, name } = this.target;
     if (start.kind === 'url') return alreadyUp();
-    const { limits } = suite;
     if (start.kind === 'command') return new CommandInstance(start.command, this.launch, pinning.target, limits.memory);
-    const project = `loadwright-${createHash('sha256').update(`${suite.file}\n${name}`).digest('hex').slice(0, 10)}`;
-    const override = join(suite.output, 'logs', `${name}.compose.json`);
+    const project = `loadwright-${createHash('sha256').update(`${owner}\n${name}`).digest('hex').slice(0, 10)}`;
+    const override = join(logs, `${name}.compose.json`);
     return new ComposeInstance({ ...start, project, override, limits, note }, this.launch);
   }
 

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { allowedCores } from '../../base/process-table.ts';
-import { plural } from '../../base/text.ts';
+import { allowedCores } from '../base/process-table.ts';
+import { plural } from '../base/text.ts';
 
 /** Words to put before a command, which keep it on its cores. */
 export interface Pinning {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
-import { messageOf } from '../../base/failure.ts';
-import { RequestTimeout, sendOnce } from '../../service-http/client.ts';
-import { placeOf } from '../../service-http/router.ts';
+import { messageOf } from '../base/failure.ts';
+import { RequestTimeout, sendOnce } from '../service-http/client.ts';
+import { placeOf } from '../service-http/router.ts';
 
 const PROBE_TIMEOUT = 5000;
 

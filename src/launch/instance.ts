@@ -1,4 +1,16 @@
-import type { Usage } from '../history/format.ts';
+export interface Limits {
+  cpus: number | null;
+  /** In bytes. */
+  memory: number | null;
+}
+
+/** What a target used while it was measured. */
+export interface Usage {
+  /** The mean, in cores. */
+  cpu: number;
+  /** The peak, in bytes. */
+  memory: number;
+}
 
 /** Its message says what has gone wrong with a target, to follow its name. */
 export class TargetFault extends Error {}
@@ -51,3 +63,5 @@ export const alreadyUp = (): Instance => ({
   stop: async () => {},
   usage: new UsageLog(),
 });
+
+export const megabytes = (bytes: number): string => `${Math.round(bytes / 2 ** 20)} MB`;

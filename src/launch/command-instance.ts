@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
-import { ownMemory, residentMemory } from '../../base/process-table.ts';
-import { sum } from '../../base/statistics/moments.ts';
-import { shownPath } from '../../base/text.ts';
-import { megabytes } from '../file/values.ts';
+import { ownMemory, residentMemory } from '../base/process-table.ts';
+import { sum } from '../base/statistics/moments.ts';
+import { shownPath } from '../base/text.ts';
 import { Child, inShell, type Launch } from './child.ts';
-import { type Instance, TargetFault, UsageLog } from './instance.ts';
+import { type Instance, megabytes, TargetFault, UsageLog } from './instance.ts';
 
 /** A cgroup takes privileges, and a limit on address space stops a JVM or V8 from starting, so memory is watched. */
 export class CommandInstance implements Instance {

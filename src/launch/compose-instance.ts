@@ -1,8 +1,7 @@
 import { execFile } from 'node:child_process';
-import { writeJson } from '../history/files.ts';
-import type { Limits } from '../history/format.ts';
+import { writeJson } from '../base/files.ts';
 import { complete, type Launch, unlessReleased } from './child.ts';
-import { type Instance, TargetFault, UsageLog } from './instance.ts';
+import { type Instance, type Limits, TargetFault, UsageLog } from './instance.ts';
 
 /** Images may have to be pulled and built. */
 const START_TIMEOUT = 30 * 60_000;

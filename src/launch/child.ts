@@ -2,10 +2,10 @@ import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { now } from '../../base/clock.ts';
-import { fileProblem, invalid } from '../../base/failure.ts';
-import { makeFolder } from '../../base/folders.ts';
-import { HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree } from '../../base/process-table.ts';
+import { now } from '../base/clock.ts';
+import { fileProblem, invalid } from '../base/failure.ts';
+import { makeFolder } from '../base/folders.ts';
+import { HAS_PROCESS_TABLE, type ProcessEntry, ProcessTree } from '../base/process-table.ts';
 
 const IS_WINDOWS = process.platform === 'win32';
 /** How many milliseconds a process has to end by itself. */
