@@ -23,6 +23,8 @@ export interface Surroundings {
   /** What starts the targets, such as a suite's file. It keeps their Compose projects apart from those of others. */
   owner: string;
   limits: Limits;
+  /** The variables that targets inherit, if not all of ours. */
+  env?: NodeJS.ProcessEnv;
   pinning: Pinning;
   signal: AbortSignal;
   note(text: string): void;
@@ -63,7 +65,7 @@ export class RunningTarget {
 
   async start(): Promise<void> {
     const { name, url, env, start, ready } = this.target;
-    const given: NodeJS.ProcessEnv = { ...process.env, TARGET: name };
+    const given: NodeJS.ProcessEnv = { ...(this.around.env ?? process.env), TARGET: name };
     if (start.kind !== 'url') given.PORT = env.PORT === undefined ? await portOf(url) : expand(env.PORT, process.env);
     const baseUrl = expand(url, given).replace(/\/+$/, '');
     this.env = withVariables({ ...given, BASE_URL: baseUrl }, env);
@@ -96,7 +98,8 @@ export class RunningTarget {
     if (problem !== null) throw new TargetFault(`it has stopped serving: ${problem}`);
   }
 
-  private async check(withSample = true): Promise<void> {
+  /** Throws if it has died, or has passed its limit on memory. */
+  async check(withSample = true): Promise<void> {
     if (withSample) await this.instance.sample();
     const death = await this.instance.death();
     if (death !== null) throw new TargetFault(death);
