@@ -22,6 +22,8 @@ export interface Header {
   /** What tells the test from others of its name. See `isSameTest`. */
   identity?: Identity;
   script: string;
+  /** Differs once the script, or a file of the user's that it imports, has been edited. The first release stored none. */
+  scriptDigest?: string;
   /** Milliseconds since 1970. */
   startedAt: number;
   /** Such as `loadwright 0.1.0`. */

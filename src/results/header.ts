@@ -47,7 +47,7 @@ function testName({ cloud, ext }: Options): string | undefined {
 
 interface RunStart {
   /** The script's name as it is shown, and its absolute path. */
-  script: { name: string; path: string };
+  script: { name: string; path: string; digest?: string };
   run: { options: Options; plan: Plan; results: Results };
 }
 
@@ -69,6 +69,7 @@ export function headerOf({ script, run }: RunStart): Header {
     test: name ?? script.name,
     identity: name === undefined ? identityOf(script.name) : undefined,
     script: script.name,
+    scriptDigest: script.digest,
     startedAt: Date.now(),
     writtenBy: `loadwright ${VERSION}`,
     caveats: [],

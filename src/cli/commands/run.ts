@@ -12,6 +12,7 @@ import { openOutputs } from '../../outputs/open.ts';
 import { banner } from '../../report/progress.ts';
 import { headerOf } from '../../results/header.ts';
 import { Recording } from '../../results/recording.ts';
+import { digestOf } from '../../script/digest.ts';
 import type { Command } from '../command.ts';
 import { Conclusion, closeOutputs, showVerdict } from '../run/conclusion.ts';
 import { type LoadedScript, withScript } from '../run/load-script.ts';
@@ -77,7 +78,9 @@ async function runAndReport(script: LoadedScript, run: TestRun): Promise<ExitCod
   const startAgents = options.agents && (await (await import('../run/coordinator.ts')).prepareAgents(script, run));
   let recording: Recording | undefined;
   const startRecording = (): Recording =>
-    (recording ??= new Recording(engine.redact(headerOf({ script: source, run }))));
+    (recording ??= new Recording(
+      engine.redact(headerOf({ script: { ...source, digest: digestOf(script.bundled) }, run })),
+    ));
   // The baseline is read before the outputs are opened, because the run may be about to replace its file.
   const compare = await baselineOf(options, startRecording, log);
   const unwritten = new Set<string>();

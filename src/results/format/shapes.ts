@@ -55,6 +55,7 @@ const headerFields = shape<Header>({
   identity: (value, path) =>
     optional(shape<Identity>({ path: text, origin: optional(text) }))(value, path) ?? undefined,
   script: text,
+  scriptDigest: (value, path) => optional(text)(value, path) ?? undefined,
   startedAt: time,
   writtenBy: text,
   caveats: array(text),
