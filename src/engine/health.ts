@@ -34,7 +34,7 @@ const COLD = 1500;
 
 /** The times that end when a worker reads a socket, and so grow when it is held up. */
 const EXCHANGES = metricsWhere(
-  ({ role }, { isProtocol, onDemand }) => role === 'latency' && isProtocol === true && !onDemand,
+  ({ role, category }, { isProtocol }) => role === 'latency' && isProtocol === true && category !== 'browser',
 );
 /** With fewer samples the run is a smoke test, and its times are ignored here. */
 const MIN_EXCHANGES = 10;
@@ -42,7 +42,7 @@ const MIN_EXCHANGES = 10;
 /** A percentile's lowest value among the latency metrics, or infinity if none has enough samples. */
 export const exchangeTime = (results: Results, percent: number): number =>
   Math.min(
-    ...EXCHANGES.map((name) => results.get(name)!.aggregate)
+    ...EXCHANGES.flatMap((name) => results.get(name)?.aggregate ?? [])
       .filter(({ count }) => count >= MIN_EXCHANGES)
       .map((times) => times.percentile(percent)),
   );

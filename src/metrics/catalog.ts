@@ -13,7 +13,7 @@ export interface Category {
   noun?: string;
   /** Its latency and failures are also kept for each method and name. */
   byEndpoint?: true;
-  /** Its metrics are measured outside the worker, and exist only in a run that imports its module. */
+  /** Its metrics exist only in a run that imports its module. */
   onDemand?: true;
 }
 
@@ -29,13 +29,16 @@ export const CATEGORIES = {
   websocket: { title: 'WEBSOCKET', isProtocol: true, noun: 'connections' },
   grpc: { title: 'GRPC', isProtocol: true, noun: 'calls' },
   sse: { title: 'SERVER-SENT EVENTS', isProtocol: true },
+  dns: { title: 'DNS', isProtocol: true, noun: 'queries', onDemand: true },
   generator: { title: 'GENERATOR' },
 } as const satisfies Record<string, Category>;
 
 export type CategoryName = keyof typeof CATEGORIES;
-export type Protocol = {
-  [Name in CategoryName]: (typeof CATEGORIES)[Name] extends { isProtocol: true } ? Name : never;
+type CategoriesWith<Facts> = {
+  [Name in CategoryName]: (typeof CATEGORIES)[Name] extends Facts ? Name : never;
 }[CategoryName];
+export type Protocol = CategoriesWith<{ isProtocol: true }>;
+export type OnDemandCategory = CategoriesWith<{ onDemand: true }>;
 
 /**
  * - `count`: how many operations there were.
@@ -134,6 +137,10 @@ export const METRICS = {
   sse_time_to_first_event: latency('sse'),
   sse_event_gap: latency('sse'),
 
+  // k6's own names for what these protocols measure are in extension-metrics.ts.
+  loadwright_dns_duration: latency('dns'),
+  loadwright_dns_failed: failure('dns'),
+
   browser_data_sent: counter('browser', 'data'),
   browser_data_received: counter('browser', 'data'),
   browser_http_req_duration: latency('browser'),
@@ -157,6 +164,11 @@ export const METRICS = {
 } satisfies Record<string, MetricFacts>;
 
 export type MetricName = keyof typeof METRICS;
+
+/** The protocols that have `loadwright_NAME_duration` and `loadwright_NAME_failed`. */
+export type TimedProtocol = {
+  [Name in Protocol]: `loadwright_${Name}_duration` extends MetricName ? Name : never;
+}[Protocol];
 
 const FACTS = new Map<string, MetricFacts>(Object.entries(METRICS));
 

@@ -1,4 +1,13 @@
-import { type Contains, METRICS, type MetricName, type MetricType, metricsWhere } from './catalog.ts';
+import {
+  type CategoryName,
+  type Contains,
+  METRICS,
+  type MetricName,
+  type MetricType,
+  metricsWhere,
+  type OnDemandCategory,
+} from './catalog.ts';
+import { EXTENSION_METRICS, type ExtensionMetricName } from './extension-metrics.ts';
 
 export type Tags = Readonly<Record<string, string>>;
 
@@ -13,15 +22,19 @@ export interface Metric extends MetricDefinition {
   readonly id: number;
 }
 
+type OnDemandName = `browser_${string}` | `loadwright_${OnDemandCategory}_${string}`;
+
 /** The metrics that every run has. A module gets its on-demand ones from `Registry.declareOnDemand`. */
 export const builtIn = Object.fromEntries(
   metricsWhere((_, { onDemand }) => !onDemand).map((name, id) => {
     const { type, contains } = METRICS[name];
     return [name, { name, type, contains, id }];
   }),
-) as Record<Exclude<MetricName, `browser_${string}`>, Metric>;
+) as Record<Exclude<MetricName, OnDemandName>, Metric>;
 
 export const isBuiltIn = (name: string): boolean => Object.hasOwn(builtIn, name);
+
+const KNOWN = { ...METRICS, ...EXTENSION_METRICS };
 
 /** Wider than k6's present rule, because older scripts have spaces and punctuation in their names. */
 const NAME = /^[^\p{Cc}{}]{1,128}$/u;
@@ -30,8 +43,13 @@ export class Registry {
   readonly metrics: Metric[] = Object.values(builtIn);
   private readonly byName = new Map(this.metrics.map((metric) => [metric.name, metric]));
 
-  declareOnDemand(name: MetricName): Metric {
-    return this.declare(name, METRICS[name].type, METRICS[name].contains);
+  declareOnDemand(name: MetricName | ExtensionMetricName): Metric {
+    return this.declare(name, KNOWN[name].type, KNOWN[name].contains);
+  }
+
+  declareCategory(wanted: CategoryName): void {
+    for (const [name, { category, type, contains }] of Object.entries(KNOWN))
+      if (category === wanted) this.declare(name, type, contains);
   }
 
   /** Every VU declares the script's metrics anew, so declaring the same metric again returns the first. */

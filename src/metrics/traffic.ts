@@ -98,6 +98,7 @@ const LABELS: Record<Protocol, string> = {
   websocket: 'WebSocket',
   grpc: 'gRPC',
   sse: 'Server-sent events',
+  dns: 'DNS',
 };
 
 export const isProtocol = (name: string): name is Protocol => Object.hasOwn(LABELS, name);

@@ -10,6 +10,7 @@ import type { Extension } from '../script/extensions/manifest.ts';
 import {
   ENDINGS,
   FINDER_MODULE,
+  isExtensionName,
   NOT_FOUND_FIX,
   REFUSED_MODULE,
   RUNTIME_MODULE,
@@ -17,6 +18,7 @@ import {
 } from '../script/imports/runtime-modules.ts';
 import { CATALOG } from './catalog/index.ts';
 import { MissingFile } from './missing-file.ts';
+import { refuseMissingMembers } from './missing-members.ts';
 
 /** With the `default` key already there, a VU's copy is a clone of one shape and nothing more. */
 const templates = new Map<string, { default: object }>();
@@ -24,7 +26,7 @@ const templates = new Map<string, { default: object }>();
 /** An extension makes its exports anew for each VU. */
 const makers = new Map<string, (vu: VU) => object>();
 
-/** Puts a module from an npm package into this worker's catalog. */
+/** Puts a module from an npm package into this worker's catalog, in the place of a built-in one of that name. */
 export function addExtension(extension: Extension): void {
   CATALOG[extension.name] = {
     async load() {
@@ -85,7 +87,7 @@ export function loadModule(name: string): object {
     const make = makers.get(name);
     const module = make === undefined ? { ...template } : { ...make(currentVU('import')), ...template };
     module.default = module;
-    return module;
+    return make === undefined && isExtensionName(name) ? refuseMissingMembers(module, name) : module;
   }
   if (isBuiltin(name)) return loadBuiltin(name);
   if (name === FINDER_MODULE) return finder;

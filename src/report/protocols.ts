@@ -1,6 +1,6 @@
 // What is shown of each protocol. The terminal, Markdown, JSON and the pages all draw from these plans.
 
-import type { MetricName, Protocol } from '../metrics/catalog.ts';
+import type { MetricName, Protocol, TimedProtocol } from '../metrics/catalog.ts';
 import { protocolLabel } from '../metrics/traffic.ts';
 import type { ChartPlan, Figure, TablePlan } from './page/plans.ts';
 
@@ -23,15 +23,15 @@ const messages = (title: string, sent: MetricName, received: MetricName): ChartP
   lines: [figure('sent', sent, 'rate'), figure('received', received, 'rate')],
 });
 
-const requestTiles = (noun: string, duration: MetricName, failure: MetricName): Figure[] => [
-  figure(noun, duration, 'count'),
+const requestTiles = (noun: string, duration: MetricName, failure: MetricName, counted = duration): Figure[] => [
+  figure(noun, counted, 'count'),
   failed(failure),
   figure('Median latency', duration, 'p50'),
   figure('p95 latency', duration, 'p95'),
 ];
 
-const requestCharts = (noun: string, duration: MetricName, failure: MetricName): ChartPlan[] => [
-  { title: `${noun} a second`, lines: [figure(noun.toLowerCase(), duration, 'frequency')] },
+const requestCharts = (noun: string, duration: MetricName, failure: MetricName, counted = duration): ChartPlan[] => [
+  { title: `${noun} a second`, lines: [figure(noun.toLowerCase(), counted, 'frequency')] },
   times('Latency', duration),
   errors(failure),
 ];
@@ -112,6 +112,18 @@ const LONG_LABELS: Record<string, string> = {
 };
 const spelledOut = (each: Figure): Figure => ({ ...each, label: LONG_LABELS[each.label] ?? each.label });
 
+/** For a protocol whose module measures with `TimedRequest`. Its requests are counted as they are judged, since some have no time. */
+function timedRequests(protocol: TimedProtocol, noun: string, title: string): Omit<ProtocolPlan, 'protocol'> {
+  const [duration, failure] = [`loadwright_${protocol}_duration`, `loadwright_${protocol}_failed`] as const;
+  const charts = requestCharts(noun, duration, failure, failure);
+  const columns = [figure(noun, failure, 'count'), failed(failure), ...percentiles(duration)];
+  return {
+    tiles: requestTiles(noun, duration, failure, failure),
+    charts,
+    tables: [byName(protocol, title, columns, charts)],
+  };
+}
+
 const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
   // Its table is that of the endpoints.
   http: {
@@ -152,6 +164,7 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     charts: [...VITAL_CHARTS, ...requestCharts('Requests', 'browser_http_req_duration', 'browser_http_req_failed')],
     tables: [byName('browser', 'Page', [LOADS, ...VITALS], VITAL_CHARTS)],
   },
+  dns: timedRequests('dns', 'Queries', 'Query'),
 };
 
 /** Those of the protocols that have run. */

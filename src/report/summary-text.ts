@@ -1,8 +1,9 @@
 import { maskUrls } from '../base/redaction.ts';
 import { printable } from '../base/text.ts';
 import type { Aggregate } from '../metrics/aggregate.ts';
-import { CATEGORIES, categoryOf, factsOf } from '../metrics/catalog.ts';
+import { CATEGORIES, categoryOf, factsOf, metricFor } from '../metrics/catalog.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
+import { extensionCategoryOf } from '../metrics/extension-metrics.ts';
 import type { MetricResult } from '../metrics/results.ts';
 import { maskSelector } from '../metrics/selector.ts';
 import type { Verdict } from '../metrics/thresholds.ts';
@@ -28,10 +29,13 @@ interface Listed {
 /** The script's own metrics come first. */
 const TITLES = ['CUSTOM', 'SERVER', ...Object.values(CATEGORIES).flatMap(({ title }) => title ?? [])];
 
-function titleOf({ name }: MetricDefinition, { notes }: Summary): string | null {
+function titleOf({ name }: MetricDefinition, { notes, results }: Summary): string | null {
   if (notes?.sources.some(({ metrics }) => metrics.includes(name))) return 'SERVER';
   const facts = factsOf(name);
-  return facts === undefined ? 'CUSTOM' : categoryOf(facts).title;
+  if (facts !== undefined) return categoryOf(facts).title;
+  const category = extensionCategoryOf(name);
+  // Unless the built-in module is in use, the name is the script's own.
+  return category !== undefined && results.get(metricFor(category, 'failure')!) ? CATEGORIES[category].title : 'CUSTOM';
 }
 
 const section = (title: string, lines: readonly string[], style: Style): string[] =>

@@ -86,7 +86,7 @@ export async function bundle(
       sourceMap: withWrittenSources(sourceMap, files),
       root: origin.root,
       commonJs: own.commonJs,
-      modules: [...modules.filter(isImported), ...provided],
+      modules: [...new Set([...modules.filter(isImported), ...provided])],
       extensions: provided.map((name) => resolver.extensions.get(name)!),
       inputs: [...files.inputs.keys()].sort().map((name) => files.inputs.get(name)!),
     };

@@ -18,6 +18,7 @@ export class Services {
     // A module may be imported under two names.
     const entries = new Set(modules.map((name) => CATALOG[name]));
     if (modules.some((name) => name in PROTOCOL_MODULES)) this.networked = host;
+    for (const entry of entries) if (entry?.metrics) host.recorder.registry.declareCategory(entry.metrics);
     this.all = await Promise.all([...entries].flatMap((entry) => entry?.service?.(host) ?? []));
   }
 

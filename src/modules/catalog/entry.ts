@@ -1,3 +1,4 @@
+import type { CategoryName } from '../../metrics/catalog.ts';
 import type { ModuleFacts } from '../../program/program.ts';
 import type { Host } from '../../runtime/host.ts';
 
@@ -12,6 +13,8 @@ export interface Service {
 /** A module that scripts can import. Its code is loaded only into a run that imports it. */
 export interface CatalogEntry extends ModuleFacts {
   load(): Promise<object>;
+  /** A category of on-demand metrics, which are declared before any init code, so that thresholds can name them. */
+  metrics?: CategoryName;
   /** Called before any init code, so it can declare metrics. */
   service?(host: Host): Promise<Service>;
 }

@@ -35,6 +35,7 @@ const MEASURED: Record<Protocol, Catalog> = {
   },
   grpc: { 'k6/net/grpc': grpc, 'k6/experimental/grpc': grpc },
   browser: { 'k6/browser': browser, 'k6/experimental/browser': browser },
+  dns: { 'k6/x/dns': { metrics: 'dns', load: () => import('../dns/index.ts') } },
 };
 
 export const PROTOCOL_MODULES: Catalog = {

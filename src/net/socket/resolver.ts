@@ -67,7 +67,18 @@ export class Resolver {
     }
   }
 
-  private refuseBlocked(host: string): void {
+  /** All of a host's addresses, under `hosts` and `blockHostnames`. The system is asked anew each time. */
+  async addressesOf(host: string): Promise<string[]> {
+    this.refuseBlocked(host);
+    const override = this.override(withoutRoot(host));
+    return override ? [override.address] : (await lookup(host, { all: true })).map(({ address }) => address);
+  }
+
+  refuseBlacklisted(address: string): void {
+    if (this.settings.blacklistIPs.length > 0 && this.blacklist.check(address, familyOf(address))) throw BLACKLISTED;
+  }
+
+  refuseBlocked(host: string): void {
     const blocked = this.settings.blockHostnames.find((pattern) => hostMatches(pattern, withoutRoot(host)));
     if (blocked !== undefined) {
       throw new NetworkError(ErrorCode.blockedHostname, `hostname is in a blocked pattern (${blocked})`);
@@ -79,9 +90,7 @@ export class Resolver {
   }
 
   private allowed(address: string, port: number): Endpoint {
-    if (this.settings.blacklistIPs.length > 0 && this.blacklist.check(address, familyOf(address))) {
-      throw BLACKLISTED;
-    }
+    this.refuseBlacklisted(address);
     return { address, port };
   }
 

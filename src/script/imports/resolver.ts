@@ -12,6 +12,7 @@ import type { RemoteModules } from './remote.ts';
 import {
   ENDINGS,
   FINDER_MODULE,
+  isExtensionName,
   NOT_FOUND_FIX,
   REFUSED_MODULE,
   RUNTIME_MODULE,
@@ -103,7 +104,7 @@ export class Resolver {
     const isLazy = kind === 'require-call' || kind === 'require-resolve';
     if (path === '') return isLazy ? { external: true } : refuse('An import needs a path, but this one is empty.');
     if (RUNTIME_MODULE.test(path)) {
-      if (this.modules.includes(path)) return { external: true };
+      if (this.modules.includes(path) && !isExtensionName(path)) return { external: true };
       return SUCCESSORS[path] ?? this.resolveExtension(path, isLazy);
     }
     if (/^(https?:\/\/|jslib\.k6\.io\/)/i.test(path)) return this.resolveUrl(path.replace(/^(?=jslib)/, 'https://'));
@@ -129,7 +130,7 @@ export class Resolver {
 
   private async resolveExtension(name: string, isLazy: boolean): Promise<OnResolveResult> {
     let installed: string[] = [];
-    if (name.startsWith('k6/x/')) {
+    if (isExtensionName(name)) {
       const { Installed } = await import('../extensions/installed.ts');
       try {
         this.installed ??= new Installed(isArchived(this.origin) ? undefined : dirname(this.main));
@@ -140,7 +141,7 @@ export class Resolver {
         return refuse(messageOf(error), error);
       }
     }
-    return isLazy || this.extensions.has(name)
+    return isLazy || this.extensions.has(name) || this.modules.includes(name)
       ? { external: true }
       : refuse(unavailable(name, this.modules, installed));
   }

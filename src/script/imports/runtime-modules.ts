@@ -4,6 +4,12 @@ import { nearest } from '../../base/suggest.ts';
 /** The names that belong to the runtime, whatever node_modules holds. */
 export const RUNTIME_MODULE = /^(k6(\/|$)|loadwright\/)/;
 
+/**
+ * Whether an installed extension of this name goes before a built-in module. Projects may have declared any such name
+ * before it was built in, and must keep their own module. Only the Redis client has been built in from the start.
+ */
+export const isExtensionName = (name: string): boolean => name.startsWith('k6/x/') && name !== 'k6/x/redis';
+
 /** What the code for a computed `require` imports. It is not for scripts. */
 export const FINDER_MODULE = 'loadwright:finder';
 
