@@ -1,6 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { askGit, git } from '../../revisions/git.ts';
 import { relative, resolve, sep } from 'node:path';
-import { invalid } from '../../base/failure.ts';
 import { decodeText } from '../../base/text.ts';
 
 /** A file that differs between two commits, by its absolute paths. They differ if it was renamed. */
@@ -8,9 +7,6 @@ export interface Change {
   before: string;
   after: string;
 }
-
-const git = (cwd: string, args: string[]) =>
-  spawnSync('git', ['-c', 'log.showSignature=false', ...args], { cwd, maxBuffer: 2 ** 29 });
 
 export const slashed = (from: string, to: string): string => relative(from, to).split(sep).join('/');
 
@@ -85,8 +81,6 @@ export class Repository {
   }
 
   private ask(...args: string[]): string {
-    const { status, stdout, stderr, error } = git(this.root, args);
-    if (status !== 0) throw invalid(`git ${args[0]} has failed: ${error?.message ?? stderr.toString().trim()}`);
-    return stdout.toString().trim();
+    return askGit(this.root, ...args);
   }
 }
