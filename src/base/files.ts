@@ -1,8 +1,21 @@
-import { renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { fileProblem, invalid } from './failure.ts';
+import { Failure, fileProblem, invalid } from './failure.ts';
 import { makeFolder } from './folders.ts';
-import { shownPath } from './text.ts';
+import { decodeText, shownPath } from './text.ts';
+
+/** The text of a file that a person may have saved, of at most `largest` bytes. */
+export function readText(path: string, largest: number): string {
+  const file = shownPath(path);
+  try {
+    if (statSync(path).size > largest) throw invalid(`${file} is too large: the limit is ${largest / 2 ** 20} MB.`);
+    return decodeText(readFileSync(path), file, (message) => {
+      throw invalid(message);
+    });
+  } catch (error) {
+    throw error instanceof Failure ? error : invalid(`Cannot read ${file}: ${fileProblem(error)}.`);
+  }
+}
 
 /** Writes the whole file or, if the process is killed, none of it. */
 export function writeJson(path: string, value: unknown): void {

@@ -8,16 +8,19 @@ export type Span = readonly [from: number, to: number];
 export class Belief {
   private readonly last: number;
   private readonly skipped = new Set<number>();
+  private readonly working: Set<number>;
   /** At each place, the chance that the culprit is there or earlier. */
   private upTo: number[];
 
   constructor(commits: number) {
     this.last = commits - 1;
+    this.working = new Set([0, this.last]);
     this.upTo = Array.from({ length: commits }, (_, place) => place / this.last);
   }
 
   /** `chance` is that of the culprit being in the span, by one run alone. */
   update([from, to]: Span, chance: number): void {
+    this.working.add(from).add(to);
     let total = 0;
     const sums = this.upTo.map((value, place, all) => {
       total += (value - (all[place - 1] ?? 0)) * (place > from && place <= to ? chance : 1 - chance);
@@ -41,13 +44,11 @@ export class Belief {
     return spans.reduce((best, span) => (this.chanceIn(span) > this.chanceIn(best) ? span : best));
   }
 
-  /** The commit that splits the chances most evenly. Broken commits come in rows, so it keeps away from skipped ones. */
+  /** The commit that splits the chances most evenly, and is likely to build. */
   middle(): number {
-    const worth = (place: number): number => {
-      const distance = Math.min(this.last, ...[...this.skipped].map((each) => Math.abs(each - place)));
-      return (Math.min(this.upTo[place]!, 1 - this.upTo[place]!) * distance) / (distance + this.skipped.size);
-    };
-    return this.usable().reduce((best, place) => (worth(place) > worth(best) ? place : best));
+    const places = this.usable();
+    const worth = places.map((place) => Math.min(this.upTo[place]!, 1 - this.upTo[place]!) * this.chanceToWork(place));
+    return places[worth.indexOf(worth.reduce((most, each) => Math.max(most, each)))]!;
   }
 
   /** The span that leaves out at most `tail` of the chances at each end. */
@@ -62,6 +63,16 @@ export class Belief {
     const places = this.usable();
     const start = places.findLast((place) => place <= from - margin) ?? 0;
     return [start, places.find((place) => place >= to + margin) ?? this.last];
+  }
+
+  /** Broken commits come in rows, so a commit is taken to be like the nearest ones that have been tried. */
+  private chanceToWork(place: number): number {
+    if (this.working.has(place)) return 1;
+    const tried = [...this.working, ...this.skipped];
+    const before = Math.max(...tried.filter((each) => each < place));
+    const after = Math.min(...tried.filter((each) => each > place));
+    const share = (place - before) / (after - before);
+    return Math.max(0.05, Number(this.working.has(before)) * (1 - share) + Number(this.working.has(after)) * share);
   }
 
   private usable(): number[] {

@@ -3,13 +3,12 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { invalid, messageOf } from '../base/failure.ts';
-import { writeJson } from '../base/files.ts';
+import { readText, writeJson } from '../base/files.ts';
 import { parseJson } from '../base/json.ts';
 import { historyPath } from '../history/database.ts';
 import type { Channel } from '../notify/settings.ts';
 import type { Environment } from '../options/layers.ts';
 import { integer, isRecord, list, OptionError, oneOf, record, text } from '../options/readers.ts';
-import { readText } from '../suite/history/files.ts';
 import type { Check } from './check.ts';
 
 const VERSION = 1;

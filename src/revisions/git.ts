@@ -1,4 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { invalid } from '../base/failure.ts';
 
 /** Git sets these for its hooks. With them, a command in a worktree would write to the user's index. */
@@ -7,8 +9,12 @@ const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT
 export const withoutRepository = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
   Object.fromEntries(Object.entries(env).filter(([name]) => !REPOSITORY_VARIABLES.includes(name)));
 
+/** The git folder of a dropped submodule names a working tree that is gone, and git would fail to enter it. */
+const placeOf = (cwd: string): string[] =>
+  ['HEAD', 'objects', 'refs'].every((name) => existsSync(join(cwd, name))) ? ['--git-dir=.', '--work-tree=.'] : [];
+
 export const git = (cwd: string, args: readonly string[], env = process.env) =>
-  spawnSync('git', ['--no-optional-locks', '-c', 'log.showSignature=false', ...args], {
+  spawnSync('git', [...placeOf(cwd), '--no-optional-locks', '-c', 'log.showSignature=false', ...args], {
     cwd,
     env: withoutRepository(env),
     maxBuffer: 2 ** 29,

@@ -100,5 +100,5 @@ export class Project {
 export function changedPaths(root: string): string[] {
   const flags = ['--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'];
   const entries = askGit(root, 'status', ...flags).split('\0');
-  return entries.flatMap((entry) => (entry === '' ? [] : entry.slice('XY '.length)));
+  return entries.flatMap((entry) => (entry === '' ? [] : entry.slice('XY '.length).replace(/\/$/, '')));
 }

@@ -42,12 +42,15 @@ function removeAbandoned(repository: string): void {
 
 /** Makes `to` like the working tree `from`, given that both are at the same commit. */
 function copyChanges(from: string, to: string, submodules: readonly string[]): void {
-  const paths = changedPaths(from).filter((path) => !submodules.includes(path) || !existsSync(join(from, path)));
-  // A file may take the place of a folder, or the other way round, so all is removed first.
-  for (const path of paths.toSorted()) rmSync(join(to, path), { recursive: true, force: true });
+  const paths = new Set(changedPaths(from).filter((path) => !submodules.includes(path) || !exists(join(from, path))));
+  const isWithin = (path: string): boolean => path.includes('/') && (paths.has(dirname(path)) || isWithin(dirname(path)));
   const filter = (path: string): boolean => basename(path) !== '.git';
-  for (const path of paths.filter((each) => exists(join(from, each))))
-    cpSync(join(from, path), join(to, path), { recursive: true, verbatimSymlinks: true, filter });
+  // A file or a link may have taken the place of a folder, or the other way round. It is then replaced as a whole.
+  for (const path of [...paths].filter((each) => !isWithin(each))) {
+    rmSync(join(to, path), { recursive: true, force: true });
+    if (exists(join(from, path)))
+      cpSync(join(from, path), join(to, path), { recursive: true, verbatimSymlinks: true, filter });
+  }
 }
 
 /** Unlike `existsSync`, it sees a link that leads nowhere. */
@@ -75,7 +78,7 @@ function cloneOf(repository: string, worktree: string, path: string): string | u
   const paths = tryGit(worktree, 'config', '--file', '.gitmodules', '-z', '--get-regexp', '\\.path$')?.split('\0');
   const name = paths?.find((entry) => entry.endsWith(`\n${path}`))?.replace(/^submodule\.|\.path\n.*$/gs, '');
   const kept = name && join(gitFolder(repository), 'modules', name);
-  return kept && existsSync(kept) && tryGit(kept, 'rev-parse', '--git-dir') !== undefined ? kept : undefined;
+  return kept && existsSync(kept) ? kept : undefined;
 }
 
 /** A revision's files in a temporary folder, with its submodules. Whoever makes one must call `remove`. */

@@ -98,7 +98,7 @@ test('a slowdown that creeps in gives a range with most of it, and of two steps 
 
 test.each([
   [0.02, 0.97],
-  [0.04, 0.5],
+  [0.04, 0.9],
 ])('with a standard error of %d on a slowdown of 15%, the answer holds the culprit', async (error, share) => {
   const noise = normalFrom(SEED);
   const tally = { found: 0, named: 0, missed: 0 };
@@ -111,7 +111,6 @@ test.each([
     if (!suspects.includes(culprit)) tally.missed++;
     else if (suspects.length === 1) tally.named++;
   }
-  console.log(error, tally);
   expect(tally.missed).toBeLessThanOrEqual(4);
   expect(tally.named / tally.found).toBeGreaterThan(share);
 });

@@ -1,9 +1,9 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Failure, fileProblem, invalid } from '../../base/failure.ts';
-import { writeJson } from '../../base/files.ts';
+import { fileProblem, invalid } from '../../base/failure.ts';
+import { readText, writeJson } from '../../base/files.ts';
 import { parseJson } from '../../base/json.ts';
-import { decodeText, shownPath } from '../../base/text.ts';
+import { shownPath } from '../../base/text.ts';
 import { isRecord, OptionError } from '../../options/readers.ts';
 import { HISTORY_VERSION, type SuiteRun } from './format.ts';
 import { checkRun } from './shape.ts';
@@ -11,18 +11,7 @@ import { checkRun } from './shape.ts';
 const MAX_RUN_BYTES = 32 * 2 ** 20;
 const RUN_NAME = /^\d{8}T\d{6}Z.*\.json$/;
 
-/** The text of a file that a person may have saved, of at most `largest` bytes. */
-export function readText(path: string, largest: number): string {
-  const file = shownPath(path);
-  try {
-    if (statSync(path).size > largest) throw invalid(`${file} is too large: the limit is ${largest / 2 ** 20} MB.`);
-    return decodeText(readFileSync(path), file, (message) => {
-      throw invalid(message);
-    });
-  } catch (error) {
-    throw error instanceof Failure ? error : invalid(`Cannot read ${file}: ${fileProblem(error)}.`);
-  }
-}
+export { readText };
 
 function readSuiteRun(path: string): SuiteRun {
   const file = shownPath(path);
