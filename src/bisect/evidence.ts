@@ -47,7 +47,9 @@ export function measurementOf(
 export function readingOf({ readings, failing }: Measurement, figure: Figure): Reading | undefined {
   const { metric, statistic, endpoint } = figure;
   if (metric !== NEW_FAILURES.metric)
-    return readings.find((each) => each.metric === metric && each.statistic === statistic && each.endpoint === endpoint);
+    return readings.find(
+      (each) => each.metric === metric && each.statistic === statistic && each.endpoint === endpoint,
+    );
   const change = Number(failing === 'candidate');
   return { ...figure, isRate: true, change, low: change, high: change, verdict: change ? 'regressed' : 'unchanged' };
 }
@@ -69,13 +71,17 @@ export interface Effect {
 }
 
 /** Of the figures that have regressed in two runs, the one that stands out most from its noise. */
-export function confirmedEffect(runs: readonly Measurement[], isWanted: (figure: Figure) => boolean): Effect | undefined {
+export function confirmedEffect(
+  runs: readonly Measurement[],
+  isWanted: (figure: Figure) => boolean,
+): Effect | undefined {
   const figures = [...runs.flatMap(({ readings }) => readings), NEW_FAILURES].filter(isWanted);
   const effects = figures.flatMap((figure) => {
     const regressed = runs.map((run) => readingOf(run, figure)).filter((each) => each?.verdict === 'regressed');
     const estimates = regressed.flatMap((each) => estimateOf(each) ?? []).filter(({ size }) => size !== 0);
     if (estimates.length < 2) return [];
-    const clarity = figure === NEW_FAILURES ? 0 : Math.min(...estimates.map(({ size, reach }) => Math.abs(size) / reach));
+    const clarity =
+      figure === NEW_FAILURES ? 0 : Math.min(...estimates.map(({ size, reach }) => Math.abs(size) / reach));
     return [{ figure, size: mean(estimates.map(({ size }) => size)), clarity }];
   });
   const best = effects.sort((a, b) => b.clarity - a.clarity)[0];

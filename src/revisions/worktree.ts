@@ -10,7 +10,7 @@ import { changedPaths, type Revision, shortSha } from './project.ts';
 /** The name of a worktree's folder holds the process that has made it. */
 const OWNER = /[\\/]loadwright-tree-(\d+)-\w{6}(?=$|[\\/])/;
 /** It waits a moment for a build that is being killed at the same time. Some builds leave read-only folders. */
-const REMOVE = 'sleep 1; chmod -R u+w "$1"; rm -rf -- "$1" "$2"; rmdir -- "${2%/*}"';
+const REMOVE = 'sleep 1; chmod -R u+w "$1"; rm -rf -- "$1" "$2"; rmdir -- "$(dirname "$2")"';
 
 /** Why a commit cannot be checked out, to follow its name. */
 export class CheckoutFault extends Error {}
@@ -43,7 +43,8 @@ function removeAbandoned(repository: string): void {
 /** Makes `to` like the working tree `from`, given that both are at the same commit. */
 function copyChanges(from: string, to: string, submodules: readonly string[]): void {
   const paths = new Set(changedPaths(from).filter((path) => !submodules.includes(path) || !exists(join(from, path))));
-  const isWithin = (path: string): boolean => path.includes('/') && (paths.has(dirname(path)) || isWithin(dirname(path)));
+  const isWithin = (path: string): boolean =>
+    path.includes('/') && (paths.has(dirname(path)) || isWithin(dirname(path)));
   const filter = (path: string): boolean => basename(path) !== '.git';
   // A file or a link may have taken the place of a folder, or the other way round. It is then replaced as a whole.
   for (const path of [...paths].filter((each) => !isWithin(each))) {

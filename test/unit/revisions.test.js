@@ -144,7 +144,11 @@ test('the search goes into the branch of a guilty merge, and blames the merge if
       const change = level(candidate) / level(base) - 1;
       const verdict = change > 0 ? 'regressed' : 'unchanged';
       const figure = { metric: 'time', statistic: 'med', endpoint: null, isRate: false };
-      return { verdict, failing: null, readings: [{ ...figure, change, low: change - 0.01, high: change + 0.01, verdict }] };
+      return {
+        verdict,
+        failing: null,
+        readings: [{ ...figure, change, low: change - 0.01, high: change + 0.01, verdict }],
+      };
     };
     const [path, branches] = [commits.path.bind(commits), commits.branches.bind(commits)];
     return search({ path, branches, measure, skipped() {} }, from, bad);

@@ -1,6 +1,6 @@
-import { askGit, git } from '../../revisions/git.ts';
 import { relative, resolve, sep } from 'node:path';
 import { decodeText } from '../../base/text.ts';
+import { askGit, git } from '../../revisions/git.ts';
 
 /** A file that differs between two commits, by its absolute paths. They differ if it was renamed. */
 export interface Change {

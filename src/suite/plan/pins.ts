@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { invalid } from '../../base/failure.ts';
+import { readText } from '../../base/files.ts';
 import { shownPath } from '../../base/text.ts';
 import { isRecord } from '../../options/readers.ts';
 import type { Pin, Target } from '../file/suite.ts';
 import { looseYaml } from '../file/yaml.ts';
-import { readText } from '../../base/files.ts';
 
 /** The text of a file in some state of the repository. Undefined if it is not there. */
 export type Files = (path: string) => string | undefined;
