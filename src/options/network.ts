@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { createSecureContext, type SecureVersion } from 'node:tls';
 import { messageOf } from '../base/failure.ts';
 import { canonicalName, isHeaderValue } from '../net/http/header-syntax.ts';
-import { parseAddressRange, splitHostPort } from '../net/socket/addresses.ts';
+import { parseAddressRange, socketPathOf, splitHostPort, UNIX } from '../net/socket/addresses.ts';
 import { isAvailable, OPENSSL_NAMES, TLS_1_3_SUITES } from '../net/socket/cipher-suites.ts';
 import { parseAddressRun } from '../net/socket/local-addresses.ts';
 import {
@@ -39,9 +39,27 @@ export const dns: Reader<DnsSettings> = orPairs(
   }),
 );
 
+/** The system would cut a longer path short, and so connect elsewhere. Windows has named pipes instead. */
+const MAX_SOCKET_PATH = { linux: 107, win32: 256 }[process.platform as string] ?? 103;
+
+/** A path, with or without `unix:` or `unix://` before it. */
+export const socketAddress: Reader<string> = (value, path) => {
+  const file = text(value, path).replace(/^unix:(\/\/)?/, '');
+  if (file === '' || file.includes('\0'))
+    throw expected(path, 'the path of a Unix socket, such as unix:/run/app.sock', value);
+  if (Buffer.byteLength(file) > MAX_SOCKET_PATH)
+    throw new OptionError(
+      path,
+      `the path of a Unix socket can have at most ${MAX_SOCKET_PATH} bytes. Give a relative path, or a link to it.`,
+    );
+  return UNIX + file;
+};
+
 export const hosts = dictionary((value, path): HostOverride => {
+  if (socketPathOf(text(value, path)) !== undefined) return { address: socketAddress(value, path), port: undefined };
   const { host, port } = splitHostPort(text(value, path));
-  if (isIP(host) === 0 || Number.isNaN(port)) throw expected(path, 'an IP address, with or without a port', value);
+  if (isIP(host) === 0 || Number.isNaN(port))
+    throw expected(path, 'an IP address, with or without a port, or unix:PATH', value);
   return { address: host, port };
 });
 

@@ -6,6 +6,7 @@ import { invalid, messageOf } from '../base/failure.ts';
 import { VERSION } from '../base/version.ts';
 import { NetworkError } from '../net/socket/errors.ts';
 import { Proxies } from '../net/socket/proxy.ts';
+import { isLegacyServerError } from '../net/socket/tls-context.ts';
 import type { Environment } from '../options/layers.ts';
 import { authOf, checkTls } from './credentials.ts';
 import { Router } from './router.ts';
@@ -116,7 +117,11 @@ export class ServiceClient {
     request.signal?.addEventListener('abort', abort);
     this.inFlight.add(controller);
     try {
-      return await this.exchange(request, controller.signal);
+      return await this.exchange(request, controller.signal).catch((error) => {
+        if (!isLegacyServerError(error)) throw error;
+        this.router.allowLegacyServers();
+        return this.exchange(request, controller.signal);
+      });
     } catch (error) {
       throw controller.signal.aborted ? controller.signal.reason : explain(error);
     } finally {

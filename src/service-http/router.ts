@@ -2,10 +2,11 @@ import http from 'node:http';
 import https from 'node:https';
 import { connect, isIP, type Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
-import { type ConnectionOptions, connect as connectTls } from 'node:tls';
+import { type ConnectionOptions, connect as connectTls, type SecureContext } from 'node:tls';
 import type { Place } from '../net/http/url.ts';
 import { unbracketed } from '../net/socket/addresses.ts';
 import type { Proxies, ProxyServer } from '../net/socket/proxy.ts';
+import { clientContext, LEGACY_SERVER } from '../net/socket/tls-context.ts';
 import { tunnel } from '../net/socket/tunnel.ts';
 import { authOf } from './credentials.ts';
 
@@ -25,7 +26,8 @@ const UNSPECIFIED = ['0.0.0.0', '::'];
 /** Opens a request directly, through a proxy, or in a proxy's tunnel. */
 export class Router {
   private readonly proxies: Proxies | URL;
-  private readonly tls: ConnectionOptions;
+  private tls: ConnectionOptions;
+  private context: SecureContext | undefined;
   private readonly inBackground: boolean;
   private readonly plainAgent = new http.Agent({ keepAlive: true });
   private readonly secureAgent = new https.Agent({ keepAlive: true });
@@ -52,6 +54,12 @@ export class Router {
     return this.request(place, { ...options, path, agent: undefined, createConnection });
   }
 
+  /** From now on, servers may lack RFC 5746, and none may renegotiate. */
+  allowLegacyServers(): void {
+    this.tls = { ...this.tls, secureOptions: LEGACY_SERVER };
+    this.context = undefined;
+  }
+
   close(): void {
     this.plainAgent.destroy();
     this.secureAgent.destroy();
@@ -63,8 +71,13 @@ export class Router {
     return UNSPECIFIED.includes(place.host) ? null : proxies.select(place);
   }
 
+  private tlsOptions(): ConnectionOptions {
+    this.context ??= clientContext(this.tls);
+    return { ...this.tls, secureContext: this.context };
+  }
+
   private secure({ host, port }: Place, socket?: Socket): Socket {
-    return connectTls({ ...this.tls, socket, host, port, servername: isIP(host) ? undefined : host });
+    return connectTls({ ...this.tlsOptions(), socket, host, port, servername: isIP(host) ? undefined : host });
   }
 
   private async openTunnel(proxy: ProxyServer, place: Place, signal: AbortSignal): Promise<Socket> {
@@ -82,7 +95,7 @@ export class Router {
   private request({ secure, host, port }: Place, options: RequestOptions): http.ClientRequest {
     const agent = secure ? this.secureAgent : this.plainAgent;
     const request = (secure ? https : http).request({
-      ...(this.tls as https.RequestOptions),
+      ...(secure && (this.tlsOptions() as https.RequestOptions)),
       host,
       port,
       agent,

@@ -1,5 +1,5 @@
 import { STARTING_ENV } from '../../base/starting-env.ts';
-import { joinHostPort } from '../../net/socket/addresses.ts';
+import { joinHostPort, socketPathOf } from '../../net/socket/addresses.ts';
 import { boolean, child, isRecord, oneOf, positiveDuration, type Reader, record } from '../../options/readers.ts';
 import type { Options } from '../../options/resolve.ts';
 import type { DriverSettings } from './protocol.ts';
@@ -32,12 +32,15 @@ const switches: Reader<string[]> = (value) =>
 const RULES = '--host-resolver-rules=';
 
 /** Adds `blockHostnames` and `hosts` to the user's switches. Chromium reads one list of rules, and takes the first that matches. */
-function withResolverRules(args: string[], { blockHostnames, hosts }: Options): string[] {
+function withResolverRules(args: string[], { blockHostnames, hosts, unixSocket }: Options): string[] {
   const isWild = (pattern: string): number => Number(pattern.startsWith('*'));
   const overrides = Object.entries(hosts).sort(([a], [b]) => isWild(a) - isWild(b) || b.length - a.length);
   const rules = [
     ...blockHostnames.flatMap((pattern) => [`MAP ${pattern} ~NOTFOUND`, `MAP ${pattern}. ~NOTFOUND`]),
+    // Chromium cannot use a Unix socket, and must not reach the real host instead.
+    ...(unixSocket === undefined ? [] : ['MAP * ~NOTFOUND']),
     ...overrides.map(([pattern, { address, port }]) => {
+      if (socketPathOf(address) !== undefined) return `MAP ${pattern.toLowerCase()} ~NOTFOUND`;
       return `MAP ${pattern.toLowerCase()} ${joinHostPort(address, port ?? 0).replace(/:0$/, '')}`;
     }),
     ...args.filter((arg) => arg.startsWith(RULES)).map((arg) => arg.slice(RULES.length)),

@@ -44,11 +44,13 @@ function percentDecode(text: string): string {
   }
 }
 
+/** A Windows account is written DOMAIN\user, and the parser would take that for the start of the path. */
+const parseUrl = (text: string): URL => new URL(text.replace(/^(\w+:\/\/[^\\/?#]*)\\(?=[^/?#]*@)/, '$1%5C'));
+
 function parseOrigin(text: string): Origin | undefined {
   let url: URL;
   try {
-    // A Windows account is written DOMAIN\user, and the parser would take that for the start of the path.
-    url = new URL(text.replace(/\\(?=.*@)/, '%5C'));
+    url = parseUrl(text);
   } catch {
     return undefined;
   }
@@ -92,7 +94,12 @@ function parseAnew(href: string): Target | NetworkError {
   if (last !== null && href.startsWith(last.prefix) && !NEEDS_ENCODING.test(href) && !href.includes('#'))
     return remember(href, last.origin, href.slice(last.prefix.length - 1));
   const match = /^(https?:\/\/[^/?#]*)([^#]*)/i.exec(href);
-  if (!match) return invalidUrl('it must start with http:// or https://');
+  if (!match) {
+    const advice = /^(\w+\+)?unix:/i.test(href)
+      ? '. For a Unix socket, use --unix-socket or map a name to it in hosts'
+      : '';
+    return invalidUrl(`it must start with http:// or https://${advice}`);
+  }
   if (/\p{Cc}/u.test(href)) return invalidUrl('it contains a control character, such as a line break');
   const origin = origins.get(match[1]!) ?? parseOrigin(match[1]!);
   if (origin === undefined) return invalidUrl('the host or the port is not valid');
@@ -109,10 +116,20 @@ const remember = (href: string, origin: Origin, path: string): Target =>
     recent: null,
   });
 
-/** Where a Location header leads. */
+/** Where a Location header leads. The login of `from` goes along within its origin. Throws if either is not a URL. */
+export function redirectUrl(reference: string, from: string): string {
+  const base = parseUrl(from);
+  const url = new URL(reference, base);
+  if (url.origin === base.origin && url.username === '' && url.password === '') {
+    url.username = base.username;
+    url.password = base.password;
+  }
+  return url.href;
+}
+
 export function resolveTarget(reference: string, base: Target): Target | NetworkError {
   try {
-    return parseTarget(new URL(reference, base.href).href);
+    return parseTarget(redirectUrl(reference, base.href));
   } catch {
     return invalidUrl('the Location header of a redirect is not valid');
   }

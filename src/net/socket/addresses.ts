@@ -29,6 +29,12 @@ export function splitHostPort(text: string): { host: string; port: number | unde
 export const joinHostPort = (host: string, port: number): string =>
   `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
+/** What the address of a Unix socket has before its path. */
+export const UNIX = 'unix:';
+
+export const socketPathOf = (address: string): string | undefined =>
+  address.startsWith(UNIX) ? address.slice(UNIX.length) : undefined;
+
 /** `pattern` is a name, or `*` and the end of a name. */
 export const hostMatches = (pattern: string, host: string): boolean =>
   pattern.startsWith('*') ? host.endsWith(pattern.slice(1)) : host === pattern;

@@ -1,10 +1,12 @@
 import net, { type Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 import tls, { type TLSSocket } from 'node:tls';
 import type { Cache } from '../../base/cache.ts';
 import { now } from '../../base/clock.ts';
 import { outsideReserve } from '../../base/descriptors.ts';
 import { NO_PEER, NOT_YET, type Peer } from '../http/exchange.ts';
 import type { Place } from '../http/url.ts';
+import { joinHostPort, socketPathOf } from './addresses.ts';
 import { suiteName } from './cipher-suites.ts';
 import type { TlsOverrides } from './dialer.ts';
 import { classify, DIAL_TIMEOUT, type NetworkError, type Step, TIMEOUT, UNKNOWN_AUTHORITY } from './errors.ts';
@@ -13,6 +15,7 @@ import { parseOcsp, UNKNOWN_OCSP } from './ocsp.ts';
 import type { ProxyServer } from './proxy.ts';
 import type { Endpoint } from './resolver.ts';
 import { tlsVersionName } from './settings.ts';
+import { isLegacyServerError } from './tls-context.ts';
 import { tunnel } from './tunnel.ts';
 import type { VUNetwork } from './vu-network.ts';
 
@@ -32,6 +35,11 @@ export interface DialListener {
   dialFailed(error: NetworkError): void;
 }
 
+/** Milliseconds until a Unix socket whose queue was full is tried again. */
+const QUEUE_PAUSE = 10;
+
+const keyOf = ({ host, port }: Place): string => joinHostPort(host, port);
+
 /** One attempt to connect: the guards, the lookup, TCP, a proxy's tunnel and TLS, with the moment at which each began. */
 export class Dial {
   /** Milliseconds spent waiting for the name server, or -1 if this dial did not ask it. */
@@ -48,7 +56,7 @@ export class Dial {
   private peer = NO_PEER;
   private transport: MeteredSocket | null = null;
   private ocsp = UNKNOWN_OCSP;
-  private isSecondTry = false;
+  private hasSoughtIssuers = false;
 
   constructor(network: VUNetwork, place: Place, options: DialOptions, listener: DialListener) {
     this.network = network;
@@ -66,7 +74,8 @@ export class Dial {
     const { resolver, proxies } = this.network.dialer;
     const { place } = this;
     try {
-      const proxy = this.options.proxy === false ? null : proxies.select(place);
+      const isDirect = this.options.proxy === false || resolver.leadsToSocket(place.host, place.port);
+      const proxy = isDirect ? null : proxies.select(place);
       this.proxy = proxy;
       if (proxy === null) this.lookUp(place);
       else this.after(resolver.guard(place.host, place.port), () => this.lookUp(proxy));
@@ -99,13 +108,18 @@ export class Dial {
     const transport = new MeteredSocket(network, forwards ? proxy : null);
     // Node ignores `onread` for TLS over a socket that it did not open.
     const onread = this.options.raw && proxy === null ? SHARED_READING : undefined;
-    const common = { host: address, port, onread, localAddress: network.dialer.localAddress(network.vuId) };
+    const path = socketPathOf(address);
+    const common =
+      path === undefined
+        ? { host: address, port, onread, localAddress: network.dialer.localAddress(network.vuId) }
+        : { path, onread };
     const { secure, host } = proxy ?? place;
-    const security = secure && (proxy === null ? this.tlsOptions() : network.dialer.tlsOptions(host));
+    const security =
+      secure && (proxy === null ? this.tlsOptions() : network.dialer.tlsOptions(host, undefined, this.isLegacy(proxy)));
     this.step = 'dial';
-    this.peer = { ...NO_PEER, address, port };
+    this.peer = path === undefined ? { ...NO_PEER, address, port } : NO_PEER;
     const socket = outsideReserve(() => (security ? tls.connect({ ...common, ...security }) : net.connect(common)));
-    this.dialingAt = now();
+    this.dialingAt = Math.min(this.dialingAt, now());
     this.transport = transport;
     this.use(socket.setNoDelay(true));
     if (secure && proxy === null) socket.prependOnceListener('connect', () => this.beginHandshake(socket as TLSSocket));
@@ -122,22 +136,22 @@ export class Dial {
   }
 
   private tlsOptions(): tls.ConnectionOptions & tls.TLSSocketOptions {
-    const shared = this.network.dialer.tlsOptions(this.place.host, this.options.tls);
+    const shared = this.network.dialer.tlsOptions(this.place.host, this.options.tls, this.isLegacy(this.place));
     return {
       ...shared,
       ALPNProtocols: this.options.alpn,
       requestOCSP: true,
-      session: this.sessions?.get(this.sessionKey),
+      session: this.sessions?.get(keyOf(this.place)),
     };
+  }
+
+  private isLegacy(server: Place): boolean {
+    return this.network.dialer.legacyServers.has(keyOf(server));
   }
 
   /** Null unless sessions are resumed. One that was checked against other authorities must not be. */
   private get sessions(): Cache<Buffer> | null {
     return this.options.tls === undefined ? this.network.tlsSessions : null;
-  }
-
-  private get sessionKey(): string {
-    return `${this.place.host} ${this.place.port}`;
   }
 
   private use<S extends Socket>(socket: S): S {
@@ -149,7 +163,7 @@ export class Dial {
     this.step = 'handshake';
     this.handshakingAt = now();
     const { sessions } = this;
-    if (sessions !== null) keepSessions(socket, sessions, this.sessionKey);
+    if (sessions !== null) keepSessions(socket, sessions, keyOf(this.place));
     const onStaple = (der: Buffer | null): void => {
       if (der) this.ocsp = parseOcsp(der);
     };
@@ -175,17 +189,30 @@ export class Dial {
     const { listener } = this;
     if (listener === null) return;
     const problem = classify(error, this.step);
-    const mayMend = problem === UNKNOWN_AUTHORITY && this.step === 'handshake' && !this.isSecondTry;
-    const search = mayMend ? this.network.dialer.findIssuers(this.network, this.place) : undefined;
-    if (search === undefined) {
+    const remedy = this.remedyFor(error, problem);
+    if (remedy === undefined) {
       this.cancel();
       listener.dialFailed(problem);
       return;
     }
-    this.isSecondTry = true;
     this.transport?.close();
-    this.dialingAt = this.handshakingAt = NOT_YET;
-    this.after(search, () => this.start());
+    if (this.step === 'handshake') this.dialingAt = this.handshakingAt = NOT_YET;
+    this.after(remedy, () => this.start());
+  }
+
+  /** What to wait for before another attempt. Undefined if that would fail as this one has. */
+  private remedyFor(error: unknown, problem: NetworkError): Promise<void> | undefined {
+    const { network, place, step } = this;
+    if (isLegacyServerError(error)) {
+      network.dialer.legacyServers.remember(keyOf(step === 'handshake' ? place : this.proxy!), true);
+      return Promise.resolve();
+    }
+    // When a server has too many connections to accept, TCP waits, but a Unix socket fails at once.
+    if (step === 'dial' && this.peer === NO_PEER && (error as NodeJS.ErrnoException).code === 'EAGAIN')
+      return delay(QUEUE_PAUSE);
+    if (problem !== UNKNOWN_AUTHORITY || step !== 'handshake' || this.hasSoughtIssuers) return undefined;
+    this.hasSoughtIssuers = true;
+    return network.dialer.findIssuers(network, place);
   }
 }
 

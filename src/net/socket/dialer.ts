@@ -8,6 +8,7 @@ import { addressAt } from './local-addresses.ts';
 import { Proxies } from './proxy.ts';
 import { Resolver } from './resolver.ts';
 import type { NetworkSettings } from './settings.ts';
+import { clientContext, LEGACY_SERVER } from './tls-context.ts';
 import type { VUNetwork } from './vu-network.ts';
 
 /** What one connection does differently from the options. Certificates and keys are PEM text. */
@@ -27,11 +28,13 @@ export class Dialer {
   readonly proxies = new Proxies();
   /** The origins whose last handshake chose HTTP/1.1, so that no request need wait to learn it. */
   readonly withoutHttp2 = new Cache<true>(10_000);
+  /** The servers that have turned out to lack RFC 5746, as `host:port`. */
+  readonly legacyServers = new Cache<true>(10_000);
   readonly settings: NetworkSettings;
   private readonly contexts = new Cache<SecureContext>(1000);
-  /** By host, under `tlsAIAFetch`: the search for what its chain lacks, and the authorities that came of it. */
+  /** By host, under `tlsAIAFetch`: the search for what its chain lacks, and the certificates that came of it. */
   private readonly searches = new Cache<Promise<void>>(1000);
-  private readonly authorities = new Map<string, string[]>();
+  private readonly intermediates = new Map<string, string[]>();
   private warm = false;
 
   constructor(settings: NetworkSettings) {
@@ -55,37 +58,38 @@ export class Dialer {
   findIssuers(network: VUNetwork, place: Place): Promise<void> | undefined {
     if (!this.settings.tlsAIAFetch) return undefined;
     const search = async (): Promise<void> => {
-      const authorities = await (await import('./missing-issuers.ts')).withMissingIssuers(network, place);
-      if (authorities.length > 0) this.authorities.set(place.host, authorities);
+      const found = await (await import('./missing-issuers.ts')).missingIssuers(network, place);
+      if (found.length > 0) this.intermediates.set(place.host, found);
     };
     return this.searches.get(place.host) ?? this.searches.remember(place.host, search());
   }
 
   /** The options of `tls.connect` for a host. */
-  tlsOptions(host: string, overrides?: TlsOverrides): ConnectionOptions {
+  tlsOptions(host: string, overrides?: TlsOverrides, isLegacy = false): ConnectionOptions {
     const name = overrides?.servername ?? host;
     return {
       servername: isIP(name) === 0 ? name.replace(/\.$/, '') : undefined,
       checkServerIdentity: (_, certificate) => tls.checkServerIdentity(name, certificate),
       rejectUnauthorized: overrides?.rejectUnauthorized ?? !this.settings.insecureSkipTLSVerify,
-      secureContext: this.secureContext(host, overrides),
+      secureContext: this.secureContext(host, overrides, isLegacy),
     };
   }
 
   /** Making a context takes milliseconds, so connections share them. */
-  secureContext(host: string, overrides?: TlsOverrides): SecureContext {
+  secureContext(host: string, overrides?: TlsOverrides, isLegacy = false): SecureContext {
     const { tlsAuth, tlsVersion, tlsGroups, insecureSkipTLSVerify } = this.settings;
     const index = tlsAuth.findIndex(
       ({ domains }) => domains.length === 0 || domains.some((pattern) => hostMatches(pattern, host)),
     );
-    const authorities = this.authorities.get(host);
-    const key = `${index} ${authorities ? host : ''} ${JSON.stringify(overrides)}`;
+    const intermediates = this.intermediates.get(host);
+    const key = `${index} ${intermediates ? host : ''} ${isLegacy} ${JSON.stringify(overrides)}`;
     const known = this.contexts.get(key);
     if (known !== undefined) return known;
     const identity = overrides?.cert ? overrides : { ...tlsAuth[index], passphrase: tlsAuth[index]?.password };
-    const context = tls.createSecureContext({
-      // Loading the system's authorities takes tens of milliseconds, for nothing if no certificate is checked.
-      ca: overrides?.ca ?? authorities ?? (insecureSkipTLSVerify && overrides === undefined ? [] : undefined),
+    const options: ConnectionOptions = {
+      // A connection with settings of its own may skip the check, and still ask whether it would have passed.
+      rejectUnauthorized: overrides !== undefined || !insecureSkipTLSVerify,
+      ca: overrides?.ca,
       cert: identity.cert,
       key: identity.key,
       passphrase: identity.passphrase,
@@ -93,8 +97,9 @@ export class Dialer {
       maxVersion: tlsVersion.max,
       ciphers: this.ciphers(),
       ecdhCurve: tlsGroups.length === 0 ? undefined : tlsGroups.join(':'),
-    });
-    return this.contexts.remember(key, context);
+      secureOptions: isLegacy ? LEGACY_SERVER : undefined,
+    };
+    return this.contexts.remember(key, clientContext(options, intermediates));
   }
 
   private ciphers(): string {

@@ -69,6 +69,7 @@ const KNOWN: Record<string, NetworkError> = {
   ECONNREFUSED: new NetworkError(ErrorCode.refused, 'dial: connection refused'),
   ECONNRESET: new NetworkError(ErrorCode.reset, 'read: connection reset by peer'),
   EPIPE: new NetworkError(ErrorCode.brokenPipe, 'write: broken pipe'),
+  ENOENT: new NetworkError(ErrorCode.dial, 'dial: there is no such Unix socket'),
   EMFILE: TOO_MANY_FILES,
   ENFILE: TOO_MANY_FILES,
   EADDRNOTAVAIL: NO_FREE_PORT,

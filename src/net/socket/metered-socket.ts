@@ -81,7 +81,8 @@ export class MeteredSocket {
     this.descriptor = this.wire!.fd ?? -1;
     this.isPlain = !(this.socket as TLSSocket).encrypted;
     this.arrivals = new Arrivals(this.wire!);
-    arrivalClock.watch(this.descriptor, this.arrivals);
+    // A Unix socket has no address and no time stamps. It must not be peeked at: unlike TCP, it would copy its bytes out.
+    arrivalClock.watch(peer.address === '' ? -1 : this.descriptor, this.arrivals);
     this.socket.on('end', onEnd);
     if (pump) this.socket.on('data', onData).resume();
   }

@@ -1,6 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { type DetailedPeerCertificate, rootCertificates, type TLSSocket } from 'node:tls';
+import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
 import { now } from '../../base/clock.ts';
 import { HttpClient } from '../http/client.ts';
 import { Exchange } from '../http/exchange.ts';
@@ -43,10 +42,10 @@ async function lastOfChain(network: VUNetwork, { host, port }: Place): Promise<X
 }
 
 /**
- * The usual authorities, and the intermediates that a server has left out, from where its certificates say they are.
- * OpenSSL trusts a chain only if it ends in a self-signed certificate of this list, so none that is fetched may be one.
+ * The intermediates that a server has left out, from where its certificates say they are.
+ * OpenSSL trusts a chain only if it ends in a self-signed certificate that it was given, so none that is fetched may be one.
  */
-export async function withMissingIssuers(network: VUNetwork, place: Place): Promise<string[]> {
+export async function missingIssuers(network: VUNetwork, place: Place): Promise<string[]> {
   const found: string[] = [];
   try {
     for (let last = await lastOfChain(network, place); found.length < MAX_CHAIN_LENGTH; ) {
@@ -61,7 +60,5 @@ export async function withMissingIssuers(network: VUNetwork, place: Place): Prom
   } catch {
     // What has been found may be enough. If not, the handshake fails as it did before.
   }
-  if (found.length === 0) return [];
-  const extra = await readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => undefined);
-  return [...rootCertificates, ...(extra ? [extra] : []), ...found];
+  return found;
 }

@@ -2,11 +2,12 @@ import { lookup } from 'node:dns/promises';
 import { BlockList, isIP } from 'node:net';
 import { Cache } from '../../base/cache.ts';
 import { elapsed, now } from '../../base/clock.ts';
-import { familyOf, hostMatches } from './addresses.ts';
+import { familyOf, hostMatches, socketPathOf } from './addresses.ts';
 import { ErrorCode, NetworkError, NO_SUCH_HOST } from './errors.ts';
 import type { HostOverride, NetworkSettings } from './settings.ts';
 
 export interface Endpoint {
+  /** An IP address, or that of a Unix socket. */
   address: string;
   port: number;
 }
@@ -47,13 +48,16 @@ export class Resolver {
    */
   resolve(host: string, port: number, timed?: Timed): Endpoint | Promise<Endpoint> {
     this.refuseBlocked(host);
-    const name = withoutRoot(host);
-    const override = this.override(`${name}:${port}`) ?? this.override(name);
+    const override = this.overrideFor(host, port);
     if (override) return this.allowed(override.address, override.port ?? port);
     if (isIP(host) !== 0) return this.allowed(host, port);
     const answer = this.answer(host, timed);
     const pick = (addresses: string[]): Endpoint => this.allowed(this.select(addresses, answer), port);
     return answer.addresses instanceof Promise ? answer.addresses.then(pick) : pick(answer.addresses);
+  }
+
+  leadsToSocket(host: string, port: number): boolean {
+    return socketPathOf(this.overrideFor(host, port)?.address ?? '') !== undefined;
   }
 
   /** Applies the block lists to a host that a proxy will look up, and which may be unknown on this side of it. */
@@ -75,7 +79,10 @@ export class Resolver {
   }
 
   refuseBlacklisted(address: string): void {
-    if (this.settings.blacklistIPs.length > 0 && this.blacklist.check(address, familyOf(address))) throw BLACKLISTED;
+    if (this.settings.blacklistIPs.length === 0) return;
+    // A list that keeps a test away from this machine's services covers those on its Unix sockets too.
+    const meant = socketPathOf(address) === undefined ? [address] : ['127.0.0.1', '::1'];
+    if (meant.some((each) => this.blacklist.check(each, familyOf(each)))) throw BLACKLISTED;
   }
 
   refuseBlocked(host: string): void {
@@ -83,6 +90,14 @@ export class Resolver {
     if (blocked !== undefined) {
       throw new NetworkError(ErrorCode.blockedHostname, `hostname is in a blocked pattern (${blocked})`);
     }
+  }
+
+  private overrideFor(host: string, port: number): HostOverride | undefined {
+    const { unixSocket } = this.settings;
+    if (unixSocket !== undefined) return { address: unixSocket, port };
+    if (this.overrides.length === 0) return undefined;
+    const name = withoutRoot(host);
+    return this.override(`${name}:${port}`) ?? this.override(name);
   }
 
   private override(key: string): HostOverride | undefined {

@@ -9,6 +9,7 @@ export interface DnsSettings {
 }
 
 export interface HostOverride {
+  /** An IP address, or `unix:` and the path of a socket. */
   address: string;
   port: number | undefined;
 }
@@ -37,6 +38,8 @@ export interface ClientCertificate {
 export interface NetworkSettings {
   dns: DnsSettings;
   hosts: Record<string, HostOverride>;
+  /** The address of the socket that takes every connection, as in `hosts`. */
+  unixSocket: string | undefined;
   blacklistIPs: AddressRange[];
   blockHostnames: string[];
   insecureSkipTLSVerify: boolean;

@@ -8,6 +8,7 @@ import {
   httpDefaults,
   httpVersion,
   localIPs,
+  socketAddress,
   tlsAuth,
   tlsCipherSuites,
   tlsGroups,
@@ -54,7 +55,14 @@ export const NETWORK_OPTIONS = {
     }),
   ),
   dns: option(dns, dns({}, ''), flag('dns', 'SETTINGS', 'such as ttl=5m,select=random,policy=preferIPv4')),
-  hosts: option(hosts, {}, { about: 'map names to addresses' }),
+  hosts: option(hosts, {}, { about: 'map names to addresses or Unix sockets' }),
+  unixSocket: optional(
+    socketAddress,
+    flag('unix-socket', 'PATH', 'make every connection to this Unix socket', {
+      ...RUNNER,
+      env: 'LOADWRIGHT_UNIX_SOCKET',
+    }),
+  ),
   blacklistIPs: option(
     addressRanges,
     [],

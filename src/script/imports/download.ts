@@ -1,3 +1,5 @@
+import { redirectUrl } from '../../net/http/url.ts';
+import { TRUST_ADVICE } from '../../net/socket/tls-context.ts';
 import { sendOnce } from '../../service-http/client.ts';
 
 const MAX_BODY_BYTES = 20 * 2 ** 20;
@@ -28,7 +30,7 @@ async function follow(start: string, signal: AbortSignal): Promise<Download> {
     if (status === 200) return { url, bytes: asModule(body) };
     if (status < 300 || status > 399 || headers.location === undefined)
       throw new Error(`the server answered ${status}`);
-    url = new URL(headers.location, url).href;
+    url = redirectUrl(headers.location, url);
     if (!url.startsWith('https:')) throw new Error(`it redirects to ${url}, which is not HTTPS`);
   }
   throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
@@ -38,7 +40,7 @@ function reasonOf(error: unknown): string {
   const { code = '' } = error as NodeJS.ErrnoException;
   if (code === 'ECONNRESET') return 'the connection closed before the end';
   const reason = (error as Error).message || code;
-  return /CERT|SIGNATURE/.test(code) ? `${reason}. To trust a private authority, set NODE_EXTRA_CA_CERTS` : reason;
+  return /CERT|SIGNATURE/.test(code) ? `${reason}. ${TRUST_ADVICE}` : reason;
 }
 
 /** Throws an error whose message is a sentence for the user. */
