@@ -1,7 +1,9 @@
 import { openSync } from 'node:fs';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { LOG_LEVELS, type Log, type LogEntry, type LogFormat } from '../base/log.ts';
+import { catchNotices, NOTICE } from '../base/notices.ts';
 import { plural, printable, splitPair } from '../base/text.ts';
+import { WarningBudget } from '../base/warning-budget.ts';
 import { fileQueue } from '../base/write-queue.ts';
 import { readSetting } from '../options/settings.ts';
 import type { OptionValues } from '../options/table.ts';
@@ -104,6 +106,8 @@ export interface Logger {
   log: Log;
   /** Warns of the entries that found no room, here or, as counted by `elsewhere`, on their way here. */
   reportDropped(elsewhere: number): void;
+  /** Logs the notices of this thread's libraries, until the function that it returns is called. */
+  takeNotices(): () => void;
 }
 
 /** The log that the options `logOutput`, `logFormat` and `consoleOutput` describe. It never waits for its reader. */
@@ -114,9 +118,11 @@ export function createLogger(options: OptionValues, terminal: Terminal): Logger 
     consoleOutput === undefined
       ? undefined
       : fileLog('--console-output', consoleOutput, FORMATTERS[logFormat], terminal);
+  const notices = new WarningBudget();
   let dropped = 0;
   const log: Log = (entry) => {
     const source = entry.fields?.source;
+    if (source === NOTICE.source && notices.admit(entry.message, entry.message) !== 'log') return;
     const target = (source === 'console' && consoleFile) || main;
     if (target === main && entry.level === 'debug' && !verbose) return;
     // Our own messages have no source. They are few, and are always kept.
@@ -128,5 +134,6 @@ export function createLogger(options: OptionValues, terminal: Terminal): Logger 
     const message = `The log could not keep up, so it lacks ${plural(dropped + elsewhere, 'message')} of the script or of --http-debug. No result is affected. Print less, or give the log a faster reader.`;
     log({ level: 'warning', message });
   };
-  return { log, reportDropped };
+  const takeNotices = () => catchNotices((message) => log({ level: 'warning', message, fields: NOTICE }));
+  return { log, reportDropped, takeNotices };
 }

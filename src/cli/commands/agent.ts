@@ -36,7 +36,8 @@ export const agentCommand: Command<OptionKey> = {
     for (const name of AGENT_CREDENTIALS) delete process.env[name];
     const terminal = new Terminal();
     terminal.noColor = options.noColor;
-    const { log } = createLogger(options, terminal);
+    const { log, takeNotices } = createLogger(options, terminal);
+    const releaseNotices = takeNotices();
     const broker = new Broker(redis, log);
     // The coordinator has shown the script's warnings.
     const programOf = async (archive: Uint8Array) => (await programOfArchive(archive, 'The archive', () => {})).program;
@@ -48,6 +49,7 @@ export const agentCommand: Command<OptionKey> = {
     } finally {
       broker.close();
       stopListening();
+      releaseNotices();
     }
   },
 };

@@ -26,6 +26,7 @@ export class Agent {
   private readonly broker: Broker;
   private readonly settings: AgentSettings;
   private readonly leaving = new AbortController();
+  /** The segment that it has joined last. */
   private current: Promise<unknown> | undefined;
   private hasFailed = false;
 
@@ -39,10 +40,7 @@ export class Agent {
     const { broker } = this;
     const { signal } = this.leaving;
     if (!(await broker.connect(() => signal.aborted)) || signal.aborted) return true;
-    const worker = queueWorker(broker, (job) => {
-      this.current = this.take(job.data);
-      return this.current;
-    });
+    const worker = queueWorker(broker, (job) => this.take(job.data));
     const keep = (): Promise<void> => keepQueue(broker);
     for (const event of ['completed', 'failed', 'drained'] as const) worker.on(event, keep);
     const keeping = setInterval(keep, RENEWAL);
@@ -71,7 +69,9 @@ export class Agent {
     if (!isSigned(job, settings.secret))
       this.refuse(`the job is not signed with its token. Set ${TOKEN_VARIABLE} alike on both sides`);
     const [isOpen] = await Promise.all([broker.redis.exists(keysOf(job.test).open), keepQueue(broker, [jobIdOf(job)])]);
-    if (isOpen) await this.join(job);
+    if (!isOpen) return;
+    this.current = this.join(job);
+    await this.current;
   }
 
   /** The coordinator gets the reason from the queue. */

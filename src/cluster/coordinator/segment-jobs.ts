@@ -3,7 +3,7 @@ import { VERSION } from '../../base/version.ts';
 import { type Broker, withShutdownTimeout } from '../channel/broker.ts';
 import { signatureOf } from '../channel/encryption.ts';
 import { KEY_TTL, keysOf, type SegmentJob } from '../channel/messages.ts';
-import { jobIdOf, keepQueue, PREFIX, QUEUE, queueWorker, RENEWAL } from '../channel/queue.ts';
+import { jobIdOf, keepQueue, QUEUE, queueOptions, queueWorker, RENEWAL } from '../channel/queue.ts';
 
 /** How soon after a coordinator is killed agents can tell that its jobs are stale. */
 const OPEN_LIFE = 8000;
@@ -26,7 +26,7 @@ export class SegmentJobs {
     secret: Buffer,
     onFailed: (index: number, reason: string) => void,
   ) {
-    const options = { connection: broker.redis, prefix: PREFIX };
+    const options = queueOptions(broker);
     this.broker = broker;
     this.keys = keysOf(test.test);
     this.jobs = Array.from({ length: test.count }, (_, index) => {
