@@ -37,6 +37,7 @@ const BENCHMARKS = {
   capacity: './truth/capacity.js',
   compare: './truth/compare.js',
   busyCompare: './truth/busy-compare.js',
+  ab: './truth/ab.js',
   trend: './trend/index.js',
   coordinator: './cluster/coordinator.js',
 };

@@ -4,7 +4,8 @@ import { Capacity } from './capacity.tsx';
 import { Controls } from './controls.tsx';
 import { downloadReport } from './download.ts';
 import { useFreshPage } from './live.ts';
-import { Empty, Heading, standingOf } from './parts.tsx';
+import { Pairs } from './pairs.tsx';
+import { capitalized, Empty, Heading, standingOf } from './parts.tsx';
 import { Run } from './run/run.tsx';
 import { Compare } from './server/compare.tsx';
 import { comparePath, trendPath } from './server/paths.ts';
@@ -37,6 +38,8 @@ function contentOf(page: Page): [title: string, content: ComponentChildren] {
       return ['Comparison', <Compare {...page} />];
     case 'capacity':
       return [`Capacity: ${page.script}`, <Capacity {...page} />];
+    case 'pairs':
+      return [`${capitalized(page.comparison.verdict)}: ${page.script}`, <Pairs {...page} />];
     case 'sign-in':
       return ['Sign in', <SignIn />];
     case 'problem':
@@ -60,7 +63,7 @@ const Bar = ({ page, toggleTheme }: { page: Page; toggleTheme: () => void }) => 
         <span class={page.isSignedIn && 'wide'}>Loadwright</span>
       </span>
       <nav>
-        {!['report', 'live', 'capacity', 'sign-in'].includes(page.kind) &&
+        {!['report', 'live', 'capacity', 'pairs', 'sign-in'].includes(page.kind) &&
           LINKS.map(([path, name]) => (
             <a href={path} aria-current={location.pathname === path ? 'page' : undefined}>
               {name}

@@ -21,7 +21,8 @@ export interface Reading {
 
 /** A shorter interval cannot show how busy a worker was. */
 const MIN_READING_LENGTH = 250;
-const SATURATED = 90;
+/** A worker that is busy for this percentage of the time has none to spare. */
+export const SATURATED = 90;
 /** Saturation counts once it has lasted this long, or for most of a shorter run. */
 const LONG_SATURATION = 5000;
 /** Hold-ups are reported once they are this share of the load, unless they are tiny beside a request's time. */

@@ -65,6 +65,7 @@ export class TestRun {
   private readonly functions: readonly string[];
   /** A setup that was asked for while the test was held. */
   private earlySetup: Promise<Prepared> | undefined;
+  private ticker: Ticker | undefined;
   /** Time spent only on messages to and from agents, which is left out of the duration. */
   private transit = 0;
   private testStart = Number.POSITIVE_INFINITY;
@@ -146,6 +147,7 @@ export class TestRun {
       ? (await import('./observe/sources.ts')).openSources(this.options.observe, collector, engine.log)
       : undefined;
     const ticker = new Ticker(this, engine, collector, generators, sources);
+    this.ticker = ticker;
     await generators.createVUs();
     engine.state.failIfStopped();
     await this.control.attach(generators);
@@ -182,6 +184,11 @@ export class TestRun {
     this.phase = 'done';
     await ticker.endPhase('teardown', this.testEnd);
     this.droppedSamples = collector.droppedSamples;
+  }
+
+  /** During the load, hands the observer all that has been measured so far, without waiting for the next second. */
+  async endWindow(): Promise<void> {
+    await this.ticker?.endPhase('load', now());
   }
 
   /** Runs `setup` while the test is held, in place of its later run, and also under `--no-setup`. */

@@ -90,7 +90,7 @@ function arriving(settings: Arrivals, level: Level, duration: number): ArrivalWo
   return { model: 'arrivals', level, duration, vus, maxVUs, timeUnit, isPoisson: arrivals === 'poisson', seed };
 }
 
-const rateText = (rate: number, { timeUnit }: Arrivals): string =>
+export const rateText = (rate: number, { timeUnit }: Arrivals): string =>
   `${rate} iterations/${formatDuration(timeUnit).replace(/^1s$/, 's')}`;
 
 export const EXECUTORS = {

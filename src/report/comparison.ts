@@ -62,18 +62,12 @@ const tableOf = (title: string, changes: readonly Change[]): Table => ({
 });
 
 /** The verdict and its reason, in a sentence that starts in lower case. */
-export function verdictSentence({
-  verdict,
-  changes,
-  newExceptions,
-  newFaults,
-  minEffect,
-  obstacle,
-}: Comparison): string {
+export function verdictSentence(comparison: Comparison, remedy = 'run longer, or repeat'): string {
+  const { verdict, changes, newExceptions, newFaults, minEffect, obstacle } = comparison;
   const effect = `${Number((minEffect * 100).toFixed(4))}%`;
   if (verdict === 'unchanged') return `unchanged: no metric has moved by ${effect} or more`;
   if (verdict === 'inconclusive')
-    return `inconclusive: these runs can neither show nor rule out a change of ${effect}; ${obstacle === null ? 'run longer, or repeat' : REMEDIES[obstacle]}`;
+    return `inconclusive: these runs can neither show nor rule out a change of ${effect}; ${obstacle === null ? remedy : REMEDIES[obstacle]}`;
   const moved = changes
     .filter((change) => change.verdict === verdict)
     .sort((a, b) => Number(b.metric.type === 'rate') - Number(a.metric.type === 'rate'))
@@ -90,7 +84,7 @@ export function regressionOf(comparison: Comparison, acceptsSlowdown: boolean): 
   return { exitCode: ExitCode.thresholds, message: message + refusal };
 }
 
-export function comparisonSections(comparison: Comparison, acceptsSlowdown = false): Section[] {
+export function comparisonSections(comparison: Comparison, acceptsSlowdown = false, remedy?: string): Section[] {
   const { baseline, candidate, changes, confidence, method, newExceptions, verdict, warnings } = comparison;
   const endpoints = changes.filter(({ endpoint }) => endpoint !== null);
   const rank = (change: Change): number =>
@@ -98,7 +92,7 @@ export function comparisonSections(comparison: Comparison, acceptsSlowdown = fal
   const shown = new Set(endpoints.toSorted((a, b) => rank(a) - rank(b)).slice(0, MAX_ENDPOINT_ROWS));
   const isAccepted = verdict === 'regressed' && regressionOf(comparison, acceptsSlowdown) === null;
   const ofPair = comparison.obstacle === 'summary' ? 'that is assumed for a summary' : 'within the two runs';
-  const source = method === 'windows' ? ofPair : 'between the repeats';
+  const source = { windows: ofPair, repeats: 'between the repeats', pairs: 'between the pairs' }[method];
   return [
     {
       title: 'Comparison',
@@ -135,7 +129,7 @@ export function comparisonSections(comparison: Comparison, acceptsSlowdown = fal
       title: 'Verdict',
       lines: [
         ...warnings.map((text): Cell => ({ text: `Warning: ${text}`, tone: 'yellow' })),
-        { text: verdictSentence(comparison), tone: verdict === 'unchanged' ? 'green' : TONES[verdict] },
+        { text: verdictSentence(comparison, remedy), tone: verdict === 'unchanged' ? 'green' : TONES[verdict] },
         ...(isAccepted ? ['The slowdown is accepted, and does not fail the run.'] : []),
       ],
     },

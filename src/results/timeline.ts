@@ -35,8 +35,8 @@ export interface Windows extends Span {
 export const isLoad = ({ phase }: Span): boolean => phase === 'load' || phase === 'warm-up';
 
 /** Whether `next` belongs in the slice before it, where `step` windows fill one. */
-export const joins = (last: Windows, next: Windows, step: number): boolean =>
-  last.phase === next.phase && (last.windows < step || next.to - next.from < MIN_SLICE_LENGTH);
+export const joins = (last: Windows, next: Windows, step: number, shortest = MIN_SLICE_LENGTH): boolean =>
+  last.phase === next.phase && (last.windows < step || next.to - next.from < shortest);
 
 /** They come oldest first. */
 export const joinSpans = (parts: readonly Windows[]): Windows => ({
@@ -154,8 +154,13 @@ export class Timeline implements TimelineState {
   step: number;
   folded: boolean;
   private labels: Set<string>;
+  private readonly shortest: number;
 
-  constructor({ slices, step, folded }: TimelineState = { slices: [], step: 1, folded: false }) {
+  constructor(
+    { slices, step, folded }: TimelineState = { slices: [], step: 1, folded: false },
+    shortest = MIN_SLICE_LENGTH,
+  ) {
+    this.shortest = shortest;
     this.slices = [...slices];
     this.step = step;
     this.folded = folded;
@@ -185,7 +190,8 @@ export class Timeline implements TimelineState {
   private append(slice: Slice): void {
     const { slices } = this;
     const last = slices.at(-1);
-    if (last !== undefined && joins(last, slice, this.step)) slices[slices.length - 1] = joinSlices([last, slice]);
+    if (last !== undefined && joins(last, slice, this.step, this.shortest))
+      slices[slices.length - 1] = joinSlices([last, slice]);
     else slices.push(slice);
   }
 

@@ -1,36 +1,12 @@
-import type { ChangeRow, Outcome, PageOf, StoredRun } from '../../src/report/page/pages.ts';
+import type { PageOf, StoredRun } from '../../src/report/page/pages.ts';
 import { amount, counted, percent, perSecond, span, time } from '../../src/report/page/units.ts';
 import type { RunView } from '../../src/report/page/view.ts';
 import { timeName } from '../../src/report/protocols.ts';
-import { Badge, Banner, capitalized, date, Empty, Heading, Section, type Tone } from '../parts.tsx';
-import { type Column, Table } from '../table.tsx';
+import { Changes, ComparisonBanner } from '../changes.tsx';
+import { Badge, date, Empty, Heading, Section } from '../parts.tsx';
 import { OverlaidChart } from './overlaid-chart.tsx';
 import { comparePath, runPath } from './paths.ts';
 import { ProtocolOverlays } from './protocol-overlay.tsx';
-
-const TONES: Record<Outcome, Tone> = { regressed: 'bad', improved: 'good', inconclusive: 'warn', unchanged: 'plain' };
-
-const text = (title: string, key: 'baseline' | 'candidate' | 'change' | 'interval'): Column<ChangeRow> => ({
-  title,
-  kind: 'number',
-  value: ({ size }) => size,
-  cell: (row) => <span class={key === 'interval' ? 'quiet' : undefined}>{row[key]}</span>,
-  fixed: key !== 'change',
-});
-
-const COLUMNS: Column<ChangeRow>[] = [
-  { title: 'Metric or endpoint', kind: 'main', value: ({ subject }) => subject },
-  { title: 'Statistic', value: ({ statistic }) => statistic },
-  text('Baseline', 'baseline'),
-  text('Candidate', 'candidate'),
-  text('Change', 'change'),
-  text('Interval', 'interval'),
-  {
-    title: 'Verdict',
-    value: ({ verdict }) => verdict,
-    cell: ({ verdict }) => verdict && <span class={`badge ${TONES[verdict]}`}>{capitalized(verdict)}</span>,
-  },
-];
 
 const chartsOf = (times: string) =>
   [
@@ -73,40 +49,22 @@ const Side = ({ title, id, run }: StoredRun & { title: string }) => (
   </li>
 );
 
-export function Compare({
-  baseline,
-  candidate,
-  comparison: { verdict, reason, warnings, changes },
-}: PageOf<'compare'>) {
+export function Compare({ baseline, candidate, comparison }: PageOf<'compare'>) {
   return (
     <>
       <Heading
         title="Comparison"
         facts={[<a href={comparePath(candidate.id, baseline.id)}>Swap baseline and candidate</a>]}
       />
-      <section id="verdict" class="card">
-        <Banner tone={TONES[verdict]} title={capitalized(verdict)}>
-          {/^(no|these|new) /.test(reason) ? capitalized(reason) : reason}
-        </Banner>
-        <ul class="findings">
-          <Side title="Baseline" {...baseline} />
-          <Side title="Candidate" {...candidate} />
-        </ul>
-        {warnings.map((warning) => (
-          <footer>{warning}</footer>
-        ))}
-      </section>
+      <ComparisonBanner {...comparison}>
+        <Side title="Baseline" {...baseline} />
+        <Side title="Candidate" {...candidate} />
+      </ComparisonBanner>
       <Section id="overlay" title="Over time">
         <Overlay runs={[baseline.run, candidate.run]} />
       </Section>
       <ProtocolOverlays runs={[baseline.run, candidate.run]} />
-      <Section id="changes" title="Changes">
-        {changes.length === 0 ? (
-          <Empty>These runs have no figure in common.</Empty>
-        ) : (
-          <Table columns={COLUMNS} rows={changes} fold={25} />
-        )}
-      </Section>
+      <Changes changes={comparison.changes} />
     </>
   );
 }

@@ -10,28 +10,18 @@ import {
   stepHeading,
   stepLine,
 } from '../../capacity/report.ts';
-import { NETWORK_OPTIONS } from '../../options/groups/network.ts';
-import { SCRIPT_OPTIONS } from '../../options/groups/script.ts';
-import { SECRET_OPTIONS } from '../../options/groups/secrets.ts';
 import { duration, expected, integer, positiveDuration, type Reader } from '../../options/readers.ts';
 import { option } from '../../options/spec.ts';
 import { MAX_VUS } from '../../options/stages.ts';
-import { OPTION_SPECS, type OptionKey } from '../../options/table.ts';
+import type { OptionKey } from '../../options/table.ts';
 import { PLAIN } from '../../render/style.ts';
 import { wrapped } from '../../render/wrap.ts';
 import { pageHtml } from '../../report/page/html.ts';
 import type { FlagTable } from '../arguments.ts';
 import type { Command } from '../command.ts';
-import {
-  type Destination,
-  destinationOf,
-  type FormatFlag,
-  formatFlags,
-  jsonText,
-  readFlag,
-  withUnit,
-} from '../formats.ts';
+import { type Destination, destinationOf, type FormatFlag, formatFlags, jsonText, withUnit } from '../formats.ts';
 import { type LoadedScript, withScript } from '../run/load-script.ts';
+import { isScriptFlag, readFlags, SCRIPT_FLAGS, scriptArguments, type ValuesOf } from '../run/script-flags.ts';
 import { checkExportPath } from '../run/summary-delivery.ts';
 
 const MIN_RATE = 0.001;
@@ -63,24 +53,14 @@ const OWN = {
   }),
 };
 type OwnKey = keyof typeof OWN;
-type OwnValues = { [K in OwnKey]: (typeof OWN)[K]['fallback'] };
-
-/** The flags of `run` that say neither how much load to make nor where its results go. */
-const SHARED = new Set<string>([
-  ...Object.keys({ ...SCRIPT_OPTIONS, ...SECRET_OPTIONS, ...NETWORK_OPTIONS }).filter((key) => key !== 'once'),
-  ...(['warmUp', 'workers', 'noSetup', 'noTeardown', 'strict', 'tags', 'systemTags', 'features'] satisfies OptionKey[]),
-  ...(['observe'] satisfies OptionKey[]),
-  ...(['quiet', 'verbose', 'noColor', 'logOutput', 'logFormat', 'consoleOutput'] satisfies OptionKey[]),
-]);
-
-const isShared = (key: string): key is OptionKey => SHARED.has(key);
+type OwnValues = ValuesOf<typeof OWN>;
 
 export const capacityCommand: Command<OptionKey | OwnKey | FormatFlag> = {
   usage: 'loadwright capacity [flags] SCRIPT',
   flags: [
     ...(Object.entries(OWN) as FlagTable<OwnKey>),
-    ...formatFlags(FORMATS).filter(([key]) => !isShared(key)),
-    ...OPTION_SPECS.filter(([key]) => SHARED.has(key)),
+    ...formatFlags(FORMATS).filter(([key]) => !isScriptFlag(key)),
+    ...SCRIPT_FLAGS,
   ],
   examples: [
     'loadwright capacity script.js',
@@ -90,22 +70,15 @@ export const capacityCommand: Command<OptionKey | OwnKey | FormatFlag> = {
   ],
 
   run({ flags, operands }) {
-    const own = readOwn(flags);
-    const shared = new Map([...flags].flatMap(([key, value]) => (isShared(key) ? [[key, value] as const] : [])));
+    const own = readFlags(OWN, flags);
     const destination = destinationOf({ flags, operands }, FORMATS);
     const toFile = (flags.get('output') ?? '-') !== '-';
     if (toFile) checkExportPath(String(flags.get('output')), '--output');
-    return withScript('capacity', { flags: shared, operands }, (script) => search(script, own, destination, toFile));
+    return withScript('capacity', scriptArguments({ flags, operands }), (script) =>
+      search(script, own, destination, toFile),
+    );
   },
 };
-
-function readOwn(flags: ReadonlyMap<string, unknown>): OwnValues {
-  const values = Object.entries(OWN).map(([key, { read, flag, fallback }]) => [
-    key,
-    readFlag<unknown>(flags.get(key), flag!, read) ?? fallback,
-  ]);
-  return Object.fromEntries(values);
-}
 
 function onlyScenario(names: readonly string[], script: string): string {
   if (names.length === 1) return names[0]!;

@@ -1,27 +1,19 @@
-import { ExitCode, Failure, invalid } from '../../base/failure.ts';
+import { invalid } from '../../base/failure.ts';
 import { openRuns } from '../../history/lookup.ts';
-import { list, oneOf } from '../../options/readers.ts';
 import { OPTIONS } from '../../options/table.ts';
 import { documentMarkdown, documentText } from '../../render/document.ts';
 import { comparisonSections } from '../../report/comparison.ts';
 import { compareRuns } from '../../results/compare/compare.ts';
 import { isDistorted } from '../../results/compare/doubt.ts';
 import type { Command } from '../command.ts';
+import { exitCodeOf, FAIL_ON, readFailOn } from '../comparison-exit.ts';
 import { destinationOf, type Format, formatFlags, jsonText, readFlag } from '../formats.ts';
 
 const FORMATS: Format[] = ['text', 'markdown', 'json'];
-const DOUBTS = ['inconclusive', 'distorted'] as const;
 
 export const compareCommand: Command = {
   usage: 'loadwright compare [flags] BASELINE CANDIDATE',
-  flags: [
-    ['minEffect', OPTIONS.minEffect],
-    [
-      'failOn',
-      { flag: 'fail-on', value: 'LIST', repeat: 'commas', help: `exit 99 on these doubts: ${DOUBTS.join(', ')}` },
-    ],
-    ...formatFlags(FORMATS),
-  ],
+  flags: [['minEffect', OPTIONS.minEffect], ['failOn', FAIL_ON], ...formatFlags(FORMATS)],
   examples: [
     'loadwright compare before.lwrun after.lwrun',
     'loadwright compare last-passed last',
@@ -38,7 +30,7 @@ export const compareCommand: Command = {
       );
     const { format, style, write } = destinationOf(args, FORMATS);
     const minEffect = readFlag(args.flags.get('minEffect'), 'min-effect', OPTIONS.minEffect.read);
-    const failOn = readFlag(args.flags.get('failOn'), 'fail-on', list(oneOf(DOUBTS))) ?? [];
+    const failOn = readFailOn(args.flags.get('failOn'));
     const candidate = await openRuns(after, process.env);
     // Unlike `last-passed`, `last~1` counts the runs of every test here, and the candidate itself.
     const subject = before.includes('last-passed') ? candidate.find((run) => 'header' in run)?.header : undefined;
@@ -47,13 +39,6 @@ export const compareCommand: Command = {
     const sections = comparisonSections(comparison);
     if (format === 'json') write(jsonText(comparison));
     else write(format === 'markdown' ? documentMarkdown(sections) : documentText(sections, style));
-    if (comparison.verdict === 'regressed') return ExitCode.thresholds;
-    const holds = {
-      inconclusive: comparison.verdict === 'inconclusive',
-      distorted: [...baseline, ...candidate].some(isDistorted),
-    };
-    const fatal = failOn.find((kind) => holds[kind]);
-    if (fatal !== undefined) throw new Failure(ExitCode.thresholds, `The comparison is ${fatal} (--fail-on ${fatal}).`);
-    return ExitCode.passed;
+    return exitCodeOf(comparison, { failOn, distorted: [...baseline, ...candidate].some(isDistorted) });
   },
 };

@@ -39,6 +39,10 @@ export const COMMANDS: CommandTable = {
     summary: 'Tell whether a run has regressed against another',
     load: async () => (await import('./compare.ts')).compareCommand,
   },
+  ab: {
+    summary: 'Load an old and a new version in turn, and tell whether the new has regressed',
+    load: async () => (await import('./ab.ts')).abCommand,
+  },
   history: {
     summary: 'List, show, export and prune recorded runs',
     load: async () => (await import('./history.ts')).historyCommand,

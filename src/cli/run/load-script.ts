@@ -33,6 +33,8 @@ export interface LoadedScript {
   terminal: Terminal;
   inspection: Inspection;
   resolved: Resolved;
+  /** Runs the top-level code again, on new workers and with further variables. The caller must close the engine. */
+  loadAgain(env: Record<string, string>, log: Log): Promise<Pick<LoadedScript, 'engine' | 'inspection' | 'resolved'>>;
 }
 
 async function open(operand: string, { type }: OptionValues, warn: Warn): Promise<[Source, Archive?]> {
@@ -81,16 +83,19 @@ export async function withScript(
     if (!engine.state.isOver) log({ level: 'warning', message });
     engine.state.stop(ExitCode.interrupted, `the test was interrupted by ${signal}`);
   });
+  const inspect = async (engine: Engine, program: Runnable, env: Record<string, string>) => {
+    const inspection = await engine.inspect(program, env, { ...early, scenarios: {} });
+    const script = archive
+      ? (await import('./archived-options.ts')).storedLayers(archive, inspection.options)
+      : [await readScriptOptions(inspection.options, source, program)];
+    return { inspection, resolved: resolveOptions([config, ...script, ...above]) };
+  };
   const load = async (sharedPackages: string[], warn: Warn) => {
     const settings = { ...early, env, origin: archive?.origin, sharedPackages };
     const bundled = archive?.bundled ?? (await bundle(source, Object.keys(CATALOG), warn, settings));
     const compiled = await prepareProgram(source, bundled, warn, early.inspectBrk ? 'debugging' : 'running');
     const program = { ...compiled, files: archive?.files };
-    const inspection = await engine.inspect(program, env, { ...early, scenarios: {} });
-    const script = archive
-      ? (await import('./archived-options.ts')).storedLayers(archive, inspection.options)
-      : [await readScriptOptions(inspection.options, source, program)];
-    return { bundled, program, inspection, resolved: resolveOptions([config, ...script, ...above]) };
+    return { bundled, program, ...(await inspect(engine, program, env)) };
   };
   try {
     const guess = early.sharedPackages.length > 0 ? early.sharedPackages : guessSharedPackages(source);
@@ -113,7 +118,16 @@ export async function withScript(
     const { resolved } = loaded;
     allowForDebugger(resolved);
     for (const message of resolved.warnings) warn(message);
-    return await use({ ...loaded, source, env, engine, terminal });
+    const loadAgain: LoadedScript['loadAgain'] = async (more, log) => {
+      const engine = new Engine(log);
+      try {
+        return { engine, ...(await inspect(engine, loaded.program, { ...env, ...more })) };
+      } catch (error) {
+        await engine.close();
+        throw error;
+      }
+    };
+    return await use({ ...loaded, source, env, engine, terminal, loadAgain });
   } finally {
     await engine.close();
     reportDropped(engine.droppedLogs);

@@ -1,4 +1,4 @@
-import { type Change, compareRuns } from '../../results/compare/compare.ts';
+import { type Change, type Comparison, compareRuns } from '../../results/compare/compare.ts';
 import type { RunRecord } from '../../results/record.ts';
 import { figureName, verdictSentence } from '../comparison.ts';
 import type { ChangeRow, ComparisonView } from './pages.ts';
@@ -41,15 +41,17 @@ function rowOf({
   };
 }
 
-export function comparisonView(baseline: RunRecord, candidate: RunRecord): ComparisonView {
-  const comparison = compareRuns([baseline], [candidate]);
+export const comparisonView = (baseline: RunRecord, candidate: RunRecord): ComparisonView =>
+  viewOfComparison(compareRuns([baseline], [candidate]));
+
+export function viewOfComparison(comparison: Comparison, remedy?: string): ComparisonView {
   const { verdict, warnings, changes, newExceptions } = comparison;
   const thrown = newExceptions.map(
     ({ message, place }) => `Only the candidate threw: ${label(message)} (${label(place)})`,
   );
   return {
     verdict,
-    reason: `${verdictSentence(comparison).slice(`${verdict}: `.length)}.`,
+    reason: `${verdictSentence(comparison, remedy).slice(`${verdict}: `.length)}.`,
     warnings: [...thrown, ...warnings],
     changes: changes.toSorted((a, b) => ORDER.indexOf(a.verdict) - ORDER.indexOf(b.verdict)).map(rowOf),
   };

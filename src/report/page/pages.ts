@@ -87,6 +87,31 @@ export interface CapacityView {
   curve: CapacityRow[];
 }
 
+/** What one side did in one block of `loadwright ab`. */
+export interface BlockRow {
+  rate: number;
+  med: number | null;
+  p95: number | null;
+  failed: number | null;
+}
+
+export interface PairRow {
+  round: number;
+  at: number;
+  first: 'base' | 'candidate';
+  base: BlockRow;
+  candidate: BlockRow;
+}
+
+export interface PairsView {
+  script: string;
+  facts: string[];
+  base: string;
+  candidate: string;
+  comparison: ComparisonView;
+  pairs: PairRow[];
+}
+
 type Content =
   | { kind: 'report'; run: RunView }
   | { kind: 'live'; run: RunView }
@@ -96,6 +121,7 @@ type Content =
   | { kind: 'trend'; test: string; runs: RunRow[]; total: number }
   | { kind: 'compare'; baseline: StoredRun; candidate: StoredRun; comparison: ComparisonView }
   | ({ kind: 'capacity' } & CapacityView)
+  | ({ kind: 'pairs' } & PairsView)
   | { kind: 'sign-in' }
   | { kind: 'problem'; message: string };
 

@@ -3,12 +3,21 @@ import type { Direction } from '../../metrics/catalog.ts';
 import type { MetricDefinition } from '../../metrics/definitions.ts';
 import { isFailureMetric } from '../../metrics/traffic.ts';
 import type { KeptRun } from '../read-file.ts';
-import { conditionWarnings, differInLoad, isCutShort, nameOf, type Obstacle, obstacleOf } from './conditions.ts';
+import {
+  conditionWarnings,
+  differInLoad,
+  isCutShort,
+  loadWarnings,
+  nameOf,
+  type Obstacle,
+  obstacleOf,
+} from './conditions.ts';
 import { directionOf } from './directions.ts';
 import { doubtOf, type Measured } from './doubt.ts';
 import { faultsOf } from './faults.ts';
 import { type Measure, measuresOf, pooledValue, scaled } from './measures.ts';
 import { MIN_SAMPLES, MIN_SLICES, type Noise, noiseOf } from './noise.ts';
+import { noiseOfPairs } from './paired-noise.ts';
 
 /** The chance that any interval of a comparison misses. */
 const ALPHA = 0.05;
@@ -45,7 +54,7 @@ export interface Comparison {
   minEffect: number;
   confidence: number;
   /** Where the noise was estimated from. */
-  method: 'windows' | 'repeats';
+  method: 'windows' | 'repeats' | 'pairs';
   /** What stands in the way of a verdict that longer runs would not remove. */
   obstacle: Obstacle | null;
   changes: Change[];
@@ -54,6 +63,15 @@ export interface Comparison {
   /** Other things that have gone wrong in the candidate alone, and have no figure in the baseline. */
   newFaults: string[];
   warnings: string[];
+}
+
+/** For runs that took turns in short blocks: a run of each side for each round, with a slice for each block. */
+export interface Pairing {
+  /** The share of the risk of a false alarm that this comparison may take, since there can be several. */
+  riskShare: number;
+  /** What has gone wrong on the candidate alone. */
+  faults: string[];
+  obstacle: Obstacle | null;
 }
 
 interface Row extends Pick<Change, 'metric' | 'statistic' | 'endpoint' | 'baseline' | 'candidate'> {
@@ -103,9 +121,9 @@ function judge(row: Row, alpha: number, minEffect: number, newErrors: boolean): 
   };
 }
 
-function rowsOf(sides: Sides, warn: (message: string) => void): Row[] {
+function rowsOf(sides: Sides, isPaired: boolean, warn: (message: string) => void): Row[] {
   const runs = sides.flat().map(({ run }) => run);
-  const isSameLoad = !differInLoad(runs) && !runs.some(isCutShort);
+  const isSameLoad = !differInLoad(runs) && (isPaired || !runs.some(isCutShort));
   const doubtAt = doubtOf(...sides);
   const missing = new Set<string>();
   const rows = [...new Map(sides.flat().flatMap(({ measures }) => [...measures]))].flatMap(([key, sample]): Row[] => {
@@ -124,7 +142,9 @@ function rowsOf(sides: Sides, warn: (message: string) => void): Row[] {
     }
     const better = metric.type === 'counter' && !isSameLoad ? null : direction;
     const [baseline, candidate] = [pooledValue(before), pooledValue(after)];
-    const [noise, doubt] = [noiseOf(before, after), doubtAt(key)];
+    const byRound = (side: Measured[]) => side.map(({ measures }) => measures.get(key));
+    const noise = isPaired ? noiseOfPairs(byRound(sides[0]), byRound(sides[1])) : noiseOf(before, after);
+    const doubt = doubtAt(key);
     return [{ metric, statistic, endpoint, baseline, candidate, sample, better, noise, doubt }];
   });
   const more = missing.size > 5 ? ` and ${missing.size - 5} more` : '';
@@ -152,10 +172,12 @@ export const hasMoreFailures = ({
 const withoutGain = (change: Change): Change =>
   change.verdict === 'improved' && change.metric.type !== 'rate' ? { ...change, verdict: 'inconclusive' } : change;
 
-function overallVerdict(changes: readonly Change[], obstacle: Obstacle | null): ChangeVerdict {
+function overallVerdict(changes: readonly Change[], obstacle: Obstacle | null, isPaired: boolean): ChangeVerdict {
   if (changes.some(({ verdict }) => verdict === 'regressed')) return 'regressed';
   if (obstacle === 'cut-short' || obstacle === 'failures') return 'inconclusive';
   if (changes.some(({ verdict }) => verdict === 'improved')) return 'improved';
+  // Pairs have the generator's lag in their noise, but at its limit it would hide a slower server.
+  if (isPaired && obstacle === 'distorted') return 'inconclusive';
   // A rarely used endpoint would otherwise keep every comparison open.
   const main = changes.filter(({ endpoint, verdict }) => endpoint === null && verdict !== null);
   return main.length > 0 && main.every(({ verdict }) => verdict === 'unchanged') ? 'unchanged' : 'inconclusive';
@@ -166,14 +188,18 @@ export function compareRuns(
   baseline: readonly KeptRun[],
   candidate: readonly KeptRun[],
   minEffect = DEFAULT_MIN_EFFECT,
+  pairing?: Pairing,
 ): Comparison {
   const runs = [...baseline, ...candidate];
-  const warnings = conditionWarnings(baseline, candidate);
+  const isPaired = pairing !== undefined;
+  const warnings = isPaired ? loadWarnings(runs) : conditionWarnings(baseline, candidate);
   const measured = measuresOf(runs).map((measures, index) => ({ run: runs[index]!, measures }));
   const sides: Sides = [measured.slice(0, baseline.length), measured.slice(baseline.length)];
   const faults = faultsOf(...sides);
-  const rows = rowsOf(sides, (message) => warnings.push(message));
+  faults.added.push(...(pairing?.faults ?? []));
+  const rows = rowsOf(sides, isPaired, (message) => warnings.push(message));
   if (
+    !isPaired &&
     rows.every(({ metric, noise }) => noise === undefined || metric.type === 'rate') &&
     runs.every((run) => 'header' in run)
   )
@@ -183,7 +209,9 @@ export function compareRuns(
   const tested = rows.filter(({ better, noise }) => better !== null && noise !== undefined);
   const endpoints = tested.filter(({ endpoint }) => endpoint !== null).length;
   const alphaOf = ({ endpoint }: Row): number =>
-    ALPHA / (endpoints > 0 ? 2 : 1) / Math.max(1, endpoint === null ? tested.length - endpoints : endpoints);
+    (ALPHA * (pairing?.riskShare ?? 1)) /
+    (endpoints > 0 ? 2 : 1) /
+    Math.max(1, endpoint === null ? tested.length - endpoints : endpoints);
   // If the baseline failed anywhere, rare failures may merely have landed elsewhere; the intervals judge that.
   const isNew = (row: Row): boolean =>
     hasNewFailures(row) &&
@@ -192,16 +220,17 @@ export function compareRuns(
   const judged = rows.map((row) => judge(row, alphaOf(row), minEffect, isNew(row)));
   const newExceptions = newExceptionsOf(baseline, candidate);
   const isWorse = hasMoreFailures({ changes: judged, newExceptions, newFaults: faults.added });
-  const obstacle = faults.warnings.length > 0 ? 'failures' : obstacleOf(baseline, candidate);
+  const obstacle =
+    faults.warnings.length > 0 ? 'failures' : isPaired ? pairing.obstacle : obstacleOf(baseline, candidate);
   const changes = isWorse || obstacle === 'failures' ? judged.map(withoutGain) : judged;
   return {
     version: 1,
-    verdict: isWorse ? 'regressed' : overallVerdict(changes, obstacle),
+    verdict: isWorse ? 'regressed' : overallVerdict(changes, obstacle, isPaired),
     baseline: baseline.map(nameOf),
     candidate: candidate.map(nameOf),
     minEffect,
     confidence: 1 - ALPHA,
-    method: runs.length > 2 ? 'repeats' : 'windows',
+    method: isPaired ? 'pairs' : runs.length > 2 ? 'repeats' : 'windows',
     obstacle,
     changes,
     newExceptions,

@@ -46,13 +46,17 @@ export function differInLoad(runs: readonly KeptRun[]): boolean {
   return differ(plans) || (plans.includes(undefined) && differ(runs.map(mostVUs)));
 }
 
+export const loadWarnings = (runs: readonly KeptRun[]): string[] =>
+  differInLoad(runs)
+    ? ['The runs had different load shapes. Throughput is not judged, and times may differ for that alone.']
+    : [];
+
 /** What, besides the system under test, could account for a difference between runs. */
 export function conditionWarnings(baseline: readonly KeptRun[], candidate: readonly KeptRun[]): string[] {
   const runs = [...baseline, ...candidate];
   const records = runs.filter((run): run is RunRecord => 'header' in run && run.header.machine !== null);
   const warnings = runs.filter(isCutShort).map((run) => `Run ${nameOf(run)} did not finish its load.`);
-  if (differInLoad(runs))
-    warnings.push('The runs had different load shapes. Throughput is not judged, and times may differ for that alone.');
+  warnings.push(...loadWarnings(runs));
   const headers = records.map(({ header }) => header);
   const names = [...new Set(headers.map(({ test }) => test))];
   if (headers.some((header) => !isSameTest(header, headers[0]!))) {

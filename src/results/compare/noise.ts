@@ -67,9 +67,9 @@ function hasEnough(measure: Measure): boolean {
  * The noise between two runs, from how their stretches of time differ. Each stretch is set against the same stretch of
  * the other run, so that a ramp or a warming-up which both have is not taken for noise.
  */
-function noiseOverTime(baseline: Measure, candidate: Measure): Noise | undefined {
+export function noiseOverTime(baseline: Measure, candidate: Measure, most = MAX_BLOCKS): Noise | undefined {
   const [before, after] = [quotientParts(baseline), quotientParts(candidate)];
-  const blocks = Math.min(before.length, after.length, MAX_BLOCKS);
+  const blocks = Math.min(before.length, after.length, most);
   if (blocks < MIN_SLICES || !hasEnough(baseline) || !hasEnough(candidate)) return undefined;
   const percent = PERCENTS[baseline.statistic];
   const relative = percent === undefined && baseline.metric.type !== 'rate';

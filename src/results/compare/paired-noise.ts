@@ -1,0 +1,61 @@
+import { scatter, sum } from '../../base/statistics/moments.ts';
+import { errorOfSum } from '../../base/statistics/standard-error.ts';
+import { Aggregate } from '../../metrics/aggregate.ts';
+import { type Measure, pooledValue, scaled } from './measures.ts';
+import { type Noise, noiseOverTime } from './noise.ts';
+import { roughNoise } from './rough-noise.ts';
+
+/** Pairs come in random order, so neighbours have little in common, and more stretches than a run's can be told apart. */
+const STRETCHES = 40;
+
+const NO_SAMPLES = new Aggregate('trend');
+
+/** The two sides of one round. Slices with the same index are a pair. */
+type Round = readonly [baseline: Measure, candidate: Measure];
+
+/** One side's rounds as one run, without the pairs in which neither side has a sample. */
+function joined(rounds: readonly Round[], side: 0 | 1): Measure {
+  const own = rounds.map((round) => round[side]);
+  const [first] = own as [Measure];
+  const slices = rounds.flatMap((round) =>
+    round[side].samples!.slices.flatMap(({ sketch, time }, index) =>
+      first.metric.type === 'counter' || round.some(({ samples }) => samples!.slices[index]?.sketch)
+        ? { sketch: sketch ?? NO_SAMPLES, time }
+        : [],
+    ),
+  );
+  const total = Aggregate.join(own.map(({ samples }) => samples!.total))!;
+  const time = sum(own.map(({ samples }) => samples!.time));
+  return { ...first, value: pooledValue(own), samples: { total, time, slices } };
+}
+
+/**
+ * The noise of blocks that were run in pairs: what the pairs show, and whatever more the rounds differ from each other,
+ * as when one process was lucky. A side has undefined for a round without such a measure.
+ */
+export function noiseOfPairs(
+  baseline: readonly (Measure | undefined)[],
+  candidate: readonly (Measure | undefined)[],
+): Noise | undefined {
+  const rounds = baseline.flatMap((own, index): Round[] => (own && candidate[index] ? [[own, candidate[index]]] : []));
+  if (rounds.length === 0) return undefined;
+  const [before, after] = [joined(rounds, 0), joined(rounds, 1)];
+  const isRate = before.metric.type === 'rate';
+  if (!isRate && !(before.value > 0 && after.value > 0)) return undefined;
+  const within = noiseOverTime(before, after, STRETCHES);
+  // As between runs, a share that has moved is judged however few the pairs are.
+  if (within === undefined)
+    return isRate && before.value !== after.value
+      ? roughNoise(
+          rounds.map(([own]) => own),
+          rounds.map(([, own]) => own),
+        )
+      : undefined;
+
+  const moves = rounds.map(([a, b]) => scaled(b, b.value) - scaled(a, a.value)).filter(Number.isFinite);
+  const error = Math.max(...within.reach(2)) / 2;
+  const excess = scatter(moves) / (moves.length - 1) / moves.length - error ** 2;
+  if (!(excess > 0)) return within;
+  const total = errorOfSum({ error, freedom: within.freedom }, { error: Math.sqrt(excess), freedom: moves.length - 1 });
+  return { freedom: total.freedom, reach: (errors) => [errors * total.error, errors * total.error] };
+}
