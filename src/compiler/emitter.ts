@@ -56,6 +56,8 @@ export class Emitter {
   readonly analysis: Analysis;
   /** The user's file from which the top-level statement being written came. */
   file = '';
+  /** Whether that file is one of an npm package. */
+  isInPackage = false;
   /** Whether VUs must know which file they are loading. Only `open` asks. */
   readonly tracksFile: boolean;
   private readonly rewrites: readonly Rewrite[];
@@ -83,6 +85,11 @@ export class Emitter {
     this.printer = new Printer(source);
     this.names = namesFor(source);
     this.tracksFile = /\bopen\b/.test(source);
+  }
+
+  /** Whether this is the script's own code beside network clients, whose timers and promises follow Node's rules, not k6's. */
+  get isBesideClients(): boolean {
+    return this.analysis.hasClients && !this.isInPackage;
   }
 
   emit(node: Node, firstRewrite = 0): void {

@@ -13,7 +13,7 @@ import { resultOf } from './http/source.ts';
 export function sleep(seconds: unknown): unknown {
   const vu = currentVU('sleep()');
   const ms = Number(seconds) * 1000;
-  if (ms > 0 && !vu.host.trace?.skipsSleep(ms)) return vu.block(new Sleep(vu, ms));
+  if (ms > 0 && !vu.host.trace?.skipsSleep(ms)) return stack.strand.block(new Sleep(vu, ms));
   if (Number.isNaN(ms) && seconds !== undefined) {
     vu.host.warnOnce(`sleep() takes a number of seconds, but got "${String(seconds)}", so it does not wait.`);
   }

@@ -40,9 +40,11 @@ export class AsyncFrame implements Reaction {
     this.awaited = cellOf(toPromise(value))!;
     this.awaited.subscribe(this);
     this.releaseCaller();
-    return new Promise((resolve) => {
+    const continued = new Promise((resolve) => {
       this.continueBody = resolve;
     });
+    stack.isAwaiting = true;
+    return continued;
   }
 
   finish(value: unknown, outcome: number): void {

@@ -6,10 +6,13 @@ import { builtIn, builtInExports } from './built-ins.ts';
 import { createConsole } from './console.ts';
 import { structuredClone } from './copies/structured-clone.ts';
 import type { Host } from './host.ts';
+import { node } from './node/state.ts';
+import { packageTimers } from './node/timers.ts';
 import { scriptProcess } from './node-access.ts';
 import { ScriptPromise } from './promise.ts';
 import { sharedPackage } from './shared-packages.ts';
-import { timers } from './timers.ts';
+import { stack } from './suspension.ts';
+import { globalTimers } from './timers.ts';
 import { currentVU, initVU, type VU } from './vu.ts';
 import { webCrypto } from './web-crypto.ts';
 
@@ -40,7 +43,8 @@ export function requireModule(name: string): object {
 }
 
 function queueMicrotask(callback: () => unknown): void {
-  currentVU('queueMicrotask()').queueJob({ run: () => callback() });
+  currentVU('queueMicrotask()');
+  stack.strand.queueJob({ run: () => callback() });
 }
 
 /**
@@ -109,10 +113,7 @@ export function globalsFactory(host: Host): (vu?: VU) => object {
     process: scriptProcess,
     require: requireModule,
     queueMicrotask,
-    ...timers,
-    // For packages that were written for Node.
-    setImmediate: (callback: unknown, ...args: unknown[]) => timers.setTimeout(callback, 0, ...args),
-    clearImmediate: timers.clearTimeout,
+    ...(node.clients === null ? globalTimers : packageTimers),
   })) {
     Object.defineProperty(shared, name, { value: builtIn(value, name), writable: true, configurable: true });
   }

@@ -11,10 +11,12 @@ import { delegate, drained, iterate, iteratorResult, spread } from './language/c
 import { superOf } from './language/generators.ts';
 import { apply, type Bag, define, plainData, rest, toKey } from './language/objects.ts';
 import { beginMatch, endMatch, separateMatches } from './last-match.ts';
+import { hostClients, OwnFrame } from './node/clients.ts';
 import { guardBuiltIns, reflected } from './patch-guards.ts';
 import { patching } from './patches.ts';
 import { suspendable } from './suspendable-builtins/index.ts';
 import { drive, type Steps, stack } from './suspension.ts';
+import { globalTimers } from './timers.ts';
 import { currentVU } from './vu.ts';
 
 /** A thrown string has no stack, so the place of the last such `throw` is kept here. */
@@ -38,6 +40,9 @@ export const helpers = {
   releasing,
   suspendable,
   frame: (): AsyncFrame => new AsyncFrame(),
+  ownFrame: (): AsyncFrame => new OwnFrame(),
+  ownTimers: globalTimers,
+  hostClients,
   refuel: (): number => stack.strand.refuel(),
   yieldIfLate: (): unknown => stack.strand.yieldIfLate(),
 

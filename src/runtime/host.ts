@@ -61,6 +61,8 @@ export interface Host {
 
   /** Logs a warning, unless one with the same key has been logged. */
   warnOnce(message: string, key?: string, fields?: Record<string, string>): void;
+  /** Logs and counts an exception that has no iteration to end. */
+  reportError(error: unknown): void;
   /** A module's exports for one VU. */
   load(name: string): object;
   /** Every file that a script names is read through one of these two, by its absolute path, and so goes on record. */

@@ -1,18 +1,15 @@
 import { createRequire } from 'node:module';
-import { Alarm } from '../base/alarm.ts';
-import { now } from '../base/clock.ts';
 import { builtIn } from './built-ins.ts';
+import { callbacksOf } from './node/callbacks.ts';
+import { followCallbacks, followingCallbacks } from './node/context.ts';
+import { node } from './node/state.ts';
 import { OWN_CHANGES } from './patch-guards.ts';
-import type { Cell } from './promise-cell.ts';
-import type { Strand } from './strand.ts';
 import { stack } from './suspension.ts';
 
 /** These call a function that they are given at once or never. */
 const SYNCHRONOUS = /^(assert|buffer|events|module|os|path|process|querystring|string_decoder|tty|url|util)(\/|$)/;
-const CALLBACK_TIMEOUT = 60_000;
-
-/** Whether the script has loaded a module that may call it back later. No VU knows of such work while it is under way. */
-export const node = { mayCallBack: false };
+/** Most scripts use these without a callback, so that following callbacks can wait for the first one. */
+const SELDOM_CALLING = /^(crypto|fs|zlib|fs\/promises|perf_hooks|timers\/promises|v8|vm)$/;
 
 const { env } = process;
 const scriptEnv = new Proxy(env, OWN_CHANGES);
@@ -20,7 +17,9 @@ const scriptEnv = new Proxy(env, OWN_CHANGES);
 const PROCESS_OVERRIDES: Record<PropertyKey, unknown> = {
   __proto__: null,
   nextTick(callback: (...args: unknown[]) => unknown, ...args: unknown[]): void {
-    stack.strand.queueJob({ run: () => callback(...args) });
+    // A client that puts off a write to the next tick must not have to wait for the VU's `sleep`.
+    const strand = node.clients === null ? stack.strand : (callbacksOf(stack.strand) ?? stack.strand);
+    strand.queueJob({ run: () => callback(...args) });
   },
   exit(): never {
     throw new Error("process.exit() would end other VUs and lose their results. Use test.abort() of 'k6/execution'.");
@@ -43,42 +42,17 @@ export const scriptProcess: object = new Proxy(process, {
 export function loadBuiltin(name: string): object {
   const bare = name.replace(/^node:/, '');
   const exports = bare === 'process' ? scriptProcess : builtIn(createRequire(import.meta.url)(name), bare);
-  if (!SYNCHRONOUS.test(bare)) node.mayCallBack = true;
+  const seldomCalls = SELDOM_CALLING.test(bare);
+  if (!SYNCHRONOUS.test(bare)) {
+    node.mayCallBack = true;
+    if (!seldomCalls) followCallbacks();
+  }
   return new Proxy(exports, {
     ...(exports !== scriptProcess && OWN_CHANGES),
-    get: (target, key) => (key === 'default' ? target : Reflect.get(target, key)),
+    get(target, key, self) {
+      if (key === 'default') return seldomCalls ? self : target;
+      const value = Reflect.get(target, key);
+      return seldomCalls ? followingCallbacks(value, bare) : value;
+    },
   });
-}
-
-/** Prolongs an activity that has nothing left to do but whose promise is pending: a callback from Node may yet settle it. */
-export class CallbackWait {
-  private readonly alarm: Alarm;
-  private isOver = false;
-
-  constructor(strand: Strand, cell: Cell) {
-    const run = (): void => {
-      if (this.isOver) return;
-      this.isOver = true;
-      if (cell.state === 'rejected') throw cell.value;
-    };
-    this.alarm = new Alarm(() => strand.queueEvent({ run }));
-    cell.subscribe({ strand, run });
-  }
-
-  /** To be asked whenever the VU falls idle. The time limit starts anew. */
-  goesOn(): boolean {
-    if (this.isOver) return false;
-    this.alarm.set(now() + CALLBACK_TIMEOUT);
-    return true;
-  }
-
-  /** The VU has something to do, which does not count towards the limit. */
-  pause(): void {
-    this.alarm.clear();
-  }
-
-  cancel(): void {
-    this.isOver = true;
-    this.pause();
-  }
 }

@@ -1,4 +1,5 @@
 import { isPromise as isNativePromise } from 'node:util/types';
+import { node } from './node/state.ts';
 import type { Cancellable, Job, Rejection, Strand } from './strand.ts';
 import { stack } from './suspension.ts';
 
@@ -64,11 +65,7 @@ export class Cell implements Rejection {
     let then: unknown;
     try {
       if (isNativePromise(value)) {
-        const operation = new Operation(this.#owner, this, null);
-        value.then(
-          (result) => operation.complete(result, false),
-          (error) => operation.complete(error, true),
-        );
+        this.followNative(value);
         return;
       }
       then = (value as { then?: unknown }).then;
@@ -85,6 +82,15 @@ export class Cell implements Rejection {
       run: () => Reflect.apply(then, value, [resolve, reject]),
       done: (error, threw) => threw && reject(error),
     });
+  }
+
+  private followNative(promise: Promise<unknown>): void {
+    // A client may await the next message for as long as it is connected, which must neither hold nor end with an iteration.
+    const operation = node.clients === null ? new Operation(this.#owner, this, null) : null;
+    promise.then(
+      (result) => (operation === null ? this.settle('fulfilled', result) : operation.complete(result, false)),
+      (error) => (operation === null ? this.reject(error) : operation.complete(error, true)),
+    );
   }
 
   private settle(state: PromiseState, value: unknown): void {

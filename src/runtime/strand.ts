@@ -1,7 +1,8 @@
 import { now } from '../base/clock.ts';
 import { Queue } from '../base/queue.ts';
 import { NO_OUTCOME, RETURNED, THREW } from '../program/program.ts';
-import { CallbackWait, node } from './node-access.ts';
+import { CallbackWait } from './node/callback-wait.ts';
+import { node } from './node/state.ts';
 import { usePatchesOf } from './patches.ts';
 import { cellOf } from './promise.ts';
 import { schedule, sliceIsOver, type Task } from './scheduler.ts';
@@ -11,6 +12,8 @@ export interface Cancellable {
   cancel(): void;
   /** The server will serve it anyway, so an exception lets it finish and be measured. */
   readonly outlastsErrors?: boolean;
+  /** It only passes time, so an exception from outside need not wait for it. */
+  readonly isPause?: boolean;
 }
 
 /** A call into the script from an empty stack. */
@@ -99,6 +102,11 @@ export class Strand implements Task {
   private endings: (() => void)[] | null = null;
   private callbackWait: CallbackWait | null = null;
 
+  /** The VU that it works for. */
+  get owner(): Strand {
+    return this;
+  }
+
   start(activity: Activity): void {
     this.activity = activity;
     this.started = false;
@@ -109,6 +117,16 @@ export class Strand implements Task {
   interrupt(): void {
     if (this.failure !== null) this.end('threw', this.failure.error);
     else if (this.activity !== null) this.end('interrupted', undefined);
+  }
+
+  /** Ends the activity with an exception that its own stack has not thrown. A request that it is blocked on is still measured. */
+  failFromOutside(error: unknown): void {
+    if (this.activity === null && this.halted === null) this.report(error);
+    else if (this.state === IDLE || this.state === RUNNING) this.queueEvent({ run: () => rethrow(error) });
+    else {
+      this.halted ??= { outcome: 'threw', error: error as Error };
+      if (this.blocker?.isPause) this.end(this.halted.outcome, this.halted.error);
+    }
   }
 
   /** Ends the activity from inside. The script can catch what this throws, but can do nothing more. */
@@ -134,6 +152,7 @@ export class Strand implements Task {
 
   /** Suspends the script until `wake`. The caller must return the result of this call. */
   block(blocker: Cancellable | null): unknown {
+    if (stack.strand !== this) refuseInCallback(blocker);
     this.state = BLOCKED;
     this.blocker = blocker;
     const promise = new Promise(capture);
@@ -184,6 +203,7 @@ export class Strand implements Task {
   noteRejection(rejection: Rejection): void {
     this.rejections ??= [];
     this.rejections.push(rejection);
+    this.attend();
   }
 
   /** A loop has run out of fuel. Returns the time. */
@@ -209,7 +229,7 @@ export class Strand implements Task {
     if (this.microtasks === 0) {
       this.queued = false;
       stack.strand = this;
-      usePatchesOf(this);
+      usePatchesOf(this.owner);
       stack.unwinding = false;
       stack.outcome = NO_OUTCOME;
       stack.asyncDepth = 0;
@@ -228,8 +248,22 @@ export class Strand implements Task {
     return false;
   }
 
+  /** Whether it will come to what is queued without being scheduled. */
+  protected get isInTurn(): boolean {
+    return stack.strand === this && this !== outside;
+  }
+
+  protected failToHandle(rejection: Rejection): void {
+    this.fail(rejection.value);
+  }
+
+  /** Takes an exception that has no activity to end. */
+  protected report(error: unknown): void {
+    process.nextTick(rethrow, error);
+  }
+
   private attend(): void {
-    if (this.state === IDLE && (stack.strand !== this || this === outside)) this.enqueue();
+    if (this.state === IDLE && !this.isInTurn) this.enqueue();
   }
 
   private enqueue(): void {
@@ -254,7 +288,7 @@ export class Strand implements Task {
       this.call(null);
       return true;
     }
-    if (this.failure !== null) this.jobs = this.rejections = null;
+    if (this.failure !== null) this.dropJobs();
     if (this.jobs !== null && this.jobs.size > 0) {
       if (this.givesWay()) return false;
       this.call(this.jobs.shift()!);
@@ -262,7 +296,7 @@ export class Strand implements Task {
     }
     const unhandled = this.rejections?.find((rejection) => !rejection.handled);
     this.rejections = null;
-    if (unhandled !== undefined) this.fail(unhandled.value);
+    if (unhandled !== undefined) this.failToHandle(unhandled);
     if (this.events !== null && this.events.size > 0) {
       if (this.givesWay()) return false;
       this.call(this.events.shift()!);
@@ -288,7 +322,16 @@ export class Strand implements Task {
     return true;
   }
 
-  private fail(error: unknown): void {
+  private dropJobs(): void {
+    const { jobs } = this;
+    this.jobs = this.rejections = null;
+    node.clients?.abandon(
+      this,
+      Array.from({ length: jobs?.size ?? 0 }, () => jobs!.shift()!),
+    );
+  }
+
+  protected fail(error: unknown): void {
     this.failure ??= { error };
     for (const work of this.held ?? []) if (!work.outlastsErrors && this.release(work)) work.cancel();
   }
@@ -301,7 +344,9 @@ export class Strand implements Task {
     try {
       const result = (job ?? this.activity!).run();
       if (stack.parked !== null) {
-        stack.claim(result).then(Strand.collect);
+        const parked = stack.claim(result);
+        stack.isAwaiting = true;
+        parked.then(Strand.collect);
         return;
       }
       stack.give(result, RETURNED);
@@ -331,8 +376,9 @@ export class Strand implements Task {
     else if (job === null) strand.result = value;
   }
 
-  private end(outcome: Outcome, value: unknown): void {
+  protected end(outcome: Outcome, value: unknown): void {
     const { activity, blocker, held, endings } = this;
+    if (outcome !== 'returned') this.dropJobs();
     this.state = IDLE;
     this.callbackWait?.cancel();
     this.activity = this.halted = this.failure = this.blocker = this.resume = this.job = null;
@@ -342,14 +388,22 @@ export class Strand implements Task {
     if (held !== null) for (const work of held) work.cancel();
     if (endings !== null) for (const ending of endings) ending();
     if (activity !== null) activity.end(outcome, value);
-    else if (outcome === 'threw') process.nextTick(rethrow, value);
+    else if (outcome === 'threw') this.report(value);
   }
+}
+
+/** For a blocking call that a callback from Node has reached. */
+export function refuseInCallback(blocker: Cancellable | null): never {
+  blocker?.cancel();
+  throw new Error(
+    'This call has to wait, but a callback from Node cannot. Make it in a timer, as in setTimeout(() => ..., 0), or use one that returns a promise.',
+  );
 }
 
 function rethrow(error: unknown): never {
   throw error;
 }
 
-/** Stands in when script code is called by something other than a VU, such as a callback from a Node module. */
+/** Stands in when script code is called by something that no VU has caused. */
 const outside = new Strand();
 stack.strand = outside;

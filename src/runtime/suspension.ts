@@ -30,6 +30,8 @@ class Stack {
   position = -1;
   /** How many async functions are on the native stack. */
   asyncDepth = 0;
+  /** Set just before a turn goes on through one of Node's promises, to tell that one from the promises of Node's own code. */
+  isAwaiting = false;
   /** Whose turn it is. */
   strand!: Strand;
   /** Stands for the result of something that can wait but has none, such as a setter. */
@@ -52,7 +54,7 @@ class Stack {
   wait(result: unknown, position: number): Promise<unknown> {
     const parked = this.claim(result);
     this.position = position;
-    this.unwinding = true;
+    this.unwinding = this.isAwaiting = true;
     return parked;
   }
 
@@ -144,6 +146,7 @@ export function drive<T>(steps: Steps<T>): T {
 async function driveOn(steps: Steps, first: Promise<unknown>): Promise<void> {
   try {
     for (let parked = first; ; ) {
+      stack.isAwaiting = true;
       await parked;
       let step = resume(steps);
       while (step.done !== true && stack.parked === null) step = steps.next(step.value);

@@ -1,12 +1,14 @@
 import { Alarm } from '../base/alarm.ts';
 import { now } from '../base/clock.ts';
 import type { Cancellable, Job } from './strand.ts';
+import { stack } from './suspension.ts';
 import { currentVU, type VU } from './vu.ts';
 
 let lastId = 0;
+export const newTimerId = (): number => ++lastId;
 
 export class Timer extends Alarm implements Cancellable, Job {
-  readonly id = ++lastId;
+  readonly id = newTimerId();
   private readonly vu: VU;
   private readonly callback: () => unknown;
   private readonly interval: number | undefined;
@@ -54,16 +56,28 @@ export const timers = {
   clearInterval: clear,
 };
 
-/** Blocks a VU for a while. */
+/** With Node's own pair, for packages that were written for it. */
+export const globalTimers = {
+  ...timers,
+  setImmediate: (callback: unknown, ...args: unknown[]): number => timers.setTimeout(callback, 0, ...args),
+  clearImmediate: clear,
+};
+
+/** Blocks the running strand of a VU for a while. */
 export class Sleep extends Alarm implements Cancellable {
   constructor(vu: VU, ms: number) {
     const start = now();
+    const { strand } = stack;
     super(() => {
       // Timers run late, and that is no part of a group's own time.
-      if (vu.group !== '') vu.slept += now() - start;
-      vu.wake(undefined, false);
+      if (vu.group !== '' && strand === vu) vu.slept += now() - start;
+      strand.wake(undefined, false);
     });
     this.set(start + ms);
+  }
+
+  get isPause(): boolean {
+    return true;
   }
 
   cancel(): void {

@@ -3,7 +3,7 @@ import type { Frame, Locator } from '../compiler/locator.ts';
 import { isOwnFile } from '../script/imports/source.ts';
 import { show } from './console.ts';
 import { lastThrow } from './helpers.ts';
-import { node } from './node-access.ts';
+import { node } from './node/state.ts';
 import { EscapeError } from './strand.ts';
 
 export const SCRIPT_FILENAME = 'loadwright:script';

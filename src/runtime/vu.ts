@@ -175,6 +175,10 @@ export class VU extends Strand {
     this.disconnect();
     for (const resource of resources ?? []) resource.close();
   }
+
+  protected override report(error: unknown): void {
+    this.host.reportError(error);
+  }
 }
 
 const NO_ENV = {};
@@ -182,9 +186,11 @@ const NO_ENV = {};
 /** The VU whose turn it is. `what` names the caller in the error if there is none. */
 export function currentVU(what: string): VU {
   const { strand } = stack;
-  if (!(strand instanceof VU)) throw new Error(`${what} was called from outside a VU, such as from a Node callback.`);
+  const { owner } = strand;
+  if (!(owner instanceof VU))
+    throw new Error(`${what} was called from outside a VU, by a callback that no VU has caused.`);
   strand.assertMayAct();
-  return strand;
+  return owner;
 }
 
 /** The same, for what is forbidden in the init context. */

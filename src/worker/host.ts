@@ -118,6 +118,10 @@ export class WorkerHost implements Host {
     post({ type: 'warning', key, entry: { level: 'warning', message, fields } });
   }
 
+  reportError(error: unknown): void {
+    this.errors.add(error, now() >= this.recorder.measuredFrom);
+  }
+
   readFile(path: string, binary: boolean, keep: boolean): string | ArrayBuffer {
     return binary ? readBinary(path, keep) : readText(path, keep, (message) => this.warnOnce(message));
   }

@@ -1,6 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { preloadModules } from '../modules/load.ts';
 import type { Commands, Ending, StageCall, ToWorker } from '../plan/worker-commands.ts';
+import { blameVU } from '../runtime/node/context.ts';
 import { attach } from './attachments.ts';
 import { post } from './channel.ts';
 import { WorkerHost } from './host.ts';
@@ -65,8 +66,8 @@ parentPort!.on('message', async ({ id, command, given }: ToWorker) => {
   post({ type: 'answer', id, answer: await commands[command](given as never) });
 });
 
-// Script code that a Node module called back has no iteration to fail. Anything else is a fault of ours, and ends the run.
-process.on('uncaughtException', (error) => {
+// What is not the script's doing is a fault of ours, and ends the run.
+process.on('uncaughtException', (error, origin) => {
   if (host === undefined || !host.script.tracer.blamesScript(error)) throw error;
-  host.errors.add(error);
+  if (origin === 'unhandledRejection' || !blameVU(error)) host.reportError(error);
 });

@@ -3,6 +3,7 @@ import { now } from '../base/clock.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import { bytesOf } from '../modules/bytes.ts';
 import type { Ending, Inspection, SummaryFile } from '../plan/worker-commands.ts';
+import { callbacksOf } from '../runtime/node/callbacks.ts';
 import { cellOf } from '../runtime/promise.ts';
 import type { Activity, Outcome } from '../runtime/strand.ts';
 import { type Phase, VU } from '../runtime/vu.ts';
@@ -126,6 +127,8 @@ export async function inspect(host: WorkerHost): Promise<Ending<Inspection>> {
   const created = await createVU(host, 0);
   if (created.status !== 'done') return created;
   const { exports } = created.value;
+  // Its init code may have opened a connection.
+  callbacksOf(created.value)!.close();
   return convertIn(host, created.value, UNTIL_STOPPED, () => ({
     options: JSON.stringify(exports.options, (key, value) => namingHook(exports, key, value)),
     functions: Object.keys(exports).filter((name) => typeof exports[name] === 'function'),

@@ -21,6 +21,8 @@ import { readsLastMatch } from './matches.ts';
 import { Patches } from './patches.ts';
 import { isStable, type Values } from './values.ts';
 
+const NETWORK_MODULE = /^(node:)?(net|tls|dgram|https?|http2)$/;
+
 /**
  * Finds the places that may have to wait. Calls by a name that is bound once are followed exactly, methods and accessors by
  * their name alone, and any other call may reach any function that is used as a value. What this misses, such as `valueOf`
@@ -31,6 +33,8 @@ export class Analysis {
   readonly purpose: Purpose;
   /** Whether the program imports one of Node's own modules. */
   usesNode = false;
+  /** Whether that is one for the network, so that the program may have clients that outlast an iteration. */
+  hasClients = false;
   readonly patches: Patches;
   readonly readsLastMatch: boolean;
   readonly hasDirectEval: boolean;
@@ -157,6 +161,7 @@ export class Analysis {
       return;
     const parent = scopes.parents.get(node)!;
     if ('module' in value && graph.catalog[value.module] === undefined) this.usesNode = true;
+    if ('module' in value && NETWORK_MODULE.test(value.module)) this.hasClients = true;
 
     if (graph.called.has(node)) {
       if (value.kind !== 'function') return;

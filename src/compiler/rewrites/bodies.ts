@@ -27,7 +27,8 @@ export function wrapBody(
   const args = [...passed, ...(constructs === 'base' ? ['new.target && this'] : [])].join(', ');
   const caught = `catch (${error}) { ${result} = ${error}; ${outcome} = ${THREW}; }`;
 
-  if (isAsync) write`{ const ${frame} = ${helpers}.frame(); return ${frame}`;
+  if (isAsync)
+    write`{ const ${frame} = ${helpers}.${emitter.isBesideClients ? 'ownFrame' : 'frame'}(); return ${frame}`;
   else write`{ return ${stack}`;
   write`.leave((async (${params}) => { let ${result}, ${outcome} = ${RETURNED}; try { ${statements}; ${result} = void 0; } ${caught} finally { `;
   // After a wait no `new` is there to turn a missing result into the new object.

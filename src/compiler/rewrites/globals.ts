@@ -8,6 +8,9 @@ function isOwnGlobal(node: Node, { scopes, analysis }: Emitter): node is NodeOf<
   return !LANGUAGE_GLOBALS.has(node.name) || analysis.values.assignedGlobals.has(node.name);
 }
 
+const isOwnTimer = (name: string, { isBesideClients, analysis }: Emitter): boolean =>
+  isBesideClients && /^set(Timeout|Interval|Immediate)$/.test(name) && !analysis.values.assignedGlobals.has(name);
+
 /** Turns a global variable into a property of the VU's own `globalThis`. */
 export const rewriteGlobal: Rewrite = (node, emitter) => {
   if (node.type === 'Property' && node.shorthand) {
@@ -24,6 +27,7 @@ export const rewriteGlobal: Rewrite = (node, emitter) => {
   const checked = `${helpers}.declared(${globals}, ${JSON.stringify(node.name)}).${node.name}`;
   let text = `(${plain} ?? ${checked})`;
   if (parent.type === 'UnaryExpression' && parent.operator === 'typeof') text = plain;
+  else if (isOwnTimer(node.name, emitter)) text = `${helpers}.ownTimers.${node.name}`;
   else if (emitter.scopes.isWritten(node)) {
     const alsoReads =
       parent.type === 'UpdateExpression' || (parent.type === 'AssignmentExpression' && parent.operator !== '=');

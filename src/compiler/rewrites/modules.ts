@@ -5,7 +5,7 @@ import { type Node, type NodeOf, sharedLoaderIn, specifierName } from '../ast.ts
 import type { Emitter, Piece, Rewrite } from '../emitter.ts';
 import { wrapBody } from './bodies.ts';
 import { movedStatements } from './functions.ts';
-import { Weighing } from './weighing.ts';
+import { packageOf, Weighing } from './weighing.ts';
 
 const quote = JSON.stringify;
 
@@ -80,6 +80,7 @@ function writeTopLevel(owner: Node, all: readonly Node[], emitter: Emitter, bund
   const statements = (): void => {
     for (const node of all) if (node.type === 'ImportDeclaration') writeImport(node, emitter);
     emitter.file = entry;
+    emitter.isInPackage = false;
     emitter.at()`${hoisted}`;
     let previousEnd = owner.type === 'Program' ? 0 : owner.start;
     for (const node of all) {
@@ -88,6 +89,7 @@ function writeTopLevel(owner: Node, all: readonly Node[], emitter: Emitter, bund
       previousEnd = node.end;
       if (name !== undefined) {
         emitter.file = resolve(bundle.root, name);
+        emitter.isInPackage = packageOf(name) !== undefined && emitter.file !== entry;
         if (emitter.tracksFile) emitter.at()`${helpers}.enterModule(${quote(emitter.file)});`;
         weighing?.enterFile(name);
       }
@@ -126,6 +128,7 @@ export function writeProgram(program: NodeOf<'Program'>, emitter: Emitter, bundl
   const own = factoryOf(program, loader ? program.body.slice(0, -1) : program.body, PAUSE_MARK);
   const factory = loader ? ['Object.assign(', own, ', { shared: ', factoryOf(loader, loader.body.body), ' })'] : own;
   const prelude = [
+    analysis.hasClients ? `${helpers}.hostClients(); ` : '',
     analysis.patches.arePossible ? `${helpers}.guardBuiltIns(); ` : '',
     analysis.readsLastMatch ? `${helpers}.separateMatches(); ` : '',
   ];

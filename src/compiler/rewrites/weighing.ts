@@ -1,9 +1,11 @@
 import { type Node, walk } from '../ast.ts';
 import type { Emitter } from '../emitter.ts';
 
+export const packageOf = (file: string): string | undefined => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1];
+
 /** The package, download or JSON file that a file of the bundle belongs to. Undefined for the user's own code. */
 const libraryOf = (file: string): string | undefined =>
-  /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? /^(https|jslib):.*|.*\.json$/.exec(file)?.[0];
+  packageOf(file) ?? /^(https|jslib):.*|.*\.json$/.exec(file)?.[0];
 
 const mayAllocate = (node: Node): boolean =>
   [...walk(node)].some(({ type }) => /^(Call|New|Object|Array)Expression$/.test(type));

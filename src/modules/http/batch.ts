@@ -1,6 +1,7 @@
 import { parseTarget } from '../../net/http/url.ts';
 import { NetworkError } from '../../net/socket/errors.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
+import { stack } from '../../runtime/suspension.ts';
 import { runningVU, type VU } from '../../runtime/vu.ts';
 import { Call } from './call.ts';
 import { NamedUrl, Request, toMethod } from './request.ts';
@@ -40,6 +41,7 @@ function toRequest(vu: VU, given: unknown, key: string): Request {
 /** Sends requests side by side, within the `batch` and `batchPerHost` limits. */
 class Batch implements Cancellable {
   private readonly vu: VU;
+  private readonly strand = stack.strand;
   private readonly responses: Record<string, unknown>;
   private waiting: Entry[];
   private readonly running = new Map<Entry, Call>();
@@ -77,7 +79,7 @@ class Batch implements Cancellable {
     this.running.delete(entry);
     this.perHost.set(entry.host, this.perHost.get(entry.host)! - 1);
     this.launch();
-    if (this.running.size === 0) this.vu.wake(this.failure ?? this.responses, this.failure !== undefined);
+    if (this.running.size === 0) this.strand.wake(this.failure ?? this.responses, this.failure !== undefined);
   }
 }
 
@@ -94,5 +96,5 @@ export function batch(requests: unknown): unknown {
   const responses = Array.isArray(requests)
     ? entries.map(() => null)
     : Object.fromEntries(entries.map(({ key }) => [key, null]));
-  return entries.length === 0 ? responses : vu.block(new Batch(vu, entries, responses));
+  return entries.length === 0 ? responses : stack.strand.block(new Batch(vu, entries, responses));
 }

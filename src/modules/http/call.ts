@@ -10,6 +10,7 @@ import { ErrorCode, NetworkError, TIMEOUT } from '../../net/socket/errors.ts';
 import type { Throttled } from '../../runtime/host.ts';
 import { schedule, type Task } from '../../runtime/scheduler.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
+import { stack } from '../../runtime/suspension.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { logExchange } from './debug.ts';
 import { noteFailure } from './failures.ts';
@@ -24,14 +25,14 @@ import { responseOf } from './response.ts';
 import { traceCut, traceHop } from './trace.ts';
 import { noteCut, noteTimeout } from './unanswered.ts';
 
-/** Takes a response, or with the `throw` option the error of a failed request. A VU is one. */
+/** Takes a response, or with the `throw` option the error of a failed request. A strand is one. */
 export interface Caller {
   wake(value: unknown, threw: boolean): void;
 }
 
-/** Blocks a VU on one request. The caller must return the result of this call. */
+/** Blocks the running strand of a VU on one request. The caller must return the result of this call. */
 export const send = (vu: VU, method: string, url: unknown, body: unknown, params: unknown): unknown =>
-  vu.block(new Call(vu, new Request(vu, method, url, body, params), vu));
+  stack.strand.block(new Call(vu, new Request(vu, method, url, body, params), stack.strand));
 
 /** Sees a request through its redirects and logins, records each hop, and hands back the response. It never answers at once. */
 export class Call implements ExchangeListener, Task, Cancellable, Throttled, Timed {

@@ -1,0 +1,16 @@
+import type { Job, Strand } from '../strand.ts';
+
+/** What a VU's own strand needs to know of the work that Node does for it. */
+export interface Clients {
+  hasOpenSockets(vu: Strand): boolean;
+  /** The VU's activity is ending before its time. The jobs that it had queued are in this list. */
+  abandon(vu: Strand, jobs: readonly Job[]): void;
+}
+
+/** How far the script uses Node. A script that does not pays for none of it. */
+export const node: {
+  /** Whether it has loaded a module that may call it back later. No VU knows of such work while it is under way. */
+  mayCallBack: boolean;
+  /** Set if it imports one of Node's network modules, and so may have clients that outlast an iteration. */
+  clients: Clients | null;
+} = { mayCallBack: false, clients: null };
