@@ -1,9 +1,9 @@
 // How often `trend` raises a false alarm, finds a drop of 23% in its week, and blames us for a slow runner.
 // node bench/trend/index.js [HISTORIES [SEED]] runs it alone. Without a seed it takes a new one.
 import { fileURLToPath } from 'node:url';
-import { buildSync } from 'esbuild';
 import { printTable } from '../measure.js';
 import { ALL_METRICS, verdictShares } from './histories.js';
+import { loadTrend, shown } from './load.js';
 
 const FULL = { scenarios: 4, metrics: ALL_METRICS };
 
@@ -27,24 +27,11 @@ const SHAPES = {
   '2 targets, the rival in 1 run of 2': { targets: 2, rivalsRun: 0.5, histories: 4 },
   '4 targets, no rival in the last run': { rivalsRun: 0.5, lastAlone: true, blind: true },
   'no rivals': { targets: 1, blind: true },
+  'no rivals, 52 weeks': { targets: 1, weeks: 52, blind: true, histories: 4 },
 };
 
-async function loadAnalyse() {
-  const entryPoints = [fileURLToPath(new URL('../../src/trend/analyse.ts', import.meta.url))];
-  const [{ text }] = buildSync({
-    entryPoints,
-    bundle: true,
-    format: 'esm',
-    platform: 'node',
-    write: false,
-  }).outputFiles;
-  return (await import(`data:text/javascript,${encodeURIComponent(text)}`)).analyse;
-}
-
-const shown = (share) => `${(share * 100).toFixed(1)}%`;
-
 export async function trend({ count = 500, seed = Date.now() % 1e6 } = {}) {
-  const analyse = await loadAnalyse();
+  const { analyse } = await loadTrend('analyse');
   console.log(
     `${count} histories for each figure, seed ${seed}: false alarms / drops found / slow runners blamed on us`,
   );

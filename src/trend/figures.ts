@@ -3,7 +3,7 @@ import { median } from '../base/statistics/moments.ts';
 import { plural } from '../base/text.ts';
 import type { Cell, Table } from '../render/document.ts';
 import { present, runsWith } from './history.ts';
-import { type Finding, isOpen, isRegression, type Series, type Trend, type Verdict } from './result.ts';
+import { adjustedOf, type Finding, isOpen, isRegression, type Series, type Trend, type Verdict } from './result.ts';
 import { dateOf, figure, intervalOf, labelOf, listed, originOf, sizeOf } from './words.ts';
 
 export type Tone = 'red' | 'yellow' | 'green' | 'cyan';
@@ -26,7 +26,7 @@ export function toneOf(finding: Finding): Tone {
   return finding.cause === 'ours' && !finding.worse ? 'green' : 'cyan';
 }
 
-export interface Chart extends Pick<Series, 'target' | 'scenario' | 'metric' | 'values'> {
+export interface Chart extends Pick<Series, 'target' | 'scenario' | 'metric' | 'custom' | 'values'> {
   /** The values as on the usual runner, where a rival tells what the runner was like. */
   adjusted: (number | null)[];
   controlled: boolean[];
@@ -48,12 +48,22 @@ function levelsOf(adjusted: readonly (number | null)[], findings: readonly Findi
 }
 
 export function chartOf({ findings: all }: Trend, series: Series, target = series.target): Chart {
-  const { scenario, metric, runner } = series;
+  const { scenario, metric, custom, runner } = series;
   const values = target === series.target ? series.values : series.rivals[target]!;
-  const adjusted = values.map((value, run) => (value === null ? null : value / (runner[run] ?? 1)));
+  const adjusted = adjustedOf({ values, runner });
   const findings = all.filter((each) => each.target === target && each.scenario === scenario && each.metric === metric);
   const controlled = runner.map((factor) => factor !== null);
-  return { target, scenario, metric, values, adjusted, controlled, levels: levelsOf(adjusted, findings), findings };
+  return {
+    target,
+    scenario,
+    metric,
+    custom,
+    values,
+    adjusted,
+    controlled,
+    levels: levelsOf(adjusted, findings),
+    findings,
+  };
 }
 
 /** One for each change that the findings tell of: metrics which have moved together are drawn by the first of them. */
@@ -80,17 +90,23 @@ export function scopeOf(trend: Trend): string {
   return `${plural(runs.length, 'run')}${span}. Ours: ${listed(subjects)}. Rivals: ${listed(rivals) || 'none'}.`;
 }
 
+const COINCIDENCES = { machine: 'new machine', load: 'new load', script: 'edited script' };
+
 export function findingsTable(trend: Trend, findings: readonly Finding[]): Table {
-  const hasOrigins = findings.some((finding) => originOf(trend, finding) !== '');
+  const origin = (finding: Finding): string =>
+    [originOf(trend, finding), ...(finding.coincidences ?? []).map(({ what }) => COINCIDENCES[what])]
+      .filter(Boolean)
+      .join(', ');
+  const hasOrigins = findings.some((finding) => origin(finding) !== '');
   const rows = findings.map((finding): Cell[] => [
     { text: labelOf(finding), tone: toneOf(finding) },
     finding.target,
     finding.scenario,
     finding.metric,
     dateOf(trend, finding.firstAfter),
-    ...(hasOrigins ? [originOf(trend, finding)] : []),
-    figure(finding.metric, finding.before),
-    figure(finding.metric, finding.after),
+    ...(hasOrigins ? [origin(finding)] : []),
+    figure(finding, finding.before),
+    figure(finding, finding.after),
     sizeOf(finding),
     intervalOf(finding),
   ]);
@@ -105,7 +121,7 @@ export function findingsTable(trend: Trend, findings: readonly Finding[]): Table
 /** What a chart spans: at least a quarter of its level, so that noise looks like noise. */
 export function rangeOf(values: readonly number[], metric: Chart['metric']): [low: number, high: number] {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  if (metric === 'error_rate') return [0, Math.max(high, 0.001)];
+  if (metric === 'error_rate' || low <= 0) return [Math.min(0, low), Math.max(high, 0.001)];
   const room = Math.max(0, (low + high) / 8 - (high - low)) / 2;
   return [low - room, high + room];
 }

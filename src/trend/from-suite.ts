@@ -2,6 +2,7 @@ import { plural } from '../base/text.ts';
 import type { Suite } from '../suite/file/suite.ts';
 import type { Manifest, Result, SuiteRun } from '../suite/history/format.ts';
 import { errorShare } from '../suite/history/verdict.ts';
+import { machineWords } from './coincidences.ts';
 import { METRICS, type Reading, type Run, type Source } from './history.ts';
 
 const loadOf = ({ profile, limits }: Manifest): string =>
@@ -26,12 +27,14 @@ const readingsOf = (result: Result): Reading[] =>
   });
 
 function runOf({ manifest, results }: SuiteRun): Run {
+  const machine = machineWords(manifest.machine);
   return {
     time: new Date(manifest.time).toISOString(),
     commit: manifest.sha,
     url: manifest.ci?.url ?? null,
     bumps: manifest.targets.flatMap(({ name, bump }) => (bump ? { target: name, from: bump.from, to: bump.to } : [])),
     readings: results.flatMap(readingsOf),
+    conditions: new Map(results.map(({ scenario }) => [scenario, { machine }])),
   };
 }
 
@@ -46,9 +49,7 @@ export function sourceOfSuite(suite: Suite, all: readonly SuiteRun[]): Source {
     notes.push(
       `Left out: ${plural(all.length - runs.length, 'run')} with another profile or other limits than the latest (${latest!.manifest.profile.name}).`,
     );
-  const [before, now] = runs
-    .slice(-2)
-    .map(({ manifest: { machine } }) => `${machine.cpu} with ${plural(machine.cores, 'core')}`);
+  const [before, now] = runs.slice(-2).map(({ manifest }) => machineWords(manifest.machine));
   if (now !== undefined && now !== before) notes.push(`The latest run was on ${now}, and the one before on ${before}.`);
   const controls = suite.targets.filter(({ ours }) => !ours);
   if (

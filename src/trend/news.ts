@@ -5,9 +5,8 @@ import type { Matter, Relief } from '../notify/issue.ts';
 import { documentMarkdown } from '../render/document.ts';
 import { markdownText } from '../render/markdown.ts';
 import { analyse } from './analyse.ts';
-import { chartOf } from './figures.ts';
-import { type Bump, type History, runsWith, tablesOf } from './history.ts';
-import { type Finding, isOpen, isRegression, type Trend } from './result.ts';
+import { type Bump, type History, previous, quantitiesOf, runsWith, tablesOf } from './history.ts';
+import { adjustedOf, type Finding, isOpen, isRegression, seriesOf, type Trend } from './result.ts';
 import { findingsMarkdown, trendMarkdown } from './show-text.ts';
 import { commitsOf, dateOf, figure, HEADLINES, labelOf, percent, reasonsOf, sentenceOf, sizeOf } from './words.ts';
 
@@ -62,9 +61,11 @@ function directionOf({ from, to }: Bump): string {
 
 /** The target's figures in the run `first` against its run before, and how the others moved between those two. */
 function bumpRows({ runs }: History, target: string, first: number): string[][] {
+  const quantities = quantitiesOf(runs);
   return [...tablesOf(runs)].flatMap(([scenario, tables]) =>
     [...tables].flatMap(([metric, table]) => {
       const values = table.get(target) ?? [];
+      const quantity = quantities.find((each) => each.metric === metric)!;
       const [before, after] = [runsWith(values).findLast((run) => run < first), runsWith(values).at(-1)];
       if (after === undefined || after < first) return [];
       const ratioOf = (each: (number | null)[]) =>
@@ -77,8 +78,8 @@ function bumpRows({ runs }: History, target: string, first: number): string[][] 
         [
           scenario,
           metric,
-          before === undefined ? '-' : figure(metric, values[before]!),
-          figure(metric, values[after]!),
+          before === undefined ? '-' : figure(quantity, values[before]!),
+          figure(quantity, values[after]!),
           ...moves,
         ],
       ];
@@ -118,19 +119,18 @@ function bumpOf(history: History, trend: Trend, bump: Bump): Matter {
 }
 
 /** A finding can also drop out for lack of evidence, so the latest run must show the old level. */
-function isUndone(trend: Trend, { kind, target, scenario, metric, before, after }: Finding): boolean {
+function isUndone(trend: Trend, finding: Finding): boolean {
+  const { kind, before, after } = finding;
   // This kind stays open until a run has shown otherwise.
   if (kind === 'failing') return true;
-  const series = trend.series.find(
-    (each) => each.target === target && each.scenario === scenario && each.metric === metric,
-  );
-  const latest = series && chartOf(trend, series).adjusted.at(-1);
+  const series = seriesOf(trend.series, finding);
+  const latest = series && adjustedOf(series).at(-1);
   return typeof latest === 'number' && Math.abs(latest - before) < Math.abs(latest - after);
 }
 
 export function newsOf(history: History, trend: Trend): News {
   const { name, subjects, findings, verdict, runs } = trend;
-  const earlier = analyse({ ...history, runs: history.runs.slice(0, -1) }, trend.minEffect).findings.filter(isOpen);
+  const earlier = analyse(previous(history), trend.minEffect).findings.filter(isOpen);
   const matters: Matter[] = [];
   const reliefs: Relief[] = [];
   for (const target of subjects) {

@@ -7,9 +7,14 @@ import { Fit, type Scatter, shareOf, type Term, type Track, type Trial } from '.
 export const SETTLED = 4;
 /**
  * The chance of a false finding of each kind in a whole history, counting both directions. What a verdict can rest on
- * is half of `latest`, and half of `recent`.
+ * is half of `latest`, half of `recent`, and a step that is told late.
  */
-export const RISKS = { latest: 0.036, recent: 0.004, older: 0.006, blip: 0.004, creep: 0.004, rival: 0.01 };
+export const RISKS = { latest: 0.036, recent: 0.004, late: 0.01, older: 0.006, blip: 0.004, creep: 0.004, rival: 0.01 };
+/**
+ * With no control, a small step needs several runs to stand out of the runner's noise. So each place in the latest part
+ * of the history has the whole risk `late`. Neighbouring places mostly raise the same alarm, and it is told only once.
+ */
+const LATE = { runs: 12, share: 1 / 5 };
 /** Terms are let in at this many standard errors and judged together, since one change can hide another. */
 const ADMISSION = 2.6;
 const MAX_TERMS = 12;
@@ -133,7 +138,9 @@ function riskOf({ tracks, share, isBumped, hasDropped }: Search, { shape, track,
   if (shape === 'creep') return (RISKS.creep * share) / 2;
   if (shape === 'blip') return (RISKS.blip * share) / places;
   if (age === 1) return RISKS.latest * share * (hasDropped ? CORROBORATED : 1);
-  return share * (age < SETTLED ? RISKS.recent / (SETTLED - 2) : RISKS.older / places);
+  if (age < SETTLED) return (RISKS.recent * share) / (SETTLED - 2);
+  const isLate = tracks.length === 1 && age <= Math.min(LATE.runs, LATE.share * places);
+  return share * (isLate ? RISKS.late : RISKS.older / places);
 }
 
 /** Below 1 for a change that is believed. */

@@ -2,8 +2,8 @@
 import { mean, median, sum } from '../base/statistics/moments.ts';
 import { studentCritical } from '../base/statistics/student.ts';
 import { type Fit, shareOf, type Track } from './fit.ts';
-import { present, runsWith, type Table } from './history.ts';
-import type { Finding, Measure, Series } from './result.ts';
+import { isHigherBetter, present, type Quantity, runsWith, type Table } from './history.ts';
+import { type Finding, progressOf, type Series } from './result.ts';
 import { type Change, findChanges, noiseOf, RISKS, SETTLED, type Search } from './search.ts';
 
 /** Targets feel a slow runner unequally, so this share of its slowness does not count towards the minimum effect. */
@@ -11,24 +11,23 @@ const UNEQUAL = 0.15;
 /** With no control, a change is laid at our door at once only if it is this many standard errors, or a doubling. */
 const BEYOND_ANY_RUNNER = 13;
 
-export interface Subject {
+export interface Subject extends Quantity {
   target: string;
   scenario: string;
-  metric: Measure;
   /** The subject and its rivals. */
   table: Table;
   minEffect: number;
 }
 
-const signOf = (metric: Measure): number => (metric === 'rps' ? -1 : 1);
+const signOf = (quantity: Quantity): number => (isHigherBetter(quantity) ? -1 : 1);
 
 /** A change of the logarithm, as a share of the figure. */
-const shareFrom = (metric: Measure, size: number): number => Math.expm1(signOf(metric) * size);
+const shareFrom = (quantity: Quantity, size: number): number => Math.expm1(signOf(quantity) * size);
 
-function trackOf({ table, metric }: Subject, target: string, keep: (run: number) => boolean): Track {
-  const values = table.get(target)!;
+function trackOf(subject: Subject, target: string, keep: (run: number) => boolean): Track {
+  const values = subject.table.get(target)!;
   const runs = runsWith(values).filter(keep);
-  return { target, runs, values: runs.map((run) => signOf(metric) * Math.log(values[run]!)), weight: 1 };
+  return { target, runs, values: runs.map((run) => signOf(subject) * Math.log(values[run]!)), weight: 1 };
 }
 
 const loneTrack = (subject: Subject): Track => trackOf(subject, subject.target, () => true);
@@ -111,7 +110,7 @@ function causeOf({ tracks }: Search, { shape, track, at, size, error }: Change):
 }
 
 function modelOf(subject: Subject, search: Search): Model {
-  const { scenario, metric, minEffect } = subject;
+  const { scenario, metric, custom, minEffect } = subject;
   const { tracks } = search;
   const { changes, fit } = findChanges(search);
   const { levels, runner } = levelsOf(tracks, changes);
@@ -120,11 +119,11 @@ function modelOf(subject: Subject, search: Search): Model {
     const { target, runs } = tracks[track]!;
     const slowness = mean(runs.slice(at, shape === 'blip' ? at + 1 : undefined).map((run) => runner.get(run) ?? 0));
     const excused = track === 0 && size > 0 ? Math.min(size, UNEQUAL * Math.max(0, slowness)) : 0;
-    if (at === 0 || Math.abs(shareFrom(metric, size - excused)) < minEffect) return [];
+    if (at === 0 || Math.abs(shareFrom(subject, size - excused)) < minEffect) return [];
     const steps = changes.filter((each) => each.shape !== 'blip');
-    const before = Math.exp(signOf(metric) * (levels[track]! + movedBy(steps, track, runs, at - 1)));
+    const before = Math.exp(signOf(subject) * (levels[track]! + movedBy(steps, track, runs, at - 1)));
     const reach = studentCritical(0.05, freedom) * error;
-    const ends = [size - reach, size + reach].map((end) => shareFrom(metric, end));
+    const ends = [size - reach, size + reach].map((end) => shareFrom(subject, end));
     return [
       {
         kind: metric === 'tail' ? 'tail' : shape,
@@ -132,14 +131,15 @@ function modelOf(subject: Subject, search: Search): Model {
         target,
         scenario,
         metric,
+        custom,
         worse: size > 0,
         gradual: shape === 'creep',
         state: stateOf(subject, tracks[track]!, change, changes),
         lastBefore: runs[at - 1]!,
         firstAfter: runs[at]!,
         before,
-        after: before * (1 + shareFrom(metric, size)),
-        change: shareFrom(metric, size),
+        after: before * (1 + shareFrom(subject, size)),
+        change: shareFrom(subject, size),
         low: Math.min(...ends),
         high: Math.max(...ends),
         controls: tracks.filter((each, index) => index > 0 && index !== track && each.runs.includes(runs[at]!)).length,
@@ -150,7 +150,7 @@ function modelOf(subject: Subject, search: Search): Model {
   return { search, fit, findings, runner };
 }
 
-function detectableIn({ metric, minEffect }: Subject, { search, fit }: Model): number | null {
+function detectableIn(subject: Subject, { search, fit }: Model): number | null {
   const { variance, freedom } = noiseOf(fit, 0, search.others);
   const { runs } = search.tracks[0]!;
   const company = search.tracks.slice(1).filter((track) => track.runs.includes(runs.at(-1)!));
@@ -158,17 +158,13 @@ function detectableIn({ metric, minEffect }: Subject, { search, fit }: Model): n
   const error = Math.sqrt(variance * (1 + runner) * (1 + 1 / (runs.length - 1)));
   if (!(freedom >= 1)) return null;
   const needed = Math.min(studentCritical(RISKS.latest * search.share, freedom) * error, Math.max(Math.LN2, 4 * error));
-  const size = Math.max(needed, Math.log1p(minEffect)) + 1.645 * error;
-  return shareFrom(metric, size);
+  const size = Math.max(needed, Math.log1p(subject.minEffect)) + 1.645 * error;
+  return shareFrom(subject, size);
 }
-
-/** Whether the latest value, which had no control, is nearer to a finding's new level than to its old one. */
-const stillShows = (values: readonly (number | null)[], { before, after }: Finding): boolean =>
-  Math.log(values.at(-1)! / before) / Math.log(after / before) > 0.5;
 
 /** Judges by the rivals as far as they have run beside the subject, and from there on by its own values alone. */
 export function judgeSeries(subject: Subject, search: Search): { series: Series; findings: Finding[] } {
-  const { target, scenario, metric, table } = subject;
+  const { target, scenario, metric, custom, table } = subject;
   const values = table.get(target)!;
   const controlledUntil = search.tracks[0]?.runs.at(-1) ?? -1;
   const lone = loneTrack(subject);
@@ -177,17 +173,21 @@ export function judgeSeries(subject: Subject, search: Search): { series: Series;
   const controlled = search.tracks.length > 0 ? modelOf(subject, { ...search, hasDropped }) : undefined;
   const alone = lone.runs.at(-1)! > controlledUntil ? own : undefined;
   const isUndone = (finding: Finding): boolean =>
-    alone !== undefined && finding.target === target && finding.state === 'new' && !stillShows(values, finding);
+    alone !== undefined &&
+    finding.target === target &&
+    finding.state === 'new' &&
+    !(progressOf(values.at(-1)!, finding) > 0.5);
   const findings = [
     ...(controlled?.findings.map((each): Finding => (isUndone(each) ? { ...each, state: 'lasting' } : each)) ?? []),
     ...(alone?.findings.filter(({ firstAfter }) => firstAfter > controlledUntil) ?? []),
   ];
   const factor = (run: number): number | null =>
-    controlled?.runner.has(run) ? 1 + shareFrom(metric, controlled.runner.get(run)!) : null;
+    controlled?.runner.has(run) ? 1 + shareFrom(subject, controlled.runner.get(run)!) : null;
   const series: Series = {
     target,
     scenario,
     metric,
+    custom,
     values,
     runner: values.map((_, run) => factor(run)),
     rivals: Object.fromEntries([...table].filter(([name]) => name !== target)),

@@ -53,15 +53,15 @@ function chartHtml(trend: Trend, chart: Chart): string {
       `${index === 0 ? 'M' : isStep(run) ? `H${x(run - 0.5)}V${y(levels[run]!)}L` : 'L'}${x(run)} ${y(levels[run]!)}`,
   );
   const dot = (run: number): string => {
-    const usual = controlled[run] ? `, or ${figure(metric, adjusted[run]!)} on the usual runner` : '';
-    const tip = [dateOf(trend, run), trend.runs[run]!.commit?.slice(0, 10), `${figure(metric, values[run]!)}${usual}`];
+    const usual = controlled[run] ? `, or ${figure(chart, adjusted[run]!)} on the usual runner` : '';
+    const tip = [dateOf(trend, run), trend.runs[run]!.commit?.slice(0, 10), `${figure(chart, values[run]!)}${usual}`];
     const kind = controlled[run] || metric === 'error_rate' ? '' : ' class="alone"';
     return `<circle${kind} cx="${x(run)}" cy="${y(adjusted[run]!)}" r="${runs.length > 40 ? 2 : 3.5}"><title>${htmlText(tip.filter(Boolean).join(' · '))}</title></circle>`;
   };
   const parts = [
     ...[low, (low + high) / 2, high].map(
       (value) =>
-        `<path class="grid" d="M${LEFT} ${y(value)}H${RIGHT}"/><text x="${LEFT - 6}" y="${y(value)}" dy="4" text-anchor="end">${figure(metric, value)}</text>`,
+        `<path class="grid" d="M${LEFT} ${y(value)}H${RIGHT}"/><text x="${LEFT - 6}" y="${y(value)}" dy="4" text-anchor="end">${figure(chart, value)}</text>`,
     ),
     `<text x="${LEFT}" y="${HEIGHT - 8}">${dateOf(trend, 0)}</text>`,
     `<text x="${RIGHT}" y="${HEIGHT - 8}" text-anchor="end">${dateOf(trend, values.length - 1)}</text>`,

@@ -29,13 +29,14 @@ function sparkline({ adjusted, metric }: Chart): string {
 }
 
 /** It has no text of the user's in it. */
-function plot(trend: Trend, { adjusted, levels, findings, metric }: Chart, style: Style): string[] {
+function plot(trend: Trend, chart: Chart, style: Style): string[] {
+  const { adjusted, levels, findings, metric } = chart;
   const first = Math.max(0, adjusted.length - WIDTH);
   const runs = [...adjusted.keys()].slice(first);
   const step = Math.min(4, Math.floor(WIDTH / runs.length));
   const [low, high] = rangeOf([...present(adjusted.slice(first)), ...levels.slice(first)], metric);
   const rowOf = (value: number): number => Math.round(((high - value) / (high - low)) * (HEIGHT - 1));
-  const labels = [high, (low + high) / 2, low].map((value) => figure(metric, value));
+  const labels = [high, (low + high) / 2, low].map((value) => figure(chart, value));
   const margin = Math.max(...labels.map(({ length }) => length));
   const rows = Array.from({ length: HEIGHT }, (_, row) => {
     const cells = runs.map((run) => {
@@ -78,7 +79,7 @@ function overview(trend: Trend): Section {
   const rows = firsts.map((series): Cell[] => {
     const chart = chartOf(trend, series);
     const [{ target, scenario, metric }, latest, adjusted] = [chart, chart.values.at(-1)!, chart.adjusted.at(-1)!];
-    const shown = (value: number | null): string => (value === null ? '-' : figure(metric, value));
+    const shown = (value: number | null): string => (value === null ? '-' : figure(chart, value));
     return [
       target,
       scenario,

@@ -1,7 +1,18 @@
 import { plural } from '../base/text.ts';
-import { formatPercent, formatTime } from '../render/format.ts';
+import { formatBytes, formatPercent, formatTime } from '../render/format.ts';
 import { FAILING } from '../suite/history/format.ts';
-import { type Finding, isOpen, isRegression, isUnconfirmed, type Measure, type Trend, type Verdict } from './result.ts';
+import { present, type Quantity } from './history.ts';
+import {
+  type Coincidence,
+  type Finding,
+  isCreeping,
+  isOpen,
+  isRegression,
+  isUnconfirmed,
+  seriesOf,
+  type Trend,
+  type Verdict,
+} from './result.ts';
 import { SETTLED } from './search.ts';
 
 export const percent = (share: number, decimals = 1): string =>
@@ -10,9 +21,11 @@ export const percent = (share: number, decimals = 1): string =>
 export const listed = (names: readonly string[]): string =>
   names.length > 6 ? `${names.slice(0, 5).join(', ')} and ${names.length - 5} more` : names.join(', ');
 
-export function figure(metric: Measure, value: number): string {
+export function figure({ metric, custom }: Quantity, value: number): string {
   if (metric === 'error_rate') return formatPercent(value);
   const rounded = Number(value.toPrecision(value < 1000 ? 3 : 4));
+  if (custom?.contains === 'data') return formatBytes(rounded);
+  if (custom?.contains === 'default') return String(rounded);
   return metric === 'tail' ? `${rounded}×` : metric === 'rps' ? `${rounded}/s` : formatTime(rounded);
 }
 
@@ -41,8 +54,10 @@ export function originOf(trend: Trend, finding: Finding): string {
   return (trend.subjects.includes(finding.target) ? (commitsOf(trend, finding) ?? version) : version) ?? '';
 }
 
-export const sizeOf = ({ kind, change, after }: Finding): string => {
+export const sizeOf = (finding: Finding): string => {
+  const { kind, change, after, custom } = finding;
   if (kind === 'failing') return `at ${formatPercent(after)}`;
+  if (kind === 'errors' && custom) return `+${figure(finding, change)}`;
   return kind === 'errors' ? `+${formatPercent(change).replace('%', 'pp')}` : percent(change);
 };
 
@@ -51,8 +66,9 @@ export const intervalOf = ({ low, high }: Finding): string =>
 
 /** A few words for a table or a chart. */
 export function labelOf(finding: Finding): string {
-  const { kind, cause, worse, state } = finding;
+  const { kind, cause, worse, state, passedSpikes } = finding;
   const over = state === 'over' ? ', now over' : '';
+  if (passedSpikes !== undefined) return 'spike, unconfirmed';
   if (kind === 'errors')
     return `${cause === 'runner' ? 'errors for all' : cause === 'rival' ? 'rival has errors' : 'new errors'}${over}`;
   if (kind === 'failing') return 'failing';
@@ -65,7 +81,30 @@ export function labelOf(finding: Finding): string {
   return state === 'new' ? (worse ? 'regressed' : 'improved') : `older ${worse ? 'regression' : 'improvement'}${over}`;
 }
 
-export function sentenceOf(trend: Trend, finding: Finding): string {
+function coincidenceWords(trend: Trend, { firstAfter }: Finding, { what, run, from, to }: Coincidence): string {
+  const when = run === firstAfter ? 'in that very run' : `close to it, on ${dateOf(trend, run)}`;
+  if (what === 'script') return `The script was edited ${when}, so the test may have changed and not the target.`;
+  return `The ${what} changed ${when}, from ${from} to ${to}.`;
+}
+
+/** What a reader must know before acting on a finding. */
+function remarksOn(trend: Trend, finding: Finding): string[] {
+  const { kind, state, firstAfter, passedSpikes, coincidences = [] } = finding;
+  const age = present(seriesOf(trend.series, finding)?.values.slice(firstAfter) ?? []).length;
+  const remarks = coincidences.map((each) => coincidenceWords(trend, finding, each));
+  if (kind === 'step' && state === 'new' && age >= SETTLED)
+    remarks.push(`It has taken ${age} runs to stand out of the noise.`);
+  if (passedSpikes !== undefined)
+    remarks.push(
+      `${plural(passedSpikes, 'earlier spike')} like it passed, so it is no regression unless it lasts longer.`,
+    );
+  return remarks;
+}
+
+export const sentenceOf = (trend: Trend, finding: Finding): string =>
+  [changeWords(trend, finding), ...remarksOn(trend, finding)].join(' ');
+
+function changeWords(trend: Trend, finding: Finding): string {
   const { kind, target, scenario, metric, before, after, lastBefore, firstAfter } = finding;
   const interval = kind === 'errors' ? '' : ` (95% interval ${intervalOf(finding)})`;
   const what = metric === 'tail' ? 'the ratio of its tail to its typical time' : metric;
@@ -74,8 +113,8 @@ export function sentenceOf(trend: Trend, finding: Finding): string {
   const origin = originOf(trend, finding);
   const where = origin === '' ? '' : origin.startsWith('version ') ? `, with ${origin}` : `, in commits ${origin}`;
   if (kind === 'failing')
-    return `${target}, ${scenario}: ${metric} is ${figure(metric, after)}, and has been ${FAILING * 100}% or more in every run since ${to}${where}.`;
-  return `${target}, ${scenario}: ${what} ${sizeOf(finding)}${interval}, from ${figure(metric, before)} to ${figure(metric, after)}, ${when}${where}.`;
+    return `${target}, ${scenario}: ${metric} is ${figure(finding, after)}, and has been ${FAILING * 100}% or more in every run since ${to}${where}.`;
+  return `${target}, ${scenario}: ${what} ${sizeOf(finding)}${interval}, from ${figure(finding, before)} to ${figure(finding, after)}, ${when}${where}.`;
 }
 
 export const HEADLINES: Record<Verdict, string> = {
@@ -95,11 +134,11 @@ export const HEADLINES: Record<Verdict, string> = {
 function hiddenByRunner({ findings, series }: Trend): string | undefined {
   const found = findings.find((each) => each.kind === 'step' && isRegression(each));
   if (found === undefined) return undefined;
-  const { target, scenario, metric, before, after } = found;
-  const own = series.find((each) => each.target === target && each.scenario === scenario && each.metric === metric)!;
+  const { target, metric, before, after } = found;
+  const own = seriesOf(series, found)!;
   const [latest, runner] = [own.values.at(-1), own.runner.at(-1)];
   if (!latest || !runner || Math.abs(latest - before) >= Math.abs(latest - after)) return undefined;
-  return `Those figures are for the usual runner. As measured, ${target} had ${figure(metric, latest)}: the rivals were faster in the latest run (${metric} ${percent(runner - 1)}), and it did not keep up.`;
+  return `Those figures are for the usual runner. As measured, ${target} had ${figure(found, latest)}: the rivals were faster in the latest run (${metric} ${percent(runner - 1)}), and it did not keep up.`;
 }
 
 /** The sentences under the headline: the leading finding of each sort. */
@@ -114,7 +153,7 @@ export function reasonsOf(trend: Trend): string[] {
     ['There are new errors. ', (each) => each.kind === 'errors' && isRegression(each)],
     ['', ({ kind }) => kind === 'failing'],
     ['', isUnconfirmed],
-    [verdict === 'creeping' ? '' : 'There is slow creep. ', (each) => each.kind === 'creep' && isOpen(each)],
+    [verdict === 'creeping' ? '' : 'There is slow creep. ', isCreeping],
     ['The rival ', ({ cause, state }) => cause === 'rival' && state === 'new'],
     [
       verdict === 'improved' ? '' : 'There is an improvement. ',
