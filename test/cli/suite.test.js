@@ -11,7 +11,10 @@ describe.concurrent('loadwright suite', () => {
   test('init writes a suite and a workflow, and replaces only the workflow', async ({ expect }) => {
     const place = project();
     place.commit();
-    expect((await place.loadwright(['suite', 'init'])).code).toBe(0);
+    expect(await place.loadwright(['suite', 'init'])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('LOADWRIGHT_SOURCE'),
+    });
     expect(existsSync(join(place.folder, /\$schema=(.*)/.exec(place.read(SUITE_FILE))[1]))).toBe(true);
     const workflow = () => parse(place.read('.github/workflows/benchmarks.yml'));
     const { on, permissions, jobs } = workflow();

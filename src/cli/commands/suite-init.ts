@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { ExitCode, invalid } from '../../base/failure.ts';
 import { shownPath } from '../../base/text.ts';
 import { findSuiteFile, loadSuite, SUITE_FILE } from '../../suite/file/read.ts';
+import { dependsOnLoadwright, HOW_TO_GIVE_SOURCE } from '../../suite/init/install-scripts.ts';
 import { STARTER_SCRIPT, STARTER_SCRIPT_PATH, starterSuite } from '../../suite/init/starter.ts';
 import { workflowName, workflowOf } from '../../suite/init/workflow.ts';
 import { Repository } from '../../suite/plan/git.ts';
@@ -38,6 +39,8 @@ export function initSuite(given: string | undefined, force: boolean): ExitCode {
   if (!isNew && !force && existsSync(workflow))
     throw invalid(`${shownPath(file)} and ${shownPath(workflow)} exist. Pass --force to write the workflow again.`);
   write(workflow, workflowOf(suite, root), force);
+  if (!dependsOnLoadwright([suite.folder, root]))
+    process.stdout.write(`\nThe workflow has to install Loadwright. ${HOW_TO_GIVE_SOURCE}\n`);
   const config = given === undefined ? '' : ` --config ${given}`;
   if (isNew) process.stdout.write(`\nTry it: loadwright suite run${config} --force --profile quick --repeats 1\n`);
   return ExitCode.passed;
