@@ -212,6 +212,24 @@ test.for([
   expect(versionIn({ kind: 'compose', file: '/c.yaml', service: 's' }, files)).toBe(version);
 });
 
+test.for([
+  [
+    'pnpm-lock.yaml',
+    "lockfileVersion: '9.0'\nimporters:\n  .:\n    devDependencies:\n      provider:\n        specifier: ^9.0.0\n        version: 9.4.1(koa@3.0.0)\npackages:\n  provider@8.0.0: {}\n",
+  ],
+  [
+    'yarn.lock',
+    'provider@^8.0.0:\r\n  version "8.0.0"\r\n\r\nprovider@^9.0.0, provider@^9.1.0:\r\n  version "9.4.1"\r\n',
+  ],
+  [
+    'yarn.lock',
+    '"provider@npm:^8.0.0":\n  version: 8.0.0\n\n"provider@npm:*, provider@npm:^9.0.0":\n  version: 9.4.1\n',
+  ],
+])('%s says which version of a range is installed (%#)', ([name, lock]) => {
+  const files = (path) => ({ 'package.json': manifest('^9.0.0'), [name]: lock })[path];
+  expect(versionIn({ kind: 'package', name: 'provider', file: 'package.json' }, files)).toBe('9.4.1');
+});
+
 test('a lock file says which version of a range is installed', () => {
   const lock = JSON.stringify({ packages: { 'node_modules/provider': { version: '9.4.1' } } });
   const files = (path) => (path.endsWith('package.json') ? manifest('^9.0.0') : lock);

@@ -3,28 +3,14 @@ import { dirname, join } from 'node:path';
 import { invalid } from '../../base/failure.ts';
 import { readText } from '../../base/files.ts';
 import { shownPath } from '../../base/text.ts';
-import { isRecord } from '../../options/readers.ts';
 import type { Pin, Target } from '../file/suite.ts';
 import { looseYaml } from '../file/yaml.ts';
+import { DEPENDENCIES, LOCK_FILES, looseJson, textAt } from './locks.ts';
 
 /** The text of a file in some state of the repository. Undefined if it is not there. */
 export type Files = (path: string) => string | undefined;
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
-const DEPENDENCIES = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
-
-function textAt(value: unknown, ...keys: string[]): string | undefined {
-  const found = keys.reduce((inner, key) => (isRecord(inner) ? inner[key] : undefined), value);
-  return typeof found === 'string' ? found : undefined;
-}
-
-function looseJson(source: string | undefined): unknown {
-  try {
-    return JSON.parse(source ?? '');
-  } catch {
-    return undefined;
-  }
-}
 
 /** Fills in `${NAME}` and `${NAME:-default}` from the .env file. The shell's variables are not in git, and stay out. */
 const interpolated = (image: string, dotEnv = ''): string =>
@@ -41,13 +27,14 @@ function tagOf(image: string): string {
   return [tag, digest?.slice(0, 19)].filter(Boolean).join('@') || 'latest';
 }
 
-/** The file that a pin names, and the one beside it that can change its meaning. */
+/** The file that a pin names, and those beside it that can change its meaning. */
 export function filesOf({ kind, file }: Pin): string[] {
-  return kind === 'pattern' ? [file] : [file, join(dirname(file), kind === 'compose' ? '.env' : 'package-lock.json')];
+  const beside = { pattern: [], compose: ['.env'], package: Object.keys(LOCK_FILES) }[kind];
+  return [file, ...beside.map((name) => join(dirname(file), name))];
 }
 
 export function versionIn(pin: Pin, files: Files): string | undefined {
-  const [source, beside] = filesOf(pin).map((path) => files(path));
+  const [source, ...beside] = filesOf(pin).map((path) => files(path));
   if (source === undefined) return undefined;
   if (pin.kind === 'pattern') {
     const match = pin.pattern.exec(source);
@@ -55,13 +42,14 @@ export function versionIn(pin: Pin, files: Files): string | undefined {
   }
   if (pin.kind === 'compose') {
     const image = textAt(looseYaml(source), 'services', pin.service, 'image');
-    return image && tagOf(interpolated(image, beside));
+    return image && tagOf(interpolated(image, beside[0]));
   }
   const manifest = looseJson(source);
   const range = DEPENDENCIES.map((group) => textAt(manifest, group, pin.name)).find(Boolean);
   // A range does not say what is installed.
-  const locked = textAt(looseJson(beside), 'packages', `node_modules/${pin.name}`, 'version');
-  return range && (locked ?? range);
+  if (!range) return undefined;
+  const locked = Object.values(LOCK_FILES).map((read, at) => beside[at] && read(beside[at], pin.name, range));
+  return locked.find(Boolean) ?? range;
 }
 
 /** The version in the working tree, which is the one that will run. */
