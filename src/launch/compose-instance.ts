@@ -1,6 +1,8 @@
 import { execFile } from 'node:child_process';
+import { delimiter } from 'node:path';
 import { writeJson } from '../base/files.ts';
 import { complete, type Launch, unlessReleased } from './child.ts';
+import { type ComposeService, overrideOf } from './compose-override.ts';
 import { type Instance, type Limits, TargetFault, UsageLog } from './instance.ts';
 
 /** Images may have to be pulled and built. */
@@ -10,53 +12,82 @@ const COMMAND_TIMEOUT = 30_000;
 
 const UNITS: Record<string, number> = { B: 1, KiB: 2 ** 10, MiB: 2 ** 20, GiB: 2 ** 30, TiB: 2 ** 40 };
 
+/** A Compose project that is up. */
+export interface ComposeProject {
+  /** A project of our own keeps the user's containers of the same file out of reach. */
+  name: string;
+  /** The user's file, and then ours. */
+  files: string[];
+  /** The services that have been started in it, with those that they depend on. */
+  services: string[];
+}
+
+/** With these, a step's own `docker compose` commands reach the project. */
+export const composeVariables = ({ name, files }: ComposeProject): NodeJS.ProcessEnv => ({
+  COMPOSE_PROJECT_NAME: name,
+  COMPOSE_FILE: files.join(delimiter),
+});
+
 export interface ComposeSettings {
-  file: string;
   service: string;
-  /** A project of its own keeps the user's containers of the same file out of reach. */
-  project: string;
+  /** The container's port to publish as `PORT`. */
+  port?: number;
+  /** A new project, or that of the shared services, which are then left as they are. */
+  project: ComposeProject;
   /** Where the file that sets the limits is written. */
   override: string;
   limits: Limits;
+  /** Whether to wait for the container's own health check. */
+  waits: boolean;
   note(text: string): void;
 }
 
-/** Compose refuses a service whose two ways to write a limit disagree, so both are set. */
-function overrideOf({ service, limits: { cpus, memory } }: ComposeSettings): object {
-  const bytes = memory === null ? undefined : `${memory}b`;
-  const limits = { cpus: cpus === null ? undefined : String(cpus), memory: bytes };
-  const deploy = cpus === null && memory === null ? undefined : { resources: { limits } };
-  // A restart would hide a crash.
-  const settings = { restart: 'no', cpus: limits.cpus, mem_limit: bytes, memswap_limit: bytes, deploy };
-  return { services: { [service]: settings } };
-}
+const composeOf = ({ name, files }: ComposeProject): string[] => [
+  ...['compose', '--project-name', name],
+  ...files.flatMap((file) => ['--file', file]),
+];
 
 export class ComposeInstance implements Instance {
   readonly usage = new UsageLog();
+  /** With this service in it. */
+  readonly project: ComposeProject;
   private readonly settings: ComposeSettings;
   private readonly launch: Launch;
   private readonly compose: string[];
+  private readonly isGuest: boolean;
   private container = '';
   private release: (() => void) | undefined;
 
   constructor(settings: ComposeSettings, launch: Launch) {
     this.settings = settings;
     this.launch = launch;
-    const { project, file, override } = settings;
-    this.compose = ['compose', '--project-name', project, '--file', file, '--file', override];
+    const { project, override, service } = settings;
+    this.isGuest = project.services.length > 0;
+    this.project = { ...project, files: [...project.files, override], services: [...project.services, service] };
+    this.compose = composeOf(this.project);
+  }
+
+  async prepare(): Promise<void> {
+    if ((await this.ask('compose', 'version')) === undefined)
+      throw new TargetFault('"docker compose version" fails: install Docker with its Compose plugin');
+    writeJson(this.settings.override, { services: {} });
+    // The project's first service takes all of it down.
+    this.release = this.isGuest
+      ? () => {}
+      : unlessReleased('docker "$@"', [...this.compose, '--profile', '*', 'down', '--remove-orphans'], this.launch.env);
   }
 
   async start(signal: AbortSignal): Promise<void> {
     const { compose, settings, launch } = this;
-    if ((await this.ask('compose', 'version')) === undefined)
-      throw new TargetFault('"docker compose version" fails: install Docker with its Compose plugin');
-    writeJson(settings.override, overrideOf(settings));
-    this.release = unlessReleased(
-      'docker "$@"',
-      [...compose, '--profile', '*', 'down', '--remove-orphans'],
-      launch.env,
-    );
-    const up = ['docker', ...compose, 'up', '--detach', '--build', '--force-recreate', settings.service];
+    const { service, port, limits, override } = settings;
+    const services = await this.configuration();
+    this.project.services.push(...Object.keys(services));
+    const published = port === undefined ? undefined : `127.0.0.1:${launch.env.PORT}:${port}`;
+    writeJson(override, { services: { [service]: overrideOf(services[service] ?? {}, limits, published) } });
+    // Under this target's variables a shared service can look changed, and Compose would replace it.
+    const flags = [this.isGuest ? '--no-recreate' : '--force-recreate', ...(settings.waits ? ['--wait'] : [])];
+    if (this.isGuest) await this.remove([service]);
+    const up = ['docker', ...compose, 'up', '--detach', '--build', ...flags, service];
     const failure = await complete(up, launch, START_TIMEOUT, signal);
     if (failure !== null) throw new TargetFault(`"docker compose up" ${failure}`);
     const containers = (await this.ask(...compose, 'ps', '--all', '--quiet', settings.service))?.match(/\S+/g) ?? [];
@@ -88,15 +119,37 @@ export class ComposeInstance implements Instance {
 
   async stop(): Promise<void> {
     if (this.release === undefined) return;
-    const run = (...args: string[]) =>
-      complete(['docker', ...this.compose, '--profile', '*', ...args], this.launch, STOP_TIMEOUT);
-    await run('logs', '--no-color', '--tail', '1000');
-    // This removes anonymous volumes. "down --volumes" would remove named ones too, which can hold the user's data.
-    await run('rm', '--stop', '--force', '--volumes');
-    const failure = await run('down', '--remove-orphans');
     const { project, note } = this.settings;
-    if (failure !== null) note(`"docker compose down" ${failure}, so containers of ${project} may still be running.`);
+    const own = [...new Set(this.project.services)].filter((name) => !project.services.includes(name));
+    const names = this.isGuest ? own : [];
+    // Without names, the commands are for the whole project.
+    if (this.isGuest && own.length === 0) return;
+    await this.run('logs', '--no-color', '--tail', '1000', ...names);
+    const removal = await this.remove(names);
+    const [command, failure] = this.isGuest ? ['rm', removal] : ['down', await this.run('down', '--remove-orphans')];
+    if (failure !== null)
+      note(`"docker compose ${command}" ${failure}, so containers of ${project.name} may still be running.`);
     this.release();
+  }
+
+  private run(...args: string[]): Promise<string | null> {
+    return complete(['docker', ...this.compose, '--profile', '*', ...args], this.launch, STOP_TIMEOUT);
+  }
+
+  /** This removes anonymous volumes. "down --volumes" would remove named ones too, which can hold the user's data. */
+  private remove(services: readonly string[]): Promise<string | null> {
+    return this.run('rm', '--stop', '--force', '--volumes', ...services);
+  }
+
+  /** The service and those that it depends on. If Compose cannot read the file, `up` will say why. */
+  private async configuration(): Promise<Record<string, ComposeService>> {
+    const { project, service } = this.settings;
+    const json = await this.ask(...composeOf(project), 'config', '--format', 'json', service);
+    try {
+      return JSON.parse(json ?? '').services ?? {};
+    } catch {
+      return {};
+    }
   }
 
   /** An engine without the cgroup for a limit drops it, and starts the container all the same. */

@@ -45,6 +45,8 @@ export class UsageLog {
 
 /** One life of a target, from its start to its stop. */
 export interface Instance {
+  /** Comes before the steps that precede the start. From here on, `stop` cleans up after those too. */
+  prepare?(): Promise<void>;
   /** Throws a TargetFault if it cannot. `stop` follows in either case. */
   start(signal: AbortSignal): Promise<void>;
   /** Why it is no longer running, or null if it is. */

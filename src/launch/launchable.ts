@@ -2,7 +2,8 @@ export type Variables = Record<string, string>;
 
 export type Start =
   | { kind: 'command'; command: string; cwd: string }
-  | { kind: 'compose'; file: string; service: string }
+  /** `port` is the container's, if it is to be published as `PORT`. */
+  | { kind: 'compose'; file: string; service: string; port?: number }
   | { kind: 'url' };
 
 export interface Ready {
@@ -12,11 +13,24 @@ export interface Ready {
   timeout: number;
 }
 
+export interface ShellStep {
+  command: string;
+  cwd: string;
+  timeout: number;
+}
+
+/** Before the start, once it is ready, before the stop, and after the stop. */
+export type Stage = 'before' | 'setup' | 'teardown' | 'after';
+
 /** How a target starts, where it listens, and when it is ready. */
 export interface Launchable {
   name: string;
   start: Start;
-  url: string;
+  /** Only a service can be without one. */
+  url: string | null;
   ready: Ready;
   env: Variables;
+  steps?: Record<Stage, ShellStep[]>;
+  /** A service, such as a database, serves targets and not scripts. It need not speak HTTP. */
+  isService?: boolean;
 }

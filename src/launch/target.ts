@@ -4,11 +4,12 @@ import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { complete, inShell, type Launch, waitFor } from './child.ts';
 import { CommandInstance } from './command-instance.ts';
-import { ComposeInstance } from './compose-instance.ts';
+import { ComposeInstance, type ComposeProject, composeVariables } from './compose-instance.ts';
 import type { Pinning } from './cores.ts';
 import { alreadyUp, type Instance, type Limits, TargetFault } from './instance.ts';
-import type { Launchable, Variables } from './launchable.ts';
+import type { Launchable, Stage, Variables } from './launchable.ts';
 import { freePort, isListening, probe } from './probes.ts';
+import { runStep } from './steps.ts';
 
 const READY_EVERY = 100;
 const SAMPLE_EVERY = 250;
@@ -25,6 +26,10 @@ export interface Surroundings {
   limits: Limits;
   /** The variables that targets inherit, if not all of ours. */
   env?: NodeJS.ProcessEnv;
+  /** The running services that the target needs. It inherits what they hand on, and fails with them. */
+  services?: readonly RunningTarget[];
+  /** The Compose projects of all running services, oldest first. A service of the same file joins the last. */
+  projects?: readonly ComposeProject[];
   pinning: Pinning;
   signal: AbortSignal;
   note(text: string): void;
@@ -43,9 +48,11 @@ export const withVariables = (env: NodeJS.ProcessEnv, more: Variables): NodeJS.P
   ...Object.fromEntries(Object.entries(more).map(([name, value]) => [name, expand(value, env)])),
 });
 
-function urlOf(text: string): URL {
-  if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text);
-  throw new TargetFault('its url is not an HTTP URL once the variables are filled in');
+const isHttp = (text: string): boolean => /^https?:/i.test(text);
+
+function urlOf(text: string, anyScheme = false): URL {
+  if ((anyScheme || isHttp(text)) && URL.canParse(text)) return new URL(text);
+  throw new TargetFault(`its url is not ${anyScheme ? 'a' : 'an HTTP'} URL once the variables are filled in`);
 }
 
 export const logOf = ({ logs }: Surroundings, target: string): string => join(logs, `${target}.log`);
@@ -54,9 +61,16 @@ export const logOf = ({ logs }: Surroundings, target: string): string => join(lo
 export class RunningTarget {
   instance: Instance = alreadyUp();
   /** What the target and its scenarios are given. */
-  env: NodeJS.ProcessEnv = {};
+  readonly env: NodeJS.ProcessEnv = {};
+  /** What a service gives to the targets that need it: its address, and what its steps have written. */
+  readonly handedOn: Variables = {};
+  /** The Compose project that it runs in. */
+  project: ComposeProject | undefined;
   private readonly target: Launchable;
   private readonly around: Surroundings;
+  private url: string | null = null;
+  /** The steps that `stop` has to run. */
+  private readonly due = new Set<Stage>();
 
   constructor(target: Launchable, around: Surroundings) {
     this.target = target;
@@ -64,19 +78,38 @@ export class RunningTarget {
   }
 
   async start(): Promise<void> {
-    const { name, url, env, start, ready } = this.target;
-    const given: NodeJS.ProcessEnv = { ...(this.around.env ?? process.env), TARGET: name };
-    if (start.kind !== 'url') given.PORT = env.PORT === undefined ? await portOf(url) : expand(env.PORT, process.env);
-    const baseUrl = expand(url, given).replace(/\/+$/, '');
-    this.env = withVariables({ ...given, BASE_URL: baseUrl }, env);
-    const address = urlOf(baseUrl);
+    const { start, ready, isService } = this.target;
+    await this.setVariables();
+    const address = this.url === null ? null : urlOf(this.url, isService);
     // Another program's figures would be put down to this target.
-    if (start.kind !== 'url' && (await isListening(address)))
+    if (start.kind !== 'url' && address !== null && (await isListening(address)))
       throw new TargetFault(`something else is already listening on ${address.host}`);
+    await this.checkServices();
     this.instance = this.create();
+    await this.instance.prepare?.();
+    this.due.add('after');
+    await this.runSteps('before', this.around.signal);
     await this.instance.start(this.around.signal);
     const problem = await this.untilReady(ready.timeout);
     if (problem !== null) throw new TargetFault(`it was not ready within ${formatDuration(ready.timeout)}: ${problem}`);
+    this.due.add('teardown');
+    await this.runSteps('setup', this.around.signal);
+  }
+
+  /** Stops it between its last steps, which also run after a fault or an interruption. Returns the first fault of those. */
+  async stop(): Promise<string | null> {
+    const faultIn = async (stage: Stage): Promise<string | null> => {
+      try {
+        if (this.due.delete(stage)) await this.runSteps(stage);
+        return null;
+      } catch (error) {
+        if (error instanceof TargetFault) return error.message;
+        throw error;
+      }
+    };
+    const first = await faultIn('teardown').finally(() => this.instance.stop());
+    const second = await faultIn('after');
+    return first ?? second;
   }
 
   /** Samples the target until `done`, and a last time after it. */
@@ -100,9 +133,54 @@ export class RunningTarget {
 
   /** Throws if it has died, or has passed its limit on memory. */
   async check(withSample = true): Promise<void> {
+    await this.checkServices();
     if (withSample) await this.instance.sample();
     const death = await this.instance.death();
     if (death !== null) throw new TargetFault(death);
+  }
+
+  private async checkServices(): Promise<void> {
+    for (const service of this.around.services ?? []) {
+      const { name, start } = service.target;
+      if (start.kind === 'command' && service.around.limits.memory !== null) await service.instance.sample();
+      const death = await service.instance.death();
+      if (death !== null) throw new TargetFault(`the service ${name} is gone (${death})`);
+    }
+  }
+
+  private async setVariables(): Promise<void> {
+    const { name, url, env, start, isService } = this.target;
+    const { services = [] } = this.around;
+    const given = Object.assign(this.env, this.around.env ?? process.env, ...services.map((each) => each.handedOn));
+    if (start.kind !== 'url') given.PORT = env.PORT === undefined ? await portOf(url ?? '') : expand(env.PORT, given);
+    if (!isService) given.TARGET = name;
+    this.url = url && expand(url, given).replace(/\/+$/, '');
+    if (!isService) given.BASE_URL = this.url;
+    else {
+      const prefix = name.toUpperCase().replace(/\W/g, '_');
+      if (start.kind !== 'url') this.handOn({ [`${prefix}_PORT`]: given.PORT });
+      if (this.url !== null) this.handOn({ [`${prefix}_URL`]: this.url });
+    }
+    Object.assign(given, withVariables(given, env));
+  }
+
+  private handOn(variables: Variables): void {
+    Object.assign(this.handedOn, variables);
+    Object.assign(this.env, variables);
+  }
+
+  private async runSteps(stage: Stage, signal?: AbortSignal): Promise<void> {
+    const steps = this.target.steps?.[stage] ?? [];
+    const project = this.project ?? this.around.services?.findLast((each) => each.project)?.project;
+    for (const [index, step] of steps.entries()) {
+      if (signal?.aborted) throw new TargetFault('it was interrupted');
+      const label = `its ${stage} step${steps.length > 1 ? ` ${index + 1}` : ''}`;
+      this.handOn(await runStep(step, label, this.launchIn(project), signal));
+    }
+  }
+
+  private launchIn(project: ComposeProject | undefined): Launch {
+    return { ...this.launch, env: { ...this.env, ...(project && composeVariables(project)) } };
   }
 
   private get launch(): Launch {
@@ -112,13 +190,19 @@ export class RunningTarget {
   }
 
   private create(): Instance {
-    const { logs, owner, limits, pinning, note } = this.around;
-    const { start, name } = this.target;
+    const { logs, owner, limits, pinning, note, projects } = this.around;
+    const { start, name, isService = false } = this.target;
     if (start.kind === 'url') return alreadyUp();
     if (start.kind === 'command') return new CommandInstance(start.command, this.launch, pinning.target, limits.memory);
-    const project = `loadwright-${createHash('sha256').update(`${owner}\n${name}`).digest('hex').slice(0, 10)}`;
+    const project = projects?.findLast(({ files }) => files[0] === start.file) ?? {
+      name: `loadwright-${createHash('sha256').update(`${owner}\n${name}`).digest('hex').slice(0, 10)}`,
+      files: [start.file],
+      services: [],
+    };
     const override = join(logs, `${name}.compose.json`);
-    return new ComposeInstance({ ...start, project, override, limits, note }, this.launch);
+    const instance = new ComposeInstance({ ...start, project, override, limits, waits: isService, note }, this.launch);
+    this.project = instance.project;
+    return instance;
   }
 
   /** Null once it is ready, or else why it is not. */
@@ -135,13 +219,16 @@ export class RunningTarget {
   private async askReady(timeout: number): Promise<string | null> {
     const { url, command } = this.target.ready;
     const { signal } = this.around;
-    const base = this.env.BASE_URL!;
     if (command !== null) {
-      const failure = await complete(inShell(command), this.launch, timeout, signal);
+      const failure = await complete(inShell(command), this.launchIn(this.project), timeout, signal);
       if (failure !== null || url === null) return failure && `its ready command ${failure}`;
     }
-    if (url === null) return probe(urlOf(base), 500, signal);
-    return probe(urlOf(expand(url.startsWith('/') ? base + url : url, this.env)), 300, signal);
+    const base = this.env.BASE_URL && !this.target.isService ? this.env.BASE_URL : this.url;
+    if (url !== null) return probe(urlOf(expand(url.startsWith('/') ? base + url : url, this.env)), 300, signal);
+    if (base === null) return null;
+    if (isHttp(base)) return probe(urlOf(base), 500, signal);
+    const address = urlOf(base, true);
+    return (await isListening(address)) ? null : `nothing listens on ${address.host}`;
   }
 }
 

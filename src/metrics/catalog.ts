@@ -101,6 +101,8 @@ export const METRICS = {
   group_duration: time('execution', { isDetail: true }),
   // A group's duration without the time that it spent in `sleep`.
   loadwright_group_active: time('execution', { isDetail: true }),
+  // With --record-pauses: the time in sleeps, timeouts and the padding of iterations.
+  loadwright_paused: metric('execution', 'counter', 'time', { isDetail: true }),
   data_sent: counter('network', 'data'),
   data_received: counter('network', 'data'),
 

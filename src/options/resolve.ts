@@ -69,6 +69,7 @@ export function resolveOptions(all: readonly Layer[]): Resolved {
     warnings.push(`${locate('summaryExport')} has no effect, because the summary is disabled.`);
   }
   applyFeatures(values, layers, warnings);
+  values.hosts = { ...values.hosts, ...values.extraHosts };
   values.thresholds = values.noThresholds ? [] : joinThresholds([...values.thresholds, ...values.threshold]);
   if (values.noThresholdAbort) values.thresholds = values.thresholds.map(withoutAborts);
   const options = { ...values, scenarios };

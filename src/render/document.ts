@@ -18,6 +18,8 @@ export interface Section {
   title: string;
   lines?: Cell[];
   table?: Table;
+  /** More tables, each under a line of its own. */
+  further?: { caption: string; table: Table }[];
 }
 
 export const textOf = (cell: Cell): string => printable(typeof cell === 'string' ? cell : cell.text);
@@ -58,29 +60,31 @@ export function tableLines({ heading, rows, figures = [] }: Table, style: Style,
 }
 
 export function documentText(sections: readonly Section[], style: Style): string {
-  const paragraphs = filled(sections).flatMap(({ title, lines = [], table }) => [
+  const paragraphs = filled(sections).flatMap(({ title, lines = [], table, further = [] }) => [
     [`  █ ${style.bold(title.toUpperCase())}`],
     indent(
       lines.map((line) => paint(line, textOf(line), style)),
       4,
     ),
     indent(table ? tableLines(table, style) : [], 4),
+    ...further.map((each) => indent([textOf(each.caption), ...tableLines(each.table, style)], 4)),
   ]);
   return `\n${wrapped(spaced(paragraphs), style.width).join('\n')}\n`;
 }
 
 export function documentMarkdown(sections: readonly Section[]): string {
   const escaped = (cell: Cell): string => markdownText(textOf(cell));
-  const blocks = filled(sections).flatMap(({ title, lines = [], table }) => [
+  const drawn = ({ heading, rows, figures }: Table): string =>
+    markdownTable(
+      heading.map(escaped),
+      rows.map((row) => row.map(escaped)),
+      figures?.[0],
+    );
+  const blocks = filled(sections).flatMap(({ title, lines = [], table, further = [] }) => [
     `### ${title}`,
     ...lines.map(escaped),
-    table
-      ? markdownTable(
-          table.heading.map(escaped),
-          table.rows.map((row) => row.map(escaped)),
-          table.figures?.[0],
-        )
-      : '',
+    table ? drawn(table) : '',
+    ...further.flatMap((each) => [escaped(each.caption), drawn(each.table)]),
   ]);
   return `${blocks.filter((block) => block !== '').join('\n\n')}\n`;
 }

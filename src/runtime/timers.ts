@@ -1,5 +1,6 @@
 import { Alarm } from '../base/alarm.ts';
 import { now } from '../base/clock.ts';
+import { recordPause } from './pauses.ts';
 import type { Cancellable, Job } from './strand.ts';
 import { stack } from './suspension.ts';
 import { currentVU, type VU } from './vu.ts';
@@ -11,12 +12,14 @@ export class Timer extends Alarm implements Cancellable, Job {
   readonly id = newTimerId();
   private readonly vu: VU;
   private readonly callback: () => unknown;
+  private readonly delay: number;
   private readonly interval: number | undefined;
 
   constructor(vu: VU, callback: () => unknown, delay: number, repeats: boolean) {
     super(() => vu.queueEvent(this));
     this.vu = vu;
     this.callback = callback;
+    this.delay = delay;
     this.interval = repeats ? Math.max(delay, 1) : undefined;
     vu.timers ??= new Map();
     vu.timers.set(this.id, this);
@@ -27,8 +30,12 @@ export class Timer extends Alarm implements Cancellable, Job {
   run(): unknown {
     // It may have been cleared between falling due and getting its turn.
     if (!this.vu.timers!.has(this.id)) return undefined;
-    if (this.interval === undefined) this.cancel();
-    else this.set(now() + this.interval);
+    const time = now();
+    if (this.interval !== undefined) this.set(time + this.interval);
+    else {
+      this.cancel();
+      recordPause(this.vu, time - this.delay, time);
+    }
     return this.callback();
   }
 
@@ -74,6 +81,7 @@ export class Sleep extends Alarm implements Cancellable {
       strand.wake(undefined, false);
     });
     this.set(start + ms);
+    recordPause(vu, start, start + ms);
   }
 
   get isPause(): boolean {

@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { readHistory, runId, saveRun } from '../../src/suite/history/files.ts';
 import { ROOT } from '../support/cli.js';
 import { serveGitHub } from '../support/github.js';
+import { POSTGRES } from '../support/postgres-server.js';
 import { project, SUITE_FILE } from '../support/suites.js';
 
 const EXAMPLE = join(ROOT, 'examples/oauth2');
@@ -22,9 +23,9 @@ function example(duration) {
   return { ...place, runs: () => readHistory(join(place.folder, 'benchmarks/history')) };
 }
 
-test.concurrent('each server of the example passes each of its scenarios', async () => {
+test.skipIf(!POSTGRES).concurrent('each server of the example passes each of its scenarios', async () => {
   const place = example('1s');
-  // One script stands for the four, which saves starting nine processes.
+  // One script stands for the four, which saves starting fifteen processes.
   const scripts = Object.values(parse(place.read(SUITE_FILE)).scenarios);
   place.write({
     [SUITE_FILE]: place.read(SUITE_FILE).replace(/^scenarios:\n(.+\n)+/m, 'scenarios: { all: all.js }\n'),
@@ -36,8 +37,8 @@ test.concurrent('each server of the example passes each of its scenarios', async
   const { code, stdout } = await place.loadwright(['suite', 'run', '--force']);
   expect(code, stdout).toBe(0);
   const { results } = place.runs()[0];
-  expect(results).toMatchObject(Array(3).fill({ errorRate: 0, failedChecks: 0 }));
-  expect(results.map(({ requests }) => requests % 4)).toEqual([0, 0, 0]);
+  expect(results).toMatchObject(Array(5).fill({ errorRate: 0, failedChecks: 0 }));
+  expect(results.map(({ requests }) => requests % 4)).toEqual([0, 0, 0, 0, 0]);
 });
 
 test.concurrent('a planted slowdown is planned, measured, flagged and filed', async () => {

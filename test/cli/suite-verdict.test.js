@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync';
 import { test } from 'vitest';
 import { serve } from '../support/servers.js';
 import { briefSuite, GET_SCRIPT, project, SUITE_FILE } from '../support/suites.js';
@@ -15,7 +16,7 @@ test.concurrent('a target of ours that only fails does not pass, in any form or 
   expect(code, stdout).toBe(99);
   const reports = ['md', 'html'].map((ending) => place.read(`benchmarks/results/report.${ending}`));
   for (const text of [stdout, ...reports]) expect(text).toMatch(/The run has failed: for ours in get, thresholds/);
-  expect(place.read('benchmarks/results/report.csv')).toMatch(/,failed\n$/);
+  expect(parse(place.read('benchmarks/results/report.csv'), { columns: true })).toMatchObject([{ verdict: 'failed' }]);
   const [plan, trend] = await Promise.all([
     place.loadwright(['suite', 'plan', '--json']),
     place.loadwright(['trend', '--json']),

@@ -5,8 +5,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { Failure } from '../../src/base/failure.ts';
+import { parseVariables } from '../../src/launch/steps.ts';
 import { peakOf } from '../../src/suite/file/profiles.ts';
 import { loadSuite } from '../../src/suite/file/read.ts';
+import { limitsFor } from '../../src/suite/file/suite.ts';
 import { STARTER_SCRIPT_PATH, starterSuite } from '../../src/suite/init/starter.ts';
 import { ROOT } from '../support/cli.js';
 import { project, SUITE_FILE } from '../support/suites.js';
@@ -15,6 +17,7 @@ const schema = JSON.parse(readFileSync(join(ROOT, 'schemas/suite.schema.json'), 
 const fitsSchema = new Ajv({ strict: false }).compile(schema);
 const FIXTURE = readFileSync(join(ROOT, 'test/fixtures/suite/v1.yaml'), 'utf8');
 const WITH_THRESHOLDS = readFileSync(join(ROOT, 'test/fixtures/suite/v1-thresholds.yaml'), 'utf8');
+const WITH_SERVICES = readFileSync(join(ROOT, 'test/fixtures/suite/v1-services.yaml'), 'utf8');
 
 const place = project({ [STARTER_SCRIPT_PATH]: '' });
 function load(content) {
@@ -55,8 +58,53 @@ test('a file of format 1 with every key reads as it is written', () => {
   });
   expect(keycloak.ready).toEqual({ url: '/realms/master', command: null, timeout: 180_000 });
   expect(hosted.start).toEqual({ kind: 'url' });
-  const keys = Object.keys({ ...parse(FIXTURE), ...parse(WITH_THRESHOLDS) });
+  const keys = Object.keys({ ...parse(FIXTURE), ...parse(WITH_THRESHOLDS), ...parse(WITH_SERVICES) });
   expect(keys).toEqual(expect.arrayContaining(Object.keys(schema.properties).slice(1)));
+});
+
+test('services, steps, limits, flags and metrics are read', () => {
+  const suite = load(WITH_SERVICES);
+  const [ours, keycloak] = suite.targets;
+  expect(suite.services.map(({ url }) => url)).toEqual([null, `tcp://127.0.0.1:\${PORT}`]);
+  expect(ours.steps.before).toEqual([
+    { command: './migrate', cwd: join(suite.folder, 'server'), timeout: 600_000 },
+    { command: './seed', cwd: join(suite.folder, 'data'), timeout: 1_800_000 },
+  ]);
+  expect(keycloak).toMatchObject({ url: `http://127.0.0.1:\${PORT}`, start: { port: 8080 }, needs: ['postgres'] });
+  expect(limitsFor(suite, keycloak)).toEqual({ cpus: 2, memory: 2 ** 30 });
+  expect([suite, ours, ...suite.scenarios].map(({ flags }) => flags)).toEqual([
+    ['--no-connection-reuse=true'],
+    ['--http-version=2', '--insecure-skip-tls-verify=true'],
+    ['--env=SIZE=big', '--user-agent=a b', `--tag=team=\${TEAM}`],
+  ]);
+  expect(suite.metrics).toEqual([
+    { name: 'token_time', statistics: ['med', 'p(99)'], better: undefined },
+    { name: 'cache_hits', statistics: [], better: 'higher' },
+    { name: 'http_req_waiting', statistics: ['avg'], better: null },
+  ]);
+});
+
+test.for([
+  ['needs: [postgres, mail]', 'needs: [postgres, maill]', /yaml:15:5: .*no service "maill". Did you mean "mail"/],
+  ['needs: [postgres, mail]', 'needs: postgres', /services.mail: no target needs it/],
+  ['compose: db', 'compose: db\n    needs: mail', /move mail above postgres/],
+  ['compose: db', 'url: postgres://127.0.0.1/db', /expected a URL with its port/],
+  ['  mail:', '  ours: { command: x }\n  mail:', /a target has this name too/],
+  ['[--no-connection-reuse]', '[--no-conection-reuse]', /flags\[0\]: .* Did you mean "--no-connection-reuse"/],
+  ['[--no-connection-reuse]', '[-u 5]', /-u cannot be used in a suite. The profile sets the load/],
+  ['[--no-connection-reuse]', '[--user-agent, --throw]', /--user-agent needs a value/],
+  ['[--no-connection-reuse]', '[other.js]', /expected a flag of loadwright run/],
+  ['--http-version 2', '--http-version 4', /yaml:20:5: targets.ours.flags: unknown value "4"/],
+  ['"*.example": 127.0.0.1', '"*.example": localhost', /yaml:31:10: .*expected an IP address/],
+  ['statistics: avg', 'statistics: rate', /expected one of avg, min, med, max, count, p\(N\)/],
+  ['cache_hits:', '"hits{a:b}":', /without tags/],
+])('%s as %s is refused', ([right, wrong, message]) => {
+  expect(() => load(WITH_SERVICES.replace(right, wrong))).toThrow(message);
+});
+
+test("a step's variables are read as GitHub Actions reads them", () => {
+  expect(parseVariables('A=1=2\r\n\nKEY<<END\nx\n\ny=\nEND\nB=\nA= 3')).toEqual({ A: ' 3', KEY: 'x\n\ny=', B: '' });
+  expect(() => parseVariables('A=1\nKEY<<END\nx')).toThrow('the value of KEY lacks its closing line');
 });
 
 test('thresholds are read, and one that could never be judged is refused with its place', () => {
@@ -71,6 +119,7 @@ test('thresholds are read, and one that could never be judged is refused with it
 test.for([
   ['the fixture', FIXTURE],
   ['the fixture with thresholds', WITH_THRESHOLDS],
+  ['the fixture with services', WITH_SERVICES],
   ['the starter', starterSuite('schema.json')],
   ['the example', readFileSync(join(ROOT, 'examples/oauth2', SUITE_FILE), 'utf8')],
 ])('%s fits the schema', ([, text]) => {

@@ -24,7 +24,7 @@ function aggregate(type, values) {
 }
 
 /** A repeat of so many seconds, in which each request takes `ms`. */
-const repeat = (requests, { ms = 10, seconds = 1, failed = 0, checks = [] } = {}) => ({
+const repeat = (requests, { ms = 10, seconds = 1, failed = 0, checks = [], paused = 0, custom = [] } = {}) => ({
   from: 0,
   to: seconds * 1000,
   finished: requests,
@@ -32,6 +32,8 @@ const repeat = (requests, { ms = 10, seconds = 1, failed = 0, checks = [] } = {}
   failures: aggregate('rate', Array(requests).fill(0).fill(1, 0, failed)),
   checks: aggregate('rate', checks),
   warnings: [],
+  paused,
+  custom,
 });
 
 function runOf(day, repeatsByTarget, { problems = [], ...more } = {}) {
@@ -66,6 +68,30 @@ test.for([
     metrics: new Map(count > 0 ? [['http_req_duration', { count }]] : []),
   }));
   expect(stretchOf(slices, 2000)).toEqual({ from: 0, ...expected });
+});
+
+test('custom figures are of all repeats together, and a repeat without samples has no time but a count', () => {
+  const total = (name, type, values) => ({ metric: { name, type }, better: 'lower', total: aggregate(type, values) });
+  const repeats = [
+    repeat(1, {
+      custom: [total('wait', 'trend', [1, 1, 1]), total('retries', 'counter', [6]), total('pool', 'gauge', [9, -2])],
+    }),
+    repeat(1, { seconds: 2, custom: [total('wait', 'trend', [9]), total('pool', 'gauge', [4])] }),
+    repeat(1),
+  ];
+  const choices = [
+    { name: 'wait', statistics: ['avg', 'count', 'value'] },
+    { name: 'retries', statistics: ['count', 'rate'], better: null },
+  ];
+  const { metrics, warnings } = resultOf('a', 'get', repeats, [], choices);
+  expect(metrics.map((each) => [each.name, each.statistic, each.better, each.value, each.repeats])).toEqual([
+    ['wait', 'avg', 'lower', 3, [1, 9, null]],
+    ['wait', 'count', null, 2, [3, 1, null]],
+    ['retries', 'count', null, 2, [6, 0, 0]],
+    ['retries', 'rate', null, 1.5, [6, 0, 0]],
+    ['pool', 'value', 'lower', 1, [-2, 4, null]],
+  ]);
+  expect(warnings).toEqual(['wait is a trend, which has no value']);
 });
 
 test('usage is that of the measured stretch alone', () => {
@@ -103,6 +129,39 @@ describe('standings', () => {
     ]);
     expect(result.rows[0].spread).toBeCloseTo(0.1);
     expect(standing(runOf(9, broken)).winner).toBeNull();
+  });
+
+  test("a multiplier's interval comes from the pairs, so a machine that slows both sides does not widen it", () => {
+    const side = (rates) => rates.map((rate) => repeat(rate, { ms: 8000 / rate }));
+    const report = reportOf(runOf(9, { base: side([100, 50, 200]), ours: side([200, 110, 380]) }), [], []);
+    const { ours, base } = byTarget(report.scenarios[0]);
+    // The ratios are 2, 2.2 and 1.9, and Student's t for three is 4.303.
+    expect(ours.multiplier.interval).toEqual([expect.closeTo(1.6871, 3), expect.closeTo(2.4415, 3)]);
+    expect(ours.multiplier.times.avg.interval).toEqual([expect.closeTo(1 / 2.4415, 3), expect.closeTo(1 / 1.6871, 3)]);
+    expect(base.multiplier.interval).toBeNull();
+    expect(reportMarkdown(report)).toContain('| ours | 1.97× (1.69–2.44) | 0.51× (0.41–0.59) |');
+    const [{ multiplier_low, avg_multiplier }] = parse(reportCsv(report), { columns: true });
+    expect([Number(multiplier_low), Number(avg_multiplier)]).toEqual([expect.closeTo(1.687), expect.closeTo(0.507)]);
+    const stored = standing(runOf(9, { ours: side([200, 110]) }), [runOf(1, { base: side([100, 50]) })], ['base']);
+    expect(byTarget(stored).ours.multiplier).toMatchObject({ sameRun: false, interval: null });
+  });
+
+  test('where pauses set the rate, latency ranks', () => {
+    const paced = (paused) => runOf(9, { base: steady(200, { ms: 40, paused }), ours: steady(100, { ms: 2, paused }) });
+    expect(standing(paced(0.4))).toMatchObject({ rankedBy: 'rate', winner: 'base' });
+    expect(standing(paced(0.9))).toMatchObject({ verdict: 'ours wins, at 0.050× the mean latency of base.' });
+    expect(reportMarkdown(reportOf(paced(0.9), [], []))).toMatch(
+      /pauses take up to 90%[\s\S]*Mean latency.*\n {2}bar \[2, 40\]/,
+    );
+  });
+
+  test('a stored result counts only under the limits that its target has now', () => {
+    const [old, own] = [runOf(1, { rival: steady(50) }), { cpus: 1, memory: 2 ** 31 }];
+    const newer = runOf(2, { rival: steady(100) });
+    newer.manifest.targets[0].limits = own;
+    const originUnder = (limits) =>
+      byTarget(reportOf(runOf(9, { base: steady(10) }), [old, newer], ['rival'], limits).scenarios[0]).rival.origin.id;
+    expect([originUnder({}), originUnder({ rival: { ...own, cpus: null } })]).toEqual(['day1', 'day2']);
   });
 
   test('nobody wins by less than the repeats differ', () => {

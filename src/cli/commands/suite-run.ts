@@ -12,7 +12,7 @@ import type { Manifest, SuiteRun } from '../../suite/history/format.ts';
 import { verdictOfSuite } from '../../suite/history/verdict.ts';
 import { reportCsv, reportMarkdown, reportText } from '../../suite/report/documents.ts';
 import { reportHtml } from '../../suite/report/html.ts';
-import { reportOf } from '../../suite/report/standings.ts';
+import { reportFor } from '../../suite/report/standings.ts';
 import { OutputFolder, type Progress } from '../../suite/run/progress.ts';
 import { type Listener, Runner } from '../../suite/run/runner.ts';
 import { saveFile } from '../formats.ts';
@@ -83,11 +83,7 @@ function beginOrResume(folder: OutputFolder, { manifest, fingerprint, restart }:
 }
 
 function deliver(suite: Suite, run: SuiteRun, history: readonly SuiteRun[], { record, style }: RunRequest): void {
-  const report = reportOf(
-    run,
-    history,
-    suite.targets.map(({ name }) => name),
-  );
+  const report = reportFor(suite, run, history);
   const markdown = reportMarkdown(report);
   const files = { md: markdown, html: reportHtml(report), csv: reportCsv(report) };
   for (const [ending, text] of Object.entries(files)) saveFile(join(suite.output, `report.${ending}`), text);

@@ -5,7 +5,7 @@ import { boolean, integer, list, oneOf, type Reader, text } from '../../options/
 import { OPTIONS } from '../../options/table.ts';
 import { documentMarkdown, documentText } from '../../render/document.ts';
 import { loadSuite, MAX_REPEATS, SUITE_FILE } from '../../suite/file/read.ts';
-import type { Suite } from '../../suite/file/suite.ts';
+import { RAW_FORMATS, type Suite } from '../../suite/file/suite.ts';
 import { since } from '../../suite/file/values.ts';
 import { readHistory } from '../../suite/history/files.ts';
 import type { SuiteRun } from '../../suite/history/format.ts';
@@ -13,7 +13,7 @@ import { type Plan, planSuite } from '../../suite/plan/plan.ts';
 import { planOutputs, planSection } from '../../suite/plan/show.ts';
 import { reportCsv, reportMarkdown, reportText } from '../../suite/report/documents.ts';
 import { reportHtml } from '../../suite/report/html.ts';
-import { reportOf } from '../../suite/report/standings.ts';
+import { reportFor } from '../../suite/report/standings.ts';
 import { manifestOf } from '../../suite/run/manifest.ts';
 import { fingerprintOf } from '../../suite/run/progress.ts';
 import type { Arguments, FlagTable } from '../arguments.ts';
@@ -35,6 +35,7 @@ const FLAGS: FlagTable<string> = [
   ['profile', { flag: 'profile', value: 'NAME', help: 'light, medium, heavy, or one of the file' }],
   ['scenarios', { flag: 'scenarios', value: 'LIST', repeat: 'commas', help: 'run: only these scenarios' }],
   ['repeats', { flag: 'repeats', value: 'N', help: "run: instead of the file's number" }],
+  ['raw', { flag: 'raw', value: 'LIST', repeat: 'commas', help: 'run: also keep every sample, as json or csv' }],
   ['restart', { flag: 'restart', help: 'run: start anew instead of resuming an interrupted run' }],
   ['failOn', { flag: 'fail-on', value: 'LIST', repeat: 'commas', help: 'run: the doubts that fail a target of ours' }],
   ['noHistory', { flag: 'no-history', help: 'run: do not record the run' }],
@@ -75,7 +76,11 @@ function plan(args: Args): ExitCode {
 }
 
 async function run(args: Args): Promise<ExitCode> {
-  const suite = suiteOf(args);
+  const given = suiteOf(args);
+  const suite = {
+    ...given,
+    raw: [...new Set([...given.raw, ...(flagOf(args, 'raw', list(oneOf(RAW_FORMATS))) ?? [])])],
+  };
   const { style, write } = outputOf(args, suite, ['text']);
   const chosen = flagOf(args, 'scenarios', list(oneOf(namesOf(suite.scenarios)))) ?? [];
   const scenarios = namesOf(suite.scenarios).filter((name) => chosen.length === 0 || chosen.includes(name));
@@ -107,7 +112,7 @@ function report(args: Args): ExitCode {
     const fix = history.length === 0 ? 'Make one: loadwright suite run' : `The newest is ${history.at(-1)!.id}.`;
     throw invalid(`There is no run${which} in ${shownPath(suite.history)}. ${fix}`);
   }
-  const standings = reportOf(found, history, namesOf(suite.targets));
+  const standings = reportFor(suite, found, history);
   const writers = { markdown: reportMarkdown, html: reportHtml, csv: reportCsv, json: jsonText };
   write(format === 'text' ? reportText(standings, style) : writers[format as keyof typeof writers](standings));
   return ExitCode.passed;
@@ -119,7 +124,7 @@ const WRITING = ['format', 'json', 'output'];
 const ACTIONS: Record<string, { flags: string[]; operands?: number; run(args: Args): ExitCode | Promise<ExitCode> }> = {
   init: { flags: ['force'], run: (args) => initSuite(flagOf(args, 'config', text), !!flagOf(args, 'force', boolean)) },
   plan: { flags: [...CHOOSING, ...WRITING], run: plan },
-  run: { flags: [...CHOOSING, 'scenarios', 'repeats', 'restart', 'failOn', 'noHistory'], run },
+  run: { flags: [...CHOOSING, 'scenarios', 'repeats', 'raw', 'restart', 'failOn', 'noHistory'], run },
   report: { flags: ['profile', ...WRITING], operands: 1, run: report },
 };
 

@@ -55,6 +55,10 @@ export const METRIC_OPTIONS = {
       env: undefined,
     }),
   ),
+  recordPauses: toggle('record-pauses', 'count the time that VUs pause for, as loadwright_paused', {
+    ...RUNNER,
+    env: undefined,
+  }),
   tags: option(
     orPairs('=:', dictionary(scalar)),
     {},

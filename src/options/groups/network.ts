@@ -14,7 +14,7 @@ import {
   tlsGroups,
   tlsVersion,
 } from '../network.ts';
-import { boolean, integer, oneOf, type Reader, scalar } from '../readers.ts';
+import { boolean, integer, oneOf, orPairs, type Reader, scalar } from '../readers.ts';
 import { flag, option, optional, RUNNER, toggle } from '../spec.ts';
 
 const debugLevel: Reader<string> = (value, path) => scalar(value, path).replace(/^(false|0|off)$/i, '');
@@ -61,6 +61,15 @@ export const NETWORK_OPTIONS = {
     flag('unix-socket', 'PATH', 'make every connection to this Unix socket', {
       ...RUNNER,
       env: 'LOADWRIGHT_UNIX_SOCKET',
+    }),
+  ),
+  extraHosts: option(
+    orPairs('=', hosts),
+    {},
+    flag('hosts', 'NAME=ADDRESS', "connect to this address for a host, besides the script's hosts", {
+      ...RUNNER,
+      repeat: 'commas',
+      env: undefined,
     }),
   ),
   blacklistIPs: option(

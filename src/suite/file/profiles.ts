@@ -1,3 +1,4 @@
+import { sum } from '../../base/statistics/moments.ts';
 import { integer, OptionError, type Reader, record } from '../../options/readers.ts';
 import { durationOf } from '../../options/stages.ts';
 import { peakOf as peakOfLevel } from '../../options/workload.ts';
@@ -33,5 +34,9 @@ export const profile: Reader<Omit<Profile, 'name'>> = (value, path) => {
 };
 
 export const lengthOf = ({ stages }: Pick<Profile, 'stages'>): number => durationOf(stages);
+
+/** The milliseconds of all VUs together. */
+export const vuTimeOf = ({ startVUs, stages }: Profile): number =>
+  sum(stages.map(({ duration, target }, at) => (duration * ((stages[at - 1]?.target ?? startVUs) + target)) / 2));
 
 export const peakOf = ({ startVUs, stages }: Profile): number => peakOfLevel({ start: startVUs, stages });

@@ -6,22 +6,13 @@ import { readFollowUp } from '../../notify/settings.ts';
 import { expected, integer, isRecord, OptionError, oneOf, type Reader, record, text } from '../../options/readers.ts';
 import { readText } from '../history/files.ts';
 import { isInside } from '../plan/patterns.ts';
+import { metricChoices } from './metrics.ts';
 import { BUILT_IN_PROFILES, profile } from './profiles.ts';
-import type { Suite } from './suite.ts';
+import { RUN_FIELDS } from './run-settings.ts';
+import { checkNeeds, LIMITS, serviceIn } from './servers.ts';
+import { RAW_FORMATS, type Suite } from './suite.ts';
 import { targetIn } from './targets.ts';
-import {
-  cores,
-  filePath,
-  memory,
-  named,
-  oneOrMore,
-  orNone,
-  shortFor,
-  since,
-  thresholds,
-  time,
-  variables,
-} from './values.ts';
+import { filePath, named, oneOrMore, shortFor, since, thresholds, time, variables } from './values.ts';
 import { readYaml } from './yaml.ts';
 
 export const SUITE_FILE = 'loadwright.suite.yaml';
@@ -59,16 +50,25 @@ function suiteOf(value: unknown, file: string): Suite {
     name: [title, 'benchmarks'],
     baseline: [text],
     targets: [named(targetIn(folder))],
+    services: [named(serviceIn(folder)), []],
     scenarios: [
-      named(shortFor('script', record({ script: [script], env: [variables, {}], thresholds: [thresholds, {}] }))),
+      named(
+        shortFor(
+          'script',
+          record({ script: [script], env: [variables, {}], thresholds: [thresholds, {}], ...RUN_FIELDS }),
+        ),
+      ),
     ],
     thresholds: [thresholds, {}],
+    ...RUN_FIELDS,
+    metrics: [metricChoices, []],
+    raw: [oneOrMore(oneOf(RAW_FORMATS)), []],
     profile: [text, 'light'],
     profiles: [named(profile), []],
     repeats: [integer(1, MAX_REPEATS), 3],
     warmUp: [time, 10_000],
     coolDown: [time, 2000],
-    limits: [record({ cpus: orNone(cores), memory: orNone(memory) }), { cpus: null, memory: null }],
+    limits: LIMITS,
     window: [since, 'last-run' as const],
     harness: [oneOrMore(filePath), []],
     ignore: [oneOrMore(filePath), []],
@@ -79,6 +79,7 @@ function suiteOf(value: unknown, file: string): Suite {
   const profiles = [...new Map([...BUILT_IN_PROFILES, ...given.profiles].map((each) => [each.name, each])).values()];
   oneOf(given.targets.map((each) => each.name))(given.baseline, 'baseline');
   oneOf(profiles.map((each) => each.name))(given.profile, 'profile');
+  checkNeeds(given.targets, given.services);
   if (isInside(given.output, given.history))
     throw new OptionError(
       'history' in value ? 'history' : 'output',

@@ -1,5 +1,6 @@
 import type { Limits } from '../../launch/instance.ts';
 import type { Launchable, Variables } from '../../launch/launchable.ts';
+import type { Direction } from '../../metrics/catalog.ts';
 import type { FollowUpSettings } from '../../notify/settings.ts';
 import type { Profile } from '../history/format.ts';
 
@@ -10,7 +11,24 @@ export type Pin =
   | { kind: 'package'; file: string; name: string }
   | { kind: 'pattern'; file: string; pattern: RegExp };
 
-export interface Target extends Launchable {
+/** What the suite, a target or a scenario adds to the command line of a measurement. Variables are filled in then. */
+export interface RunSettings {
+  /** Addresses by host name. */
+  hosts: Variables;
+  /** Each is `--name` or `--name=value`. */
+  flags: string[];
+}
+
+/** Something that the suite starts, or waits for. */
+export interface Server extends Launchable {
+  /** The names of the services that must be running. */
+  needs: string[];
+  /** Its own. What a target leaves out is the suite's. */
+  limits: Limits;
+}
+
+export interface Target extends Server, RunSettings {
+  url: string;
   ours: boolean;
   /** Whether it joins every run, to show how fast the machine was. */
   control: boolean;
@@ -21,7 +39,16 @@ export interface Target extends Launchable {
 /** Conditions by metric, as a script writes them. They apply to our targets, besides those of the scripts. */
 export type Thresholds = Record<string, string[]>;
 
-export interface SuiteScenario {
+/** What to report of a metric. Where `statistics` is empty or `better` is undefined, the metric itself decides. */
+export interface MetricChoice {
+  name: string;
+  statistics: string[];
+  better: Direction | null | undefined;
+}
+
+export const RAW_FORMATS = ['json', 'csv'] as const;
+
+export interface SuiteScenario extends RunSettings {
   name: string;
   script: string;
   env: Variables;
@@ -31,7 +58,7 @@ export interface SuiteScenario {
 /** Milliseconds back from now, or the commit of the last recorded run. */
 export type Since = number | 'last-run';
 
-export interface Suite {
+export interface Suite extends RunSettings {
   name: string;
   file: string;
   /** The file's folder, from which its paths and patterns count. */
@@ -40,8 +67,13 @@ export interface Suite {
   output: string;
   baseline: string;
   targets: Target[];
+  /** In the order in which they start. */
+  services: Server[];
   scenarios: SuiteScenario[];
   thresholds: Thresholds;
+  metrics: MetricChoice[];
+  /** The formats in which every sample is kept. */
+  raw: (typeof RAW_FORMATS)[number][];
   /** The name of the profile that runs unless another is asked for. */
   profile: string;
   profiles: Profile[];
@@ -54,3 +86,9 @@ export interface Suite {
   ignore: string[];
   followUp: FollowUpSettings;
 }
+
+/** The limits that hold for a target. */
+export const limitsFor = (suite: Suite, { limits }: Server): Limits => ({
+  cpus: limits.cpus ?? suite.limits.cpus,
+  memory: limits.memory ?? suite.limits.memory,
+});

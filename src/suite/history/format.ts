@@ -1,4 +1,5 @@
 import type { Limits, Usage } from '../../launch/instance.ts';
+import type { Contains, Direction, MetricType } from '../../metrics/catalog.ts';
 import type { DoubtKind } from '../../metrics/doubts.ts';
 import type { Machine } from '../../results/entries.ts';
 import type { RunVerdict } from '../../results/verdict.ts';
@@ -19,6 +20,26 @@ export interface Figures {
   errorRate: number;
 }
 
+/** One statistic of a script's own metric, or of a built-in one that the suite names. */
+export interface CustomFigure {
+  name: string;
+  /** As a threshold writes it, such as `p(95)`. */
+  statistic: string;
+  type: MetricType;
+  contains: Contains;
+  /** Null if nothing says which way is better. */
+  better: Direction | null;
+  /** Of all repeats together. For a count or a gauge's value, it is their mean. */
+  value: number;
+  /** Null for a repeat without samples. */
+  repeats: (number | null)[];
+}
+
+export const labelOfFigure = ({ name, statistic }: CustomFigure): string => `${name} ${statistic}`;
+
+/** From this share of pauses, a server that answered in no time would not even double the rate. */
+export const PACED = 0.5;
+
 /** One target in one scenario. Its figures are of all repeats together; percentiles come from their merged histograms. */
 export interface Result extends Figures {
   target: string;
@@ -33,6 +54,9 @@ export interface Result extends Figures {
   warnings: string[];
   /** That of its repeats together. Only a target of ours is judged, and none was in 0.1.0. */
   verdict?: RunVerdict;
+  metrics?: CustomFigure[];
+  /** The share of the VUs' time that the script has paused for, from 0 to 1. It is left out for none. */
+  paused?: number;
 }
 
 /** Why something has no result. A target that would not start or has died has no results at all in that run. */
@@ -52,6 +76,8 @@ export interface SelectedTarget {
   /** Set if the pin has changed in the window. */
   bump: { from: string; to: string } | null;
   reasons: string[];
+  /** Set if they are not those of the manifest. */
+  limits?: Limits;
 }
 
 export interface CommitWindow {
@@ -100,6 +126,10 @@ export interface Manifest {
   machine: Machine;
   writtenBy: string;
 }
+
+/** The limits under which a target ran. Its results under other limits cannot be compared with these. */
+export const limitsOf = ({ targets, limits }: Manifest, target: string): Limits =>
+  targets.find(({ name }) => name === target)?.limits ?? limits;
 
 /** One finished run of a suite, which is one file of the history. It holds only what that run has measured. */
 export interface SuiteRun {

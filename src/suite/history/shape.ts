@@ -1,6 +1,6 @@
 import { VarintReader } from '../../base/varints.ts';
 import { oneOf, text } from '../../options/readers.ts';
-import { array, checked, flag, optional, orNull, shape } from '../../options/shapes.ts';
+import { array, checked, flag, optional, orNull, shape, number as signed } from '../../options/shapes.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { SuiteRun } from './format.ts';
 
@@ -31,6 +31,18 @@ const figures = {
   errorRate: number,
 };
 
+const limits = shape({ cpus: orNull(number), memory: orNull(number) });
+
+const customFigure = shape({
+  name: text,
+  statistic: text,
+  type: oneOf(['counter', 'gauge', 'rate', 'trend']),
+  contains: oneOf(['default', 'time', 'data']),
+  better: orNull(oneOf(['lower', 'higher'])),
+  value: signed,
+  repeats: array(orNull(signed)),
+});
+
 const manifest = shape({
   suite: text,
   time,
@@ -47,10 +59,11 @@ const manifest = shape({
       version: orNull(text),
       bump: orNull(shape({ from: text, to: text })),
       reasons: array(text),
+      limits: optional(limits),
     }),
   ),
   profile: shape({ name: text, startVUs: number, stages: array(shape({ duration: number, target: number })) }),
-  limits: shape({ cpus: orNull(number), memory: orNull(number) }),
+  limits,
   scenarios: array(text),
   repeats: number,
   warmUp: number,
@@ -80,6 +93,8 @@ const run = shape({
       usage: orNull(shape({ cpu: number, memory: number })),
       warnings: array(text),
       verdict: optional(verdict),
+      metrics: optional(array(customFigure)),
+      paused: optional(number),
     }),
   ),
   problems: array(

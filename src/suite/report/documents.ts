@@ -4,17 +4,30 @@ import { markdownText } from '../../render/markdown.ts';
 import type { Style } from '../../render/style.ts';
 import { verdictWords } from '../../results/verdict.ts';
 import { sketchOf } from '../history/shape.ts';
+import { comparisonsOf, figureIn, labelsIn } from './comparisons.ts';
+import { type Ratio, TIMES } from './multipliers.ts';
 import { type Row, ratesOf, type Standing, type SuiteReport } from './standings.ts';
-import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, topRate, verdictLines } from './wording.ts';
+import {
+  CHARTED,
+  FIGURES,
+  factsOf,
+  figureCells,
+  marksOf,
+  remarksOf,
+  targetsTable,
+  topValue,
+  verdictLines,
+} from './wording.ts';
 
 const BAR_WIDTH = 12;
 
 function standingTable(standing: Standing): Table {
+  const { key, title } = CHARTED[standing.rankedBy];
   const rows = standing.rows.map((row): Cell[] => {
     const { target, result, source, hasErrors } = row;
     const marks = marksOf(row);
     const text = marks.length === 0 ? target : `${target} (${marks.join(', ')})`;
-    const length = result === null ? 0 : Math.max(1, Math.round((result.rps / topRate(standing)) * BAR_WIDTH));
+    const length = result === null ? 0 : Math.max(1, Math.round((result[key] / topValue(standing)) * BAR_WIDTH));
     const bar = (source === 'fresh' && !hasErrors ? '█' : '░').repeat(length);
     const tone = hasErrors || source === 'failed' ? 'red' : source !== 'fresh' ? 'dim' : undefined;
     return [
@@ -23,7 +36,11 @@ function standingTable(standing: Standing): Table {
       ...figureCells(row),
     ];
   });
-  return { heading: ['Target', '', ...FIGURES], rows, figures: FIGURES.map((_, index) => index + 2) };
+  return {
+    heading: ['Target', key === 'rps' ? '' : title, ...FIGURES],
+    rows,
+    figures: FIGURES.map((_, index) => index + 2),
+  };
 }
 
 const warning = (text: string): Cell => ({ text, tone: 'yellow' });
@@ -34,6 +51,7 @@ export function reportText({ manifest, notes, scenarios, verdict }: SuiteReport,
       title: standing.scenario,
       lines: [standing.verdict, ...remarksOf(standing).map(warning)],
       table: standingTable(standing),
+      further: comparisonsOf(standing),
     }),
   );
   const [headline, ...doubts] = verdictLines(verdict);
@@ -54,6 +72,7 @@ const label = (text: string): string => `"${text.replace(/[^\w .,()-]/g, '')}"`;
 function mermaidChart(standing: Standing): string {
   const rows = standing.rows.filter(({ result }) => result !== null);
   if (rows.length === 0) return '';
+  const { key, axis } = CHARTED[standing.rankedBy];
   const names = rows.map(({ target, source, hasErrors }) =>
     label(`${target}${source === 'stored' ? ' (stored)' : ''}${hasErrors ? ' (errors)' : ''}`),
   );
@@ -62,8 +81,8 @@ function mermaidChart(standing: Standing): string {
     'xychart-beta',
     `  title ${label(standing.scenario)}`,
     `  x-axis [${names.join(', ')}]`,
-    `  y-axis "Requests a second" 0 --> ${Math.ceil(topRate(standing) * 1.1)}`,
-    `  bar [${rows.map(({ result }) => Number(result!.rps.toFixed(1))).join(', ')}]`,
+    `  y-axis "${axis}" 0 --> ${Math.ceil(topValue(standing) * 1.1)}`,
+    `  bar [${rows.map(({ result }) => Number(result![key].toFixed(key === 'rps' ? 1 : 3))).join(', ')}]`,
     '```',
   ].join('\n');
 }
@@ -77,7 +96,12 @@ export function reportMarkdown({ manifest, notes, scenarios, verdict }: SuiteRep
     bullets([...factsOf(manifest), ...notes]),
     ...scenarios.flatMap((standing) => [
       documentMarkdown([
-        { title: markdownText(standing.scenario), lines: [standing.verdict], table: standingTable(standing) },
+        {
+          title: markdownText(standing.scenario),
+          lines: [standing.verdict],
+          table: standingTable(standing),
+          further: comparisonsOf(standing),
+        },
       ]),
       bullets(remarksOf(standing)),
       mermaidChart(standing),
@@ -89,7 +113,20 @@ export function reportMarkdown({ manifest, notes, scenarios, verdict }: SuiteRep
 
 type Value = string | number | boolean | null | undefined;
 
-const COLUMNS: Record<string, (row: Row, standing: Standing) => Value> = {
+type Columns = Record<string, (row: Row, standing: Standing) => Value>;
+
+const intervalColumns = (name: string, ratioOf: (row: Row) => Ratio | null | undefined): Columns => ({
+  [`${name}_low`]: (row) => ratioOf(row)?.interval?.[0],
+  [`${name}_high`]: (row) => ratioOf(row)?.interval?.[1],
+});
+
+const timeColumns = TIMES.map((key): Columns => {
+  const ratioOf = ({ multiplier }: Row) => multiplier?.times[key];
+  return { [`${key}_multiplier`]: (row) => ratioOf(row)?.value, ...intervalColumns(`${key}_multiplier`, ratioOf) };
+});
+
+/** New columns go last, for those who read them by position. */
+const COLUMNS: Columns = {
   scenario: (_, { scenario }) => scenario,
   target: (row) => row.target,
   version: (row) => row.version,
@@ -118,14 +155,21 @@ const COLUMNS: Record<string, (row: Row, standing: Standing) => Value> = {
   winner: (row, { winner }) => row.target === winner,
   remarks: (row) => row.problem ?? row.result?.warnings.join('; '),
   verdict: ({ result }) => result?.verdict && verdictWords(result.verdict),
+  ...intervalColumns('multiplier', (row) => row.multiplier),
+  ...Object.assign({}, ...timeColumns),
+  paused: ({ result }) => result && (result.paused ?? 0),
+  ranked_by: (_, { rankedBy }) => rankedBy,
 };
 
 const csvCell = (value: Value): string =>
   cell(String(typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(6)) : (value ?? '')));
 
 export function reportCsv({ scenarios }: SuiteReport): string {
+  const columns = { ...COLUMNS };
+  for (const label of labelsIn(scenarios.flatMap(({ rows }) => rows)))
+    columns[`metric:${label}`] = (row) => figureIn(row, label)?.value;
   const rows = scenarios.flatMap((standing) =>
-    standing.rows.map((row) => Object.values(COLUMNS).map((read) => csvCell(read(row, standing)))),
+    standing.rows.map((row) => Object.values(columns).map((read) => csvCell(read(row, standing)))),
   );
-  return [Object.keys(COLUMNS), ...rows].map((cells) => `${cells.join(',')}\n`).join('');
+  return [Object.keys(columns).map(csvCell), ...rows].map((cells) => `${cells.join(',')}\n`).join('');
 }

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { htmlHead, htmlText } from '../../render/html.ts';
 import { verdictWords } from '../../results/verdict.ts';
-import { type Row, ratesOf, type Standing, type SuiteReport } from './standings.ts';
-import { FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, verdictLines } from './wording.ts';
+import { type Comparison, comparisonsOf } from './comparisons.ts';
+import type { Row, Standing, SuiteReport } from './standings.ts';
+import { CHARTED, FIGURES, factsOf, figureCells, marksOf, remarksOf, targetsTable, verdictLines } from './wording.ts';
 
 /** Added to the style sheet of the other pages. */
 const STYLE = `
@@ -12,6 +13,7 @@ const STYLE = `
 .rate rect{fill:var(--tone);opacity:.8}
 .rate line{stroke:var(--text);stroke-width:1.5}
 .badge{margin-left:6px}
+.further{margin-top:12px}
 .remarks li+li{margin-top:2px}
 @media (max-width:640px){.table td.name{width:100%}}`;
 
@@ -21,15 +23,17 @@ const SCRIPT = "if(matchMedia('(prefers-color-scheme: dark)').matches)document.d
 const each = <T>(items: readonly T[], draw: (item: T, index: number) => string): string => items.map(draw).join('');
 const badge = (text: string, tone: string): string => `<span class="badge ${tone}">${htmlText(text)}</span>`;
 
-/** The rate, with a line from the slowest repeat to the fastest. */
-function bar({ result, source, hasErrors }: Row, { rows }: Standing, isWinner: boolean): string {
+/** The figure that ranks, with a line from the slowest repeat to the fastest. */
+function bar({ result, source, hasErrors }: Row, { rows, rankedBy }: Standing, isWinner: boolean): string {
   if (result === null) return '';
-  const top = Math.max(...rows.flatMap((row) => (row.result ? [row.result.rps, ...ratesOf(row.result)] : [])));
-  const at = (rate: number): string => `${((rate / top) * 100).toFixed(2)}%`;
+  const { key } = CHARTED[rankedBy];
+  const all = rows.flatMap((row) => (row.result ? [row.result, ...row.result.repeats] : []));
+  const top = Math.max(Number.MIN_VALUE, ...all.map((figures) => figures[key]));
+  const at = (value: number): string => `${((value / top) * 100).toFixed(2)}%`;
   const tone = hasErrors ? 'bad' : source === 'stored' ? 'plain' : isWinner ? 'good' : 'live';
-  const rates = ratesOf(result);
-  const range = `<line x1="${at(Math.min(...rates))}" x2="${at(Math.max(...rates))}" y1="7" y2="7"/>`;
-  return `<svg class="${tone}" aria-hidden="true"><rect width="${at(result.rps)}" height="14" rx="3"/>${range}</svg>`;
+  const values = result.repeats.map((figures) => figures[key]);
+  const range = `<line x1="${at(Math.min(...values))}" x2="${at(Math.max(...values))}" y1="7" y2="7"/>`;
+  return `<svg class="${tone}" aria-hidden="true"><rect width="${at(result[key])}" height="14" rx="3"/>${range}</svg>`;
 }
 
 function tableRow(row: Row, standing: Standing): string {
@@ -44,14 +48,28 @@ function tableRow(row: Row, standing: Standing): string {
 <td class="rate" data-title="">${bar(row, standing, isWinner)}</td>${figures}</tr>`;
 }
 
+function comparisonCard({ caption, table: { heading, rows } }: Comparison): string {
+  const title = (text: string, column: number): string =>
+    `<th${column > 0 ? ' class="number"' : ''}>${htmlText(text)}</th>`;
+  const cell = (text: string, column: number): string =>
+    column === 0
+      ? `<td class="name"><b>${htmlText(text)}</b></td>`
+      : `<td class="number" data-title="${htmlText(heading[column]!)}">${htmlText(text)}</td>`;
+  return `<div class="card table further"><div class="scroll"><table>
+<thead><tr>${each(heading, title)}</tr></thead>
+<tbody>${each(rows, (cells) => `<tr>${each(cells, cell)}</tr>`)}</tbody>
+</table></div><footer>${htmlText(caption)}</footer></div>`;
+}
+
 function scenarioSection(standing: Standing): string {
   const remarks = each(remarksOf(standing), (text) => `<li>${htmlText(text)}</li>`);
   return `<section>
 <header><h2>${htmlText(standing.scenario)}</h2><span class="aside">${htmlText(standing.verdict)}</span></header>
 <div class="card table"><div class="scroll"><table>
-<thead><tr><th>Target</th><th>Throughput</th>${each(FIGURES, (title) => `<th class="number">${title}</th>`)}</tr></thead>
+<thead><tr><th>Target</th><th>${CHARTED[standing.rankedBy].title}</th>${each(FIGURES, (title) => `<th class="number">${title}</th>`)}</tr></thead>
 <tbody>${each(standing.rows, (row) => tableRow(row, standing))}</tbody>
 </table></div>${remarks && `<footer><ul class="remarks">${remarks}</ul></footer>`}</div>
+${each(comparisonsOf(standing), comparisonCard)}
 </section>`;
 }
 

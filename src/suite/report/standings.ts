@@ -1,8 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { mean } from '../../base/statistics/moments.ts';
+import type { Limits } from '../../launch/instance.ts';
 import type { RunVerdict } from '../../results/verdict.ts';
-import type { Manifest, Result, SuiteRun } from '../history/format.ts';
+import type { Suite } from '../file/suite.ts';
+import { type Figures, limitsOf, type Manifest, PACED, type Result, type SuiteRun } from '../history/format.ts';
 import { verdictOfSuite } from '../history/verdict.ts';
+import { type Multiplier, multiplierOf } from './multipliers.ts';
 
 export interface Row {
   target: string;
@@ -19,13 +22,15 @@ export interface Row {
   spread: number | null;
   /** Whether it has failed requests or checks, which may be why it is fast. */
   hasErrors: boolean;
-  /** Its rate over the baseline's, if neither has errors. Only with `sameRun` did both meet the same conditions. */
-  multiplier: { value: number; sameRun: boolean } | null;
+  /** Against the baseline, if neither has errors. */
+  multiplier: Multiplier | null;
 }
 
 export interface Standing {
   scenario: string;
   rows: Row[];
+  /** Where the script's pauses set the rate, the mean latency ranks the rows. */
+  rankedBy: 'rate' | 'latency';
   /** The fastest fresh result without errors. Null if it had no rival in this run, or if their repeats overlap. */
   winner: string | null;
   verdict: string;
@@ -40,6 +45,10 @@ export interface SuiteReport {
 }
 
 export const ratesOf = ({ repeats }: Result): number[] => repeats.map(({ rps }) => rps);
+
+/** A ratio as text. A small one keeps two digits. */
+export const ratioText = (ratio: number): string =>
+  ratio > 0 && ratio < 0.1 ? ratio.toPrecision(2) : ratio.toFixed(2);
 
 const resultIn = ({ results }: SuiteRun, target: string, scenario: string): Result | undefined =>
   results.find((each) => each.target === target && each.scenario === scenario);
@@ -77,7 +86,10 @@ function rowOf(run: SuiteRun, earlier: readonly SuiteRun[], target: string, scen
   };
 }
 
-function judge(rows: readonly Row[]): Pick<Standing, 'winner' | 'verdict'> {
+/** Higher is better. */
+const speedOf = ({ rps, avg }: Figures, rankedBy: Standing['rankedBy']): number => (rankedBy === 'rate' ? rps : -avg);
+
+function judge(rows: readonly Row[], rankedBy: Standing['rankedBy']): Pick<Standing, 'winner' | 'verdict'> {
   const fresh = rows.filter(({ source }) => source === 'fresh');
   const [first, second] = fresh.filter(({ hasErrors }) => !hasErrors);
   const none = (why: string) => ({ winner: null, verdict: `No winner: ${why}.` });
@@ -86,11 +98,16 @@ function judge(rows: readonly Row[]): Pick<Standing, 'winner' | 'verdict'> {
   if (fresh.length === 1) return none(`only ${first.target} was measured in this run`);
   if (second === undefined)
     return { winner: first.target, verdict: `${first.target} wins, as the only one without errors.` };
-  if (Math.min(...ratesOf(first.result!)) <= Math.max(...ratesOf(second.result!)))
+  const [best, next] = [first.result!, second.result!];
+  const speeds = ({ repeats }: Result): number[] => repeats.map((each) => speedOf(each, rankedBy));
+  if (Math.min(...speeds(best)) <= Math.max(...speeds(next)))
     return none(`the repeats of ${first.target} and ${second.target} overlap`);
-  const lead = (first.result!.rps / second.result!.rps).toFixed(2);
-  const doubt = first.result!.repeats.length === 1 ? ' One repeat cannot tell whether that is noise.' : '';
-  return { winner: first.target, verdict: `${first.target} wins, at ${lead}× the rate of ${second.target}.${doubt}` };
+  const lead =
+    rankedBy === 'rate'
+      ? `${ratioText(best.rps / next.rps)}× the rate`
+      : `${ratioText(best.avg / next.avg)}× the mean latency`;
+  const doubt = best.repeats.length === 1 ? ' One repeat cannot tell whether that is noise.' : '';
+  return { winner: first.target, verdict: `${first.target} wins, at ${lead} of ${second.target}.${doubt}` };
 }
 
 /** Sound results of this run first, then those with errors, then stored ones. */
@@ -98,26 +115,47 @@ const rank = ({ source, hasErrors }: Row): number =>
   ['fresh', 'stored', 'failed', 'none'].indexOf(source) * 2 + Number(hasErrors);
 
 /** A run's results, beside the newest earlier ones under the same load and limits for the `targets` that it left out. */
-export function reportOf(run: SuiteRun, history: readonly SuiteRun[], targets: readonly string[]): SuiteReport {
+export function reportOf(
+  run: SuiteRun,
+  history: readonly SuiteRun[],
+  targets: readonly string[],
+  ownLimits: Readonly<Record<string, Limits>> = {},
+): SuiteReport {
   const { manifest } = run;
-  const earlier = history.filter(
-    ({ manifest: { time, profile, limits } }) =>
-      Date.parse(time) < Date.parse(manifest.time) &&
-      isDeepStrictEqual([profile, limits], [manifest.profile, manifest.limits]),
-  );
+  // A target that was left out has no limits in the manifest, but the suite's file may give it some.
+  const limitsNow = (name: string): Limits => {
+    const own = Object.hasOwn(ownLimits, name) ? ownLimits[name] : undefined;
+    return { cpus: own?.cpus ?? manifest.limits.cpus, memory: own?.memory ?? manifest.limits.memory };
+  };
+  const earlier = (name: string): SuiteRun[] =>
+    history.filter(
+      ({ manifest: then }) =>
+        Date.parse(then.time) < Date.parse(manifest.time) &&
+        isDeepStrictEqual([then.profile, limitsOf(then, name)], [manifest.profile, limitsNow(name)]),
+    );
   const names = [...new Set([...manifest.targets.map(({ name }) => name), ...targets])];
   const scenarios = manifest.scenarios.map((scenario): Standing => {
-    const rows = names.map((name) => rowOf(run, earlier, name, scenario));
-    rows.sort((a, b) => rank(a) - rank(b) || (b.result?.rps ?? 0) - (a.result?.rps ?? 0));
+    const rows = names.map((name) => rowOf(run, earlier(name), name, scenario));
+    // Pauses hold the fastest target back the most, so one that they dominate is enough to squeeze all the rates together.
+    const isPaced = rows.some((row) => row.source === 'fresh' && !row.hasErrors && (row.result!.paused ?? 0) >= PACED);
+    const rankedBy = isPaced ? 'latency' : 'rate';
+    const speed = ({ result }: Row): number => (result === null ? 0 : speedOf(result, rankedBy));
+    rows.sort((a, b) => rank(a) - rank(b) || speed(b) - speed(a));
     const sound = rows.filter(({ result, hasErrors }) => result !== null && !hasErrors);
     const baseline = sound.find((row) => row.baseline);
     if (baseline !== undefined)
       for (const row of sound)
-        row.multiplier = {
-          value: row.result!.rps / baseline.result!.rps,
-          sameRun: row.origin!.id === baseline.origin!.id,
-        };
-    return { scenario, rows, ...judge(rows) };
+        row.multiplier = multiplierOf(row.result!, baseline.result!, row.origin!.id === baseline.origin!.id);
+    return { scenario, rows, rankedBy, ...judge(rows, rankedBy) };
   });
   return { id: run.id, manifest, notes: run.notes, scenarios, verdict: verdictOfSuite(run) };
 }
+
+/** The report of a run beside all the targets that the suite's file has today. */
+export const reportFor = ({ targets }: Suite, run: SuiteRun, history: readonly SuiteRun[]): SuiteReport =>
+  reportOf(
+    run,
+    history,
+    targets.map(({ name }) => name),
+    Object.fromEntries(targets.map(({ name, limits }) => [name, limits])),
+  );

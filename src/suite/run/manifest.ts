@@ -1,13 +1,19 @@
+import { isDeepStrictEqual } from 'node:util';
 import { VERSION } from '../../base/version.ts';
 import { thisMachine } from '../../results/header.ts';
-import type { Suite } from '../file/suite.ts';
-import type { Manifest } from '../history/format.ts';
+import { limitsFor, type Suite } from '../file/suite.ts';
+import type { Manifest, SelectedTarget } from '../history/format.ts';
 import type { Plan } from '../plan/plan.ts';
 
 function ciOf(env: NodeJS.ProcessEnv): Manifest['ci'] {
   const { GITHUB_RUN_ID: runId, GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: repository } = env;
   if (runId) return { runId, url: server && repository ? `${server}/${repository}/actions/runs/${runId}` : null };
   return env.CI_PIPELINE_ID ? { runId: env.CI_PIPELINE_ID, url: env.CI_PIPELINE_URL ?? null } : null;
+}
+
+function withOwnLimits(suite: Suite, selected: SelectedTarget): SelectedTarget {
+  const limits = limitsFor(suite, suite.targets.find(({ name }) => name === selected.name)!);
+  return isDeepStrictEqual(limits, suite.limits) ? selected : { ...selected, limits };
 }
 
 export function manifestOf(suite: Suite, plan: Plan, scenarios: string[], repeats: number): Manifest {
@@ -21,7 +27,7 @@ export function manifestOf(suite: Suite, plan: Plan, scenarios: string[], repeat
     dirty: plan.uncommitted !== null,
     ci: ciOf(env),
     baseline: suite.baseline,
-    targets: plan.targets,
+    targets: plan.targets.map((each) => withOwnLimits(suite, each)),
     partial: plan.partial || scenarios.length < suite.scenarios.length,
     profile: suite.profiles.find(({ name }) => name === plan.profile)!,
     limits: suite.limits,

@@ -1,24 +1,23 @@
-import { existsSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
 import { Failure } from '../../base/failure.ts';
-import { makeFolder } from '../../base/folders.ts';
 import { sum } from '../../base/statistics/moments.ts';
-import { runCommandLine } from '../../child-run/command.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
+import type { MetricType } from '../../metrics/catalog.ts';
 import { isFailureMetric, REQUEST_METRICS, type RequestMetrics } from '../../metrics/traffic.ts';
-import { DEFAULT_SYSTEM_TAGS } from '../../options/groups/metrics.ts';
 import { readRun } from '../../results/read-file.ts';
 import type { RunRecord } from '../../results/record.ts';
 import type { Slice } from '../../results/timeline.ts';
 import type { RunVerdict } from '../../results/verdict.ts';
-import { lengthOf } from '../file/profiles.ts';
-import type { Suite, SuiteScenario, Target, Thresholds } from '../file/suite.ts';
-import { FAILING, type Manifest, type Profile } from '../history/format.ts';
+import { lengthOf, vuTimeOf } from '../file/profiles.ts';
+import type { MetricChoice, Thresholds } from '../file/suite.ts';
+import { FAILING, type Profile } from '../history/format.ts';
+import { type CustomTotal, customTotals } from './custom-metrics.ts';
 
 /** A slice that begins this many milliseconds before the profile's end, or later, is of the wait for the last answers. */
 const LAST_MOMENT = 250;
 /** An iteration is cut off 30 s after its VU's time, and the request that it waits for then leaves no trace. */
 const LONG_WAIT = 20_000;
+const NEAR_CAP = 0.9;
 
 /** One repeat of one scenario on one target. */
 export interface Step {
@@ -43,46 +42,14 @@ export interface Measurement extends Stretch {
   /** Of all protocols. */
   failures: Aggregate;
   checks: Aggregate;
+  custom: CustomTotal[];
+  /** The share of the VUs' time that the script has paused for. */
+  paused: number;
   warnings: string[];
   verdict: RunVerdict;
 }
 
-export const runFileOf = (suite: Suite, { target, scenario, repeat }: Step): string =>
-  join(suite.output, 'runs', target, `${scenario}-${repeat}.lwrun`);
-
-/** Only our targets are judged. A threshold that aborted would give one target a shorter run than another. */
-export function judgingFlags(
-  suite: Suite,
-  target: Target,
-  scenario: SuiteScenario,
-  { failOn = [] }: Manifest,
-): string[] {
-  if (!target.ours) return ['--no-thresholds'];
-  const thresholds = [suite.thresholds, scenario.thresholds]
-    .flatMap((each) => Object.entries(each))
-    .flatMap(([metric, sources]) => sources.map((source) => `--threshold=${metric}:${source}`));
-  return ['--no-threshold-abort', ...thresholds, ...failOn.map((kind) => `--fail-on=${kind}`)];
-}
-
-/** The command line of a step. A process of its own keeps it from inheriting compiled code, sockets or garbage. */
-export function generatorCommand(
-  { profile, warmUp }: Manifest,
-  script: string,
-  runFile: string,
-  judging: readonly string[],
-): string[] {
-  makeFolder(dirname(runFile));
-  rmSync(runFile, { force: true });
-  const warming = warmUp > 0 ? [{ duration: warmUp, target: profile.startVUs }] : [];
-  const stages = [...warming, ...profile.stages].map(({ duration, target }) => `--stage=${duration}ms:${target}`);
-  const load = [`--vus=${profile.startVUs}`, ...stages, `--warm-up=${warmUp}ms`];
-  const quiet = ['--quiet', '--no-history', '--summary-mode=disabled', '--log-output=stderr'];
-  // Every script gets the same tags, so that each pays the same for its samples. Only the load's have a `scenario`.
-  const rest = ['--include-system-env-vars', `--system-tags=${DEFAULT_SYSTEM_TAGS}`, `--out=run=${runFile}`, script];
-  return runCommandLine([...load, ...quiet, ...judging, ...rest]);
-}
-
-function totalOf(record: RunRecord, type: 'trend' | 'rate', ...names: string[]): Aggregate {
+function totalOf(record: RunRecord, type: MetricType, ...names: string[]): Aggregate {
   const total = new Aggregate(type);
   for (const [{ metric, tags }, aggregate] of record.totals)
     if (names.includes(metric.name) && tags.scenario !== undefined) total.merge(aggregate);
@@ -110,6 +77,17 @@ function verdictOf(record: RunRecord): RunVerdict {
   return { ...verdict, reason: `${verdict.reason} (by default, under ${FAILING * 100}% may fail)` };
 }
 
+function pausedShare(record: RunRecord, profile: Profile): number {
+  // The last iterations go on after the profile's end.
+  const time = Math.max(vuTimeOf(profile), totalOf(record, 'trend', 'iteration_duration').sum);
+  const requests = totalOf(record, 'trend', 'http_req_duration');
+  const { rps = 0 } = record.header.options.other as { rps?: number };
+  const cap = (rps * lengthOf(profile)) / 1000;
+  // At the cap of the option `rps`, a VU that is not in a request waits for its turn.
+  if (cap > 0 && requests.count >= cap * NEAR_CAP) return Math.max(0, 1 - requests.sum / time);
+  return Math.min(1, totalOf(record, 'counter', 'loadwright_paused').sum / time);
+}
+
 /** One slow answer keeps a run going after its profile, with no load. That wait must not count against the rate. */
 export function stretchOf(load: readonly Slice[], length: number, latency = 'http_req_duration'): Stretch {
   const over = (slices: readonly Slice[]): Stretch => ({
@@ -125,7 +103,11 @@ export function stretchOf(load: readonly Slice[], length: number, latency = 'htt
 }
 
 /** What a step's run file holds, or else why it is of no use. */
-export async function readMeasurement(runFile: string, profile: Profile): Promise<Measurement | string> {
+export async function readMeasurement(
+  runFile: string,
+  profile: Profile,
+  choices: readonly MetricChoice[] = [],
+): Promise<Measurement | string> {
   if (!existsSync(runFile)) return 'the script did not start';
   let record: RunRecord;
   try {
@@ -156,6 +138,8 @@ export async function readMeasurement(runFile: string, profile: Profile): Promis
     durations: totalOf(record, 'trend', latency),
     failures: totalOf(record, 'rate', ...REQUEST_METRICS.map(({ failure }) => failure)),
     checks: totalOf(record, 'rate', 'checks'),
+    custom: customTotals(record, choices, ({ type, name }) => totalOf(record, type, name)),
+    paused: pausedShare(record, profile),
     warnings,
     verdict: verdictOf(record),
   };

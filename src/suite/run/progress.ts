@@ -40,6 +40,7 @@ export function fingerprintOf(suite: Suite, manifest: Manifest, uncommitted: str
   const targets = manifest.targets.map(({ name, version }) => [name, version]);
   const hash = createHash('sha256');
   hash.update(JSON.stringify([sha, uncommitted, targets, profile, scenarios, repeats, machine, writtenBy, failOn]));
+  hash.update(suite.raw.join());
   for (const file of [suite.file, ...withImports(suite.scenarios.map(({ script }) => script))])
     hash.update(contentOf(file));
   return hash.digest('hex');
@@ -85,7 +86,7 @@ export class OutputFolder {
   }
 
   begin(progress: Progress): void {
-    for (const name of ['runs', 'logs', 'report.md', 'report.html', 'report.csv'])
+    for (const name of ['runs', 'raw', 'logs', 'report.md', 'report.html', 'report.csv'])
       rmSync(this.file(name), { recursive: true, force: true });
     writeJson(this.file('manifest.json'), progress.manifest);
     this.save(progress);

@@ -5,7 +5,9 @@ import type { Usage } from '../../launch/instance.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { Sketch } from '../../results/sketch.ts';
 import { type RunVerdict, withWeightier } from '../../results/verdict.ts';
+import type { MetricChoice } from '../file/suite.ts';
 import type { Figures, Result } from '../history/format.ts';
+import { customFigures } from './custom-metrics.ts';
 import type { Measurement } from './measure.ts';
 
 /** More digits would only make the files longer. */
@@ -36,11 +38,19 @@ export function resultOf(
   scenario: string,
   repeats: readonly Measurement[],
   usages: readonly Usage[],
+  choices: readonly MetricChoice[] = [],
 ): Result {
   const writer = new VarintWriter();
   Sketch.of(merged(repeats, 'durations')).write(writer);
   const checks = merged(repeats, 'checks');
   const cpu = short(mean(usages.map((usage) => usage.cpu)));
+  const custom = customFigures(repeats, choices);
+  const metrics = custom.figures.map((each) => ({
+    ...each,
+    value: short(each.value),
+    repeats: each.repeats.map((value) => (Number.isFinite(value) ? short(value!) : null)),
+  }));
+  const paused = short(mean(repeats.map((each) => each.paused)));
   return {
     target,
     scenario,
@@ -49,7 +59,9 @@ export function resultOf(
     histogram: Buffer.from(writer.finish()).toString('base64'),
     failedChecks: checks.count === 0 ? 0 : short((checks.count - checks.sum) / checks.count),
     usage: usages.length === 0 ? null : { cpu, memory: Math.round(Math.max(...usages.map(({ memory }) => memory))) },
-    warnings: [...new Set(repeats.flatMap(({ warnings }) => warnings))],
+    warnings: [...new Set([...repeats.flatMap(({ warnings }) => warnings), ...custom.warnings])],
+    ...(metrics.length > 0 && { metrics }),
+    ...(paused > 0 && { paused }),
   };
 }
 

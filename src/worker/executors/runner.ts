@@ -2,6 +2,7 @@ import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import { builtIn } from '../../metrics/definitions.ts';
 import { OutOfRows } from '../../modules/feeder-state.ts';
+import { recordPause } from '../../runtime/pauses.ts';
 import { cellOf } from '../../runtime/promise.ts';
 import { type Activity, EscapeError, type Outcome } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
@@ -145,6 +146,7 @@ export abstract class Runner implements Activity {
     if (paddedUntil <= time) this.free(time);
     else {
       this.state = 'padding';
+      recordPause(this.vu, time, paddedUntil);
       this.padder ??= new Alarm(() => this.free());
       this.padder.set(paddedUntil);
     }
