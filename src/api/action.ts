@@ -1,13 +1,12 @@
-// The program behind action.yml. Its inputs come as variables, so no shell ever reads them.
+// The program behind action.yml.
 
-import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { ExitCode, Failure, invalid, messageOf } from '../base/failure.ts';
 import { redactUrl } from '../base/redaction.ts';
 import { type Ended, problemOf, verdictOfChild, withChildRun } from '../child-run/run.ts';
 import { readFlag, saveFile } from '../cli/formats.ts';
 import { onInterrupt } from '../cli/signals.ts';
-import { posixCommands } from '../convert/shell-words.ts';
 import { isLast, NoPassedRun, openRuns } from '../history/lookup.ts';
 import { upsertComment } from '../notify/comment.ts';
 import { GitHub } from '../notify/github.ts';
@@ -21,30 +20,13 @@ import { type Comparison, compareRuns } from '../results/compare/compare.ts';
 import type { Header } from '../results/entries.ts';
 import type { KeptRun } from '../results/read-file.ts';
 import { furtherDoubts, type RunVerdict } from '../results/verdict.ts';
+import { compareWithBase, fetchBase, pairedReport } from './action-pairs.ts';
+import { annotate, append, input, scriptInput, warn, wordsOf, workflowEvent } from './action-step.ts';
 
 /** GitHub drops a step's summary of more than 1 MiB. */
 const MAX_SUMMARY_LENGTH = 250_000;
 
 const { env } = process;
-const input = (name: string): string => env[`INPUT_${name.toUpperCase().replaceAll('-', '_')}`]?.trim() ?? '';
-
-function annotate(level: 'warning' | 'error', message: string): void {
-  console.log(`::${level} title=Loadwright::${message.replace(/[%\r\n]/g, encodeURIComponent)}`);
-}
-
-const warn = (message: string): void => annotate('warning', message);
-
-function append(file: string | undefined, text: string): void {
-  if (file) appendFileSync(file, text);
-}
-
-function wordsOf(args: string): string[] {
-  const commands = posixCommands(args.replace(/\r/g, ''), 'args', (name) => {
-    if (env[name] === undefined) throw invalid(`args: the variable ${name} is not set.`);
-    return env[name];
-  });
-  return commands.flat();
-}
 
 /** Gives the runs to compare a finished run with. */
 type Baseline = (own: Header) => Promise<KeptRun[] | undefined>;
@@ -69,26 +51,32 @@ async function baselineOf(names: string): Promise<Baseline | undefined> {
 interface Report {
   markdown: string;
   verdict: Pick<RunVerdict, 'exitCode' | 'reason' | 'doubts'>;
+  comparison?: Comparison['verdict'];
 }
+
+/** The log may hold secrets, which GitHub masks there but not in a comment. */
+const unfinished = (title: string, exitCode: number, reason: string): Report => ({
+  markdown: `## ❌ ${markdownText(title)} did not run to its end\n\nExit code ${exitCode}. See the job's log.\n`,
+  verdict: { exitCode: exitCode || ExitCode.internal, reason, doubts: [] },
+});
 
 function reportOf(ended: Ended, title: string, comparison: Comparison | undefined, accepts: boolean): Report {
   const { record, exitCode } = ended;
-  if (record === undefined) {
-    // The log may hold secrets, which GitHub masks there but not in a comment.
-    const markdown = `## ❌ ${markdownText(title)} did not run to its end\n\nExit code ${exitCode}. See the job's log.\n`;
-    return { markdown, verdict: { exitCode: exitCode || ExitCode.internal, reason: problemOf(ended), doubts: [] } };
-  }
+  if (record === undefined) return unfinished(title, exitCode, problemOf(ended));
   const verdict = verdictOfChild(ended, record);
   const compared = comparison ? `\n${documentMarkdown(comparisonSections(comparison, accepts))}` : '';
-  return { markdown: summaryMarkdown(record.summary(true), title, verdict) + compared, verdict };
+  return {
+    markdown: summaryMarkdown(record.summary(true), title, verdict) + compared,
+    verdict,
+    comparison: comparison?.verdict,
+  };
 }
 
 /** A comment that cannot be posted, as on a pull request from a fork, does not change the test's verdict. */
 async function comment(title: string, markdown: string): Promise<void> {
   try {
-    const event = env.GITHUB_EVENT_PATH ? JSON.parse(readFileSync(env.GITHUB_EVENT_PATH, 'utf8')) : {};
-    const number = event.pull_request?.number;
-    if (!Number.isInteger(number)) return;
+    const number = workflowEvent().pull_request?.number;
+    if (number === undefined || !Number.isInteger(number)) return;
     const github = new GitHub({ ...env, GITHUB_TOKEN: input('token') }, { warn });
     const place = { repository: env.GITHUB_REPOSITORY ?? '', number, key: `action ${title}` };
     console.log(`Comment: ${(await upsertComment(github, place, markdown)).url}`);
@@ -97,11 +85,28 @@ async function comment(title: string, markdown: string): Promise<void> {
   }
 }
 
+async function publish(title: string, { markdown, verdict, comparison }: Report, wantsComment = true): Promise<number> {
+  const { exitCode, reason } = verdict;
+  append(env.GITHUB_STEP_SUMMARY, `${markdown.slice(0, MAX_SUMMARY_LENGTH)}\n`);
+  append(env.GITHUB_OUTPUT, `exit-code=${exitCode}\ncomparison=${comparison ?? ''}\n`);
+  if (wantsComment) await comment(title, markdown);
+  for (const { message } of furtherDoubts(verdict)) warn(`In doubt: ${message}.`);
+  if (reason !== null) annotate('error', reason);
+  return exitCode;
+}
+
 async function main(): Promise<number> {
-  const script = input('script');
-  if (script === '') throw invalid('The input "script" is missing. Give the path of a script, or a URL.');
-  const args = wordsOf(input('args'));
+  const script = scriptInput();
+  const title = input('name') || redactUrl(script);
   const wantsComment = readFlag(input('comment') || 'true', 'comment', boolean);
+  if (input('result') !== '') {
+    const code = Number(input('result-code'));
+    const report = pairedReport(title, code) ?? unfinished(title, code, 'The comparison with the base has failed.');
+    return publish(title, report, wantsComment);
+  }
+  const stray = ['build', 'ready', 'base-ref'].find((name) => input(name) !== '');
+  if (stray) throw invalid(`The input "${stray}" needs "start", the command that serves on the port in $PORT.`);
+  const args = wordsOf(input('args'));
   const minEffect = readFlag(input('min-effect') || undefined, 'min-effect', OPTIONS.minEffect.read);
   const accepts = readFlag(input('accept-slowdown') || 'false', 'accept-slowdown', boolean) === true;
   const baseline = await baselineOf(input('baseline'));
@@ -114,25 +119,19 @@ async function main(): Promise<number> {
   // A script sees the whole environment, and has no business with the token.
   const options = { args, env: { INPUT_TOKEN: undefined }, print: true, signal: stopper.signal };
   return withChildRun(script, options, async (ended) => {
-    const title = input('name') || redactUrl(script);
     const runs = ended.record && (await baseline?.(ended.record.header));
     if (ended.record && baseline && !runs) warn('The history has no passed run of this test, so nothing is compared.');
     const comparison = runs && compareRuns(runs, [ended.record!], minEffect);
-    const { markdown, verdict } = reportOf(ended, title, comparison, accepts);
-    const { exitCode, reason } = verdict;
-    append(env.GITHUB_STEP_SUMMARY, `${markdown.slice(0, MAX_SUMMARY_LENGTH)}\n`);
-    append(env.GITHUB_OUTPUT, `exit-code=${exitCode}\ncomparison=${comparison?.verdict ?? ''}\n`);
     if (input('save') !== '' && ended.record !== undefined)
       saveFile(resolve(input('save')), readFileSync(ended.runFile));
-    if (wantsComment) await comment(title, markdown);
-    for (const { message } of furtherDoubts(verdict)) warn(`In doubt: ${message}.`);
-    if (reason !== null) annotate('error', reason);
-    return exitCode;
+    return publish(title, reportOf(ended, title, comparison, accepts), wantsComment);
   });
 }
 
+const STEPS = { base: fetchBase, compare: compareWithBase, test: main };
+
 try {
-  process.exitCode = await main();
+  process.exitCode = await STEPS[(process.argv[2] ?? 'test') as keyof typeof STEPS]();
 } catch (error) {
   if (!(error instanceof Failure)) throw error;
   annotate('error', error.message);

@@ -5,10 +5,11 @@ const COMMAND = fileURLToPath(
   new URL(/\/api\/[^/]*$/.test(import.meta.url) ? '../main.js' : 'main.js', import.meta.url),
 );
 
-/** The program and arguments that start `loadwright run` from this build, on this Node. */
-export const runCommandLine = (args: readonly string[]): [program: string, ...args: string[]] => [
+/** The program and arguments that start `loadwright` from this build, on this Node. */
+export const commandLine = (args: readonly string[]): [program: string, ...args: string[]] => [
   process.execPath,
   COMMAND,
-  'run',
   ...args,
 ];
+
+export const runCommandLine = (args: readonly string[]) => commandLine(['run', ...args]);

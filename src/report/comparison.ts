@@ -5,7 +5,7 @@ import { type Change, type ChangeVerdict, type Comparison, hasMoreFailures } fro
 import type { Obstacle } from '../results/compare/conditions.ts';
 import type { Cause } from '../results/outcome.ts';
 
-const TONES = { regressed: 'red', improved: 'green', unchanged: 'dim', inconclusive: 'yellow' } as const;
+export const TONES = { regressed: 'red', improved: 'green', unchanged: 'dim', inconclusive: 'yellow' } as const;
 const RANKS: (ChangeVerdict | null)[] = ['regressed', 'improved'];
 const MAX_ENDPOINT_ROWS = 45;
 const REMEDIES: Record<Obstacle, string> = {
@@ -16,12 +16,13 @@ const REMEDIES: Record<Obstacle, string> = {
   distorted: 'run both where the load generator has time to spare',
 };
 
-function signed(value: number | null, { metric }: Change): string {
+export function signedChange(value: number | null, isRate: boolean): string {
   if (value === null) return '?';
-  const size =
-    metric.type === 'rate' ? formatPercent(Math.abs(value)).replace('%', 'pp') : `${Math.abs(value * 100).toFixed(1)}%`;
+  const size = isRate ? formatPercent(Math.abs(value)).replace('%', 'pp') : `${Math.abs(value * 100).toFixed(1)}%`;
   return `${value < 0 ? '-' : '+'}${size}`;
 }
+
+const signed = (value: number | null, { metric }: Change): string => signedChange(value, metric.type === 'rate');
 
 /** Which figure of an endpoint has changed. A socket, a stream and a page have several times, so theirs are named. */
 export function figureName({

@@ -55,7 +55,7 @@ const nameOf = ({ sha, withChanges }: Revision): string => (withChanges ? 'worki
 /** Builds revisions of a project, each in a worktree of its own. Whoever makes one must call `close`. */
 export class Builds {
   readonly logs: string;
-  private readonly project: Project;
+  readonly project: Project;
   private readonly settings: BuildSettings;
   /** The one that was used longest ago comes first. */
   private readonly kept: { build: Build; worktree: Worktree }[] = [];
@@ -96,7 +96,7 @@ export class Builds {
   private async build(revision: Revision, name: string): Promise<void> {
     const { command, timeout, signal, say, note } = this.settings;
     const { root, prefix } = this.project;
-    const log = join(this.logs, `${name}.build.log`);
+    const log = join(this.logs, name, 'build.log');
     // Husky would point the hooks of the user's repository, whose settings a worktree shares, at the worktree.
     const env = { ...withoutRepository(process.env), HUSKY: '0', LOADWRIGHT_PROJECT_DIR: join(root, prefix) };
     const run = (cwd: string, words: string[]) => complete(words, { cwd, env, log }, timeout, signal);

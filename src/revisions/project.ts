@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { invalid } from '../base/failure.ts';
 import { askGit, git, parentsOf, tryGit } from './git.ts';
 
@@ -60,6 +60,11 @@ export class Project {
     const { sha } = this.revision('HEAD', 'The working tree');
     const withChanges = changedPaths(this.root).length > 0;
     return { sha, withChanges, label: `working tree (${shortSha(sha)}${withChanges ? ' with changes' : ''})` };
+  }
+
+  /** Whether a command reaches into the user's own tree, and so would run the same code for any revision. */
+  isNamedIn(command: string): boolean {
+    return command.includes(this.root + sep);
   }
 
   describe(sha: string): Commit {

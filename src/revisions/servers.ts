@@ -1,49 +1,43 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import type { Pinning } from '../launch/cores.ts';
-import { type Limits, TargetFault } from '../launch/instance.ts';
-import type { Ready } from '../launch/launchable.ts';
+import { TargetFault } from '../launch/instance.ts';
+import type { Launchable } from '../launch/launchable.ts';
 import { logOf, RunningTarget, type Surroundings } from '../launch/target.ts';
+import type { BySide, Role, Side } from '../paired/side.ts';
 import type { Build, Builds } from './builds.ts';
+import type { Revision } from './project.ts';
 
-/** How every revision is started. */
-export interface ServerSettings {
-  command: string;
-  /** It has `${PORT}` in it. */
-  url: string;
-  ready: Ready;
-  limits: Limits;
-  pinning: Pinning;
-  signal: AbortSignal;
-  note(text: string): void;
-}
+/** How a build is started. Its `around` lacks what the servers fill in themselves. */
+export type Recipe = (build: Build) => { target: Launchable; around: Omit<Surroundings, 'logs' | 'env'> };
 
 /** The server of a build, as one side of a paired run. Each start makes a new process, on a new port. */
-export class RevisionServer {
+export class RevisionServer implements Side {
   readonly label: string;
+  /** What it was last started with, and what its steps have added. */
+  env: NodeJS.ProcessEnv = {};
   private readonly build: Build;
   private readonly builds: Builds;
-  private readonly settings: ServerSettings;
+  private readonly target: Launchable;
   private readonly around: Surroundings;
   private running: RunningTarget | undefined;
   private stopWatching = (): void => {};
 
-  constructor(build: Build, builds: Builds, settings: ServerSettings) {
+  constructor(role: Role, build: Build, builds: Builds, recipe: Recipe) {
+    const { target, around } = recipe(build);
     this.label = build.revision.label;
     this.build = build;
     this.builds = builds;
-    this.settings = settings;
-    const { folder, env } = build;
-    const { limits, pinning, signal, note } = settings;
-    this.around = { folder, env, logs: builds.logs, owner: folder, limits, pinning, signal, note };
+    this.target = target;
+    this.around = { ...around, logs: join(builds.logs, build.name), env: { ...build.env, LOADWRIGHT_SIDE: role } };
   }
 
   async start(signal: AbortSignal): Promise<string> {
-    const { command, url, ready, limits } = this.settings;
-    const { name, folder } = this.build;
-    const start = { kind: 'command', command, cwd: folder } as const;
-    const running = new RunningTarget({ name, start, url, ready, env: {} }, { ...this.around, signal });
+    const running = new RunningTarget(this.target, { ...this.around, signal });
     this.running = running;
     await this.blaming('does not start', running.start());
-    if (limits.memory !== null) {
+    this.env = running.env;
+    if (this.around.limits.memory !== null) {
       const stopped = new Promise<void>((resolve) => {
         this.stopWatching = resolve;
       });
@@ -54,7 +48,7 @@ export class RevisionServer {
   }
 
   async check(): Promise<void> {
-    await this.blaming('has died', this.running?.check(false));
+    await this.blaming('has stopped', this.running?.check(false));
   }
 
   async stop(): Promise<void> {
@@ -69,8 +63,34 @@ export class RevisionServer {
     } catch (error) {
       if (!(error instanceof TargetFault)) throw error;
       const hint = /ECONNREFUSED/.test(error.message) ? '; it must listen on the port in $PORT' : '';
-      const { revision, name } = this.build;
-      throw this.builds.fault(revision, `${what}: ${error.message}${hint}`, logOf(this.around, name));
+      const log = logOf(this.around, this.target.name);
+      throw this.builds.fault(this.build.revision, `${what}: ${error.message}${hint}`, log);
     }
   }
+}
+
+/** Builds any two revisions, and starts them in the same way. Whoever makes one must close its builds. */
+export class Servers {
+  readonly builds: Builds;
+  private readonly recipe: Recipe;
+
+  constructor(builds: Builds, recipe: Recipe) {
+    this.builds = builds;
+    this.recipe = recipe;
+  }
+
+  async sides(revisions: BySide<Revision>): Promise<BySide<RevisionServer>> {
+    const { builds, recipe } = this;
+    const base = await builds.of(revisions.base);
+    const candidate = await builds.of(revisions.candidate, base);
+    return {
+      base: new RevisionServer('base', base, builds, recipe),
+      candidate: new RevisionServer('candidate', candidate, builds, recipe),
+    };
+  }
+}
+
+/** Moves this process, with its threads, to the cores of the load generator. */
+export function pinSelf({ generator: [program, ...words] }: Pinning): void {
+  if (program !== undefined) spawnSync(program, ['-a', '-p', ...words, String(process.pid)]);
 }

@@ -93,7 +93,7 @@ test('a failed build shows the end of its log, and leaves nothing; an abandoned 
   const [abandoned, own] = ['loadwright-tree-99999999-abcdef', 'own'].map((name) => join(folderWith(), name));
   for (const folder of [abandoned, own]) repo.git(['worktree', 'add', '--detach', folder]);
   await expect(buildsOf(repo.folder, 'echo no such type; exit 2').of(revisionAt(first))).rejects.toThrow(
-    /does not build: the command exited with code 2\.\n {2}\| no such type\n {2}See \S+\.build\.log$/,
+    /does not build: the command exited with code 2\.\n {2}\| no such type\n {2}See \S+build\.log$/,
   );
   await expect(buildsOf(join(repo.folder, 'app')).of(revisionAt(first))).rejects.toThrow('has no folder app');
   expect([readdirSync(join(repo.folder, '.git/worktrees')), existsSync(abandoned)]).toEqual([['own'], false]);

@@ -10,10 +10,12 @@ import { loadText } from '../../paired/steady-load.ts';
 import { documentMarkdown, documentText } from '../../render/document.ts';
 import { wrapped } from '../../render/wrap.ts';
 import { pageHtml } from '../../report/page/html.ts';
+import { shortSha } from '../../revisions/project.ts';
 import type { Arguments } from '../arguments.ts';
 import type { Command } from '../command.ts';
 import { exitCodeOf, FAIL_ON, readFailOn } from '../comparison-exit.ts';
 import { destinationOf, formatFlags, isOn, jsonText, saveFile } from '../formats.ts';
+import { REVISION_FLAGS, serversOf, tellerOf } from '../revision-flags.ts';
 import { PAIRED_FLAGS, PAIRED_SCRIPT_FLAGS, type Pairs, withPairs } from '../run/paired-script.ts';
 import { isScriptFlag } from '../run/script-flags.ts';
 import { checkExportPath } from '../run/summary-delivery.ts';
@@ -26,6 +28,9 @@ export const abCommand: Command = {
   flags: [
     ['base', { flag: 'base', value: 'URL', help: 'the system to compare with' }],
     ['candidate', { flag: 'candidate', value: 'URL', help: 'the system to judge' }],
+    ['baseRef', { flag: 'base-ref', value: 'REF', help: 'instead of --base: the commit to build and compare with' }],
+    ['candidateRef', { flag: 'candidate-ref', value: 'REF', help: 'the commit to judge (default: the working tree)' }],
+    ...REVISION_FLAGS,
     ...PAIRED_FLAGS,
     ['acceptSlowdown', { ...OPTIONS.acceptSlowdown, help: 'let a slowdown pass, but no failures' }],
     ['failOn', FAIL_ON],
@@ -36,20 +41,49 @@ export const abCommand: Command = {
   examples: [
     'loadwright ab script.js --base http://127.0.0.1:8001 --candidate http://127.0.0.1:8002',
     'loadwright ab script.js --base $OLD --candidate $NEW --vus 20 --duration 5m --min-effect 5% --html ab.html',
+    "loadwright ab script.js --base-ref main --build 'npm ci' --start 'node server.js'",
   ],
 
   run(args) {
     const report = reporterOf(args);
+    const given = (keys: string[]) => this.flags.find(([key]) => keys.includes(key) && args.flags.has(key))?.[1].flag;
+    if (args.flags.has('baseRef')) {
+      const url = given(['base', 'candidate']);
+      if (url) throw invalid(`--${url} does not go with --base-ref, which starts both sides. Keep one of the two.`);
+      return withPairs('ab', args, { restarts: true }, (pairs) => withRevisions(args, pairs, report));
+    }
+    const stray = given(['candidateRef', ...REVISION_FLAGS.map(([key]) => key)]);
+    if (stray) throw invalid(`--${stray} needs --base-ref REF, the commit to compare with.`);
     const urls = bySide((role) => urlOf(args, role));
     const sides = bySide((role) => sideAt(urls[role], maskUrls(urls[role])));
     return withPairs('ab', args, { baseUrl: urls.base, restarts: false }, (pairs) => report(pairs, sides));
   },
 };
 
+type Reporter = (pairs: Pairs, sides: BySide<Side>) => Promise<ExitCode>;
+
+async function withRevisions(args: Arguments<string>, pairs: Pairs, report: Reporter): Promise<ExitCode> {
+  const servers = serversOf(args, pairs);
+  try {
+    const { project } = servers.builds;
+    const named = args.flags.get('candidateRef');
+    const base = project.revision(String(args.flags.get('baseRef')), '--base-ref');
+    const candidate = named === undefined ? project.workingTree() : project.revision(String(named), '--candidate-ref');
+    if (base.sha === candidate.sha && !candidate.withChanges)
+      tellerOf(pairs).note(`Both sides are the same commit, ${shortSha(base.sha)}.`);
+    return await report(pairs, await servers.sides({ base, candidate }));
+  } finally {
+    servers.builds.close();
+  }
+}
+
 /** Anything but HTTP is left to the script, which may want a gRPC address or a database's. */
 function urlOf({ flags }: Arguments<string>, flag: string): string {
   const url = String(flags.get(flag) ?? '').trim();
-  if (url === '') throw invalid('ab needs --base URL and --candidate URL. See loadwright ab --help.');
+  if (url === '')
+    throw invalid(
+      'ab needs --base URL and --candidate URL, or --base-ref REF and --start COMMAND. See loadwright ab --help.',
+    );
   if (/^https?:/i.test(url) && !URL.canParse(url))
     throw invalid(`--${flag}: expected a URL such as http://127.0.0.1:8001, but got "${maskUrls(url)}".`);
   return url.replace(/\/+$/, '');
@@ -81,7 +115,7 @@ async function runShown(
 }
 
 /** Checks the flags for the result now, so that a wrong one costs no load. Returns what runs the pairs and reports. */
-function reporterOf(args: Arguments<string>): (pairs: Pairs, sides: BySide<Side>) => Promise<ExitCode> {
+function reporterOf(args: Arguments<string>): Reporter {
   const { flags } = args;
   const { format, style, write } = destinationOf(args, FORMATS);
   const toFile = (flags.get('output') ?? '-') !== '-';

@@ -43,6 +43,10 @@ export const COMMANDS: CommandTable = {
     summary: 'Load an old and a new version in turn, and tell whether the new has regressed',
     load: async () => (await import('./ab.ts')).abCommand,
   },
+  bisect: {
+    summary: 'Find the commit that has brought a regression',
+    load: async () => (await import('./bisect.ts')).bisectCommand,
+  },
   history: {
     summary: 'List, show, export and prune recorded runs',
     load: async () => (await import('./history.ts')).historyCommand,
