@@ -1,6 +1,13 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Bisection } from '../../src/bisect/bisection.ts';
+import { Journal } from '../../src/bisect/journal.ts';
 import { budgetFor, search } from '../../src/bisect/search.ts';
+import { outcomeSections } from '../../src/bisect/show.ts';
+import { documentMarkdown } from '../../src/render/document.ts';
+import { folderWith } from '../support/cli.js';
 import { runs, SEED } from '../support/fuzz.js';
 
 function normalFrom(seed) {
@@ -113,4 +120,24 @@ test.each([
   }
   expect(tally.missed).toBeLessThanOrEqual(4);
   expect(tally.named / tally.found).toBeGreaterThan(share);
+});
+
+test('a state of version 1 resumes without a run, and a newer or damaged one is refused', async () => {
+  const saved = readFileSync(new URL('../fixtures/bisect/v1.json', import.meta.url), 'utf8');
+  const journalOf = (text) =>
+    new Journal(join(folderWith({ 'state.json': text }), 'state.json'), 'f'.repeat(64), false);
+  const commits = [...'abc'].map((digit) => digit.repeat(40));
+  const describe = (sha) => ({ sha, subject: 'Use <b> | @all', author: 'A', date: '2026-01-02T03:04:05Z' });
+  const servers = { builds: { project: { path: () => commits, branches: () => [], describe } } };
+  const outcome = await new Bisection({ good: commits[0], bad: commits[2], servers, journal: journalOf(saved) }).run();
+  expect(outcome).toMatchObject({ verdict: 'range', suspects: [{ sha: commits[1] }, { sha: commits[2] }] });
+  const markdown = documentMarkdown(outcomeSections(outcome));
+  expect(markdown.replaceAll('\\', '')).toContain(
+    '2 commits aaaaaaa..ccccccc: http_req_duration med +27.0% (+24.0% to +30.0%)',
+  );
+  expect(markdown).toContain('because 1 commit had to be skipped');
+  expect(markdown).not.toContain(' <b> | ');
+
+  expect(() => journalOf(saved.replace('"version": 1', '"version": 2'))).toThrow('Update Loadwright');
+  expect(() => journalOf(saved.replace('0.25', '"x"'))).toThrow(/damaged: steps\[0\]\.result\.readings\[0\]\.change/);
 });
