@@ -60,6 +60,6 @@ export function factorNeeded(
   // One large change gives a verdict. Without one, every figure must be shown to be unchanged.
   const large = factors.filter(({ isLarge }) => isLarge).map(({ factor }) => factor);
   const factor = large.length > 0 ? Math.min(...large) : Math.max(1, ...factors.map(({ factor }) => factor));
-  // An estimate of the noise is itself noisy, so just enough would fall short every other time.
-  return Number.isFinite(factor) ? Math.max(factor * 1.5, 2) : null;
+  // The figures will move too, so just enough would mostly fall short.
+  return Number.isFinite(factor) ? 2 * Math.max(factor, 1) : null;
 }

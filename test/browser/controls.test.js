@@ -99,3 +99,14 @@ test.skipIf(!CHROMIUM)('capacity writes a page', async () => {
   expect(await textsOf(page, '#steps td:nth-child(2)')).toEqual(['12.5/s', '25/s']);
   expect([await page.locator('#curve canvas').count(), await fitsPhone(page), faults]).toEqual([3, true, []]);
 });
+
+test.skipIf(!CHROMIUM)('ab writes a page with the pairs, on which a URL stays text', async () => {
+  const script = `import { sleep } from 'k6'; export default () => sleep(__ENV.BASE_URL === 'old' ? 0.01 : 0.02);`;
+  const cwd = folderWith({ 'a.js': script });
+  const args = ['ab', 'a.js', '--base=old', '--candidate=<b>new</b>', '--duration=1s', '-o', 'ab.html'];
+  const [{ page, faults }] = await Promise.all([newTab(), loadwright(args, { cwd })]);
+  await page.goto(pathToFileURL(`${cwd}/ab.html`).href);
+  expect(await textsOf(page, '#verdict h3')).toEqual(['Base: old', 'Candidate: <b>new</b>']);
+  expect((await textsOf(page, '#each-pair td:first-child'))[0]).toMatch(/ s, (base|candidate) first$/);
+  expect([await page.locator('#pairs canvas').count(), await fitsPhone(page), faults]).toEqual([6, true, []]);
+});

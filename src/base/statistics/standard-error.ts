@@ -9,7 +9,7 @@ export interface StandardError {
 /** Beyond this a series is a drift, of which no number of its own values tells the noise. */
 const MAX_CORRELATED = 0.9;
 /** In simulations, allowing fewer widens some intervals threefold and makes hardly any more of them hold. */
-const MIN_FREEDOM = 4;
+export const MIN_FREEDOM = 4;
 
 /**
  * Of the mean of a time series, in which a value may lean on the one before (first-order autoregression). It needs

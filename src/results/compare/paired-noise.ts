@@ -1,5 +1,5 @@
 import { scatter, sum } from '../../base/statistics/moments.ts';
-import { errorOfSum } from '../../base/statistics/standard-error.ts';
+import { errorOfSum, MIN_FREEDOM } from '../../base/statistics/standard-error.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { type Measure, pooledValue, scaled } from './measures.ts';
 import { type Noise, noiseOverTime } from './noise.ts';
@@ -57,5 +57,9 @@ export function noiseOfPairs(
   const excess = scatter(moves) / (moves.length - 1) / moves.length - error ** 2;
   if (!(excess > 0)) return within;
   const total = errorOfSum({ error, freedom: within.freedom }, { error: Math.sqrt(excess), freedom: moves.length - 1 });
-  return { freedom: total.freedom, reach: (errors) => [errors * total.error, errors * total.error] };
+  // Two or three rounds would otherwise leave a doubling in each of them in doubt.
+  return {
+    freedom: Math.max(total.freedom, MIN_FREEDOM),
+    reach: (errors) => [errors * total.error, errors * total.error],
+  };
 }
