@@ -1,4 +1,5 @@
 import { parentPort } from 'node:worker_threads';
+import { catchNotices, NOTICE } from '../base/notices.ts';
 import { preloadModules } from '../modules/load.ts';
 import type { Commands, Ending, StageCall, ToWorker } from '../plan/worker-commands.ts';
 import { blameVU } from '../runtime/node/context.ts';
@@ -29,6 +30,7 @@ const commands: Commands = {
   load(given) {
     attach(given.program);
     host = new WorkerHost(given);
+    catchNotices((message) => host.warnOnce(message, message, NOTICE));
     load = new Load(host);
     loaded = Promise.all([preloadModules(given.program.modules), services.open(host, given.program.modules)]);
   },

@@ -71,12 +71,13 @@ export async function withScript(
     throw invalid('--update-imports cannot be combined with --offline. Keep one of the two.');
   const terminal = new Terminal();
   terminal.noColor = early.noColor;
-  const { log: usualLog, reportDropped } = createLogger(early, terminal);
+  const { log: usualLog, reportDropped, takeNotices } = createLogger(early, terminal);
   const log = ownLog ?? usualLog;
   const warn = (message: string): void => log({ level: 'warning', message });
   const [source, archive] = made ? [made] : await open(operands[0]!, early, warn);
   const env = scriptEnvironment(early, archive?.env);
 
+  const releaseNotices = takeNotices();
   let engine = new Engine(log);
   const stopListening = onInterrupt((signal) => {
     const message = 'Stopping. Teardown and the summary still run; press Ctrl-C again to exit at once.';
@@ -132,6 +133,7 @@ export async function withScript(
     await engine.close();
     reportDropped(engine.droppedLogs);
     stopListening();
+    releaseNotices();
   }
 }
 
