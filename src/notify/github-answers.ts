@@ -4,6 +4,7 @@ import { printable } from '../base/text.ts';
 import { isRecord } from '../options/readers.ts';
 import { shorten } from '../render/format.ts';
 import type { ServiceResponse } from '../service-http/client.ts';
+import { retryAfter } from '../service-http/retry-after.ts';
 
 interface Field {
   name: string;
@@ -55,8 +56,8 @@ export function untilReset({ headers }: ServiceResponse): number | undefined {
 /** If the answer is a refusal by a rate limit: the milliseconds to wait, after `earlier` such refusals in a row. */
 export function rateLimitWait(answer: ServiceResponse, earlier: number): number | undefined {
   if (answer.status !== 403 && answer.status !== 429) return undefined;
-  const asked = Number(answer.headers['retry-after']) * 1000;
-  if (asked >= 0) return Math.max(asked, untilReset(answer) ?? 0);
+  const asked = retryAfter(answer.headers);
+  if (asked !== undefined) return Math.max(asked, untilReset(answer) ?? 0);
   const isSecondary = answer.status === 429 || /rate limit|abuse/i.test(faultOf(answer).message);
   return untilReset(answer) ?? (isSecondary ? 60_000 * 2 ** earlier : undefined);
 }

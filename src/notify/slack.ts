@@ -3,6 +3,7 @@ import { invalid, messageOf } from '../base/failure.ts';
 import { printable } from '../base/text.ts';
 import type { Environment } from '../options/layers.ts';
 import { shorten } from '../render/format.ts';
+import { retryAfter } from '../service-http/retry-after.ts';
 import { sendJson } from './send.ts';
 
 const MAX_RETRIES = 2;
@@ -17,7 +18,7 @@ export async function postToSlack(url: URL, lines: readonly string[], env: Envir
     const answer = await sendJson({ method: 'POST', url, body: { text, mrkdwn: false } }, env).catch(messageOf);
     const status = typeof answer === 'string' ? 0 : answer.status;
     if (status >= 200 && status < 300) return;
-    const wait = (typeof answer !== 'string' && Number(answer.headers['retry-after']) * 1000) || 500 * 2 ** retries;
+    const wait = (typeof answer !== 'string' && retryAfter(answer.headers)) || 500 * 2 ** retries;
     if ((status === 0 || status === 429 || status >= 500) && retries < MAX_RETRIES && wait <= MAX_WAIT)
       await sleep(wait);
     else if (typeof answer === 'string') throw invalid(`Cannot reach Slack at ${url.origin}: ${answer}.`);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { decodeText } from '../base/text.ts';
 import type { Environment } from './layers.ts';
-import { OptionError, type Reader } from './readers.ts';
+import { isRecord, OptionError, type Reader } from './readers.ts';
 
 /** Reads a value that `place` gave, and fails as a bad option does. */
 export function readSetting<T>(reader: Reader<T>, value: unknown, place: string): T {
@@ -11,6 +11,12 @@ export function readSetting<T>(reader: Reader<T>, value: unknown, place: string)
   } catch (error) {
     throw error instanceof OptionError ? invalid(error.message) : error;
   }
+}
+
+/** An object in the config file, and how a message names it. */
+export interface ConfigSection {
+  place: string;
+  values: Record<string, unknown>;
 }
 
 /** The variables that start with one prefix. An empty one counts as not set. */
@@ -67,12 +73,11 @@ export const shownUrl = (url: URL): string => url.origin + url.pathname.replace(
 /** Undoes percent-encoding, and leaves a lone percent sign as it is. */
 export { unescape as percentDecoded } from 'node:querystring';
 
-/** Such as `a=1,b=2`. */
+/** Such as `a=1,b=2`, or an object from the config file. */
 export const pairs =
   (separator: string): Reader<[name: string, value: string][]> =>
   (value, place) =>
-    String(value)
-      .split(',')
+    (isRecord(value) ? Object.entries(value).map((pair) => pair.join(separator)) : String(value).split(','))
       .filter((pair) => pair.trim() !== '')
       .map((pair) => {
         const at = pair.indexOf(separator);

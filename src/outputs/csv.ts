@@ -1,5 +1,5 @@
 import { CSV_SETTINGS, type CsvSettings, csvSettings } from '../options/csv.ts';
-import { pairs, readSetting, Variables } from '../options/settings.ts';
+import { pairs, readSetting } from '../options/settings.ts';
 import { fileDestination } from './delivery/file.ts';
 import { type LineFormat, LineOutput } from './lines/line-output.ts';
 import { rfc3339, TimeWriter, unix } from './lines/time.ts';
@@ -29,9 +29,11 @@ const pairsCell = (entries: [string, string][]): string =>
       .join('&'),
   );
 
+const VARIABLES = ['FILENAME', 'SAVE_INTERVAL', 'TIME_FORMAT'] as const;
+
 /** The argument, a path or `fileName=a.csv,timeFormat=rfc3339`, beats the variables, which beat the config file. */
-function settingsOf({ argument, env, run }: OutputContext): Required<CsvSettings> {
-  const variables = new Variables(env, 'K6_CSV_');
+function settingsOf({ argument, sources }: OutputContext): Required<CsvSettings> {
+  const variables = sources.declare('K6_CSV_', VARIABLES);
   const hasKeys = /^(file_?name|save_?interval|time_?format)=/i.test(argument);
   const keys = hasKeys ? readSetting(pairs('='), argument, '--out csv') : [['fileName', argument] as const];
   const given = readSetting(
@@ -39,10 +41,8 @@ function settingsOf({ argument, env, run }: OutputContext): Required<CsvSettings
     Object.fromEntries(keys.map(([key, value]) => [key.replace('_', ''), value])),
     '--out csv',
   );
-  const setting = <Key extends keyof CsvSettings>(key: Key, variable: string): CsvSettings[Key] =>
-    given[key] ??
-    variables.read<CsvSettings[Key]>(variable, CSV_SETTINGS[key][0]) ??
-    run.options.collectors?.csv?.[key];
+  const setting = <Key extends keyof CsvSettings>(key: Key, variable: (typeof VARIABLES)[number]): CsvSettings[Key] =>
+    given[key] ?? variables.read<CsvSettings[Key]>(variable, CSV_SETTINGS[key][0]);
   return {
     fileName: setting('fileName', 'FILENAME') ?? 'file.csv',
     saveInterval: setting('saveInterval', 'SAVE_INTERVAL') ?? 1000,

@@ -5,7 +5,7 @@ import type { Window } from '../metrics/window.ts';
 import type { Frame } from '../results/format/frames.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import type { RunRecord } from '../results/record.ts';
-import type { Output, OutputContext } from './output.ts';
+import type { Output, RunContext } from './output.ts';
 
 /** To load SQLite, and for the database with its two companions. */
 const DESCRIPTORS_TO_OPEN = 4;
@@ -14,14 +14,14 @@ const DESCRIPTORS_TO_OPEN = 4;
 export class HistoryOutput implements Output {
   readonly description = '';
   readonly showsVerdict = true;
-  private readonly context: Omit<OutputContext, 'argument'>;
+  private readonly context: RunContext;
   private readonly record: RunRecord;
   /** Null once it has given up. */
   private pending: Frame[] | null = [];
   private store: Store | undefined;
   private saving = Promise.resolve();
 
-  constructor(context: Omit<OutputContext, 'argument'>) {
+  constructor(context: RunContext) {
     const recording = context.recording();
     this.context = context;
     this.record = recording.record;

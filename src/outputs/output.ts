@@ -7,6 +7,7 @@ import type { Environment } from '../options/layers.ts';
 import type { Ending } from '../results/entries.ts';
 import type { RunOutcome } from '../results/outcome.ts';
 import type { Recording } from '../results/recording.ts';
+import type { SettingSources } from './settings.ts';
 
 /** A destination that `--out` names. It is opened before the load starts, and throws a Failure if it cannot be. */
 export interface Output {
@@ -32,6 +33,7 @@ export interface OutputContext {
   /** For the dashboard, which can stop, pause and scale the run. */
   controlled: { run: TestRun; engine: Engine };
   env: Environment;
+  sources: SettingSources;
   log: Log;
   writeStdout(text: string): void;
   /** Fails the run, because a file that was asked for is missing or not whole. */
@@ -39,6 +41,9 @@ export interface OutputContext {
   /** The run's record, which all outputs share. It has each window before they do. */
   recording(): Recording;
 }
+
+/** The part of the context that all outputs share. */
+export type RunContext = Omit<OutputContext, 'argument' | 'sources'>;
 
 /** Outputs by name. An output's code is loaded only when it is opened. */
 export type OutputTable = Record<string, (context: OutputContext) => Promise<Output>>;

@@ -2,7 +2,7 @@ import protobuf from 'protobufjs/minimal.js';
 
 const [VARINT, FIXED64, DELIMITED] = [0, 1, 2];
 
-type Packed = 'sint64' | 'fixed64' | 'double';
+type Packed = 'uint64' | 'sint64' | 'fixed64' | 'double';
 
 /** Writes a protobuf message by field numbers. The two that we send are too small to be worth loading schemas for. */
 export class Message {
@@ -64,14 +64,50 @@ export class Message {
   }
 }
 
-/** The numbers and the bytes in a message, by field. Throws if it is not one. */
-export function readFields(bytes: Uint8Array): Map<number, number | Uint8Array> {
-  const fields = new Map<number, number | Uint8Array>();
-  for (const reader = protobuf.Reader.create(bytes); reader.pos < reader.len; ) {
-    const key = reader.uint32();
-    if ((key & 7) === VARINT) fields.set(key >>> 3, reader.uint32());
-    else if ((key & 7) === DELIMITED) fields.set(key >>> 3, reader.bytes());
-    else reader.skipType(key & 7);
+type Field = [field: number, value: number | Uint8Array];
+
+/** The numbers and the bytes in a message, in order. What is no message has none. */
+function fieldsOf(bytes: Uint8Array): Field[] {
+  const fields: Field[] = [];
+  try {
+    for (const reader = protobuf.Reader.create(bytes); reader.pos < reader.len; ) {
+      const key = reader.uint32();
+      if ((key & 7) === VARINT) fields.push([key >>> 3, reader.uint32()]);
+      else if ((key & 7) === DELIMITED) fields.push([key >>> 3, reader.bytes()]);
+      else reader.skipType(key & 7);
+    }
+  } catch {
+    return [];
   }
   return fields;
+}
+
+/** Reads a server's answer by field numbers. A field that is missing, or of another type, has its default. */
+export class Received {
+  private readonly fields: Field[];
+
+  constructor(bytes: Uint8Array = new Uint8Array()) {
+    this.fields = fieldsOf(bytes);
+  }
+
+  uint(field: number): number {
+    const value = this.fields.findLast(([number]) => number === field)?.[1];
+    return typeof value === 'number' ? value : 0;
+  }
+
+  string(field: number): string {
+    return new TextDecoder().decode(this.bytes(field).at(-1));
+  }
+
+  nested(field: number): Received {
+    return new Received(this.bytes(field).at(-1));
+  }
+
+  repeated(field: number): Received[] {
+    return this.bytes(field).map((bytes) => new Received(bytes));
+  }
+
+  private bytes(field: number): Uint8Array[] {
+    return this.fields.flatMap(([number, value]) => (number === field && typeof value !== 'number' ? [value] : []));
+  }
 }

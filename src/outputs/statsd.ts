@@ -2,7 +2,7 @@ import { Aggregate } from '../metrics/aggregate.ts';
 import type { SeriesKey } from '../metrics/delta.ts';
 import type { Window } from '../metrics/window.ts';
 import { boolean, integer, list, OptionError, positiveDuration, type Reader, text } from '../options/readers.ts';
-import { readSetting, Variables } from '../options/settings.ts';
+import { readSetting } from '../options/settings.ts';
 import { Sender } from './delivery/sender.ts';
 import { UdpTransport } from './delivery/udp.ts';
 import { sortedLabels } from './labels.ts';
@@ -11,6 +11,8 @@ import { type Identity, type Row, SeriesTable } from './series-table.ts';
 
 /** What fits into one Ethernet frame. */
 const DATAGRAM_BYTES = 1432;
+
+const SETTINGS = ['ADDR', 'NAMESPACE', 'PUSH_INTERVAL', 'BUFFER_SIZE', 'ENABLE_TAGS', 'TAG_BLOCKLIST'] as const;
 
 const address: Reader<[host: string, port: number]> = (value, place) => {
   const [, bracketed, host, port = '8125'] =
@@ -38,8 +40,8 @@ export class StatsdOutput implements Output {
   private lines: string[] = [];
   private bytes = 0;
 
-  constructor({ argument, env, log }: OutputContext) {
-    const variables = new Variables(env, 'K6_STATSD_');
+  constructor({ argument, sources, log }: OutputContext) {
+    const variables = sources.declare('K6_STATSD_', SETTINGS);
     const given = argument === '' ? variables.read('ADDR', address) : readSetting(address, argument, '--out statsd');
     const [host, port] = given ?? ['localhost', 8125];
     const blocked = variables.read('TAG_BLOCKLIST', list(text)) ?? ['vu', 'iter', 'url'];

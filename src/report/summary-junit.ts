@@ -76,13 +76,14 @@ function verdictCases(verdict: RunVerdict): TestCase[] {
   return [{ name, outcome: { kind: isThreshold ? 'failure' : 'error', message: maskUrls(reason ?? '') } }, ...doubts];
 }
 
-function counts(cases: readonly TestCase[]): string {
-  const count = (kind: string): number => cases.filter(({ outcome }) => outcome?.kind === kind).length;
-  return `tests="${cases.length}" failures="${count('failure')}" errors="${count('error')}" skipped="${count('skipped')}"`;
-}
+const countOf = (cases: readonly TestCase[], kind: string): number =>
+  cases.filter(({ outcome }) => outcome?.kind === kind).length;
 
-function caseXml({ name, outcome }: TestCase, classname: string): string {
-  const start = `    <testcase name="${escaped(name)}" classname="${classname}"`;
+const counts = (cases: readonly TestCase[]): string =>
+  `tests="${cases.length}" failures="${countOf(cases, 'failure')}" errors="${countOf(cases, 'error')}"`;
+
+function caseXml({ name, outcome }: TestCase, classname: string, time: string): string {
+  const start = `    <testcase name="${escaped(name)}" classname="${classname}" ${time}`;
   if (outcome === undefined) return `${start}/>`;
   const message = escaped(outcome.message);
   return `${start}>\n      <${outcome.kind} message="${message}">${message}</${outcome.kind}>\n    </testcase>`;
@@ -97,21 +98,29 @@ export function summaryJunit(summary: Summary, title: string, verdict: RunVerdic
   const suites = { thresholds, checks, run };
   const said = verdict.doubts.map(({ kind, message }) => `In doubt (${kind}): ${message}`).join('\n');
 
+  const all = Object.values(suites).flat();
+  // CI servers add up the times of cases or of suites, so each case gets an equal share of the run's.
+  const timeOf = (from: number, count: number): string => {
+    const upTo = (index: number): number => Math.round((summary.duration * index) / all.length);
+    return `time="${((upTo(from + count) - upTo(from)) / 1000).toFixed(3)}"`;
+  };
+
   const filled = Object.entries(suites).filter(([, cases]) => cases.length > 0);
   const lines = filled.flatMap(([name, cases], index) => {
     // CI servers cut a class name at its dots, and tell cases apart by it.
     const classname = `${escaped(title.replaceAll('.', '_'))}.${name}`;
+    const first = all.indexOf(cases[0]!);
     return [
-      `  <testsuite name="${name}" ${counts(cases)}>`,
-      ...cases.map((each) => caseXml(each, classname)),
+      `  <testsuite name="${name}" ${counts(cases)} skipped="${countOf(cases, 'skipped')}" ${timeOf(first, cases.length)}>`,
+      ...cases.map((each, at) => caseXml(each, classname, timeOf(first + at, 1))),
       ...(index === 0 && said !== '' ? [`    <system-out>${escaped(said)}</system-out>`] : []),
       '  </testsuite>',
     ];
   });
-  const totals = `${counts(Object.values(suites).flat())} time="${(summary.duration / 1000).toFixed(3)}"`;
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
-    `<testsuites name="${escaped(title)}" ${totals}>`,
+    // Jenkins's schema has no `skipped` here.
+    `<testsuites name="${escaped(title)}" ${counts(all)} ${timeOf(0, all.length)}>`,
     ...lines,
     '</testsuites>',
     '',

@@ -49,7 +49,13 @@ describe.concurrent('outputs to files', () => {
     expect(zipped.map((row) => String(Date.parse(row.timestamp)))).toEqual(rows.map((row) => row.timestamp));
 
     const xml = read('a.xml');
-    expect(xml).toContain('<testsuites name="script.js" tests="6" failures="2" errors="0" skipped="1"');
+    expect(xml).toMatch(/<testsuites name="script.js" tests="6" failures="2" errors="0" time="\d+\.\d{3}">/);
+    expect(xml).toMatch(/<testsuite name="thresholds" [^>]* skipped="1" time=/);
+    const times = (tag) =>
+      [...xml.matchAll(new RegExp(`<${tag} [^>]* time="([\\d.]+)"`, 'g'))].map(([, time]) => Math.round(time * 1000));
+    const [whole, suites, cases] = ['testsuites', 'testsuite', 'testcase'].map(times);
+    expect([suites.length, cases.length]).toEqual([2, 6]);
+    for (const parts of [suites, cases]) expect([parts.reduce((sum, time) => sum + time)]).toEqual(whole);
     expect(xml).toMatch(/name="size: max&lt;100"[^>]+>\s+<failure message="max was 100">/);
     expect(xml).toMatch(/name="is over 10"[^>]+>\s+<failure message="10 of 100 failed">/);
     expect(xml).toContain('name="&lt;b&gt;|\ufffd @me"');

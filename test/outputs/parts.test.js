@@ -2,12 +2,14 @@ import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { builtIn } from '../../src/metrics/definitions.ts';
-import { BatchRejected, Sender } from '../../src/outputs/delivery/sender.ts';
+import { BatchRejected, Sender, Throttled } from '../../src/outputs/delivery/sender.ts';
 import { lineProtocol } from '../../src/outputs/influxdb/line-protocol.ts';
 import { ByteWriter } from '../../src/outputs/lines/byte-writer.ts';
 import { LineOutput } from '../../src/outputs/lines/line-output.ts';
 import { OUTPUTS } from '../../src/outputs/registry.ts';
+import { SettingSources } from '../../src/outputs/settings.ts';
 import { markdownCode, markdownText } from '../../src/render/markdown.ts';
+import { retryAfter } from '../../src/service-http/retry-after.ts';
 
 test('numbers are written as String and toFixed write them', () => {
   const out = new ByteWriter();
@@ -59,6 +61,23 @@ describe('a sender', () => {
     expect(seen.join('')).toBe('aef');
   });
 
+  test('does not wait at the end for a back end that wants a longer pause', async () => {
+    let attempts = 0;
+    const send = () => Promise.reject(new Throttled(`busy ${++attempts}`, 1e12));
+    const sender = new Sender(destination(send, { lastWait: 1e6 }), () => {});
+    sender.push(batch('a'));
+    await turn();
+    expect(await sender.close()).toBe('Output x dropped 10 of 10 samples: busy 1.');
+  });
+
+  test.each([
+    [{ 'retry-after': '2' }, 2000],
+    [{ 'retry-after': 'Mon, 05 Jan 2026 10:00:07 GMT', date: 'Mon, 05 Jan 2026 10:00:00 GMT' }, 7000],
+    [{ 'retry-after': 'Mon, 05 Jan 2015 10:00:07 GMT' }, 0],
+    [{ 'retry-after': '-1' }, undefined],
+    [{}, undefined],
+  ])('takes %j as a pause of %s', (headers, pause) => expect(retryAfter(headers)).toBe(pause));
+
   test('stops waiting for a back end that never answers', async () => {
     const sender = new Sender(
       destination(() => new Promise(() => {}), { lastWait: 10 }),
@@ -104,7 +123,12 @@ test.for([
   ['statsd', 'host:99999', {}, 'at most 65535'],
   ['csv', 'timeFormat=unix_mili', {}, 'Did you mean "unix_milli"?'],
 ])('%s=%s with %j is refused', async ([name, argument, env, message]) => {
-  const error = await OUTPUTS[name]({ argument, env, run: { options: { features: [] } } }).catch((thrown) => thrown);
+  const error = await OUTPUTS[name]({
+    argument,
+    env,
+    sources: new SettingSources(env),
+    run: { options: { features: [] } },
+  }).catch((thrown) => thrown);
   expect(error).toMatchObject({ exitCode: 104, message: expect.stringContaining(message) });
   expect(error.message).not.toContain('hunter2');
 });

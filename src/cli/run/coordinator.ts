@@ -37,6 +37,7 @@ export async function prepareAgents(
     agents: undefined,
     redis: undefined,
     out: [],
+    collectors: undefined,
     observe: options.observe.filter((each) => !isSource(each)),
     secretSource: [],
     env: [],

@@ -1,7 +1,7 @@
 import { LOG_FORMATS } from '../../base/log.ts';
 import { hasStatistic } from '../../metrics/statistics.ts';
-import { type CsvSettings, csvSettings } from '../csv.ts';
 import { child, expected, isRecord, list, OptionError, oneOf, type Reader, text, warn } from '../readers.ts';
+import type { ConfigSection } from '../settings.ts';
 import { flag, option, optional, RUNNER, toggle } from '../spec.ts';
 
 const trendStatistic: Reader<string> = (value, path) => {
@@ -11,9 +11,20 @@ const trendStatistic: Reader<string> = (value, path) => {
   return name;
 };
 
-/** `k6 login` keeps its tokens here too, and they must not get into the options. */
-const collectors: Reader<{ csv?: CsvSettings }> = (value, path) =>
-  isRecord(value) && isRecord(value.csv) ? { csv: csvSettings(value.csv, child(path, 'csv')) } : {};
+/** `k6 login` keeps its token under `cloud`, and it must not get into the options. An output checks its own section. */
+const collectors: Reader<Record<string, ConfigSection>> = (value, path) => {
+  const sections = Object.entries(isRecord(value) ? value : {}).filter(
+    ([name, each]) => name !== 'cloud' && each !== null,
+  );
+  return Object.fromEntries(
+    sections.map(([name, values]) => {
+      const place = child(path, name);
+      // The value is not quoted, since it may hold a password.
+      if (!isRecord(values)) throw new OptionError(place, 'expected an object.');
+      return [name, { place, values }];
+    }),
+  );
+};
 
 /** Keeps only the kind of target, because the rest can hold a token. */
 const tracesTarget: Reader<'none' | 'otel'> = (value, path) => {
@@ -37,7 +48,7 @@ export const OUTPUT_OPTIONS = {
   ),
   collectors: optional(collectors, {
     ...RUNNER,
-    about: 'in the config file: the settings of the CSV output, under csv',
+    about: 'in the config file: the settings of each output, under its name',
   }),
   summaryMode: option(
     oneOf(['compact', 'full', 'legacy', 'disabled']),

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { now } from '../../base/clock.ts';
+import { MAX_TIMER_DELAY, now } from '../../base/clock.ts';
 import { formatDuration } from '../../base/duration.ts';
 import { messageOf } from '../../base/failure.ts';
 import type { Log } from '../../base/log.ts';
@@ -14,7 +14,7 @@ export interface Batch {
 }
 
 export interface Transport {
-  /** Rejects with a BatchRejected if sending the same again cannot help. Any other error is retried. */
+  /** Rejects with a BatchRejected if sending the same again cannot help. Any other error is retried, a Throttled one after its pause. */
   send(body: Buffer): Promise<void>;
   /** Breaks off whatever is under way. */
   close(): void;
@@ -27,6 +27,16 @@ export class BatchRejected extends Error {
   constructor(message: string, lost?: number) {
     super(message);
     this.lost = lost;
+  }
+}
+
+/** The back end has said for how many milliseconds it wants nothing. */
+export class Throttled extends Error {
+  readonly pause: number;
+
+  constructor(message: string, pause: number) {
+    super(message);
+    this.pause = Math.min(pause, MAX_TIMER_DELAY);
   }
 }
 
@@ -50,6 +60,8 @@ const LIMITS = {
 const FIRST_PAUSE = 100;
 const MAX_PAUSE = 1000;
 
+const rest = (time: number): Promise<void> => delay(time, undefined, { ref: false });
+
 /** Holds batches until a back end has taken them. It never makes its caller wait, and counts all that it loses. */
 export class Sender {
   private readonly destination: Destination;
@@ -66,6 +78,9 @@ export class Sender {
   private loss: string | undefined;
   private hasWarned = false;
   private retriesEnd = Number.POSITIVE_INFINITY;
+  private lastWaitEnd = Number.POSITIVE_INFINITY;
+  /** Until then the back end wants nothing. */
+  private resumeAt = 0;
   private hasEnded = false;
   private onIdle = (): void => {};
 
@@ -102,8 +117,9 @@ export class Sender {
     const { description, unit, transport } = this.destination;
     const { lastWait, lastRetries } = this.limits;
     this.retriesEnd = now() + lastRetries;
+    this.lastWaitEnd = now() + lastWait;
     let timer: NodeJS.Timeout | undefined;
-    if (this.lanes > 0) {
+    if (this.lanes > 0 && this.resumeAt < this.lastWaitEnd) {
       await new Promise<void>((resolve) => {
         this.onIdle = resolve;
         timer = setTimeout(resolve, lastWait);
@@ -124,7 +140,8 @@ export class Sender {
     while (this.waiting.size > 0 && !this.hasEnded) {
       const batch = this.waiting.shift()!;
       for (let pause = FIRST_PAUSE; !(await this.attempt(batch)); pause = Math.min(pause * 2, MAX_PAUSE)) {
-        if (now() < this.retriesEnd) await delay(pause, undefined, { ref: false });
+        // The jitter keeps many senders from coming back all at once.
+        if (now() < this.retriesEnd && this.resumeAt < this.lastWaitEnd) await rest(pause * (1 - Math.random() / 2));
         else this.giveUp();
         if (this.hasEnded) break;
       }
@@ -135,6 +152,8 @@ export class Sender {
 
   /** Returns whether the batch is done with. */
   private async attempt({ body, count }: Batch): Promise<boolean> {
+    while (now() < this.resumeAt) await rest(this.resumeAt - now());
+    if (this.hasEnded) return true;
     this.unanswered += count;
     try {
       await this.destination.transport.send(body);
@@ -149,6 +168,7 @@ export class Sender {
         this.lose(reason);
         return true;
       }
+      if (error instanceof Throttled) this.resumeAt = Math.max(this.resumeAt, now() + error.pause);
       this.failure = reason;
       this.warn(`is failing: ${reason}. Its data is kept and sent again.`);
       return false;

@@ -1,16 +1,29 @@
 import { invalid } from '../../base/failure.ts';
 import { interval } from '../../options/interval.ts';
 import { boolean, expected, integer, list, oneOf, type Reader, text } from '../../options/readers.ts';
-import { httpUrl, percentDecoded, readSetting, shownUrl, Variables } from '../../options/settings.ts';
+import { httpUrl, percentDecoded, readSetting, shownUrl } from '../../options/settings.ts';
 import { ServiceClient, type ServiceResponse } from '../../service-http/client.ts';
 import { authOf, basicAuth } from '../../service-http/credentials.ts';
 import { expectSuccess } from '../delivery/http.ts';
 import { BatchRejected } from '../delivery/sender.ts';
 import { LineOutput } from '../lines/line-output.ts';
 import type { Output, OutputContext } from '../output.ts';
+import type { Settings } from '../settings.ts';
 import { FIELD_TYPES, type FieldType, lineProtocol, PRECISIONS, type Precision } from './line-protocol.ts';
 
 const FLAG = '--out influxdb';
+const SETTINGS = [
+  ...(['ADDR', 'DB', 'RETENTION', 'USERNAME', 'PASSWORD', 'TOKEN', 'ORGANIZATION', 'BUCKET'] as const),
+  ...([
+    'TAGS_AS_FIELDS',
+    'PUSH_INTERVAL',
+    'CONCURRENT_WRITES',
+    'PRECISION',
+    'INSECURE',
+    'HTTP_PROXY',
+    'PROXY',
+  ] as const),
+];
 const DEFAULT_FIELDS: [string, FieldType][] = [
   ['vu', 'int'],
   ['iter', 'int'],
@@ -35,7 +48,10 @@ const precisionReader: Reader<Precision> = (value, place) => {
 };
 
 /** The server, with any path that leads to it, and the database or bucket. */
-function targetOf(argument: string, variables: Variables): { server: URL; database: string | undefined } {
+function targetOf(
+  argument: string,
+  variables: Settings<(typeof SETTINGS)[number]>,
+): { server: URL; database: string | undefined } {
   const named = variables.text('BUCKET') ?? variables.text('DB');
   const isName = /^[\w-]+$/.test(argument);
   const hasAddress = argument !== '' && !isName;
@@ -68,8 +84,8 @@ function expectWritten(answer: ServiceResponse): void {
 }
 
 /** `--out influxdb`. With a token, or as `xk6-influxdb`, it speaks the API of version 2. */
-export function openInfluxDb({ argument, env, log }: OutputContext, isVersion2 = false): Output {
-  const variables = new Variables(env, 'K6_INFLUXDB_');
+export function openInfluxDb({ argument, sources, log }: OutputContext, isVersion2 = false): Output {
+  const variables = sources.declare('K6_INFLUXDB_', SETTINGS);
   const token = variables.text('TOKEN');
   const hasBuckets = isVersion2 || token !== undefined;
   const { server, database = hasBuckets ? undefined : 'k6' } = targetOf(argument, variables);

@@ -1,15 +1,15 @@
 import { printable } from '../../base/text.ts';
+import { WarningBudget } from '../../base/warning-budget.ts';
 import { shownUrl } from '../../options/settings.ts';
-import { ServiceClient } from '../../service-http/client.ts';
-import { BucketCounts } from '../bucket-counts.ts';
-import { expectSuccess } from '../delivery/http.ts';
+import { BucketCounts, exponentialBucketOf } from '../bucket-counts.ts';
 import { BatchRejected, Sender } from '../delivery/sender.ts';
 import { sortedLabels } from '../labels.ts';
 import type { Output, OutputContext } from '../output.ts';
-import { readFields } from '../protobuf.ts';
+import { Received } from '../protobuf.ts';
 import { inGroupsOf, SeriesTable } from '../series-table.ts';
+import { httpExporter } from './http.ts';
 import { bucketOf, exportRequest, pointsOf } from './request.ts';
-import { FLAG, type OtelSettings, otelSettings } from './settings.ts';
+import { otelSettings } from './settings.ts';
 
 /** Well under the 4 MB that a gRPC server takes by default. */
 const POINTS_PER_REQUEST = 1000;
@@ -20,44 +20,21 @@ export interface Exporter {
   close(): void;
 }
 
-function httpExporter({ url, headers, tls }: OtelSettings): Exporter {
-  const client = new ServiceClient(FLAG, {
-    inBackground: true,
-    headers: { ...headers, 'content-type': 'application/x-protobuf' },
-    tls,
-  });
-  return {
-    async post(body) {
-      const answer = await client.post(url, body);
-      expectSuccess(answer);
-      return answer.body;
-    },
-    close: () => client.close(),
-  };
-}
-
-/** A server can answer with success, and still say that it has rejected some points. */
-function partialRefusal(answer: Buffer): BatchRejected | undefined {
-  try {
-    const partial = readFields(readFields(answer).get(1) as Uint8Array);
-    const reason = printable(`${partial.get(2) ?? 'no reason given'}`.slice(0, 200));
-    const rejected = Number(partial.get(1));
-    return rejected > 0 ? new BatchRejected(`the server rejected points: ${reason}`, rejected) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** `--out opentelemetry`: OTLP over gRPC or HTTP. */
 export async function openOpenTelemetry(context: OutputContext): Promise<Output> {
   const settings = otelSettings(context);
   const { protocol, prefix, isDelta } = settings;
   const exporter = protocol === 'grpc' ? (await import('./grpc.ts')).grpcExporter(settings) : httpExporter(settings);
-  const send = async (body: Buffer): Promise<void> => {
-    const refusal = partialRefusal(await exporter.post(body));
-    if (refusal !== undefined) throw refusal;
-  };
   const description = `opentelemetry (${protocol}, ${shownUrl(settings.url)})`;
+  const remarks = new WarningBudget();
+  // A server can answer with success, and still reject some points or give a warning.
+  const send = async (body: Buffer): Promise<void> => {
+    const partial = new Received(await exporter.post(body)).nested(1);
+    const [rejected, said] = [partial.uint(1), printable(partial.string(2).slice(0, 200))];
+    if (rejected > 0) throw new BatchRejected(`the server rejected points: ${said || 'no reason given'}`, rejected);
+    if (said !== '' && remarks.admit(said, said) === 'log')
+      context.log({ level: 'warning', message: `Output ${description} has a warning from the server: ${said}` });
+  };
   const sender = new Sender(
     { description, unit: 'data points', transport: { send, close: exporter.close } },
     context.log,
@@ -67,7 +44,7 @@ export async function openOpenTelemetry(context: OutputContext): Promise<Output>
       name: (prefix + metric.name).replace(/[^\w./-]/g, '_'),
       labels: sortedLabels(Object.entries(tags).filter(([key]) => key !== '')),
     }),
-    () => new BucketCounts(bucketOf),
+    () => new BucketCounts(settings.isExponential ? exponentialBucketOf : bucketOf),
   );
 
   let pushedAt: number | undefined;

@@ -3,6 +3,7 @@ import type { BucketCounts } from '../bucket-counts.ts';
 import type { Labels } from '../labels.ts';
 import { Message } from '../protobuf.ts';
 import type { Row } from '../series-table.ts';
+import { writeExponentialBuckets } from './exponential.ts';
 import type { OtelSettings } from './settings.ts';
 
 /** The default of OpenTelemetry's SDKs. A bucket includes its upper bound. */
@@ -10,6 +11,7 @@ const BOUNDS = [0, 5, 10, 25, 50, 75, 100, 250, 500, 750, 1000, 2500, 5000, 7500
 const UNITS = { default: '', time: 'ms', data: 'By' };
 /** The field of `Metric` that holds each kind of data. */
 const DATA_FIELDS = { gauge: 5, counter: 7, rate: 7, trend: 9 };
+const EXPONENTIAL_FIELD = 10;
 const [DELTA, CUMULATIVE] = [1, 2];
 
 export const bucketOf = (value: number): number => BOUNDS.findLastIndex((bound) => bound < value) + 1;
@@ -48,33 +50,42 @@ function writeAttributes(message: Message, field: number, labels: Labels): void 
 
 const nanoseconds = (time: number): bigint => BigInt(Math.round(time * 1000)) * 1000n;
 
-/** A `NumberDataPoint` or a `HistogramDataPoint`. */
-function writePoint(message: Message, { metric, labels, total, value }: Point, { from, to }: Period): void {
-  writeAttributes(message, metric.type === 'trend' ? 9 : 7, labels);
+/** A `NumberDataPoint`, a `HistogramDataPoint` or an `ExponentialHistogramDataPoint`. */
+function writePoint(
+  message: Message,
+  { metric, labels, total, value }: Point,
+  { from, to }: Period,
+  isExponential: boolean,
+): void {
+  writeAttributes(message, isExponential ? 1 : metric.type === 'trend' ? 9 : 7, labels);
   message.fixed64(2, nanoseconds(from)).fixed64(3, nanoseconds(to));
   if (metric.type === 'rate') message.fixed64(6, BigInt(value));
   else if (metric.type !== 'trend') message.double(4, value);
   else {
     const { count, sum, min, max } = total.totals;
-    const counts = Array.from({ length: BOUNDS.length + 1 }, (_, bucket) => total.counts.get(bucket) ?? 0);
-    message.fixed64(4, BigInt(count)).double(5, sum).packed(6, 'fixed64', counts).packed(7, 'double', BOUNDS);
-    message.double(11, min).double(12, max);
+    message.fixed64(4, BigInt(count)).double(5, sum);
+    if (isExponential) writeExponentialBuckets(message.double(12, min).double(13, max), total);
+    else {
+      const counts = Array.from({ length: BOUNDS.length + 1 }, (_, bucket) => total.counts.get(bucket) ?? 0);
+      message.packed(6, 'fixed64', counts).packed(7, 'double', BOUNDS).double(11, min).double(12, max);
+    }
   }
 }
 
 /** A `Metric`, from points that have the same name and type. */
-function writeMetric(message: Message, points: readonly Point[], period: Period, isDelta: boolean): void {
+function writeMetric(message: Message, points: readonly Point[], period: Period, settings: OtelSettings): void {
   const { name, metric } = points[0]!;
+  const isExponential = metric.type === 'trend' && settings.isExponential;
   message.string(1, name).string(3, UNITS[metric.contains]);
-  message.nested(DATA_FIELDS[metric.type], () => {
-    for (const point of points) message.nested(1, () => writePoint(message, point, period));
-    if (metric.type !== 'gauge') message.uint(2, isDelta ? DELTA : CUMULATIVE);
+  message.nested(isExponential ? EXPONENTIAL_FIELD : DATA_FIELDS[metric.type], () => {
+    for (const point of points) message.nested(1, () => writePoint(message, point, period, isExponential));
+    if (metric.type !== 'gauge') message.uint(2, settings.isDelta ? DELTA : CUMULATIVE);
     if (metric.type === 'counter' || metric.type === 'rate') message.uint(3, 1);
   });
 }
 
 /** An `ExportMetricsServiceRequest` with one resource and one scope. */
-export function exportRequest(points: readonly Point[], period: Period, { resource, isDelta }: OtelSettings): Buffer {
+export function exportRequest(points: readonly Point[], period: Period, settings: OtelSettings): Buffer {
   const metrics = new Map<string, Point[]>();
   for (const point of points) {
     const key = `${point.metric.type} ${point.name}`;
@@ -83,10 +94,10 @@ export function exportRequest(points: readonly Point[], period: Period, { resour
   }
   const message = new Message();
   message.nested(1, () => {
-    message.nested(1, () => writeAttributes(message, 1, resource));
+    message.nested(1, () => writeAttributes(message, 1, settings.resource));
     message.nested(2, () => {
       message.nested(1, () => message.string(1, 'k6').string(2, VERSION));
-      for (const same of metrics.values()) message.nested(2, () => writeMetric(message, same, period, isDelta));
+      for (const same of metrics.values()) message.nested(2, () => writeMetric(message, same, period, settings));
     });
   });
   return message.finish();

@@ -1,29 +1,35 @@
 import snappy from 'snappyjs';
 import { invalid } from '../../base/failure.ts';
 import { boolean, oneOf } from '../../options/readers.ts';
-import { httpUrl, pairs, pemFile, readSetting, shownUrl, Variables } from '../../options/settings.ts';
+import { httpUrl, pairs, pemFile, readSetting, shownUrl } from '../../options/settings.ts';
 import { ServiceClient } from '../../service-http/client.ts';
 import { authOf, basicAuth } from '../../service-http/credentials.ts';
 import { expectSuccess } from '../delivery/http.ts';
 import type { Destination } from '../delivery/sender.ts';
 import type { OutputContext } from '../output.ts';
+import type { Settings } from '../settings.ts';
 import { type Signer, signature } from './sigv4.ts';
 
 export const PREFIX = 'K6_PROMETHEUS_RW_';
 const FLAG = '--out prometheus-remote-write';
 const WRITE_PATH = '/api/v1/write';
 
-function signerOf(variables: Variables): Signer | undefined {
-  const names = ['SIGV4_REGION', 'SIGV4_ACCESS_KEY', 'SIGV4_SECRET_KEY'];
-  const [region, accessKey, secretKey] = names.map((name) => variables.text(name));
+const SIGV4 = ['SIGV4_REGION', 'SIGV4_ACCESS_KEY', 'SIGV4_SECRET_KEY'] as const;
+const SETTINGS = [
+  ...(['SERVER_URL', 'USERNAME', 'PASSWORD', 'BEARER_TOKEN', 'HTTP_HEADERS', ...SIGV4] as const),
+  ...(['INSECURE_SKIP_TLS_VERIFY', 'TLS_MIN_VERSION', 'CLIENT_CERTIFICATE', 'CLIENT_CERTIFICATE_KEY'] as const),
+];
+
+function signerOf(variables: Settings<(typeof SIGV4)[number]>): Signer | undefined {
+  const [region, accessKey, secretKey] = SIGV4.map((name) => variables.text(name));
   if (region && accessKey && secretKey) return { region, service: 'aps', accessKey, secretKey };
   if (!(region || accessKey || secretKey)) return undefined;
-  throw invalid(`${FLAG}: to sign requests, also set ${PREFIX}${names.find((name) => !variables.text(name))}.`);
+  throw invalid(`${FLAG}: to sign requests, also set ${PREFIX}${SIGV4.find((name) => !variables.text(name))}.`);
 }
 
 /** A receiver of remote write 1.0. Batches go one at a time, because it takes a series' samples only in order. */
-export function remoteWriteDestination({ argument, env }: OutputContext): Destination {
-  const variables = new Variables(env, PREFIX);
+export function remoteWriteDestination({ argument, env, sources }: OutputContext): Destination {
+  const variables = sources.declare(PREFIX, SETTINGS, { SERVER_URL: 'url', HTTP_HEADERS: 'headers' });
   const given = argument === '' ? variables.read('SERVER_URL', httpUrl()) : readSetting(httpUrl(), argument, FLAG);
   const url = given ?? new URL('http://localhost:9090');
   if (url.pathname === '/') url.pathname = WRITE_PATH;

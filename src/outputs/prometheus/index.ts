@@ -4,7 +4,6 @@ import type { SeriesKey } from '../../metrics/delta.ts';
 import { hasStatistic, statistic } from '../../metrics/statistics.ts';
 import type { Window } from '../../metrics/window.ts';
 import { boolean, expected, list, positiveDuration, type Reader, text } from '../../options/readers.ts';
-import { Variables } from '../../options/settings.ts';
 import { Sender } from '../delivery/sender.ts';
 import { type Labels, labelName, sortedLabels } from '../labels.ts';
 import type { Output, OutputContext } from '../output.ts';
@@ -13,6 +12,7 @@ import { type Identity, inGroupsOf, type Row, SeriesTable } from '../series-tabl
 import { compressed, PREFIX, remoteWriteDestination } from './destination.ts';
 import { NativeHistogram } from './native-histogram.ts';
 
+const SETTINGS = ['TREND_AS_NATIVE_HISTOGRAM', 'TREND_STATS', 'PUSH_INTERVAL', 'STALE_MARKERS'] as const;
 const SERIES_PER_REQUEST = 2000;
 /** Prometheus forgets a series after five minutes without a sample, and a sum over series would then fall. */
 const REFRESH = 60_000;
@@ -72,7 +72,7 @@ export class PrometheusOutput implements Output {
   private refreshedAt = 0;
 
   constructor(context: OutputContext) {
-    const variables = new Variables(context.env, PREFIX);
+    const variables = context.sources.declare(PREFIX, SETTINGS);
     const isNative =
       variables.read('TREND_AS_NATIVE_HISTOGRAM', boolean) ||
       context.run.options.features.includes('native-histograms');
