@@ -2,7 +2,10 @@ import { check } from 'k6';
 import { guardedGroup, hasJsonBody } from './shared/describe.js';
 
 /** Ends a `describe` at its first failed expectation. */
-class BrokenChain extends Error {}
+export class FunkBrokenChainException extends Error {
+  name = 'FunkBrokenChainException';
+  brokenChain = true;
+}
 
 class Expectation {
   #value;
@@ -22,41 +25,51 @@ class Expectation {
   }
 
   toEqual(expected) {
-    return this.#judge(this.#value === expected, `is ${expected}`);
+    const passed = this.#value === expected;
+    if (!this.#label) return this.#judge(passed, `${this.#value} is ${expected}`, expected);
+    return this.#judge(passed, `${this.#label} is ${this.#value}.${passed ? '' : ` Expected '${expected}'`}`, expected);
   }
 
   toBeGreaterThan(limit) {
-    return this.#judge(this.#value > limit, `is greater than ${limit}`);
+    return this.#is(this.#value > limit, `greater than ${limit}`);
   }
 
   toBeGreaterThanOrEqual(limit) {
-    return this.#judge(this.#value >= limit, `is greater than or equal to ${limit}`);
+    return this.#is(this.#value >= limit, `greater or equal to ${limit}`);
   }
 
   toBeLessThan(limit) {
-    return this.#judge(this.#value < limit, `is less than ${limit}`);
+    return this.#is(this.#value < limit, `less than ${limit}`);
   }
 
   toBeLessThanOrEqual(limit) {
-    return this.#judge(this.#value <= limit, `is less than or equal to ${limit}`);
+    return this.#is(this.#value <= limit, `less or equal to ${limit}`);
   }
 
   toBeBetween(from, to) {
-    return this.#judge(this.#value >= from && this.#value <= to, `is between ${from} and ${to}`);
+    return this.#is(this.#value >= from && this.#value <= to, `between ${from} - ${to}`);
   }
 
   toBeTruthy() {
-    return this.#judge(Boolean(this.#value), 'is truthy');
+    return this.#is(Boolean(this.#value), 'truthy.');
   }
 
   toHaveValidJson() {
-    this.#label ??= 'response';
-    return this.#judge(hasJsonBody(this.#value), 'has valid json');
+    const subject = this.#value?.request?.url ?? this.#label ?? 'value';
+    return this.#judge(hasJsonBody(this.#value), `${subject} has valid json response`);
   }
 
-  #judge(passed, claim) {
-    const name = `${this.#label ?? 'value'} ${claim}`;
-    if (!check(null, { [name]: passed })) throw new BrokenChain(`Expected that ${name}.`);
+  toMatchAPISchema() {
+    throw new Error('The built-in expect library lacks toMatchAPISchema(). Pass --download-jslib to use it.');
+  }
+
+  #is(passed, claim) {
+    return this.#judge(passed, `${this.#label || this.#value} is ${claim}`, this.#value);
+  }
+
+  #judge(passed, name, value) {
+    const tags = value === undefined ? undefined : { value: String(value) };
+    if (!check(null, { [name]: passed }, tags)) throw new FunkBrokenChainException(`The check "${name}" has failed.`);
     return this;
   }
 }
@@ -67,5 +80,5 @@ export const describe = (name, body) =>
   guardedGroup(
     name,
     () => body(tester),
-    (error) => error instanceof BrokenChain,
+    (error) => error instanceof FunkBrokenChainException,
   );

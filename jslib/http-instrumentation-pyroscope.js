@@ -1,26 +1,42 @@
 import exec from 'k6/execution';
 import { addRequests, instrument } from './shared/instrumented-client.js';
 
-function baggage(url, params) {
+/** Only what a header cannot hold is escaped. */
+const headerText = (value) => String(value).replace(/[^ -~]+/g, (text) => encodeURIComponent(text.toWellFormed()));
+
+function baggage(url, _body, params) {
   const members = {
-    'k6.test_run_id': __ENV.K6_CLOUDRUN_TEST_RUN_ID,
+    // Outside Grafana Cloud this is the word undefined.
+    test_run_id: __ENV.K6_CLOUDRUN_TEST_RUN_ID,
     // There is no scenario in setup and teardown.
-    'k6.scenario': typeof __ITER === 'number' ? exec.scenario.name : undefined,
-    'k6.name': params?.tags?.name ?? url?.name ?? url,
+    ...(typeof __ITER === 'number' && { scenario: exec.scenario.name }),
+    name: params?.tags?.name ?? url,
   };
-  const given = Object.entries(members).filter(([, value]) => value !== undefined);
-  return { baggage: given.map(([key, value]) => `${key}=${encodeURIComponent(value)}`).join(',') };
+  const pairs = Object.entries(members).map(([key, value]) => `k6.${key}=${headerText(value)}`);
+  return { baggage: pairs.join(',') };
 }
 
-const labelling = (generateHeaders) => (send, method, url, body, params) =>
-  send(generateHeaders ? generateHeaders(method, body, params) : baggage(url, params));
+/** A header that the script sets too gets both values. */
+function appended(own, added) {
+  const given = new Map(Object.entries(own ?? {}).map(([name, value]) => [name.toLowerCase(), `${value},`]));
+  return Object.fromEntries(
+    Object.entries(added ?? {}).map(([name, value]) => [name, (given.get(name.toLowerCase()) ?? '') + value]),
+  );
+}
+
+const labelling = (generateHeaders) => (send, url, body, params) =>
+  send(appended(params?.headers, generateHeaders(url, body, params)));
 
 export class Client {
   constructor(generateHeaders) {
-    addRequests(this, labelling(generateHeaders));
+    this.generateHeaders = generateHeaders ?? baggage;
+    addRequests(
+      this,
+      labelling((...request) => this.generateHeaders(...request)),
+    );
   }
 }
 
-export const instrumentHTTP = (generateHeaders) => instrument(labelling(generateHeaders));
+export const instrumentHTTP = (generateHeaders) => instrument(labelling(generateHeaders ?? baggage));
 
 export default { Client, instrumentHTTP };

@@ -1,5 +1,5 @@
-import { check as checkNow } from 'k6';
 import exec from 'k6/execution';
+import { checkAll } from './shared/async-check.js';
 import { randomHex } from './shared/random.js';
 
 export const randomIntBetween = (min, max) => Math.floor(Math.random() * (max - min + 1) + Number(min));
@@ -30,28 +30,39 @@ export function findBetween(content, left, right, repeat = false) {
     found.push(text.slice(start + left.length, end));
     from = Math.max(end + right.length, from + 1);
   }
-  return repeat ? found : (found[0] ?? '');
+  if (found.length === 0) return null;
+  return repeat ? found : found[0];
 }
 
-/** The stages end at points of a bell curve, three standard deviations to each side. The middle one is at the peak. */
+/**
+ * Targets from two standard deviations below the mean to two above, then 0. The first and the last stage each take a
+ * sixth of the time, and the others share the rest. Durations are rounded up to seconds.
+ */
 export function normalDistributionStages(maxVUs, durationSeconds, numberOfStages = 10) {
-  const peak = Math.ceil(numberOfStages / 2);
-  const deviation = Math.max(numberOfStages - peak, 1) / 3;
-  const endOf = (stage) => Math.round((durationSeconds * 1000 * stage) / numberOfStages);
-  return Array.from({ length: numberOfStages }, (_, index) => ({
-    duration: `${(endOf(index + 1) - endOf(index)) / 1000}s`,
-    target: Math.round(maxVUs * Math.exp(-(((index + 1 - peak) / deviation) ** 2) / 2)),
+  const heights = Array.from({ length: numberOfStages + 1 }, (_, step) =>
+    Math.exp(-(((4 * step) / numberOfStages - 2) ** 2) / 2),
+  );
+  const highest = Math.max(...heights);
+  const outer = `${Math.ceil(durationSeconds / 6)}s`;
+  const inner = `${Math.ceil((2 * durationSeconds) / (3 * numberOfStages))}s`;
+  const curve = heights.map((height, step) => ({
+    duration: step === 0 ? outer : inner,
+    target: Math.round((maxVUs * height) / highest),
   }));
+  return [...curve, { duration: outer, target: 0 }];
 }
 
-const MILLISECONDS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1, us: 1e-3, µs: 1e-3, ns: 1e-6 };
+const MILLISECONDS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1, us: 1e-3, µs: 1e-3, ns: 1e-6, '': 1 };
 
-/** In milliseconds. */
+/** In milliseconds. Signs and spaces count for nothing, and a last number needs no unit. */
 export function parseDuration(duration) {
-  if (!Number.isNaN(Number(duration))) return Number(duration);
-  const parts = [...duration.matchAll(/([\d.]+)([mnuµ]s|[dhms])/g)];
-  if (parts.map(([part]) => part).join('') !== duration) throw new Error(`"${duration}" is not a duration.`);
-  return parts.reduce((sum, [, amount, unit]) => sum + amount * MILLISECONDS[unit], 0);
+  if (typeof duration === 'number') return duration;
+  const text = String(duration ?? '').replace(/[\s+-]/g, '');
+  const parts = [...text.matchAll(/([\d.]+)([mnuµ]s|[dhms]|$)/g)];
+  if (text === '' || parts.map(([part]) => part).join('') !== text) throw new Error(`"${duration}" is not a duration.`);
+  if (new Set(parts.map(([, , unit]) => unit)).size < parts.length)
+    throw new Error(`The duration "${duration}" repeats a unit.`);
+  return parts.reduce((sum, [, n, unit]) => sum + (unit === 'ms' ? Math.trunc(n) : n * MILLISECONDS[unit]), 0);
 }
 
 function stagedScenario() {
@@ -75,31 +86,13 @@ export function tagWithCurrentStageIndex() {
   exec.vu.metrics.tags.stage = getCurrentStageIndex();
 }
 
+/** The first stage counts as a ramp-up, whatever it starts from. */
 export function tagWithCurrentStageProfile() {
-  const { stages, startVUs, startRate } = stagedScenario();
+  const { stages } = stagedScenario();
   const index = getCurrentStageIndex();
-  const change = stages[index].target - (index === 0 ? (startVUs ?? startRate) : stages[index - 1].target);
+  const change = index === 0 ? 1 : stages[index].target - stages[index - 1].target;
   exec.vu.metrics.tags.stage_profile = ['ramp-down', 'steady', 'ramp-up'][Math.sign(change) + 1];
 }
 
-/** As `check` of `k6`, but a promise is awaited, and the result is then a promise too. */
-export function check(value, sets, tags) {
-  const pending = [];
-  let passed = true;
-  for (const name of Object.keys(sets)) {
-    const record = (result) => checkNow(value, { [name]: Boolean(result) }, tags);
-    const fail = (error) => {
-      record(false);
-      throw error;
-    };
-    let result;
-    try {
-      result = typeof sets[name] === 'function' ? sets[name](value) : sets[name];
-    } catch (error) {
-      fail(error);
-    }
-    if (typeof result?.then === 'function') pending.push(result.then(record, fail));
-    else passed = record(result) && passed;
-  }
-  return pending.length === 0 ? passed : Promise.all(pending).then((all) => passed && !all.includes(false));
-}
+export const check = (value, sets, tags) =>
+  value instanceof Promise ? value.then((settled) => checkAll(settled, sets, tags)) : checkAll(value, sets, tags);

@@ -13,11 +13,10 @@ function decodeBase32(secret) {
 /** One-time passwords by RFC 6238, with SHA-1. */
 export class TOTP {
   #key;
-  #digits;
 
   constructor(secret, digits = 6) {
     this.#key = decodeBase32(secret);
-    this.#digits = digits;
+    this.digits = digits;
   }
 
   /** A positive `bias` gives the code of that many seconds ago. */
@@ -26,7 +25,7 @@ export class TOTP {
     counter.writeBigUInt64BE(BigInt(Math.floor((Date.now() / 1000 - bias) / timeStep)));
     const mac = createHmac('sha1', this.#key).update(counter).digest();
     const number = mac.readUInt32BE(mac[mac.length - 1] & 0xf) & 0x7fffffff;
-    return String(number % 10 ** this.#digits).padStart(this.#digits, '0');
+    return String(number % 10 ** this.digits).padStart(this.digits, '0');
   }
 
   async verify(code, timeStep = 30) {

@@ -12,7 +12,9 @@ export function hasJsonBody(response) {
 /** Runs `body` in a group. An exception ends it and counts as a failed check, unless `isCounted` says it already has. */
 export function guardedGroup(name, body, isCounted) {
   const fail = (error) => {
-    if (!isCounted(error)) check(null, { [`Exception raised "${error}"`]: false });
+    if (isCounted(error)) return false;
+    console.error(`Exception raised in test "${name}": ${error}`);
+    check(null, { [`Exception raised "${error}"`]: false });
     return false;
   };
   return group(name, () => {

@@ -8,14 +8,14 @@ const WITH_BODY = { post: 'POST', put: 'PUT', patch: 'PATCH', del: 'DELETE', opt
 const plain = { request: http.request, asyncRequest: http.asyncRequest };
 
 /**
- * Gives `target` the request functions of `k6/http`. Each calls `around(send, method, url, body, params)`, which is to
- * return `send(headers)`.
+ * Gives `target` the request functions of `k6/http`. Each calls `around(send, url, body, params)`, which is to return
+ * `send(headers)`.
  */
 export function addRequests(target, around, { request, asyncRequest } = plain) {
   const wrap = (perform) => (method, url, body, params) => {
     const send = (headers) =>
       perform(method, url, body, { ...params, headers: mergeHeaders(params?.headers, headers) });
-    return around(send, method, url, body, params);
+    return around(send, url, body, params);
   };
   const wrapped = wrap(request);
   Object.assign(target, { request: wrapped, asyncRequest: wrap(asyncRequest) });

@@ -95,6 +95,13 @@ export class Credentials {
     return [user === '' ? '' : mark, this.secret(password, 'API_PASSWORD', 'the password')];
   }
 
+  private awsKeys(id: string, secret: string): Pair {
+    return [
+      this.secret(id, 'AWS_ACCESS_KEY_ID', 'the AWS access key'),
+      this.secret(secret, 'AWS_SECRET_ACCESS_KEY', 'the secret of the AWS access key'),
+    ];
+  }
+
   /** Takes the account out of the URL. Basic authentication goes into a header, and any other keeps `account`. */
   private login(step: Step): Step {
     const [, user, password = ''] = USER_INFO.exec(step.url) ?? [];
@@ -104,7 +111,7 @@ export class Credentials {
     const bare = { ...step, url, account: undefined };
     if (given === undefined || headerOf(step.headers, 'authorization') !== undefined)
       return { ...bare, auth: undefined };
-    const account = this.account(...given);
+    const account = step.auth === 'aws' ? this.awsKeys(...given) : this.account(...given);
     if (step.auth !== undefined) return { ...bare, account };
     return { ...bare, headers: [...step.headers, ['Authorization', basicHeader(account, this.variables)]] };
   }

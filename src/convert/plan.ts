@@ -35,7 +35,9 @@ export interface Step {
   /** The user name and the password. */
   account?: Pair;
   /** How the account logs in, if not by basic authentication. */
-  auth?: 'digest' | 'ntlm';
+  auth?: 'digest' | 'ntlm' | 'aws';
+  /** What an AWS signature is for. The account is then the access key and its secret. */
+  aws?: { region: string; service: string };
   /** Further entries of the request's params, such as `timeout`. */
   params?: Record<string, unknown>;
   /** The status to expect. By default, any below 400. */

@@ -13,6 +13,11 @@ export interface RequestCode {
   item: string;
 }
 
+interface BodyCode {
+  code: string;
+  before?: string[];
+}
+
 /** Writes the call for one request, and gathers the imports and files that the calls need. */
 export class RequestWriter {
   readonly imports = new Set(["import http from 'k6/http';"]);
@@ -36,6 +41,7 @@ export class RequestWriter {
     const { method } = step;
     const body = step.body && this.body(step.body);
     const params = this.params(step, name);
+    if (step.auth === 'aws') return this.signed(step, url, body, params);
     const isShort = body === undefined && (method === 'GET' || method === 'HEAD');
     const verb = isShort ? method.toLowerCase() : Object.hasOwn(WITH_BODY, method) ? WITH_BODY[method] : undefined;
     const methodCode = this.literals.text(method);
@@ -50,13 +56,22 @@ export class RequestWriter {
     };
   }
 
+  private signed(step: Step, url: string, body: BodyCode | undefined, params: string[]): RequestCode {
+    this.imports.add("import { Endpoint, SignatureV4 } from 'https://jslib.k6.io/aws/0.14.0/signature.js';");
+    const [accessKeyId, secretAccessKey] = step.account!;
+    const login = this.literals.value({ ...step.aws, accessKeyId, secretAccessKey });
+    const target = [step.method, url].map((text) => this.literals.text(text));
+    const item = call('signedForAws', [login, ...target, body?.code ?? 'null', ...params]);
+    return { before: body?.before, call: `http.request(...${item})`, item };
+  }
+
   private file(path: string): string {
     const written = pathFrom(this.scriptFile, path);
     if (!this.files.has(written)) this.files.set(written, `FILE_${this.files.size + 1}`);
     return this.files.get(written)!;
   }
 
-  private body(body: Body): { code: string; before?: string[] } {
+  private body(body: Body): BodyCode {
     const { literals } = this;
     if (body.kind === 'text') return { code: literals.text(body.text) };
     if (body.kind === 'json') {
@@ -75,7 +90,7 @@ export class RequestWriter {
       const value = details.length > 0 || 'file' in part ? bracketed('{', [`data: ${data}`, ...details]) : data;
       return `form.append(${literals.text(part.name)}, ${value});`;
     });
-    return { code: 'form.body()', before: ['const form = new FormData();', ...appended] };
+    return { code: 'form.body()', before: ['const form = new FormData({ exact: true });', ...appended] };
   }
 
   private params(step: Step, name: string | undefined): string[] {
@@ -89,7 +104,7 @@ export class RequestWriter {
     const items = [
       all.length > 0 && `headers: ${own.length === 0 ? 'HEADERS' : bracketed('{', all)}`,
       name && `tags: { name: ${quoted(name)} }`,
-      step.auth && `auth: '${step.auth}'`,
+      step.auth && step.auth !== 'aws' && `auth: '${step.auth}'`,
       ...Object.entries(step.params ?? {}).map(([key, value]) => this.literals.property(key, value)),
       (step.status ?? 0) >= 400 && `responseCallback: http.expectedStatuses(${step.status})`,
     ].filter((item) => typeof item === 'string');

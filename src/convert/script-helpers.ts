@@ -20,6 +20,28 @@ function withAccount(url${type('string')}, user${type('string')}, password${type
   return url.replace('//', \`//\${encodeURIComponent(user)}:\${encodeURIComponent(password)}@\`);
 }`,
 
+  signedForAws: (type) => String.raw`// The arguments of a request, with an AWS signature.
+function signedForAws({ region, service, ...credentials }${type('any')}, method${type('string')}, url${type('string')}, body${type('any')}, params${type('any')} = {}) {
+  const [, origin, host, written, search] = /^(\w+:\/\/([^/?#]*))([^?#]*)\??([^#]*)/.exec(url) ?? [];
+  const headers = { host, ...params.headers };
+  if (body?.constructor === Object) {
+    body = Object.keys(body).map((name) => [name, body[name]].map(encodeURIComponent).join('=')).join('&');
+    headers['Content-Type'] ??= 'application/x-www-form-urlencoded';
+  }
+  const query${type('any')} = Object.create(null);
+  for (const pair of search.split('&').filter(Boolean)) {
+    const [name, value = ''] = pair.replace(/\+/g, ' ').split(/=(.*)/).map(decodeURIComponent);
+    query[name] = [...(query[name] ?? []), value];
+  }
+  const isS3 = service === 's3';
+  const path = (written || '/').replace(isS3 ? /[^\w/%.~-]+/g : /[^!-~]+/g, (text) =>
+    encodeURIComponent(text).replace(/[!'()*]/g, (mark) => '%' + mark.charCodeAt(0).toString(16).toUpperCase()),
+  );
+  const signer = new SignatureV4({ region, service, credentials, uriEscapePath: !isS3, applyChecksum: isS3 });
+  const signed = signer.sign({ method, endpoint: new Endpoint(origin), path, query, headers, body });
+  return [method, signed.url, body, { ...params, headers: signed.headers }]${type('').replace(': ', ' as const')};
+}`,
+
   found: (type) => `// Ends the iteration, and fails the run, if a response lacks a value that later requests need.
 function found(name${type('string')}, read${type('() => unknown')}) {
   let value;

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import type { Tags } from '../metrics/definitions.ts';
 import type { InstanceView, ScenarioView } from '../runtime/host.ts';
 import { currentVU, runningVU, type VU } from '../runtime/vu.ts';
@@ -71,16 +72,19 @@ function options(): unknown {
   return parsedOptions.value;
 }
 
+/** The summary quotes the first line, and k6's assertion library starts with blank ones and adds colours. */
+const withReason = (text: string, reason: unknown): string =>
+  reason === undefined ? text : `${text}: ${stripVTControlCharacters(String(reason)).trim()}`;
+
 function abort(reason?: unknown): never {
   const vu = currentVU('exec.test.abort()');
-  const message = reason === undefined ? 'test aborted' : `test aborted: ${String(reason)}`;
+  const message = withReason('test aborted', reason);
   vu.host.abort(message);
   return vu.halt('interrupted', new Error(message));
 }
 
 function fail(reason?: unknown): void {
-  const message = reason === undefined ? 'test marked as failed' : `test marked as failed: ${String(reason)}`;
-  currentVU('exec.test.fail()').host.markFailed(message);
+  currentVU('exec.test.fail()').host.markFailed(withReason('test marked as failed', reason));
 }
 
 export const execution = {

@@ -111,6 +111,24 @@ test.skipIf(!curl).concurrent('curl commands send what curl sends', async ({ exp
   expect(script).not.toContain('-secret');
 });
 
+test.skipIf(!curl).concurrent("curl's --aws-sigv4 gives the signature that curl gives", async ({ expect }) => {
+  const server = await serve();
+  const login = "--aws-sigv4 aws:amz:eu-west-1:sqs -u KEY:aws-secret -H 'X-Amz-Security-Token: token-secret'";
+  const commands = [
+    `curl ${login} '${server.url}/a/b?a=1&b=x%20y'`,
+    `curl ${login} ${server.url}/c -H 'Content-Type: application/x-www-form-urlencoded' -d Action=List -d n=1`,
+    `curl ${login} ${server.url}/d -H 'Content-Type: application/json' -d '{"a":"é"}'`,
+  ];
+  const env = { AWS_ACCESS_KEY_ID: 'KEY', AWS_SECRET_ACCESS_KEY: 'aws-secret', AMZ_SECURITY_TOKEN: 'token-secret' };
+  const { code, stderr, script } = await replay(join(folderWith({ 'c.txt': commands.join('\n') }), 'c.txt'), env);
+  expect([code, stderr, script.includes('-secret')]).toEqual([0, '', false]);
+  const sent = server.requests.splice(0);
+  const dated = commands.map((command, index) => `${command} -H 'X-Amz-Date: ${sent[index].headers['x-amz-date']}'`);
+  await promisify(execFile)('bash', ['-c', dated.join('\n')], { env: { PATH: process.env.PATH } });
+  const signatures = (requests) => requests.map(({ headers }) => headers.authorization);
+  expect(signatures(sent)).toEqual(signatures(server.requests));
+});
+
 test.concurrent('a script whose variable is not set says so, and sends nothing', async ({ expect }) => {
   const server = await serve();
   const { code, stderr } = await replay(`curl ${server.url} -H 'Authorization: Bearer abc'`);

@@ -87,10 +87,21 @@ describe.concurrent('a script from a Postman collection', () => {
           },
           own('/key', auth('apikey', { key: 'k', value: 'hush4', in: 'query' })),
           own('/aws', auth('awsv4', { accessKey: 'hush5', secretKey: 'hush6' })),
+          own('/hawk', auth('hawk', { authId: 'hush7', authKey: 'hush8' })),
           post('/login', { mode: 'raw', raw: '{"password":"{{word}}"}' }),
         ],
       },
-      { env: { T: 'T', API_USER: 'ann', API_PASSWORD: 'P', API_KEY: 'K&', WORD: 'W' } },
+      {
+        env: {
+          T: 'T',
+          API_USER: 'ann',
+          API_PASSWORD: 'P',
+          API_KEY: 'K&',
+          WORD: 'W',
+          AWS_ACCESS_KEY_ID: 'ID',
+          AWS_SECRET_ACCESS_KEY: 'S',
+        },
+      },
     );
     expect(code).toBe(0);
     expect(requests.map(({ url, headers }) => [url, headers.authorization])).toEqual([
@@ -98,11 +109,12 @@ describe.concurrent('a script from a Postman collection', () => {
       ['/v1/none', undefined],
       ['/v1/basic', `Basic ${btoa('ann:P')}`],
       ['/v1/key?k=K%26', undefined],
-      ['/v1/aws', undefined],
+      ['/v1/aws', expect.stringMatching(/^AWS4-HMAC-SHA256 Credential=ID\/\d+\/us-east-1\/execute-api\//)],
+      ['/v1/hawk', undefined],
       ['/v1/login', 'Bearer T'],
     ]);
     expect(script + said).not.toContain('hush');
-    expect(said).toContain('"awsv4" and its credentials are left out of /aws');
+    expect(said).toContain('"hawk" and its credentials are left out of /hawk');
   });
 
   test('sends each kind of body', async ({ expect }) => {

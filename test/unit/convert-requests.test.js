@@ -4,7 +4,7 @@ import { holdsSecret } from '../../src/convert/secret-names.ts';
 import { callsOf, converted, harOf } from '../support/converted.js';
 
 test.each([
-  'curl --aws-sigv4 aws:amz:eu-west-1:s3 -u KEY:hush -H "x-amz-security-token: hush" h',
+  'curl --aws-sigv4 goog:goog:eu-west-1:s3 -u KEY:hush -H "x-amz-security-token: hush" h',
   'curl --negotiate http://ann:hush@h',
   'curl --anyauth -u ann:hush h',
   'curl -x proxy.test -U ann:hush -H "Proxy-Authorization: Basic hush" h',

@@ -16,7 +16,9 @@ const LOCK = readFileSync(join(ROOT, 'test/fixtures/lock-file-1/loadwright.lock'
 const lockWith = (contents) => join(folderWith({ lock: contents }), 'lock');
 
 test.each([
-  ['https://jslib.k6.io/k6-utils/1.4.0/index.js', 'k6-utils.js'],
+  ['https://jslib.k6.io/k6-utils/1.10.0/index.js', 'k6-utils.js'],
+  ['https://jslib.k6.io/k6-utils/1.4.0/index.js', 'older/k6-utils-1.5.0.js'],
+  ['https://jslib.k6.io/aws/0.14.0/signature.js', 'aws-signature.js'],
   ['https://jslib.k6.io/k6chaijs/4.5.0.1/index.min.js?v=2', 'k6chaijs.js'],
   ['https://jslib.k6.io/papaparse/5.1.1/papaparse.min.js', 'papaparse.js'],
   ['https://jslib.k6.io/httpx/latest/', 'httpx.js'],

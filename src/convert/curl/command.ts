@@ -91,6 +91,15 @@ function accountOf(options: Options): Pair | undefined {
   return [user, options.variables.input(`password ${user}`, 'API_PASSWORD', 'the password that curl would ask for')];
 }
 
+/** `--aws-sigv4 aws:amz:REGION:SERVICE`. curl takes what it lacks from the host, as in `SERVICE.REGION.amazonaws.com`. */
+function awsScopeOf(options: Options): Step['aws'] {
+  const [provider, prefix, givenRegion, givenService] = options.last('aws-sigv4')?.split(':') ?? [];
+  if (!/^aws:amz$/i.test(`${provider}:${prefix}`) || !options.has('user')) return undefined;
+  const [, first, second] = /^(?:\w+:\/\/)?([\w-]+)\.([\w-]+)\./.exec(options.last('url')!) ?? [];
+  const [region, service] = [givenRegion || second, givenService || first];
+  return region && service ? { region, service } : undefined;
+}
+
 /** The requests of one command. */
 export function stepsOf(options: Options, differences: Differences): Step[] {
   if (!options.has('url')) throw invalid(`${options.file}: the curl command has no URL.`);
@@ -105,7 +114,8 @@ export function stepsOf(options: Options, differences: Differences): Step[] {
   for (const [name, value] of headers)
     if (/^(connection|transfer-encoding|upgrade)$/i.test(name) && !/^keep-alive$/i.test(value))
       differences.add('Left out the header %s: the client manages its connections itself.', name);
-  const otherLogins = options.all(...OTHER_LOGINS);
+  const aws = awsScopeOf(options);
+  const otherLogins = aws ? [] : options.all(...OTHER_LOGINS);
   for (const [name] of otherLogins) differences.add(NO_LOGIN, `--${name}`);
   if (otherLogins.length > 0) headers = without(headers, /^x-amz-security-token$/i);
   const logsIn = otherLogins.length === 0 && !isStated('authorization');
@@ -127,7 +137,8 @@ export function stepsOf(options: Options, differences: Differences): Step[] {
       headers: headersFor(body, headers),
       body,
       account: logsIn ? accountOf(options) : undefined,
-      auth: options.has('digest') ? 'digest' : options.has('ntlm') ? 'ntlm' : undefined,
+      aws,
+      auth: aws ? 'aws' : options.has('digest') ? 'digest' : options.has('ntlm') ? 'ntlm' : undefined,
       params: seconds > 0 ? { timeout: `${seconds}s` } : {},
     };
   });

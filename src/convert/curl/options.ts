@@ -14,7 +14,7 @@ const SHORT = new Map(
     n=netrc J=remote-header-name q=disable 0=http1.0 :=next`).map((pair) => pair.split('=') as Pair),
 );
 export const DATA = words('data data-ascii data-raw data-binary data-urlencode json');
-/** Ways to log in that a script cannot follow. Their accounts are left out with them. */
+/** Ways to log in that a script cannot follow. Their accounts are left out with them. Only AWS's own signature is followed. */
 export const OTHER_LOGINS = words('aws-sigv4 negotiate anyauth');
 const LEFT_OUT_WITH_VALUE = words(`proxy proxy-user proxy-header cert key cacert capath config connect-timeout retry
   retry-delay retry-max-time limit-rate interface noproxy pass cert-type key-type netrc-file ciphers`);

@@ -1,5 +1,5 @@
 import type { Differences } from '../notes.ts';
-import { type Pair, percentEncoded, recordOf, type Step, textOf } from '../plan.ts';
+import { type Pair, percentEncoded, recordOf, type Step, textOf, without } from '../plan.ts';
 import { REFERENCE, type Store, valueText } from './store.ts';
 
 /** Version 2.1 has a list of keys and values, where 2.0 has an object. */
@@ -20,7 +20,7 @@ export function withAuth(step: Step, auth: unknown, store: Store, differences: D
   const secret = (key: string, label: string, meaning: string): string =>
     text(key).search(REFERENCE) >= 0
       ? store.expand(text(key), 'secret')
-      : variables.input(`${type} ${text(key)}`, label, meaning);
+      : variables.input(`${type} ${label} ${text(key)}`, label, meaning);
   const others = (name: string): Pair[] => step.headers.filter(([each]) => each.toLowerCase() !== name.toLowerCase());
   const inHeader = (name: string, value: string): Step => ({ ...step, headers: [...others(name), [name, value]] });
   const inQuery = (name: string, value: string): Step => ({
@@ -56,6 +56,21 @@ export function withAuth(step: Step, auth: unknown, store: Store, differences: D
       const domain = type === 'ntlm' && text('domain') !== '' ? `${text('domain')}\\` : '';
       const account: Pair = [store.expand(domain + text('username')), store.expand(text('password'), 'password')];
       return { ...step, headers: others('Authorization'), account, auth: type === 'basic' ? undefined : type };
+    }
+    case 'awsv4': {
+      const token = text('sessionToken') && secret('sessionToken', 'AWS_SESSION_TOKEN', 'the AWS session token');
+      const account: Pair = [
+        secret('accessKey', 'AWS_ACCESS_KEY_ID', 'the AWS access key'),
+        secret('secretKey', 'AWS_SECRET_ACCESS_KEY', 'the secret of the AWS access key'),
+      ];
+      const aws = {
+        region: store.expand(text('region')) || 'us-east-1',
+        service: store.expand(text('service')) || 'execute-api',
+      };
+      if (attributes.addAuthDataToQuery === true)
+        differences.add('The AWS signature goes in a header, and not in the query, for %s.', step.comment!);
+      const { headers } = token ? inHeader('X-Amz-Security-Token', token) : step;
+      return { ...step, headers: without(headers, /^authorization$/i), account, auth: 'aws', aws };
     }
     default:
       differences.add(

@@ -1,4 +1,5 @@
 import { DURATION_HINT, parseDuration } from '../../base/duration.ts';
+import { maskCredentials } from '../../base/redaction.ts';
 import type { Tags } from '../../metrics/definitions.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import { ENCODERS } from '../../net/http/content-coding.ts';
@@ -37,6 +38,11 @@ export class NamedUrl {
   constructor(url: string, name: string) {
     this.url = url;
     this.name = name;
+  }
+
+  /** With a login masked. The published httpx knows a named URL by this member. */
+  get clean_url(): string {
+    return maskCredentials(this.url);
   }
 
   toString(): string {

@@ -1,0 +1,13 @@
+export const AMZ_ALGORITHM_QUERY_PARAM = 'X-Amz-Algorithm';
+export const AMZ_CREDENTIAL_QUERY_PARAM = 'X-Amz-Credential';
+export const AMZ_DATE_QUERY_PARAM = 'X-Amz-Date';
+export const AMZ_EXPIRES_QUERY_PARAM = 'X-Amz-Expires';
+export const AMZ_SIGNATURE_QUERY_PARAM = 'X-Amz-Signature';
+export const AMZ_SIGNED_HEADERS_QUERY_PARAM = 'X-Amz-SignedHeaders';
+export const AMZ_TOKEN_QUERY_PARAM = 'X-Amz-Security-Token';
+export const AMZ_CONTENT_SHA256_HEADER = 'x-amz-content-sha256';
+export const AMZ_DATE_HEADER = 'x-amz-date';
+export const AUTHORIZATION_HEADER = 'authorization';
+export const HOST_HEADER = 'host';
+export const SIGNING_ALGORITHM_IDENTIFIER = 'AWS4-HMAC-SHA256';
+export const UNSIGNED_PAYLOAD = 'UNSIGNED-PAYLOAD';

@@ -1,0 +1,8 @@
+import { withNaming } from '../shared/chai-checks.js';
+
+export * from '../k6chaijs.js';
+
+const library = withNaming({ isLong: true });
+
+export const { expect } = library;
+export default library;
