@@ -75,7 +75,7 @@ export class ScriptWriter {
     ];
     const code = body.flat().join('\n');
     const helpers = Object.entries(HELPERS).flatMap(([name, write]) =>
-      new RegExp(`(?<![\\w.])${name}\\(`).test(code) ? [[write(annotate)]] : [],
+      new RegExp(`(?<!\\w|[^.]\\.)${name}\\(`).test(code) ? [[write(annotate)]] : [],
     );
     const fromK6 = ['check', steps.some(({ group }) => group) && 'group', 'sleep'].filter(Boolean);
     const head = [
