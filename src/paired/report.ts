@@ -7,6 +7,8 @@ import type { PairsView } from '../report/page/pages.ts';
 import type { Comparison } from '../results/compare/compare.ts';
 import type { PairedResult } from './paired-test.ts';
 
+const TOO_LONG = 3_600_000;
+
 function factsOf({ pairs, rounds, blockLength, elapsed, stoppedEarly }: PairedResult): string[] {
   return [
     `${plural(pairs.length, 'pair')} of ${formatDuration(blockLength)} blocks`,
@@ -18,6 +20,8 @@ function factsOf({ pairs, rounds, blockLength, elapsed, stoppedEarly }: PairedRe
 
 function remedyOf({ needed }: PairedResult): string | undefined {
   if (needed === null) return undefined;
+  if (needed.duration > TOO_LONG)
+    return `at this noise it would need about ${formatDuration(needed.duration)}, so use a quieter machine or a larger --min-effect`;
   const rounds = needed.rounds > 1 ? ` --rounds ${needed.rounds}` : '';
   return `at this noise it would need about --duration ${formatDuration(needed.duration)}${rounds}`;
 }

@@ -55,7 +55,8 @@ export function factorNeeded(
     const isLarge = Math.abs(change) >= minEffect;
     // A change near the minimum effect would take for ever to place, and is more likely noise that will shrink too.
     const room = isLarge ? Math.abs(change) : Math.max(minEffect - Math.abs(change), minEffect / 2);
-    return { isLarge, factor: (Math.max(high - change, change - low) / doubt / room) ** 2 };
+    const reach = (Math.log1p(high) - Math.log1p(low)) / 2;
+    return { isLarge, factor: (reach / doubt / Math.log1p(room)) ** 2 };
   });
   // One large change gives a verdict. Without one, every figure must be shown to be unchanged.
   const large = factors.filter(({ isLarge }) => isLarge).map(({ factor }) => factor);

@@ -1,9 +1,9 @@
 // How the time of a paired test is divided. All times are milliseconds.
 
 /** Noise that outlasts a pair cancels out, so blocks are short. Below this, their starts and ends would be much of them. */
-const MIN_BLOCK = 100;
+const MIN_BLOCK = 50;
 const MAX_BLOCK = 2000;
-const USUAL_BLOCKS = 300;
+const USUAL_BLOCKS = 600;
 /** A block holds this many iterations of a VU, if that leaves enough pairs. */
 const ITERATIONS = 5;
 const FEWEST_PAIRS = 20;

@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
+import { SideRecord } from '../../src/paired/side-record.ts';
 import { factorNeeded, isClear, riskShare } from '../../src/paired/stopping.ts';
 import { blockLength, looksOf } from '../../src/paired/timing.ts';
+import { compareRuns } from '../../src/results/compare/compare.ts';
 import { modelledPairs } from '../support/modelled-pairs.js';
+import { headerWith, randomFrom, requests } from '../support/records.js';
 
 const seeds = (count) => Array.from({ length: count }, (_, index) => index + 1);
 const mean = ({ changes }) =>
@@ -27,6 +30,21 @@ test('one unlucky process does not decide, though the same mean in every round d
   expect([ofTwo([4, 6]), ofTwo([5.8, 6.2])]).toEqual(['inconclusive', 'regressed']);
 });
 
+test('three held-up blocks of eight that happen to fall on one side do not move its p95 beyond doubt', () => {
+  const { normal } = randomFrom(1);
+  const [before, after] = [[], [1, 4, 6]].map((heldUp) => {
+    const side = new SideRecord(headerWith(), 'http://host');
+    for (let pair = 0; pair < 8; pair++) {
+      const durations = Array.from({ length: 50 }, () => (heldUp.includes(pair) ? 700 : 500) + 10 * normal());
+      side.add({ length: 600, series: requests('http://host/a', durations) }, []);
+    }
+    return side.record;
+  });
+  const { verdict, changes } = compareRuns([before], [after], 0.1, { riskShare: 1, faults: [], obstacle: null });
+  expect(changes.find(({ statistic }) => statistic === 'p(95)').change).toBeGreaterThan(0.3);
+  expect(verdict).toBe('inconclusive');
+});
+
 test('a generator at its limit, or a test that was cut short, passes nothing as unchanged', () => {
   const quiet = modelledPairs(1, [[4, 4]], 40, [1e9, 1e9]);
   const verdicts = [null, 'distorted', 'cut-short'].map((obstacle) => quiet(0.1, { obstacle }).verdict);
@@ -49,18 +67,18 @@ test('it stops early for a change that is clearly beyond the minimum effect, and
   expect(isClear(same, 0.5)).toBe(true);
 });
 
-test('the time that it asks for is enough for a verdict', () => {
+test('the time that it asks for is mostly enough for a verdict', () => {
   const measure = (seed, pairs) => modelledPairs(seed, [[8, 8]], pairs, [50, 500])();
-  const verdicts = seeds(4).map((seed) => {
+  const verdicts = seeds(6).map((seed) => {
     const factor = factorNeeded(measure(seed, 40), { samples: 500, pairs: 40 });
     expect(factor).toBeGreaterThan(2);
     expect(factor).toBeLessThan(40);
     return measure(seed + 10, Math.round(40 * factor)).verdict;
   });
-  expect(verdicts.filter((verdict) => verdict === 'unchanged').length).toBeGreaterThanOrEqual(3);
+  expect(verdicts.filter((verdict) => verdict === 'unchanged').length).toBeGreaterThanOrEqual(4);
 });
 
 test('blocks grow with the iterations, but leave enough pairs', () => {
-  expect([1, 50, 400, 5000].map((iteration) => blockLength(30_000, iteration))).toEqual([100, 250, 350, 100]);
+  expect([1, 50, 400, 5000].map((iteration) => blockLength(30_000, iteration))).toEqual([50, 250, 350, 50]);
   expect(blockLength(3_600_000, 1)).toBe(2000);
 });

@@ -14,7 +14,7 @@ export interface Noise {
 export const MIN_SLICES = 5;
 const MAX_BLOCKS = 20;
 export const MIN_SAMPLES = 30;
-const PERCENTS: Record<string, number> = { med: 50, 'p(95)': 95 };
+export const PERCENTS: Record<string, number> = { med: 50, 'p(95)': 95 };
 /** A percentile needs this many samples beyond it. */
 const MIN_BEYOND = 5;
 /** However unsteady a run is, its median is taken to lie within the middle 80% of its samples. */

@@ -1,8 +1,8 @@
-import { scatter, sum } from '../../base/statistics/moments.ts';
-import { errorOfSum, MIN_FREEDOM } from '../../base/statistics/standard-error.ts';
+import { mean, scatter, sum } from '../../base/statistics/moments.ts';
+import { errorOfSeriesMean, errorOfSum, MIN_FREEDOM } from '../../base/statistics/standard-error.ts';
 import { Aggregate } from '../../metrics/aggregate.ts';
 import { type Measure, pooledValue, scaled } from './measures.ts';
-import { type Noise, noiseOverTime } from './noise.ts';
+import { MIN_SLICES, type Noise, noiseOverTime, PERCENTS } from './noise.ts';
 import { roughNoise } from './rough-noise.ts';
 
 /** Pairs come in random order, so neighbours have little in common, and more stretches than a run's can be told apart. */
@@ -30,6 +30,47 @@ function joined(rounds: readonly Round[], side: 0 | 1): Measure {
 }
 
 /**
+ * A few held-up blocks can hold all of one side's slowest samples, and so move its percentile with what looks like
+ * little noise. So the interval also takes in that of the blocks' own percentiles, set against each other.
+ */
+function withBlocks(noise: Noise, before: Measure, after: Measure): Noise | undefined {
+  const percent = PERCENTS[before.statistic];
+  if (percent === undefined) return noise;
+  const [own, other] = [before, after].map(({ samples }) => {
+    const { slices } = samples!;
+    const stretches = Array.from({ length: Math.min(STRETCHES, slices.length) }, (): number[] => []);
+    slices.forEach(({ sketch }, index) => {
+      if (sketch!.count > 0)
+        stretches[Math.floor((index * stretches.length) / slices.length)]!.push(Math.log(sketch!.percentile(percent)));
+    });
+    return stretches.map(mean);
+  }) as [number[], number[]];
+  const moves = other.map((value, index) => value - own[index]!).filter(Number.isFinite);
+  if (moves.length < MIN_SLICES) return undefined;
+  const { error, freedom } = errorOfSeriesMean(moves);
+  const offset = mean(moves) - Math.log(after.value / before.value);
+  return {
+    freedom: Math.min(noise.freedom, freedom),
+    reach(errors) {
+      const [down, up] = noise.reach(errors);
+      return [Math.max(down, errors * error - offset), Math.max(up, errors * error + offset)];
+    },
+  };
+}
+
+/** Adds whatever the rounds differ from each other by more than their pairs explain. */
+function withRounds(within: Noise, rounds: readonly Round[]): Noise {
+  const moves = rounds.map(([a, b]) => scaled(b, b.value) - scaled(a, a.value)).filter(Number.isFinite);
+  const error = Math.max(...within.reach(2)) / 2;
+  const excess = scatter(moves) / (moves.length - 1) / moves.length - error ** 2;
+  if (!(excess > 0)) return within;
+  const total = errorOfSum({ error, freedom: within.freedom }, { error: Math.sqrt(excess), freedom: moves.length - 1 });
+  // Two or three rounds would otherwise leave a doubling in each of them in doubt.
+  const freedom = Math.max(total.freedom, MIN_FREEDOM);
+  return { freedom, reach: (errors) => [errors * total.error, errors * total.error] };
+}
+
+/**
  * The noise of blocks that were run in pairs: what the pairs show, and whatever more the rounds differ from each other,
  * as when one process was lucky. A side has undefined for a round without such a measure.
  */
@@ -43,23 +84,8 @@ export function noiseOfPairs(
   const isRate = before.metric.type === 'rate';
   if (!isRate && !(before.value > 0 && after.value > 0)) return undefined;
   const within = noiseOverTime(before, after, STRETCHES);
+  if (within !== undefined) return withBlocks(withRounds(within, rounds), before, after);
   // As between runs, a share that has moved is judged however few the pairs are.
-  if (within === undefined)
-    return isRate && before.value !== after.value
-      ? roughNoise(
-          rounds.map(([own]) => own),
-          rounds.map(([, own]) => own),
-        )
-      : undefined;
-
-  const moves = rounds.map(([a, b]) => scaled(b, b.value) - scaled(a, a.value)).filter(Number.isFinite);
-  const error = Math.max(...within.reach(2)) / 2;
-  const excess = scatter(moves) / (moves.length - 1) / moves.length - error ** 2;
-  if (!(excess > 0)) return within;
-  const total = errorOfSum({ error, freedom: within.freedom }, { error: Math.sqrt(excess), freedom: moves.length - 1 });
-  // Two or three rounds would otherwise leave a doubling in each of them in doubt.
-  return {
-    freedom: Math.max(total.freedom, MIN_FREEDOM),
-    reach: (errors) => [errors * total.error, errors * total.error],
-  };
+  const sides = [0, 1].map((side) => rounds.map((round) => round[side]!)) as [Measure[], Measure[]];
+  return isRate && before.value !== after.value ? roughNoise(...sides) : undefined;
 }
