@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ExitCode, Failure, invalid } from '../base/failure.ts';
 import type { Environment } from '../options/layers.ts';
-import { isSameTest, type Test } from '../results/identity.ts';
+import { identityOf, isSameTest, type Test } from '../results/identity.ts';
 import { type KeptRun, readRun } from '../results/read-file.ts';
 import { type Listing, Store } from './store.ts';
 
@@ -55,6 +55,25 @@ export function findListing(store: Store, name: string, subject?: Subject): List
   if (found.length > 1) throw invalid(`Several runs have an id that starts with ${name}. Give more of it.`);
   if (found[0] !== undefined) return found[0];
   throw invalid(`The history has no run "${name}". See loadwright history for the ids.`);
+}
+
+/** A name that is a script's path stands for that script's runs, from whichever folder they were started. */
+export function runsOfTest(store: Store, test: string | undefined): Listing[] {
+  const identity = test === undefined ? undefined : identityOf(test);
+  if (identity === undefined) return store.list({ test });
+  return store.list().filter((listing) => isSameTest(store.testOf(listing), { test: test!, identity }));
+}
+
+/** The runs of a test, newest first. It is named by its script or its name, or by a run, which is then the newest. */
+export function runsUpTo(store: Store, name: string): Listing[] {
+  const named = runsOfTest(store, name);
+  if (named.length > 0) return named;
+  const all = store.list();
+  // A script that names its test is stored under that name.
+  const newest = isInHistory(name) ? findListing(store, name) : all.find(({ script }) => script === name);
+  if (newest === undefined) return [];
+  const test = store.testOf(newest);
+  return all.filter((each) => each.startedAt <= newest.startedAt && isSameTest(store.testOf(each), test));
 }
 
 /** A file, or else a run of the history. */

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { Failure, fileProblem, invalid } from '../base/failure.ts';
+import { ExitCode, Failure, fileProblem, invalid } from '../base/failure.ts';
 import { parseJson } from '../base/json.ts';
 import { framesOfFile, isRunFile, recordOfFrames } from './format/frames.ts';
 import { isK6JsonLine, K6JsonReader } from './import/k6-json.ts';
@@ -16,8 +16,14 @@ const MAX_RUN_FILE_BYTES = 2 ** 30;
 /** The results of a run, as fully as their file has them. */
 export type KeptRun = RunRecord | ExportedSummary;
 
+/** A file of another kind, as opposed to a damaged one. */
+export class NoResults extends Failure {}
+
 const foreign = (file: string): Failure =>
-  invalid(`${file} holds no results. Give a run file (--out run), JSON output (--out json) or a summary as JSON.`);
+  new NoResults(
+    ExitCode.invalidOptions,
+    `${file} holds no results. Give a run file (--out run), JSON output (--out json) or a summary as JSON.`,
+  );
 
 /** The first chunk of a stream, and all of it. */
 async function peek(stream: AsyncIterable<Buffer>): Promise<[Buffer, AsyncIterable<Buffer>]> {

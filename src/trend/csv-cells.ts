@@ -7,6 +7,8 @@ export interface Cell {
 
 export type Complaint = (cell: Cell, problem: string) => Error;
 
+export const NO_VALUE = /^(|-|–|#?n\/?a|nan|null|none)$/i;
+
 const DAY = 86_400_000;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const CLOCK = /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?\s*(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;

@@ -1,31 +1,13 @@
 import { basename } from 'node:path';
 import { invalid } from '../base/failure.ts';
+import { groupBy } from '../base/lists.ts';
 import { median } from '../base/statistics/moments.ts';
-import { nearest } from '../base/suggest.ts';
 import { plural, printable } from '../base/text.ts';
-import { type Complaint, readDates, readNumbers } from './csv-cells.ts';
-import { type Row, rowsOf } from './csv-rows.ts';
-import { METRICS, type Metric, type Reading, type Run, type Source } from './history.ts';
-import { listed } from './words.ts';
-
-/** Rows belong to one run until there is a pause this long, or a figure comes again. */
-const PAUSE = 6 * 3_600_000;
-const ALIASES = new Map<string, Metric>([
-  ...METRICS.map((metric): [string, Metric] => [metric.replace('_', ''), metric]),
-  ['mean', 'avg'],
-  ['median', 'med'],
-  ['p50', 'med'],
-]);
-const NO_VALUE = /^(|-|–|#?n\/?a|nan|null|none)$/i;
-const TIME_UNITS: Record<string, number> = { ms: 1, s: 1000, us: 0.001, μs: 0.001 };
-
-const metricOf = ({ metric }: Row): Metric | undefined => ALIASES.get(metric.toLowerCase().replace(/[\s()_-]/g, ''));
-
-function scaleOf(metric: Metric, unit: string): number | undefined {
-  if (unit === '') return 1;
-  if (metric === 'error_rate') return unit === '%' ? 0.01 : undefined;
-  return metric === 'rps' ? (/\/s|rps/.test(unit) ? 1 : undefined) : TIME_UNITS[unit];
-}
+import type { Complaint } from './csv-cells.ts';
+import { figuresOfReport } from './csv-report.ts';
+import { sheetOf } from './csv-rows.ts';
+import { figuresOfTable } from './csv-table.ts';
+import { type Bump, type Dated, PAUSE, type Run, type Source } from './history.ts';
 
 /** Names that differ only in case are one, under the first spelling. */
 function speller(): (name: string) => string {
@@ -37,97 +19,75 @@ function speller(): (name: string) => string {
   };
 }
 
-type Dated = Reading & { time: number; commit: string };
+const keyOf = ({ target, scenario, metric }: Dated): string => JSON.stringify([target, scenario, metric]);
 
-/** Rows with the same time and names are repeats, of which the median counts. */
-function runsOf(rows: readonly Dated[]): { runs: Run[]; repeats: number } {
-  const groups: Map<string, Dated[]>[] = [];
-  const keyOf = ({ target, scenario, metric }: Dated): string => JSON.stringify([target, scenario, metric]);
-  const moments = new Map<number, Dated[]>();
-  for (const row of rows)
-    moments
-      .set(row.time, moments.get(row.time) ?? [])
-      .get(row.time)!
-      .push(row);
-  let last = Number.NEGATIVE_INFINITY;
-  for (const [time, moment] of [...moments].sort(([a], [b]) => a - b)) {
-    if (time - last >= PAUSE || moment.some((row) => groups.at(-1)!.has(keyOf(row)))) groups.push(new Map());
-    const group = groups.at(-1)!;
-    for (const row of moment)
-      group
-        .set(keyOf(row), group.get(keyOf(row)) ?? [])
-        .get(keyOf(row))!
-        .push(row);
-    last = time;
+function groupsOf(rows: readonly Dated[], pause: number): Dated[][] {
+  const groups: Dated[][][] = [];
+  let [last, keys] = [Number.NEGATIVE_INFINITY, new Set<string>()];
+  for (const moment of groupBy(
+    rows.toSorted((a, b) => a.time - b.time),
+    ({ time }) => String(time),
+  )) {
+    if (moment[0]!.time - last >= pause || moment.some((row) => keys.has(keyOf(row)))) {
+      groups.push([]);
+      keys = new Set();
+    }
+    groups.at(-1)!.push(moment);
+    for (const row of moment) keys.add(keyOf(row));
+    last = moment[0]!.time;
   }
-  const runs = groups.map((group): Run => {
-    const figures = [...group.values()];
-    return {
-      time: new Date(figures[0]![0]!.time).toISOString(),
-      commit: figures.flat().find(({ commit }) => commit !== '')?.commit ?? null,
-      url: null,
-      bumps: [],
-      readings: figures.map((repeats) => {
-        const { target, scenario, metric } = repeats[0]!;
-        return { target, scenario, metric, value: median(repeats.map(({ value }) => value)) };
-      }),
-    };
-  });
-  return { runs, repeats: rows.length - groups.reduce((count, group) => count + group.size, 0) };
+  return groups.map((moments) => moments.flat());
 }
 
-export function sourceOfCsv(text: string, file: string): Source {
-  const complain: Complaint = ({ line }, problem) => invalid(`${file}:${line}: ${printable(problem)}`);
-  const { rows: all, delimiter } = rowsOf(text, file);
-  const foreign = all.filter((row) => metricOf(row) === undefined);
-  const foreignNames = [...new Set(foreign.map(({ metric }) => metric))];
-  const misspelt = foreignNames.find((name) => !/^p\(?[\d.]+\)?$/i.test(name) && nearest(name, METRICS) !== undefined);
-  const wrong = foreign.find(({ metric }) => metric === misspelt || foreign.length === all.length);
-  if (wrong !== undefined)
-    throw complain(
-      { text: '', line: wrong.line },
-      `unknown metric "${wrong.metric}". Choose from: ${METRICS.join(', ')}.`,
-    );
-  const known = all.filter((row) => metricOf(row) !== undefined);
-  const [rows, blank] = [
-    known.filter(({ value }) => !NO_VALUE.test(value)),
-    known.filter(({ value }) => NO_VALUE.test(value)),
-  ];
-  if (rows.length === 0) throw invalid(`${file} has no values under its header.`);
+/** `merge` makes one value of those with the same time and names. */
+function runsOf(groups: readonly Dated[][], merge: (values: number[]) => number): Run[] {
+  const versions = new Map<string, string>();
+  const bumpOf = ({ target, version: to }: Dated): Bump[] => {
+    const from = versions.get(target);
+    if (to) versions.set(target, to);
+    return from && to && from !== to ? [{ target, from, to }] : [];
+  };
+  return groups.map((rows) => ({
+    time: new Date(rows[0]!.time).toISOString(),
+    commit: rows.find(({ commit }) => commit !== '')?.commit ?? null,
+    url: null,
+    bumps: rows.flatMap(bumpOf),
+    readings: groupBy(rows, keyOf).map((repeats) => {
+      const { time, commit, isOurs, version, ...reading } = repeats[0]!;
+      return { ...reading, value: merge(repeats.map(({ value }) => value)) };
+    }),
+  }));
+}
 
-  const times = readDates(
-    rows.map(({ date, line }) => ({ text: date, line })),
-    complain,
-  );
-  const cells = rows.map(({ value, line }) => ({ text: value, line }));
+export const isSuiteReport = (text: string): boolean => /^.*\bmeasured_at\b/.test(text);
+
+export function sourceOfTables(files: readonly { text: string; file: string }[], name: string): Source {
+  const parts = files.map(({ text, file }) => {
+    const complain: Complaint = ({ line }, problem) => invalid(`${file}:${line}: ${printable(problem)}`);
+    const sheet = sheetOf(text, file);
+    const isReport = sheet.layout === 'suite';
+    return { file, isReport, ...(isReport ? figuresOfReport : figuresOfTable)(sheet, file, complain) };
+  });
+  const [report, table] = [true, false].map((kind) => parts.find(({ isReport }) => isReport === kind));
+  if (report && table)
+    throw invalid(`${report.file} is a suite's report, and ${table.file} is not. Give tables of one kind.`);
   const [targetOf, scenarioOf] = [speller(), speller()];
-  const dated = readNumbers(cells, delimiter, complain).map(({ value: number, unit }, index): Dated => {
-    const [row, cell] = [rows[index]!, cells[index]!];
-    const metric = metricOf(row)!;
-    const value = number * (scaleOf(metric, unit) ?? Number.NaN);
-    if (Number.isNaN(value))
-      throw complain(cell, `"${cell.text}" has a unit that ${metric} cannot have. Leave it out.`);
-    if (metric === 'error_rate' && value > 1)
-      throw complain(
-        cell,
-        `error_rate is a share from 0 to 1, but got "${cell.text}". Write 2.5% as 0.025, or with its sign.`,
-      );
-    return {
-      time: times[index]!,
-      commit: row.commit,
-      target: targetOf(row.target),
-      scenario: scenarioOf(row.scenario),
-      metric,
-      value,
-    };
-  });
-  const { runs, repeats } = runsOf(dated);
-  const notes = [
-    foreign.length > 0 && `Left out: the metrics ${listed(foreignNames)}, which a trend does not read.`,
-    blank.length > 0 &&
-      `Left out: ${plural(blank.length, 'row')} without a value, the first on line ${blank[0]!.line}.`,
-    repeats > 0 &&
+  const rows = parts
+    .flatMap(({ dated }) => dated)
+    .map((row) => ({ ...row, target: targetOf(row.target), scenario: scenarioOf(row.scenario) }));
+  // A report has its run's exact time. It repeats stored results, and has two rates of errors, of which the higher counts.
+  const runs = report
+    ? runsOf(groupsOf(rows, 0), (values) => Math.max(...values))
+    : runsOf(groupsOf(rows, PAUSE), median);
+  const repeats = rows.length - runs.reduce((count, { readings }) => count + readings.length, 0);
+  const notes = [...new Set(parts.flatMap((part) => part.notes))];
+  if (report) notes.push("A suite's CSV does not say which profile a run had, so all count as alike.");
+  else if (repeats > 0)
+    notes.push(
       `Taken as repeats, of which the median counts: ${plural(repeats, 'row')} with the date and names of another.`,
-  ];
-  return { name: basename(file), runs, ours: [], related: [], notes: notes.filter((note) => note !== false) };
+    );
+  const ours = [...new Set(rows.flatMap(({ target, isOurs }) => (isOurs ? target : [])))];
+  return { name, runs, ours, related: ours, notes };
 }
+
+export const sourceOfCsv = (text: string, file: string): Source => sourceOfTables([{ text, file }], basename(file));

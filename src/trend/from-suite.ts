@@ -3,6 +3,7 @@ import type { Suite } from '../suite/file/suite.ts';
 import type { Manifest, Result, SuiteRun } from '../suite/history/format.ts';
 import { errorShare } from '../suite/history/verdict.ts';
 import { machineWords } from './coincidences.ts';
+import { withCommittedScripts } from './committed-scripts.ts';
 import { METRICS, type Reading, type Run, type Source } from './history.ts';
 
 const loadOf = ({ profile, limits }: Manifest): string =>
@@ -62,7 +63,7 @@ export function sourceOfSuite(suite: Suite, all: readonly SuiteRun[]): Source {
   const recorded = runs.flatMap(({ manifest }) => manifest.targets);
   return {
     name: suite.name,
-    runs: runs.map(runOf),
+    runs: withCommittedScripts(runs.map(runOf), (name) => suite.scenarios.find((each) => each.name === name)?.script),
     ours: suite.targets.flatMap(({ name, ours }) => (ours ? name : [])),
     related: [...suite.targets, ...recorded].flatMap(({ name, ours }) => (ours ? name : [])),
     notes,

@@ -10,6 +10,8 @@ const MAX_SCENARIOS = 200;
 export const USUAL_RUNS = 52;
 /** A step that takes longer than this many runs to stand out of the noise is only listed. */
 export const LOOK_BACK = 20;
+/** Rows or files belong to one run until there is a pause this long, or a figure comes again. */
+export const PAUSE = 6 * 3_600_000;
 
 export const METRICS = ['rps', 'avg', 'med', 'p95', 'p99', 'error_rate'] as const;
 export type Metric = (typeof METRICS)[number];
@@ -36,6 +38,14 @@ export interface Reading extends Quantity {
   value: number;
   /** For an error rate: the suite has passed this result, so its thresholds allow that many errors. */
   isAllowed?: boolean;
+}
+
+/** A reading from a table, before it is known which others were of its run. */
+export interface Dated extends Reading {
+  time: number;
+  commit: string;
+  isOurs?: boolean;
+  version?: string;
 }
 
 export interface Bump {

@@ -2,13 +2,13 @@ import { existsSync, realpathSync } from 'node:fs';
 import { ExitCode, invalid } from '../../base/failure.ts';
 import { suggestion } from '../../base/suggest.ts';
 import { plural } from '../../base/text.ts';
-import { findListing, withStore } from '../../history/lookup.ts';
+import { findListing, runsOfTest, withStore } from '../../history/lookup.ts';
 import type { Listing, Store } from '../../history/store.ts';
 import { integer, positiveDuration, text } from '../../options/readers.ts';
 import { documentMarkdown, tableLines } from '../../render/document.ts';
 import { listTable } from '../../report/stored-runs.ts';
 import { fileOfFrames } from '../../results/format/frames.ts';
-import { identityOf, isSameTest, type Test } from '../../results/identity.ts';
+import { isSameTest, type Test } from '../../results/identity.ts';
 import type { Arguments, FlagTable } from '../arguments.ts';
 import type { Command } from '../command.ts';
 import { destinationOf, isOn, jsonText, readFlag, saveFile, withUnit } from '../formats.ts';
@@ -28,18 +28,11 @@ const FLAGS: FlagTable<string> = [
   ...REPORT_FLAGS,
 ];
 
-/** A name that is a script's path stands for that script's runs, from whichever folder they were started. */
-function runsOf(store: Store, test: string | undefined): Listing[] {
-  const identity = test === undefined ? undefined : identityOf(test);
-  if (identity === undefined) return store.list({ test });
-  return store.list().filter((listing) => isSameTest(store.testOf(listing), { test: test!, identity }));
-}
-
 function list(args: Args, store: Store): void {
   const { flags } = args;
   const { format, style, write } = destinationOf(args, ['text', 'markdown', 'json']);
   const test = readFlag(flags.get('test'), 'test', text);
-  const all = runsOf(store, test);
+  const all = runsOfTest(store, test);
   const limit = readFlag(flags.get('limit'), 'limit', integer(1));
   const shown = all
     .slice(0, limit ?? (format === 'json' || isOn(flags.get('all')) ? all.length : LISTED))
@@ -71,7 +64,7 @@ function toPrune({ flags, operands }: Args, store: Store): Listing[] {
     throw invalid('history prune needs to know which runs: give ids, --older-than 30d, --keep 10 or --all.');
   const named = new Set(operands.map((name) => findListing(store, name).id));
   const tests: { test: Test; runs: number }[] = [];
-  return runsOf(store, readFlag(flags.get('test'), 'test', text)).filter((listing) => {
+  return runsOfTest(store, readFlag(flags.get('test'), 'test', text)).filter((listing) => {
     const { id, status, startedAt } = listing;
     if (status === 'running') return false;
     const test = store.testOf(listing);

@@ -23,7 +23,7 @@ export function isCutShort(run: KeptRun): boolean {
 }
 
 /** What the run was asked to do. Undefined if that was not kept. */
-function plannedLoad(run: KeptRun): object | undefined {
+export function plannedLoad(run: KeptRun): object | undefined {
   if (!('header' in run) || run.header.machine === null) return undefined;
   const { scenarios, other } = run.header.options;
   const { rps, minIterationDuration, executionSegment } = other as Record<string, unknown>;
@@ -31,7 +31,7 @@ function plannedLoad(run: KeptRun): object | undefined {
   return { shapes, rps, minIterationDuration, executionSegment };
 }
 
-function mostVUs(run: KeptRun): number | undefined {
+export function mostVUs(run: KeptRun): number | undefined {
   if ('file' in run) return run.metrics.find(({ metric }) => metric.name === 'vus_max')?.values.max;
   return run.totals.find(([{ metric }]) => metric.name === 'vus_max')?.[1].max;
 }
