@@ -39,6 +39,7 @@ const BENCHMARKS = {
   busyCompare: './truth/busy-compare.js',
   ab: './truth/ab.js',
   trend: './trend/index.js',
+  runnerNoise: './trend/runner-noise.js',
   coordinator: './cluster/coordinator.js',
 };
 
@@ -70,6 +71,7 @@ const settings = Object.fromEntries(Object.entries(values).map(([name, text]) =>
 for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
   console.log(`\n${name}`);
   const rows = await (await import(BENCHMARKS[name]))[name](settings);
-  printTable(rows.map(({ name, figure, target, met }) => [name, figure, target, met ? 'met' : 'MISSED']));
+  if (rows.length > 0)
+    printTable(rows.map(({ name, figure, target, met }) => [name, figure, target, met ? 'met' : 'MISSED']));
   if (!rows.every(({ met }) => met)) process.exitCode = 1;
 }

@@ -9,7 +9,7 @@ const NEAR = 2;
 
 /** Of its kind, without the host's name, which is new in each job of a CI service. */
 export const machineWords = ({ cpu, cores, memory }: Machine): string =>
-  `${cpu?.trim() || 'an unnamed CPU'} with ${plural(cores, 'core')} and ${Number((memory / 2 ** 30).toPrecision(1))} GB`;
+  `${cpu?.trim() || 'an unnamed CPU'} with ${plural(cores, 'core')} and ${Math.max(1, Math.round(memory / 2 ** 30))} GB`;
 
 /** Undefined if too little is known to tell, and null if nothing has changed. */
 function changeIn(

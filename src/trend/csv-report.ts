@@ -55,11 +55,11 @@ export function figuresOfReport(
     };
   });
   const failed = all.filter(({ cell }) => cell('source').toLowerCase() === 'failed');
-  const notes =
-    failed.length > 0
-      ? [
-          `${file} has ${plural(failed.length, 'row')} of a target that failed, the last on line ${failed.at(-1)!.line}.`,
-        ]
-      : [];
-  return { dated, notes };
+  const notes = [
+    failed.length > 0 &&
+      `${file} has ${plural(failed.length, 'row')} of a target that failed, the last on line ${failed.at(-1)!.line}.`,
+    all.some(({ columns }) => columns.some((name) => name.startsWith('metric:'))) &&
+      "Left out: the custom metrics, since only the suite's history says which way is better.",
+  ];
+  return { dated, notes: notes.filter((note) => note !== false) };
 }

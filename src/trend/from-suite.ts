@@ -1,6 +1,7 @@
+import { sumOf } from '../base/lists.ts';
 import { plural } from '../base/text.ts';
 import type { Suite } from '../suite/file/suite.ts';
-import type { Manifest, Result, SuiteRun } from '../suite/history/format.ts';
+import { labelOfFigure, limitsOf, type Manifest, type Result, type SuiteRun } from '../suite/history/format.ts';
 import { errorShare } from '../suite/history/verdict.ts';
 import { machineWords } from './coincidences.ts';
 import { withCommittedScripts } from './committed-scripts.ts';
@@ -14,18 +15,37 @@ const loadOf = ({ profile, limits }: Manifest): string =>
     limits.memory,
   ]);
 
-const readingsOf = (result: Result): Reading[] =>
-  METRICS.map((metric) => {
-    const { target, scenario, verdict } = result;
-    if (metric !== 'error_rate') return { target, scenario, metric, value: result[metric] };
-    return {
-      target,
-      scenario,
-      metric,
-      value: errorShare(result),
-      ...(verdict?.reason === null && { isAllowed: true }),
-    };
+function readingsOf(result: Result): Reading[] {
+  const { target, scenario, verdict, metrics = [] } = result;
+  const usual = METRICS.map((metric) =>
+    metric === 'error_rate'
+      ? { metric, value: errorShare(result), ...(verdict?.reason === null && { isAllowed: true }) }
+      : { metric, value: result[metric] },
+  );
+  const custom = metrics.flatMap((each) => {
+    const { better, contains, statistic, type, value } = each;
+    const isCount = type === 'trend' && statistic === 'count';
+    return better
+      ? { metric: labelOfFigure(each), custom: { better, contains: isCount ? ('default' as const) : contains }, value }
+      : [];
   });
+  return [...usual, ...custom].map((each) => ({ target, scenario, ...each }));
+}
+
+/** Without the results that a target had under other limits of its own than when it last ran. */
+function withLatestLimits(runs: readonly SuiteRun[]): SuiteRun[] {
+  const keyOf = (manifest: Manifest, target: string): string => {
+    const { cpus, memory } = limitsOf(manifest, target);
+    return `${cpus} ${memory}`;
+  };
+  const latest = new Map(
+    runs.flatMap(({ manifest, results }) => results.map(({ target }) => [target, keyOf(manifest, target)])),
+  );
+  return runs.map((run) => ({
+    ...run,
+    results: run.results.filter(({ target }) => keyOf(run.manifest, target) === latest.get(target)),
+  }));
+}
 
 function runOf({ manifest, results }: SuiteRun): Run {
   const machine = machineWords(manifest.machine);
@@ -35,14 +55,15 @@ function runOf({ manifest, results }: SuiteRun): Run {
     url: manifest.ci?.url ?? null,
     bumps: manifest.targets.flatMap(({ name, bump }) => (bump ? { target: name, from: bump.from, to: bump.to } : [])),
     readings: results.flatMap(readingsOf),
-    conditions: new Map(results.map(({ scenario }) => [scenario, { machine }])),
+    conditions: new Map(results.map(({ scenario, scriptDigest }) => [scenario, { machine, script: scriptDigest }])),
   };
 }
 
 /** The runs that had the same load and limits as the latest. */
 export function sourceOfSuite(suite: Suite, all: readonly SuiteRun[]): Source {
   const latest = all.at(-1);
-  const runs = all.filter(({ manifest }) => loadOf(manifest) === loadOf(latest!.manifest));
+  const alike = all.filter(({ manifest }) => loadOf(manifest) === loadOf(latest!.manifest));
+  const runs = withLatestLimits(alike);
   const notes = (latest?.problems ?? []).map(
     ({ target, message }) => `${target} failed in the latest run: ${message.split('\n', 1)[0]}`,
   );
@@ -50,6 +71,8 @@ export function sourceOfSuite(suite: Suite, all: readonly SuiteRun[]): Source {
     notes.push(
       `Left out: ${plural(all.length - runs.length, 'run')} with another profile or other limits than the latest (${latest!.manifest.profile.name}).`,
     );
+  const dropped = sumOf(alike, ({ results }) => results.length) - sumOf(runs, ({ results }) => results.length);
+  if (dropped > 0) notes.push(`Left out: ${plural(dropped, 'result')} of targets whose own limits have changed since.`);
   const [before, now] = runs.slice(-2).map(({ manifest }) => machineWords(manifest.machine));
   if (now !== undefined && now !== before) notes.push(`The latest run was on ${now}, and the one before on ${before}.`);
   const controls = suite.targets.filter(({ ours }) => !ours);

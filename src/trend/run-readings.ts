@@ -50,12 +50,17 @@ function errorsOf(run: KeptRun, measures: readonly Measure[]): Figure[] {
 }
 
 /** Those of the script's own metrics for which it is known which way is better. */
-const customOf = (run: KeptRun, measures: readonly Measure[]): Figure[] =>
-  measures.flatMap(({ metric, statistic, value }) => {
+function customOf(run: KeptRun, measures: readonly Measure[]): Figure[] {
+  // A counter of faults has no samples until the day that it matters.
+  const idle = ('header' in run ? run.header.metrics : [])
+    .filter(({ name, type }) => type === 'counter' && !measures.some(({ metric }) => metric.name === name))
+    .map((metric) => ({ metric, statistic: 'rate', value: 0 }));
+  return [...measures, ...idle].flatMap(({ metric, statistic, value }) => {
     const better = factsOf(metric.name) === undefined && directionOf(metric, [run]);
     if (!better || (metric.type === 'trend' && statistic !== 'p(95)')) return [];
     return { metric: `${metric.name} ${statistic}`, custom: { better, contains: metric.contains }, value };
   });
+}
 
 function conditionsOf(run: KeptRun): Conditions {
   const { machine, scriptDigest } = 'header' in run ? run.header : {};

@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { loadwright } from '../support/cli.js';
+import { folderWith, loadwright } from '../support/cli.js';
 import { serveGitHub } from '../support/github.js';
 import { csvOf, seeded, speed } from '../support/trends.js';
 
@@ -59,7 +61,44 @@ it.concurrent('sends nothing in a dry run', async () => {
   expect(requests).toEqual([]);
 });
 
+it.concurrent('fails on creep or an unconfirmed drop only when asked to', async () => {
+  const creep = csvOf(seeded({}, ({ week, target }) => (target === 'ours' ? 0.98 ** week : 1)));
+  const lone = csvOf(
+    seeded(
+      { targets: 1 },
+      speed((week) => week === 16, 0.62),
+    ),
+  );
+  const results = await Promise.all([
+    trend(creep, ['--fail-on=unconfirmed']),
+    trend(creep, ['--fail-on=creeping,unconfirmed']),
+    trend(lone, ['--fail-on=unconfirmed', '--json']),
+  ]);
+  expect(results.map(({ code }) => code)).toEqual([0, 99, 99]);
+  expect(results[1].stderr).toContain('The trend is creeping (--fail-on creeping).');
+  expect(JSON.parse(results[2].stdout).verdict).toBe('unconfirmed');
+});
+
+it.concurrent('reads the runs of a script from the history, and says that it was edited', async () => {
+  const script = `import { Trend } from 'k6/metrics'; import { cost } from './cost.js';
+    const own = new Trend('own', true); export default () => own.add(cost);`;
+  const cwd = folderWith({ 's.js': script, 'cost.js': 'export const cost = 10;' });
+  for (let run = 1; run <= 5; run++) {
+    if (run === 5) writeFileSync(join(cwd, 'cost.js'), 'export const cost = 30;');
+    await loadwright(['run', '-q', 's.js'], { cwd });
+  }
+  const { code, stdout } = await loadwright(['trend', 's.js', '--json'], { cwd });
+  expect(code).toBe(99);
+  expect(JSON.parse(stdout).findings.find(({ metric }) => metric === 'own p(95)')).toMatchObject({
+    scenario: 's.js',
+    change: expect.closeTo(2),
+    coincidences: [{ what: 'script', run: 4 }],
+  });
+});
+
 it.concurrent.each([
+  [['--fail-on=slow'], 'creeping'],
+  [['slack'], '"slack" is no file of results'],
   [['--subject=rivl-1'], 'has no target "rivl-1". Did you mean "rival-1"?'],
   [['-o', 'a.csv'], 'a.csv is being read'],
   [['--follow-up=mail'], 'unknown value "mail"'],

@@ -202,3 +202,35 @@ it("reads a suite's runs that had the latest load, and takes none of our builds 
   expect(history.runs.map(({ readings }) => readings.length)).toEqual([12, 12]);
   expect(history.runs[0].readings).toContainEqual({ target: 'a', scenario: 'get', metric: 'error_rate', value: 0.5 });
 });
+
+it("follows a suite's custom metrics that have a direction, under the limits that a target last had", () => {
+  const metrics = ['lower', null].map((better) => ({
+    name: `m-${better}`,
+    statistic: 'med',
+    contains: 'time',
+    better,
+    value: 7,
+  }));
+  const runs = [1, 2, 2].map((cpus, day) => ({
+    manifest: {
+      time: `2026-01-0${day + 1}T00:00:00Z`,
+      targets: [{ name: 'a', ours: true, limits: { cpus } }],
+      profile: { stages: [] },
+      limits: {},
+      machine: {},
+    },
+    results: [{ target: 'a', scenario: 'get', metrics, scriptDigest: 'abc' }],
+    problems: [],
+  }));
+  const source = sourceOfSuite({ name: 'suite', targets: [] }, runs);
+  const custom = {
+    target: 'a',
+    scenario: 'get',
+    metric: 'm-lower med',
+    custom: { better: 'lower', contains: 'time' },
+    value: 7,
+  };
+  expect(source.runs.map(({ readings }) => readings.filter((each) => each.custom))).toEqual([[], [custom], [custom]]);
+  expect(source.runs[2].conditions.get('get').script).toBe('abc');
+  expect(source.notes).toEqual([expect.stringContaining('1 result of targets whose own limits')]);
+});

@@ -57,6 +57,8 @@ export interface Result extends Figures {
   metrics?: CustomFigure[];
   /** The share of the VUs' time that the script has paused for, from 0 to 1. It is left out for none. */
   paused?: number;
+  /** As in the header of a run file. */
+  scriptDigest?: string;
 }
 
 /** Why something has no result. A target that would not start or has died has no results at all in that run. */

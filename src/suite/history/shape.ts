@@ -95,6 +95,7 @@ const run = shape({
       verdict: optional(verdict),
       metrics: optional(array(customFigure)),
       paused: optional(number),
+      scriptDigest: optional(text),
     }),
   ),
   problems: array(

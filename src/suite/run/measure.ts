@@ -45,6 +45,7 @@ export interface Measurement extends Stretch {
   custom: CustomTotal[];
   /** The share of the VUs' time that the script has paused for. */
   paused: number;
+  scriptDigest?: string;
   warnings: string[];
   verdict: RunVerdict;
 }
@@ -140,6 +141,7 @@ export async function readMeasurement(
     checks: totalOf(record, 'rate', 'checks'),
     custom: customTotals(record, choices, ({ type, name }) => totalOf(record, type, name)),
     paused: pausedShare(record, profile),
+    scriptDigest: record.header.scriptDigest,
     warnings,
     verdict: verdictOf(record),
   };

@@ -62,6 +62,7 @@ export function resultOf(
     warnings: [...new Set([...repeats.flatMap(({ warnings }) => warnings), ...custom.warnings])],
     ...(metrics.length > 0 && { metrics }),
     ...(paused > 0 && { paused }),
+    scriptDigest: repeats[0]!.scriptDigest,
   };
 }
 
