@@ -1,5 +1,5 @@
-// Builds dist/: the command and its worker, the browser's driver, the Node API, the bundled packages, and from web/ the
-// one script and style sheet that every page carries.
+// Builds dist/: the command and its worker, the processes for the browser and SQLite, the Node API, the bundled packages,
+// and from web/ the one script and style sheet that every page carries.
 import { readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -22,7 +22,11 @@ const forNode = {
   logLevel: 'warning',
 };
 await bundleThreads(root, vendor);
-await bundle({ ...forNode, entryPoints: { 'browser-driver': 'src/modules/browser/driver/main.ts' }, outdir: 'dist' });
+const helpers = {
+  'browser-driver': 'src/modules/browser/driver/main.ts',
+  'sqlite-runner': 'src/modules/sql/sqlite/runner-main.ts',
+};
+await bundle({ ...forNode, entryPoints: helpers, outdir: 'dist' });
 await bundle({ ...forNode, entryPoints: ['src/api/index.ts', 'src/api/action.ts'], outdir: 'dist/api' });
 
 const notices = ['uplot', 'preact'].map(

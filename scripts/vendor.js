@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 /** Native add-ons and other back ends that bundled packages try to load, and can do without. */
-const OPTIONAL = ['bufferutil', 'utf-8-validate', 'msgpackr-extract', 'supports-color', 'pg', 'redis'];
+const OPTIONAL = ['bufferutil', 'utf-8-validate', 'msgpackr-extract', 'supports-color', 'pg', 'pg-native', 'redis'];
 
 const packageOf = (specifier) => /^(@[^/]+\/)?[^/]+/.exec(specifier)[0];
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
@@ -84,7 +84,7 @@ export class Vendor {
       bundle: true,
       platform: 'node',
       target: 'node20',
-      external: OPTIONAL,
+      external: OPTIONAL.filter((optional) => optional !== name),
       legalComments: 'none',
       metafile: true,
       logLevel: 'error',

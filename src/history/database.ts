@@ -5,8 +5,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type Libsql from 'libsql';
 import { now } from '../base/clock.ts';
 import { makeFolder } from '../base/folders.ts';
+import { loadLibsql } from '../base/libsql.ts';
 import type { Environment } from '../options/layers.ts';
-import { loadLibsql } from './libsql.ts';
 
 export type Database = Libsql.Database;
 

@@ -30,6 +30,7 @@ export const CATEGORIES = {
   grpc: { title: 'GRPC', isProtocol: true, noun: 'calls' },
   sse: { title: 'SERVER-SENT EVENTS', isProtocol: true },
   dns: { title: 'DNS', isProtocol: true, noun: 'queries', onDemand: true },
+  sql: { title: 'SQL', isProtocol: true, noun: 'statements', onDemand: true },
   generator: { title: 'GENERATOR' },
 } as const satisfies Record<string, Category>;
 
@@ -142,6 +143,10 @@ export const METRICS = {
   // k6's own names for what these protocols measure are in extension-metrics.ts.
   loadwright_dns_duration: latency('dns'),
   loadwright_dns_failed: failure('dns'),
+  loadwright_sql_duration: latency('sql'),
+  loadwright_sql_failed: failure('sql'),
+  loadwright_sql_connecting: time('sql'),
+  loadwright_sql_rows: counter('sql'),
 
   browser_data_sent: counter('browser', 'data'),
   browser_data_received: counter('browser', 'data'),

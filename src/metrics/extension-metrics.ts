@@ -13,6 +13,7 @@ export const EXTENSION_METRICS = {
   dns_resolution_duration: time('dns'),
   dns_lookups: counter('dns'),
   dns_lookup_duration: time('dns'),
+  sse_event: counter('sse'),
 } satisfies Record<string, Facts>;
 
 export type ExtensionMetricName = keyof typeof EXTENSION_METRICS;

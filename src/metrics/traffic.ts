@@ -99,6 +99,7 @@ const LABELS: Record<Protocol, string> = {
   grpc: 'gRPC',
   sse: 'Server-sent events',
   dns: 'DNS',
+  sql: 'SQL',
 };
 
 export const isProtocol = (name: string): name is Protocol => Object.hasOwn(LABELS, name);

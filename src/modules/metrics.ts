@@ -2,6 +2,7 @@ import { now } from '../base/clock.ts';
 import type { MetricType } from '../metrics/catalog.ts';
 import type { Metric } from '../metrics/definitions.ts';
 import { initVU, runningVU } from '../runtime/vu.ts';
+import { runningScript } from './running-script.ts';
 
 /** NaN for what is not a sample. `null` and `''` are refused, though `Number` would make them 0. */
 function toNumber(value: unknown): number {
@@ -33,6 +34,7 @@ function metricClass(className: string, type: MetricType): unknown {
     const vu = initVU(`new ${className}()`);
     if (typeof name !== 'string') throw new TypeError(`new ${className}() needs the metric's name as a string.`);
     const metric = vu.host.recorder.registry.declare(name, type, isTime && type !== 'rate' ? 'time' : 'default');
+    runningScript.metrics.add(name);
     const instance = Object.create((new.target ?? CustomMetric).prototype);
     instance.name = name;
     instance.add = (value: unknown, tags: unknown) => add(metric, value, tags);

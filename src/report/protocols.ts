@@ -164,6 +164,7 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     charts: [...VITAL_CHARTS, ...requestCharts('Requests', 'browser_http_req_duration', 'browser_http_req_failed')],
     tables: [byName('browser', 'Page', [LOADS, ...VITALS], VITAL_CHARTS)],
   },
+  sql: timedRequests('sql', 'Statements', 'Statement'),
   dns: timedRequests('dns', 'Queries', 'Query'),
 };
 

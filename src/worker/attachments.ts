@@ -1,4 +1,5 @@
 import { addExtension } from '../modules/load.ts';
+import { runningScript } from '../modules/running-script.ts';
 import type { Program } from '../program/program.ts';
 import type { ArchivedFiles } from '../script/archive/paths.ts';
 import type { Extension } from '../script/extensions/manifest.ts';
@@ -12,7 +13,8 @@ export interface Runnable extends Program {
 }
 
 /** Before anything of the program is loaded. */
-export function attach({ files, entry, extensions = [] }: Runnable): void {
+export function attach({ files, entry, sourceMap, extensions = [] }: Runnable): void {
+  Object.assign(runningScript, { isArchived: files !== undefined, sourceMap });
   if (files !== undefined) readOnlyFrom(files, entry);
   for (const extension of extensions) addExtension(extension);
 }

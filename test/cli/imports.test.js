@@ -19,7 +19,7 @@ test.concurrent('packages, folders, JSON and built-ins resolve as in Node', asyn
     export default function () {
       say(nap(), where.map((path) => basename(path)), optional, attempt(lazy), locale('de'));
       say(folder, bare, data, name, typeof noSuchThing, oldTimeout === setTimeout);
-      say(attempt(() => require('k6/x/sql')), attempt(() => require('./absent.js')));
+      say(attempt(() => require('k6/x/kafka')), attempt(() => require('./absent.js')));
     }`,
     {
       files: {
@@ -149,10 +149,12 @@ test.concurrent('an error in a file with a computed path shows that file as writ
 
 test.concurrent('imports that cannot work say what to do', async ({ expect }) => {
   const { code, stderr } = await run(
-    `\nimport 'k6/x/sql';\nimport 'left-pad';\nimport 'http://127.0.0.1/a.js'; export default () => {};`,
+    `\nimport 'k6/x/kafka';\nimport 'left-pad';\nimport 'http://127.0.0.1/a.js'; export default () => {};`,
   );
   expect(code).toBe(107);
-  expect(stderr).toMatch(/script.js:2:8: The module "k6\/x\/sql" is not available.*Install an npm package/);
+  expect(stderr).toMatch(
+    /script.js:2:8: The module "k6\/x\/kafka" is not available.*"kafkajs".*install an npm package/,
+  );
   expect(stderr).toContain('script.js:3:8: Could not resolve "left-pad". Check the path, or install');
   expect(stderr).toMatch(/script.js:4:8: Cannot import http:.*Use https:/);
 });

@@ -18,5 +18,7 @@ export const DATA_MODULES: Catalog = {
     load: async () => (await import('../streams.ts')).streams(),
   },
   'k6/experimental/timers': { load: async () => (await import('../../runtime/timers.ts')).timers },
+  'k6/x/faker': { load: async () => (await import('../faker/index.ts')).faker },
+  'k6/x/file': { load: () => import('../file/index.ts') },
   'loadwright/data': { load: () => import('../feeder.ts') },
 };

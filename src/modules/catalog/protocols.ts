@@ -1,4 +1,5 @@
 import type { Protocol } from '../../metrics/catalog.ts';
+import type { DriverName } from '../sql/driver.ts';
 import type { Catalog, CatalogEntry } from './entry.ts';
 
 const websockets: CatalogEntry = { load: () => import('../websockets/web-socket.ts') };
@@ -17,6 +18,17 @@ const browser: CatalogEntry = {
   service: async (host) => (await import('../browser/service.ts')).serviceOf(host),
 };
 
+const sql: CatalogEntry = {
+  metrics: 'sql',
+  blocking: ['query'],
+  methods: ['exec', 'query', 'execWithTimeout', 'queryWithTimeout'],
+  load: async () => (await import('../sql/index.ts')).sql,
+};
+
+const sqlDriver = (name: DriverName): CatalogEntry => ({
+  load: async () => (await import('../sql/index.ts')).driverModule(name),
+});
+
 const http: CatalogEntry = {
   blocking: ['get', 'head', 'post', 'put', 'patch', 'del', 'options', 'request', 'batch'],
   // `is` belongs to what html() returns, and would otherwise be taken for Object.is.
@@ -27,7 +39,16 @@ const http: CatalogEntry = {
 /** The modules of each protocol that has metrics. A protocol of the metric catalog that is missing here is a type error. */
 const MEASURED: Record<Protocol, Catalog> = {
   http: { 'k6/http': http },
-  sse: { 'loadwright/sse': { blocking: ['open'], load: () => import('../sse/index.ts') } },
+  sse: {
+    'loadwright/sse': { blocking: ['open'], load: () => import('../sse/index.ts') },
+    'k6/x/sse': { metrics: 'sse', blocking: ['open'], load: () => import('../sse/k6-extension.ts') },
+  },
+  sql: {
+    'k6/x/sql': sql,
+    'k6/x/sql/driver/postgres': sqlDriver('postgres'),
+    'k6/x/sql/driver/mysql': sqlDriver('mysql'),
+    'k6/x/sql/driver/sqlite3': sqlDriver('sqlite3'),
+  },
   websocket: {
     'k6/ws': { blocking: ['connect'], load: () => import('../websockets/ws.ts') },
     'k6/websockets': websockets,

@@ -4,6 +4,8 @@ import type { ResponseHead } from '../../net/http/response-head.ts';
 import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 
 export interface EventListener {
+  /** Whether it takes any successful response for a stream, and reads it verbatim. */
+  readonly isVerbatim: boolean;
   opened(head: ResponseHead): void;
   /** Called from the socket's callback. May throw a NetworkError. */
   received(event: ServerEvent): void;
@@ -30,12 +32,13 @@ export class EventBody extends ResponseBody {
 
   override begin(head: ResponseHead, bodiless: boolean): void {
     const [type = ''] = head.values('content-type');
-    if (bodiless || head.status > 299 || !/^text\/event-stream\s*(;|$)/i.test(type)) {
+    const { isVerbatim } = this.listener;
+    if (bodiless || head.status > 299 || !(isVerbatim || /^text\/event-stream\s*(;|$)/i.test(type))) {
       super.begin(head, bodiless);
       return;
     }
     if (head.contentEncoding !== '' && head.contentEncoding !== 'identity') throw COMPRESSED;
-    this.parser = new EventParser((event) => this.listener.received(event));
+    this.parser = new EventParser((event) => this.listener.received(event), isVerbatim);
     this.listener.opened(head);
   }
 

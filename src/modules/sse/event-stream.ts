@@ -2,7 +2,8 @@ import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import { Queue } from '../../base/queue.ts';
 import { maskCredentials } from '../../base/redaction.ts';
-import { builtIn } from '../../metrics/definitions.ts';
+import { builtIn, type Metric } from '../../metrics/definitions.ts';
+import type { ExtensionMetricName } from '../../metrics/extension-metrics.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import type { ServerEvent } from '../../net/http/event-parser.ts';
 import type { ResponseHead } from '../../net/http/response-head.ts';
@@ -17,6 +18,24 @@ import { headersOf, type Response } from '../http/response.ts';
 import { EventBody, type EventListener } from './event-body.ts';
 
 const KINDS = ['open', 'event', 'error'] as const;
+
+/** Where `loadwright/sse` and `k6/x/sse` differ. */
+export interface Dialect {
+  isVerbatim: boolean;
+  /** Whether the HTTP timeout holds for a stream that names none. */
+  hasTimeout: boolean;
+  /** The method of a request that has a body and names none. */
+  bodyMethod: string;
+  /** Counts each event that the script gets, even a comment. */
+  counter?: ExtensionMetricName;
+  /** Whether a metric is left to the script, which has declared one of that name. */
+  isScripts(metric: Metric): boolean;
+  /** What the handlers of `error` get. */
+  problem(error: string, code: number): object;
+  /** What `open` returns. `head` is that of the stream, if it has opened. */
+  result(response: Response, head: ResponseHead | null): unknown;
+}
+
 type Handler = (value: unknown) => unknown;
 
 const MAX_BACKLOG = 64 * 1024 * 1024;
@@ -24,11 +43,13 @@ const BEHIND = new NetworkError(
   ErrorCode.other,
   'over 64 MiB of server-sent events wait for a handler that is too slow',
 );
-const sizeOf = ({ name, data }: ServerEvent): number => name.length + data.length + 100;
+const sizeOf = ({ name, data, comment = '' }: ServerEvent): number => name.length + data.length + comment.length + 100;
 
 /** One event stream, from the request to its response. Events are stamped as they arrive, and handled in the VU's turn. */
 export class EventStream implements Caller, Cancellable, EventListener {
+  readonly isVerbatim: boolean;
   private readonly vu: VU;
+  private readonly dialect: Dialect;
   private readonly request: Request;
   private readonly duration: number | undefined;
   private readonly tags: TagSet;
@@ -43,9 +64,11 @@ export class EventStream implements Caller, Cancellable, EventListener {
   private closed = false;
   private blocked = false;
 
-  constructor(vu: VU, request: Request, duration: number | undefined) {
+  constructor(vu: VU, request: Request, duration: number | undefined, dialect: Dialect) {
     const { systemTags } = vu.host;
     this.vu = vu;
+    this.dialect = dialect;
+    this.isVerbatim = dialect.isVerbatim;
     this.request = request;
     this.duration = duration;
     const tags = systemTags.method ? request.tags.with('method', request.method) : request.tags;
@@ -94,12 +117,10 @@ export class EventStream implements Caller, Cancellable, EventListener {
     if (threw) throw value;
     const { status, error, error_code } = value as Response;
     if (error !== '' || (this.head === null && status !== 204)) {
-      yield* this.emit('error', {
-        error: error || `the response is not an event stream (status ${status})`,
-        error_code,
-      });
+      const message = error || `the response is not an event stream (status ${status})`;
+      yield* this.emit('error', this.dialect.problem(message, error_code));
     }
-    return value;
+    return this.dialect.result(value as Response, this.head);
   }
 
   opened(head: ResponseHead): void {
@@ -128,7 +149,7 @@ export class EventStream implements Caller, Cancellable, EventListener {
       if (next === undefined) yield this.block();
       else {
         this.backlog -= sizeOf(next.event);
-        this.measure(next.time);
+        this.measure(next.event, next.time);
         yield* this.emit('event', next.event);
       }
     }
@@ -138,13 +159,21 @@ export class EventStream implements Caller, Cancellable, EventListener {
     for (const handler of [...this.handlers[kind]]) if (!this.closed) yield handler(value);
   }
 
-  private measure(time: number): void {
-    const { vu, tags, lastEventAt } = this;
+  private measure({ data }: ServerEvent, time: number): void {
+    const { vu, lastEventAt } = this;
+    const { counter } = this.dialect;
     vu.assertMayAct();
-    vu.record(builtIn.sse_events, tags, 1, time);
+    if (counter !== undefined) this.record(vu.host.recorder.registry.declareOnDemand(counter), 1, time);
+    // A heartbeat is not the first token, and does not end a gap.
+    if (this.isVerbatim && data === '') return;
+    this.record(builtIn.sse_events, 1, time);
     const metric = lastEventAt === null ? builtIn.sse_time_to_first_event : builtIn.sse_event_gap;
-    vu.record(metric, tags, elapsed(lastEventAt ?? this.call!.exchange!.sendingAt, time), time);
+    this.record(metric, elapsed(lastEventAt ?? this.call!.exchange!.sendingAt, time), time);
     this.lastEventAt = time;
+  }
+
+  private record(metric: Metric, value: number, time: number): void {
+    if (!this.dialect.isScripts(metric)) this.vu.record(metric, this.tags, value, time);
   }
 
   private hangUp(): void {

@@ -1,5 +1,6 @@
 import { sep } from 'node:path';
 import { nearest } from '../../base/suggest.ts';
+import { replacementFor } from './known-extensions.ts';
 
 /** The names that belong to the runtime, whatever node_modules holds. */
 export const RUNTIME_MODULE = /^(k6(\/|$)|loadwright\/)/;
@@ -29,8 +30,12 @@ export function unavailable(name: string, modules: readonly string[], installed:
   const near =
     [...siblings, ...installed].find((module) => leaf(module) === nearLeaf) ??
     modules.find((module) => leaf(module) === leaf(name) || `${module}.js` === name);
-  const start = `The module "${name}" is not available.${near === undefined ? '' : ` Did you mean "${near}"?`}`;
+  const replacement = replacementFor(name);
+  // A known extension is no misspelling of a built-in one.
+  const guess = replacement === undefined || installed.includes(near!) ? near : undefined;
+  const start = `The module "${name}" is not available.${guess === undefined ? '' : ` Did you mean "${guess}"?`}`;
   if (!name.startsWith('k6/x/')) return `${start} Available: ${modules.join(', ')}.`;
   const builtIn = siblings.length === 0 ? '' : ` These extensions are built in: ${siblings.join(', ')}.`;
-  return `${start} Extensions for k6 are written in Go, and cannot be loaded. Install an npm package whose package.json declares this name under loadwright.modules, or write one: see docs/extensions.md in the loadwright package.${builtIn}`;
+  const fix = replacement === undefined ? 'Install' : `${replacement} Or install`;
+  return `${start} Extensions for k6 are written in Go, and cannot be loaded. ${fix} an npm package whose package.json declares this name under loadwright.modules, or write one: see docs/extensions.md in the loadwright package.${builtIn}`;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type Libsql from 'libsql';
-import { messageOf } from '../base/failure.ts';
+import { messageOf } from './failure.ts';
 
 /** The part of Node's diagnostic report that tells glibc from musl. */
 function libcReport(): object {

@@ -1,0 +1,79 @@
+// A process that runs SQLite for one worker. On the worker's own thread a slow statement would hold up all its VUs, and
+// on any thread an endless one could not be stopped.
+
+import { Worker } from 'node:worker_threads';
+import type Libsql from 'libsql';
+import { loadLibsql } from '../../../base/libsql.ts';
+import type { FromRunner, Rows, SqliteValue, ToRunner } from './messages.ts';
+
+const MAX_PREPARED = 32;
+/** libsql frees a statement, and with the last one its file, only when it is collected. */
+const COLLECT_EVERY = 200;
+
+/** Ends this process if Loadwright is killed while a statement keeps the main thread busy. */
+const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, 'SIGKILL'), 1000)`;
+
+interface Session {
+  database: Libsql.Database;
+  prepared: Map<string, Libsql.Statement>;
+}
+
+const sessions = new Map<number, Session>();
+let closings = 0;
+
+function sessionOf(id: number, uri: string): Session {
+  const session = sessions.get(id) ?? { database: new (loadLibsql())(uri).defaultSafeIntegers(), prepared: new Map() };
+  sessions.set(id, session);
+  return session;
+}
+
+function query({ database, prepared }: Session, text: string, values: SqliteValue[]): Pick<Rows, 'columns' | 'rows'> {
+  const statement = prepared.get(text) ?? database.prepare(text);
+  if (prepared.size >= MAX_PREPARED) prepared.clear();
+  // Other statements may act as they are prepared.
+  if (/^\s*(select|insert|update|delete)\b/i.test(text)) prepared.set(text, statement);
+  try {
+    const rows = (statement.reader ? statement.raw() : statement).all(values) as SqliteValue[][];
+    return { rows, columns: statement.columns().map(({ name, type }) => ({ name, type })) };
+  } catch (error) {
+    // This resets it. One that has met a lock would otherwise keep those that it has taken.
+    statement.iterate(values);
+    throw error;
+  }
+}
+
+function run({ id, uri, text, values }: ToRunner & { type: 'run' }): FromRunner {
+  let session: Session | undefined;
+  let start = performance.now();
+  try {
+    session = sessionOf(id, uri);
+    start = performance.now();
+    const found = query(session, text, values);
+    const took = performance.now() - start;
+    // libsql's own figures are rounded to doubles.
+    const [changes, lastInsertId] = query(session, 'SELECT changes(), last_insert_rowid()', []).rows[0] as bigint[];
+    const outcome = { ...found, changes: changes!, lastInsertId: lastInsertId! };
+    return { outcome, took, inTransaction: session.database.inTransaction };
+  } catch (error) {
+    const { message, code } = error as Error & { code?: string };
+    const outcome =
+      session === undefined && message.startsWith('ConnectionFailed')
+        ? { message: 'unable to open the database file', code: 'SQLITE_CANTOPEN' }
+        : { message, code: code || 'SQLITE_ERROR' };
+    return { outcome, took: performance.now() - start, inTransaction: session?.database.inTransaction ?? false };
+  }
+}
+
+function close(id: number): void {
+  const database = sessions.get(id)?.database;
+  sessions.delete(id);
+  if (database?.inTransaction) database.exec('ROLLBACK');
+  database?.close();
+  if (++closings % COLLECT_EVERY === 0) globalThis.gc?.();
+}
+
+process.on('message', (message: ToRunner) => {
+  if (message.type === 'close') close(message.id);
+  else process.send!(run(message), () => {});
+});
+new Worker(WATCHDOG, { eval: true, execArgv: [] }).unref();
