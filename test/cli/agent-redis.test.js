@@ -32,6 +32,13 @@ describe.skipIf(!REDIS_SERVER).concurrent('a Redis', () => {
     expect(refusal).toMatch(reason);
   });
 
+  test('that is a Sentinel is refused', async ({ expect }) => {
+    const { url } = await startRedis([`sentinel monitor main ${(await replicaOf()).join(' ')} 1`], {
+      args: ['--sentinel'],
+    });
+    expect(await refusalOf(url)).toMatch(/unknown command 'set'\. It may be a Sentinel/);
+  });
+
   test('that is a cluster of one node is refused too', async ({ expect }) => {
     const { url, admin } = await startRedis(await CLUSTER());
     await admin.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16383);

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
+import { now } from '../../base/clock.ts';
 import { invalid } from '../../base/failure.ts';
 import type { Log } from '../../base/log.ts';
 import { unbracketed } from '../../net/socket/addresses.ts';
@@ -10,6 +11,8 @@ import { cureFor, doubtsIn, problemOf } from './refusals.ts';
 export const RETRY = 200;
 /** How long shutdown waits for Redis. */
 const SHUTDOWN_TIMEOUT = 2000;
+/** How long a server may take the connection and say nothing, before the user hears of it. */
+const SILENCE = 5000;
 /** In two slots of a cluster, as the keys of a test are. */
 const PROBE_KEYS = ['loadwright:probe:a', 'loadwright:probe:b'] as const;
 
@@ -77,8 +80,10 @@ export class Broker {
     const note = (error: unknown): void => void problems.push(problemOf(error));
     let info: string | undefined;
     let isProbing = false;
+    const silentAt = now() + SILENCE;
     redis.on('error', note);
     for (let hasWarned = false; ; await delay(10)) {
+      if (!hasWarned && now() > silentAt) problems.push('it does not answer');
       for (const problem of problems.splice(0)) {
         const cure = cureFor(problem);
         if (cure !== undefined) throw invalid(`Cannot use Redis at ${name}: ${problem}. ${cure}`);

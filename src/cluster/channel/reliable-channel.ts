@@ -3,11 +3,11 @@ import { deserialize, serialize } from 'node:v8';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Redis } from 'ioredis';
 import { now } from '../../base/clock.ts';
-import { messageOf } from '../../base/failure.ts';
 import { Queue } from '../../base/queue.ts';
 import { type Broker, RETRY } from './broker.ts';
 import { decrypt, encrypt } from './encryption.ts';
 import { KEY_TTL } from './messages.ts';
+import { problemOf } from './refusals.ts';
 
 /** How often `ReliableChannel.heartbeat` is to be called. */
 export const HEARTBEAT = 250;
@@ -175,7 +175,7 @@ export class ReliableChannel<Out, In> {
         this.stored = Number(await this.redis.eval(STORE, 2, stream, marks, ...given));
         this.problem = undefined;
       } catch (error) {
-        this.problem = messageOf(error);
+        this.problem = problemOf(error);
         await delay(RETRY, undefined, { ref: false });
       }
     }
