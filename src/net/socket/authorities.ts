@@ -27,12 +27,16 @@ const HAS_NATIVE_STORE = process.platform === 'darwin' || process.platform === '
 
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----/g;
 
-/** Each certificate as one line of Base64, so that equal ones are equal strings. */
-const certificatesIn = (pem: string): string[] =>
-  Array.from(pem.matchAll(CERTIFICATE), ([, body]) => body!.replace(/\s+/g, ''));
+/** The Base64 text of each certificate. */
+const certificatesIn = (pem: string): string[] => Array.from(pem.matchAll(CERTIFICATE), ([, body]) => body!);
+
+const unbroken = (text: string): string => text.replace(/\s+/g, '');
+
+/** The end of its signature, which tells a certificate from all others however its lines are broken. */
+const keyOf = (body: string): string => unbroken(body.slice(-120)).slice(-64);
 
 const toPem = (body: string): string =>
-  `-----BEGIN CERTIFICATE-----\n${body.replace(/.{1,64}/g, '$&\n')}-----END CERTIFICATE-----\n`;
+  `-----BEGIN CERTIFICATE-----\n${unbroken(body).replace(/.{1,64}/g, '$&\n')}-----END CERTIFICATE-----\n`;
 
 const readFile = (path: string): string[] => certificatesIn(decodeText(readFileSync(path), path, () => {}));
 
@@ -82,7 +86,7 @@ export function readAuthorities(env: NodeJS.ProcessEnv, store: Store, warn: (mes
     }
   };
   const { SSL_CERT_FILE: file, SSL_CERT_DIR: folders, NODE_EXTRA_CA_CERTS: extra } = env;
-  const all = new Set([
+  const found = [
     ...(file ? named('SSL_CERT_FILE', file, readFile) : readFirst(store.bundles)),
     ...(folders
       ? folders.split(delimiter).flatMap((folder) => (folder ? named('SSL_CERT_DIR', folder, readFolder) : []))
@@ -90,9 +94,10 @@ export function readAuthorities(env: NodeJS.ProcessEnv, store: Store, warn: (mes
     // Node 20 forgets these in a context to which any other is added.
     ...readFirst(extra ? [extra] : []),
     ...(HAS_NATIVE_STORE ? quietly(nativeAuthorities) : []),
-  ]);
-  for (const known of tls.rootCertificates.flatMap(certificatesIn)) all.delete(known);
-  return [...all].map(toPem);
+  ];
+  const all = new Map(found.map((body) => [keyOf(body), body]));
+  for (const known of tls.rootCertificates.flatMap(certificatesIn)) all.delete(keyOf(known));
+  return [...all.values()].map(toPem);
 }
 
 let authorities: string[] | undefined;
