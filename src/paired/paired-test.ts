@@ -50,6 +50,9 @@ const CHECK_EVERY = 1000;
 /** The last pairs of the warm-up show whether the script works, and how long an iteration takes. */
 const SAMPLE_PAIRS = 10;
 
+/** With fewer pairs the verdict could be clear, but not which endpoint is to blame. */
+const FEWEST_TO_STOP = 15;
+
 const randomOrder = (): readonly Role[] => (Math.random() < 0.5 ? ROLES : ROLES.toReversed());
 
 /** Runs a script on two sides in turn, in short blocks, and compares them. */
@@ -169,6 +172,7 @@ export class PairedTest {
   private look(progress: number): void {
     if (!(progress >= this.looks[this.looked]!) || progress >= 1) return;
     while (progress >= this.looks[this.looked]!) this.looked++;
+    if (this.pairs.length < FEWEST_TO_STOP) return;
     const comparison = this.compare(false);
     if (isClear(comparison, progress)) this.clear = comparison;
   }

@@ -64,14 +64,14 @@ describe.concurrent('ab', () => {
   test('a slower endpoint regresses, ends the test early, and is named in each format', async () => {
     const [base, candidate] = [
       await serve(after(2)),
-      await serve((request, response) => after(request.url === '/other' ? 150 : 2)(request, response)),
+      await serve((request, response) => after(request.url === '/other' ? 100 : 2)(request, response)),
     ];
     const flags = ['--duration=24s', '--vus=8', '--warm-up=300ms', '-o', 'out.json', '--html=page.html'];
     const { code, stdout, read } = await ab(base.url, candidate.url, flags);
     const { verdict, changes, stoppedEarly, pairs } = JSON.parse(read('out.json'));
     expect([code, verdict, stoppedEarly]).toEqual([99, 'regressed', true]);
     const other = changes.find(({ endpoint, statistic }) => endpoint === 'GET /other' && statistic === 'med');
-    expect(other).toMatchObject({ verdict: 'regressed', candidate: expect.toSatisfy((ms) => ms >= 149) });
+    expect(other).toMatchObject({ verdict: 'regressed', candidate: expect.toSatisfy((ms) => ms >= 99) });
     expect(new Set(pairs.map(({ first }) => first))).toEqual(new Set(['base', 'candidate']));
     expect(stdout).toMatch(/GET \/other med .* regressed/);
     expect(read('page.html')).toContain('"kind":"pairs"');
@@ -84,7 +84,8 @@ describe.concurrent('ab', () => {
       export default () => http.get(__ENV.BASE_URL);`;
     const { stdout } = await ab(base.url, candidate.url, ['--duration=5s', '--json'], script);
     const rate = JSON.parse(stdout).changes.find(({ metric }) => metric.name === 'http_reqs');
-    for (const side of ['baseline', 'candidate']) expect(Math.abs(rate[side] - 100)).toBeLessThan(30);
+    // Over the block and its wait together, the candidate's would be 25 a second.
+    for (const side of ['baseline', 'candidate']) expect(Math.abs(Math.log2(rate[side] / 100))).toBeLessThan(1);
   });
 
   test('with too little data it says how long it would need, and --fail-on makes that a failure', async () => {
