@@ -164,7 +164,7 @@ describe.concurrent.skipIf(!MARIADB)('MySQL', () => {
       const TLS = "SELECT variable_value <> '' AS tls FROM information_schema.session_status WHERE variable_name = 'Ssl_cipher'";
       export default function () {
         db.exec(\`CREATE TABLE a (id bigint unsigned auto_increment primary key, s text, n decimal(30,2), f float, at datetime(6), raw blob, j json);
-          CREATE PROCEDURE two() SELECT 2 AS n\`);
+          CREATE INDEX f ON a (f)\`);
         const result = db.exec('INSERT INTO a VALUES (?, ?, ?, ?, ?, ?, ?)', 9007199254740993n, "it's 🙂", '12345678901234567890.10', 0.1,
           '2030-01-31 12:00:00.123456', new Uint8Array([0, 255]), undefined);
         say(result.rowsAffected(), result.lastInsertId(), db.exec('UPDATE a SET f = f').rowsAffected());
@@ -172,6 +172,7 @@ describe.concurrent.skipIf(!MARIADB)('MySQL', () => {
         for (const each of [row, ...db.query('SELECT * FROM a WHERE id = ? AND at = ? LIMIT ?', row.id, row.at, 1)]) say({ ...each, raw: [...each.raw] });
         say(db.query('DO 1; SELECT 2 AS n'), db.query('SELECT 1 FROM a WHERE 0'), attempt(() => db.exec('INSERT INTO a (id) VALUES (?)', row.id)));
         say(once('mysql://root@db.test:${server.port}/shop?time_zone=%27%2B02:00%27', 'SELECT at, @@time_zone AS zone FROM a'));
+        say(once('root@unix(${server.folder}/data/mysql.sock)/shop'));
         say(['false', 'true', 'skip-verify', 'preferred'].map((mode) => once('root@${at}?tls=' + mode, TLS)[0].tls));
         for (const dsn of ['tcp(127.0.0.1:${server.port})/shop?tls=true', '${at}_2', '${at}?no_such=1', 'tcp(a.blocked.test)/', 'tcp(127.0.0.9)/']) say(once(dsn));
         say(once('${at}?readTimeout=200ms', 'SELECT SLEEP(5)'));
@@ -194,10 +195,11 @@ describe.concurrent.skipIf(!MARIADB)('MySQL', () => {
       row,
       [[{ n: 2 }], [], expect.stringMatching(/^1062 Duplicate entry/)],
       [{ at: '2030-01-31 12:00:00.123456', zone: '+02:00' }],
+      [{ one: 1 }],
       [0, 1, 1, 1],
       ...errors.map((pattern) => expect.stringMatching(pattern)),
     ]);
-    expect(metrics.loadwright_sql_failed).toMatchObject({ passes: 7, fails: 12 });
+    expect(metrics.loadwright_sql_failed).toMatchObject({ passes: 7, fails: 13 });
   });
 
   test('a script that decodes lists of bytes, as it must on k6, gets them', async ({ expect }) => {

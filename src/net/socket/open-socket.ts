@@ -3,7 +3,7 @@ import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import type { Peer } from '../http/exchange.ts';
 import type { Place } from '../http/url.ts';
-import { unbracketed } from './addresses.ts';
+import { UNIX, unbracketed } from './addresses.ts';
 import type { Arrivals } from './arrivals.ts';
 import { Dial, type DialOptions } from './dial.ts';
 import { ErrorCode, NetworkError } from './errors.ts';
@@ -39,7 +39,7 @@ const CANCELLED = new NetworkError(ErrorCode.other, 'dial: cancelled');
 /** Connects for a VU under all the network options. The socket's bytes count towards that VU's traffic. */
 export function openSocket(network: VUNetwork, request: SocketRequest): Opening {
   const { secure, port, alpn, tls, proxy, timeout = 60_000 } = request;
-  const host = unbracketed(request.host.toLowerCase());
+  const host = request.host.startsWith(UNIX) ? request.host : unbracketed(request.host.toLowerCase());
   if (secure) network.dialer.warmUp(host);
   const startedAt = now();
   let cancel!: () => void;

@@ -95,6 +95,7 @@ export class Resolver {
   private overrideFor(host: string, port: number): HostOverride | undefined {
     const { unixSocket } = this.settings;
     if (unixSocket !== undefined) return { address: unixSocket, port };
+    if (socketPathOf(host) !== undefined) return { address: host, port };
     if (this.overrides.length === 0) return undefined;
     const name = withoutRoot(host);
     return this.override(`${name}:${port}`) ?? this.override(name);

@@ -1,5 +1,5 @@
 import { DURATION_HINT, parseDuration } from '../../../base/duration.ts';
-import { splitHostPort } from '../../../net/socket/addresses.ts';
+import { splitHostPort, UNIX } from '../../../net/socket/addresses.ts';
 import { badDsn, CONNECT_TIMEOUT, decoded, readFlag, type SourceContext, settingsOf } from '../driver.ts';
 import type { Server } from '../server-socket.ts';
 
@@ -43,7 +43,13 @@ function partsOf(dsn: string): [user: string, password: string, address: string,
     GO_PARTS.exec(dsn.replace(/^mysql:\/\//, '') || '/') ?? [];
   if (database === undefined || !/^(tcp[46]?|unix)$/.test(network))
     throw badDsn('write user:password@tcp(host:3306)/database, or mysql://user:password@host:3306/database.');
-  return [user, password, network === 'unix' ? address || '/tmp/mysql.sock' : address, decoded(database), query];
+  return [
+    user,
+    password,
+    network === 'unix' ? UNIX + (address || '/tmp/mysql.sock') : address,
+    decoded(database),
+    query,
+  ];
 }
 
 function readDuration(name: string, value: string): number | undefined {
@@ -61,7 +67,7 @@ function readTlsMode(value: string): MysqlSettings['tls'] {
 /** Reads the form of Go's driver, or a URL. */
 export function readMysqlDsn(dsn: string, { warn }: SourceContext): MysqlSettings {
   const [user, password, address, database, query] = partsOf(dsn.trim());
-  const { host, port = 3306 } = splitHostPort(address);
+  const { host, port = 3306 } = address.startsWith(UNIX) ? { host: address } : splitHostPort(address);
   if (Number.isNaN(port)) throw badDsn('the port must be a number from 1 to 65535.');
   const settings = {
     ...Object.fromEntries(FLAGS.map((flag) => [flag, false])),

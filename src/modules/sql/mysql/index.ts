@@ -3,11 +3,10 @@ import type { Socket } from 'node:net';
 import type Mysql from 'mysql2';
 import { now } from '../../../base/clock.ts';
 import { requirePackage } from '../../../base/packages.ts';
-import { joinHostPort } from '../../../net/socket/addresses.ts';
 import type { VU } from '../../../runtime/vu.ts';
 import type { PendingSocket } from '../../sockets/pending-socket.ts';
 import { type Answer, type Argument, type Connection, type Source, type SourceContext, SqlError } from '../driver.ts';
-import { dial, startTls } from '../server-socket.ts';
+import { dial, shownServer, startTls } from '../server-socket.ts';
 import { toInteger } from '../values.ts';
 import { type MysqlSettings, readMysqlDsn } from './dsn.ts';
 import { readerOf, toParameter } from './values.ts';
@@ -144,7 +143,7 @@ export function mysqlSource(dsn: string, context: SourceContext): Source {
   return {
     connectTimeout: settings.connectTimeout,
     queryTimeout: settings.readTimeout,
-    address: `MySQL at ${joinHostPort(settings.host, settings.port)}`,
+    address: `MySQL at ${shownServer(settings)}`,
     connection: (vu) => new MysqlConnection(vu, settings, context.textAsBytes),
   };
 }

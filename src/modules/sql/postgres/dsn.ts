@@ -1,5 +1,5 @@
 import { userInfo } from 'node:os';
-import { splitHostPort } from '../../../net/socket/addresses.ts';
+import { splitHostPort, UNIX } from '../../../net/socket/addresses.ts';
 import { badDsn, CONNECT_TIMEOUT, decoded, type SourceContext, settingsOf } from '../driver.ts';
 import type { Server } from '../server-socket.ts';
 
@@ -76,14 +76,15 @@ export function readPostgresDsn(dsn: string, { env, warn }: SourceContext): Post
   if (!splitHostPort(`:${port}`).port) throw badDsn('port must be a number from 1 to 65535.');
   if (!/^\d+$/.test(connect_timeout)) throw badDsn('connect_timeout must be a whole number of seconds.');
   if ((sslcert === undefined) !== (sslkey === undefined)) throw badDsn('sslcert and sslkey must be given together.');
+  const isLocal = host.startsWith('/');
   return {
-    host,
+    host: isLocal ? `${UNIX}${host}/.s.PGSQL.${port}` : host,
     port: Number(port),
     user,
     password,
     database: dbname,
     connectTimeout: Number(connect_timeout) * 1000 || CONNECT_TIMEOUT,
-    sslMode,
+    sslMode: isLocal ? 'disable' : sslMode,
     pem: { ca: sslrootcert === 'system' ? undefined : sslrootcert, cert: sslcert, key: sslkey },
     parameters: { application_name: fallback_application_name ?? 'loadwright', ...parameters },
   };

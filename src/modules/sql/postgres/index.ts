@@ -5,7 +5,6 @@ import type Pg from 'pg';
 import { now } from '../../../base/clock.ts';
 import { fileProblem } from '../../../base/failure.ts';
 import { requirePackage } from '../../../base/packages.ts';
-import { joinHostPort } from '../../../net/socket/addresses.ts';
 import type { TlsOverrides } from '../../../net/socket/dialer.ts';
 import type { VU } from '../../../runtime/vu.ts';
 import type { PendingSocket } from '../../sockets/pending-socket.ts';
@@ -20,7 +19,7 @@ import {
   SqlError,
   Timestamp,
 } from '../driver.ts';
-import { dial, startTls } from '../server-socket.ts';
+import { dial, shownServer, startTls } from '../server-socket.ts';
 import { toBinary, toByteList, toDate, toInteger } from '../values.ts';
 import { type PostgresSettings, readPostgresDsn } from './dsn.ts';
 
@@ -176,7 +175,7 @@ export function loadPostgres(): void {
 
 export function postgresSource(dsn: string, context: SourceContext): Source {
   const settings = readPostgresDsn(dsn, context);
-  const { host, port, sslMode, pem, connectTimeout } = settings;
+  const { sslMode, pem, connectTimeout } = settings;
   const verifies = sslMode.startsWith('verify') || (sslMode === 'require' && pem.ca !== undefined);
   const tls = {
     ca: readPem(pem.ca),
@@ -186,7 +185,7 @@ export function postgresSource(dsn: string, context: SourceContext): Source {
   };
   return {
     connectTimeout,
-    address: `PostgreSQL at ${joinHostPort(host, port)}`,
+    address: `PostgreSQL at ${shownServer(settings)}`,
     connection: (vu) => new PostgresConnection(vu, settings, tls, context.textAsBytes),
   };
 }

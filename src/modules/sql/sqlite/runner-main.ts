@@ -1,6 +1,7 @@
 // A process that runs SQLite for one worker. On the worker's own thread a slow statement would hold up all its VUs, and
 // on any thread an endless one could not be stopped.
 
+import { setImmediate } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type Libsql from 'libsql';
 import { loadLibsql } from '../../../base/libsql.ts';
@@ -16,6 +17,8 @@ const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.
 interface Session {
   database: Libsql.Database;
   prepared: Map<string, Libsql.Statement>;
+  /** The text of its last statement, if that has met a lock. */
+  blocked?: string;
 }
 
 const sessions = new Map<number, Session>();
@@ -30,16 +33,22 @@ function sessionOf(id: number, uri: string): Session {
 function query({ database, prepared }: Session, text: string, values: SqliteValue[]): Pick<Rows, 'columns' | 'rows'> {
   const statement = prepared.get(text) ?? database.prepare(text);
   if (prepared.size >= MAX_PREPARED) prepared.clear();
+  prepared.set(text, statement);
+  const rows = (statement.reader ? statement.raw() : statement).all(values) as SqliteValue[][];
   // Other statements may act as they are prepared.
-  if (/^\s*(select|insert|update|delete)\b/i.test(text)) prepared.set(text, statement);
-  try {
-    const rows = (statement.reader ? statement.raw() : statement).all(values) as SqliteValue[][];
-    return { rows, columns: statement.columns().map(({ name, type }) => ({ name, type })) };
-  } catch (error) {
-    // This resets it. One that has met a lock would otherwise keep those that it has taken.
-    statement.iterate(values);
-    throw error;
-  }
+  if (!/^\s*(select|insert|update|delete)\b/i.test(text)) prepared.delete(text);
+  return { rows, columns: statement.columns().map(({ name, type }) => ({ name, type })) };
+}
+
+/**
+ * A statement that has met a lock stays open until it is run again, and meanwhile its connection commits nothing. libsql has
+ * no call to reset one, so one that was given up is left to the collector.
+ */
+async function dropBlocked(session: Session): Promise<void> {
+  session.prepared.delete(session.blocked!);
+  session.blocked = undefined;
+  globalThis.gc?.();
+  await setImmediate();
 }
 
 function run({ id, uri, text, values }: ToRunner & { type: 'run' }): FromRunner {
@@ -47,6 +56,7 @@ function run({ id, uri, text, values }: ToRunner & { type: 'run' }): FromRunner 
   let start = performance.now();
   try {
     session = sessionOf(id, uri);
+    session.blocked = undefined;
     start = performance.now();
     const found = query(session, text, values);
     const took = performance.now() - start;
@@ -56,6 +66,8 @@ function run({ id, uri, text, values }: ToRunner & { type: 'run' }): FromRunner 
     return { outcome, took, inTransaction: session.database.inTransaction };
   } catch (error) {
     const { message, code } = error as Error & { code?: string };
+    if (code?.startsWith('SQLITE_BUSY')) session!.blocked = text;
+    else session?.prepared.delete(text);
     const outcome =
       session === undefined && message.startsWith('ConnectionFailed')
         ? { message: 'unable to open the database file', code: 'SQLITE_CANTOPEN' }
@@ -72,8 +84,16 @@ function close(id: number): void {
   if (++closings % COLLECT_EVERY === 0) globalThis.gc?.();
 }
 
-process.on('message', (message: ToRunner) => {
+async function take(message: ToRunner): Promise<void> {
+  const session = sessions.get(message.id);
+  if (session?.blocked !== undefined && (message.type === 'close' || message.text !== session.blocked))
+    await dropBlocked(session);
   if (message.type === 'close') close(message.id);
   else process.send!(run(message), () => {});
+}
+
+let work = Promise.resolve();
+process.on('message', (message: ToRunner) => {
+  work = work.then(() => take(message));
 });
 new Worker(WATCHDOG, { eval: true, execArgv: [] }).unref();
