@@ -9,6 +9,27 @@ const counter = (category: CategoryName): Facts => ({ category, type: 'counter',
 const time = (category: CategoryName): Facts => ({ category, type: 'trend', contains: 'time' });
 
 export const EXTENSION_METRICS = {
+  mqtt_connects: counter('mqtt'),
+  mqtt_connect_duration: time('mqtt'),
+  mqtt_publishes: counter('mqtt'),
+  mqtt_subscribes: counter('mqtt'),
+  mqtt_messages_received: counter('mqtt'),
+  mqtt_messages_sent: counter('mqtt'),
+
+  tcp_socket_connecting: time('tcp'),
+  tcp_socket_resolving: time('tcp'),
+  tcp_socket_duration: time('tcp'),
+  tcp_sockets: counter('tcp'),
+  tcp_reads: counter('tcp'),
+  tcp_writes: counter('tcp'),
+  tcp_errors: counter('tcp'),
+  tcp_timeouts: counter('tcp'),
+  tcp_partial_writes: counter('tcp'),
+
+  icmp_pings: counter('icmp'),
+  icmp_ping_duration: time('icmp'),
+  icmp_ping_failed: counter('icmp'),
+
   dns_resolutions: counter('dns'),
   dns_resolution_duration: time('dns'),
   dns_lookups: counter('dns'),

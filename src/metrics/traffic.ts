@@ -67,7 +67,7 @@ export const trafficByProtocol = <Total extends { count: number; sum: number }>(
     const { count: judged = 0, sum: failed = 0 } = totalOf(protocol.failure) ?? {};
     const durations = totalOf(protocol.latency);
     // A socket is timed when it opens and judged when it closes, and must not count in both of those seconds.
-    const ended = protocol.name === 'websocket' ? failed : judged;
+    const ended = protocol.noun === 'connections' ? failed : judged;
     return {
       protocol,
       // A request that fails may have no time, and a script can turn the judging of HTTP statuses off.
@@ -98,6 +98,10 @@ const LABELS: Record<Protocol, string> = {
   websocket: 'WebSocket',
   grpc: 'gRPC',
   sse: 'Server-sent events',
+  mqtt: 'MQTT',
+  tcp: 'TCP',
+  tls: 'TLS',
+  icmp: 'ICMP',
   dns: 'DNS',
   sql: 'SQL',
 };

@@ -113,12 +113,17 @@ const LONG_LABELS: Record<string, string> = {
 const spelledOut = (each: Figure): Figure => ({ ...each, label: LONG_LABELS[each.label] ?? each.label });
 
 /** For a protocol whose module measures with `TimedRequest`. Its requests are counted as they are judged, since some have no time. */
-function timedRequests(protocol: TimedProtocol, noun: string, title: string): Omit<ProtocolPlan, 'protocol'> {
+function timedRequests(
+  protocol: TimedProtocol,
+  noun: string,
+  title: string,
+  more?: Pick<ProtocolPlan, 'tiles' | 'charts'>,
+): Omit<ProtocolPlan, 'protocol'> {
   const [duration, failure] = [`loadwright_${protocol}_duration`, `loadwright_${protocol}_failed`] as const;
-  const charts = requestCharts(noun, duration, failure, failure);
+  const charts = [...requestCharts(noun, duration, failure, failure), ...(more?.charts ?? [])];
   const columns = [figure(noun, failure, 'count'), failed(failure), ...percentiles(duration)];
   return {
-    tiles: requestTiles(noun, duration, failure, failure),
+    tiles: [...requestTiles(noun, duration, failure, failure), ...(more?.tiles ?? [])],
     charts,
     tables: [byName(protocol, title, columns, charts)],
   };
@@ -165,6 +170,16 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     tables: [byName('browser', 'Page', [LOADS, ...VITALS], VITAL_CHARTS)],
   },
   sql: timedRequests('sql', 'Statements', 'Statement'),
+  mqtt: timedRequests('mqtt', 'Requests', 'Request', {
+    tiles: [figure('Messages received', 'loadwright_mqtt_received', 'sum')],
+    charts: [{ title: 'Messages received a second', lines: [figure('messages', 'loadwright_mqtt_received', 'rate')] }],
+  }),
+  tcp: timedRequests('tcp', 'Connections', 'Server', {
+    tiles: [figure('p95 wait for an answer', 'loadwright_tcp_waiting', 'p95')],
+    charts: [times('Wait for an answer', 'loadwright_tcp_waiting')],
+  }),
+  tls: timedRequests('tls', 'Handshakes', 'Server'),
+  icmp: timedRequests('icmp', 'Pings', 'Host'),
   dns: timedRequests('dns', 'Queries', 'Query'),
 };
 

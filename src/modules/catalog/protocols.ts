@@ -11,6 +11,12 @@ const grpc: CatalogEntry = {
 
 const redis: CatalogEntry = { load: () => import('../redis/client.ts') };
 
+const mqtt: CatalogEntry = {
+  metrics: 'mqtt',
+  methods: ['connect', 'reconnect', 'subscribe', 'unsubscribe', 'publish', 'end'],
+  load: () => import('../mqtt/index.ts'),
+};
+
 const browser: CatalogEntry = {
   // These wait only on a worker whose browser has not started yet.
   methods: ['version', 'userAgent'],
@@ -56,6 +62,10 @@ const MEASURED: Record<Protocol, Catalog> = {
   },
   grpc: { 'k6/net/grpc': grpc, 'k6/experimental/grpc': grpc },
   browser: { 'k6/browser': browser, 'k6/experimental/browser': browser },
+  mqtt: { 'k6/x/mqtt': mqtt },
+  tcp: { 'k6/x/tcp': { metrics: 'tcp', load: () => import('../tcp/index.ts') } },
+  tls: { 'k6/x/tls': { metrics: 'tls', load: () => import('../tls/index.ts') } },
+  icmp: { 'k6/x/icmp': { metrics: 'icmp', blocking: ['ping'], load: () => import('../icmp/index.ts') } },
   dns: { 'k6/x/dns': { metrics: 'dns', load: () => import('../dns/index.ts') } },
 };
 

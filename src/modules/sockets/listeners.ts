@@ -30,6 +30,13 @@ export class Listeners<Name extends string> {
     this.lists[name] = [...this.of(name), listener as Listener];
   }
 
+  /** For an object that keeps one handler for each event. */
+  replace(given: unknown, listener: unknown): void {
+    this.add(given, listener);
+    const name = this.names.find((each) => each === given);
+    if (name !== undefined) this.lists[name] = this.of(name).slice(-1);
+  }
+
   remove(given: unknown, listener: unknown): void {
     const name = this.names.find((each) => each === given);
     if (name !== undefined) this.lists[name] = this.of(name).filter((each) => each !== listener);

@@ -3,7 +3,7 @@ import { now } from '../../base/clock.ts';
 import type { Arrivals } from '../../net/socket/arrivals.ts';
 import type { TlsOverrides } from '../../net/socket/dialer.ts';
 import type { NetworkError } from '../../net/socket/errors.ts';
-import { type Opening, openSocket, type SocketRequest } from '../../net/socket/open-socket.ts';
+import { type OpenedSocket, type Opening, openSocket, type SocketRequest } from '../../net/socket/open-socket.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { bytesOf } from '../bytes.ts';
 import type { Params } from './params.ts';
@@ -13,6 +13,7 @@ export class PendingSocket {
   readonly opened: Promise<Socket>;
   /** The server's, once it has answered. */
   address = '';
+  timings: OpenedSocket['timings'] | null = null;
   private readonly opening: Opening;
   private socket: Socket | null = null;
   private arrivals: Arrivals | null = null;
@@ -22,7 +23,8 @@ export class PendingSocket {
     if (request.secure && request.tls?.cert !== undefined) checkIdentity(vu, request);
     this.opening = openSocket(vu.network, request);
     this.opened = this.opening.opened.then(
-      ({ socket, peer, arrivals }) => {
+      ({ socket, peer, arrivals, timings }) => {
+        this.timings = timings;
         this.arrivals = arrivals;
         this.socket = socket;
         this.address = peer.address;

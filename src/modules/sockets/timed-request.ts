@@ -3,13 +3,14 @@ import type { MetricName, TimedProtocol } from '../../metrics/catalog.ts';
 import type { Tags } from '../../metrics/definitions.ts';
 import type { ExtensionMetricName } from '../../metrics/extension-metrics.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
+import { DIAL_TIMEOUT, TIMEOUT } from '../../net/socket/errors.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { withName } from '../http/measure.ts';
 
 /**
  * One request that waits for an answer, with the samples that the verdict, reports and `loadwright debug` go by. It ends
- * once, by `finish`, `timeOut` or `cancel`, and later calls of these do nothing.
+ * once, and any later attempt to end it does nothing.
  */
 export class TimedRequest implements Cancellable {
   readonly startedAt = now();
@@ -25,6 +26,12 @@ export class TimedRequest implements Cancellable {
     this.protocol = protocol;
     this.tags = withName(tags, vu.host.systemTags, tags.tags.name ?? name);
     this.metadata = vu.metadata;
+  }
+
+  /** Its tags with more of the script's. */
+  tagsWith(given: object = {}): TagSet {
+    const entries = Object.entries(given).filter(([, value]) => value !== undefined && value !== null);
+    return entries.reduce((tags, [key, value]) => tags.with(key, String(value)), this.tags);
   }
 
   /** Adds a sample with this request's tags. */
@@ -54,10 +61,16 @@ export class TimedRequest implements Cancellable {
     this.finish(error);
   }
 
-  /** Its iteration has been interrupted. */
-  cancel(): void {
+  /** Ends it with the error of a `PendingSocket`, which may be a timeout. */
+  failToConnect(error: string): void {
+    if (error === TIMEOUT.message || error === DIAL_TIMEOUT.message) this.timeOut(error);
+    else this.finish(error);
+  }
+
+  /** Its iteration has been interrupted, and it has heard nothing `since` then. */
+  cancel(since = this.startedAt): void {
     if (this.isOver) return;
     this.isOver = true;
-    this.record('loadwright_unanswered', elapsed(this.startedAt, now()));
+    this.record('loadwright_unanswered', elapsed(since, now()));
   }
 }

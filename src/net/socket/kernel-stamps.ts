@@ -1,7 +1,7 @@
 // Asks Linux when the bytes that lie unread in a socket arrived. See socket(7), recvmsg(2) and epoll(7).
-import { createRequire } from 'node:module';
 import { now } from '../../base/clock.ts';
 import { messageOf } from '../../base/failure.ts';
+import { type Call, IS_64_BIT_LINUX, type Libc, loadLibc } from './libc.ts';
 
 const [SOL_SOCKET, SO_TIMESTAMPNS, AF_INET, SOCK_STREAM] = [1, 35, 2, 1];
 const [EPOLL_CLOEXEC, EPOLL_CTL_ADD, EPOLLIN, EPOLLERR] = [0x80000, 1, 1, 8];
@@ -24,8 +24,6 @@ const ONE = 32;
 const EVENT = 34;
 const EVENTS = 38;
 
-type Call = (...values: (number | bigint)[]) => number;
-
 /** What lies unread in a socket. Times are on our clock. */
 export interface Unread {
   bytes: number;
@@ -45,20 +43,16 @@ export class KernelStamps {
 
   /** Returns the reason if there are no stamps on this system. */
   static open(): KernelStamps | string {
-    if (process.platform !== 'linux' || (process.arch !== 'x64' && process.arch !== 'arm64'))
-      return 'only Linux on x64 and arm64 gives arrival times';
+    const libc = IS_64_BIT_LINUX ? loadLibc() : 'only Linux on x64 and arm64 gives arrival times';
     try {
-      return new KernelStamps(createRequire(import.meta.url)('koffi'));
+      return typeof libc === 'string' ? libc : new KernelStamps(libc);
     } catch (error) {
-      const isMissing = (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND';
-      return isMissing ? 'the optional package koffi is not installed' : messageOf(error).split('\n')[0]!;
+      return messageOf(error).split('\n')[0]!;
     }
   }
 
-  private constructor(koffi: { load(path: null): { func(signature: string): Call }; address(of: unknown): bigint }) {
-    const library = koffi.load(null);
-    const call = (signature: string): Call => library.func(signature);
-    this.base = koffi.address(this.words);
+  private constructor({ func: call, address }: Libc) {
+    this.base = address(this.words);
     this.libc = {
       setsockopt: call('int setsockopt(int, int, int, void *, int)'),
       epollCtl: call('int epoll_ctl(int, int, int, void *)'),
