@@ -41,7 +41,7 @@ describe.skipIf(!DNSMASQ)('with dnsmasq', () => {
     const { said, metrics, points } = await pass(
       `${PRELUDE}
       export const options = {
-        hosts: { 'ns.test': '127.0.0.1:${port}', 'mapped.test': '10.9.9.9' },
+        hosts: { 'ns.test': '127.0.0.1:${port}', 'mapped.test': '10.9.9.9', 'unix.test': 'unix:a.sock' },
         blockHostnames: ['*.blocked.test'],
         blacklistIPs: ['127.0.0.2/32'],
         thresholds: { 'dns_resolutions{recordType:AAAA}': ['count==2'] },
@@ -53,6 +53,7 @@ describe.skipIf(!DNSMASQ)('with dnsmasq', () => {
         say(await dns.lookup('mapped.test'), (await dns.lookup('localhost')).includes('127.0.0.1'));
         say(await ask('absent.test'), await ask('other.example'), await ask('shop.test', 'A', '${await serveUdp(Buffer.from([1]))}'));
         say(await ask('a.blocked.test'), await attempt(dns.lookup('a.blocked.test')), await ask('shop.test', 'A', '127.0.0.2:${port}'));
+        say(await ask('shop.test', 'A', 'unix.test'), await attempt(dns.lookup('unix.test')));
         say(await ask('shop.test', 'MX'), await ask('shop.test', 'A', 'a:b'), await attempt(dns.lookup('')));
         try { dns.lookUp; } catch (error) { say(error.message); }
       }`,
@@ -65,13 +66,14 @@ describe.skipIf(!DNSMASQ)('with dnsmasq', () => {
       [['10.9.9.9'], true],
       containing('absent.test: lookup: the name server answered NXDOMAIN', 'REFUSED', 'not valid DNS'),
       containing('blocked pattern', 'blocked pattern', 'blacklisted'),
+      containing('Unix socket', 'Unix socket'),
       containing('no record type "MX"', 'needs a name server', 'needs a domain name'),
       'k6/x/dns has no "lookUp" in Loadwright. Did you mean "lookup"?',
     ]);
     expect(metrics).toMatchObject({
-      dns_resolutions: { count: 11 },
-      dns_lookups: { count: 3 },
-      loadwright_dns_failed: { passes: 6, fails: 8 },
+      dns_resolutions: { count: 12 },
+      dns_lookups: { count: 4 },
+      loadwright_dns_failed: { passes: 8, fails: 8 },
     });
     expect(metrics.data_received.count).toBeGreaterThan(60 * 16);
     expect(points('dns_resolution_duration').map(({ tags }) => tags)).toContainEqual(

@@ -1,12 +1,12 @@
 import { randomInt } from 'node:crypto';
-import { createSocket, type Socket } from 'node:dgram';
+import { createSocket } from 'node:dgram';
 import dnsPacket, { type DecodedPacket } from 'dns-packet';
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 import { familyOf } from '../../net/socket/addresses.ts';
 import { CLOSED, classify, ErrorCode, NetworkError } from '../../net/socket/errors.ts';
-import { type Opening, openSocket } from '../../net/socket/open-socket.ts';
-import type { Endpoint } from '../../net/socket/resolver.ts';
+import { openSocket } from '../../net/socket/open-socket.ts';
+import { type Endpoint, NO_IP_ADDRESS } from '../../net/socket/resolver.ts';
 import type { VU } from '../../runtime/vu.ts';
 
 const TIME_LIMIT = 5000;
@@ -51,6 +51,7 @@ export class Query {
   private async ask({ host, port }: { host: string; port: number }): Promise<void> {
     const { resolver } = this.vu.host.dialer;
     resolver.refuseBlocked(this.question.name);
+    if (resolver.leadsToSocket(host, port)) throw NO_IP_ADDRESS;
     const endpoint = await resolver.resolve(host, port);
     let answer = await this.overUdp(endpoint);
     if (answer.flag_tc) answer = await this.overTcp(endpoint);
@@ -76,7 +77,7 @@ export class Query {
     const { network } = this.vu;
     return new Promise((resolve, reject) => {
       if (this.isClosed) return;
-      const socket: Socket = createSocket(familyOf(address) === 'ipv4' ? 'udp4' : 'udp6');
+      const socket = createSocket(familyOf(address) === 'ipv4' ? 'udp4' : 'udp6');
       const fail = (error: Error): void => reject(classify(error, 'dial'));
       const send = (error?: Error): void => {
         if (error) fail(error);
@@ -98,7 +99,7 @@ export class Query {
   }
 
   private async overTcp({ address, port }: Endpoint): Promise<DecodedPacket> {
-    const opening: Opening = openSocket(this.vu.network, { host: address, port, secure: false, proxy: false });
+    const opening = openSocket(this.vu.network, { host: address, port, secure: false, proxy: false });
     this.sockets.push({ close: opening.cancel });
     const { socket } = await opening.opened;
     this.sockets.push({ close: () => socket.destroy() });

@@ -23,6 +23,11 @@ type Timed = (milliseconds: number) => void;
 
 const BLACKLISTED = new NetworkError(ErrorCode.blacklistedIp, 'IP is in a blacklisted range');
 
+export const NO_IP_ADDRESS = new NetworkError(
+  ErrorCode.dns,
+  'lookup: hosts gives a Unix socket, which has no IP address',
+);
+
 const withoutRoot = (host: string): string => host.toLowerCase().replace(/\.$/, '');
 
 /** Turns a host and port into the address to connect to, under the options `hosts`, `dns` and the two block lists. */
@@ -75,7 +80,9 @@ export class Resolver {
   async addressesOf(host: string): Promise<string[]> {
     this.refuseBlocked(host);
     const override = this.override(withoutRoot(host));
-    return override ? [override.address] : (await lookup(host, { all: true })).map(({ address }) => address);
+    if (override === undefined) return (await lookup(host, { all: true })).map(({ address }) => address);
+    if (socketPathOf(override.address) !== undefined) throw NO_IP_ADDRESS;
+    return [override.address];
   }
 
   refuseBlacklisted(address: string): void {
