@@ -1,11 +1,11 @@
 import { ExitCode, Failure, invalid } from '../base/failure.ts';
 import { suggestion } from '../base/suggest.ts';
 import type { PairedResult } from '../paired/paired-test.ts';
-import type { BySide, Side } from '../paired/side.ts';
+import type { BySide } from '../paired/side.ts';
 import { verdictSentence } from '../report/comparison.ts';
 import { RevisionFault } from '../revisions/builds.ts';
 import { revisionAt, shortSha } from '../revisions/project.ts';
-import type { Servers } from '../revisions/servers.ts';
+import type { RevisionServer, Servers } from '../revisions/servers.ts';
 import { type Figure, measurementOf } from './evidence.ts';
 import type { Journal, Step } from './journal.ts';
 import { type Outcome, outcomeOf } from './outcome.ts';
@@ -19,7 +19,7 @@ export interface BisectionSettings {
   servers: Servers;
   journal: Journal;
   signal: AbortSignal;
-  run(sides: BySide<Side>): Promise<PairedResult>;
+  run(sides: BySide<RevisionServer>): Promise<PairedResult>;
   say(text: string): void;
 }
 

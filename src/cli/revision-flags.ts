@@ -5,11 +5,12 @@ import { resolve } from 'node:path';
 import { invalid } from '../base/failure.ts';
 import { HAS_PROCESS_TABLE } from '../base/process-table.ts';
 import { printable } from '../base/text.ts';
-import { shareCores } from '../launch/cores.ts';
+import { pinSelf, shareCores } from '../launch/cores.ts';
 import type { Reader } from '../options/readers.ts';
 import { BUILD_TIMEOUT, type BuildSettings, Builds } from '../revisions/builds.ts';
 import { Project } from '../revisions/project.ts';
-import { pinSelf, Servers } from '../revisions/servers.ts';
+import { Servers } from '../revisions/servers.ts';
+import { READY, readyUrl } from '../suite/file/servers.ts';
 import { address, cores, line, memory, time } from '../suite/file/values.ts';
 import type { Arguments, FlagTable } from './arguments.ts';
 import { readFlag } from './formats.ts';
@@ -60,7 +61,11 @@ export function serversOf({ flags }: Arguments<string>, pairs: Pairs): Servers {
   const url = read('url', (value, path) => address(String(value).replace(/\$PORT\b/, '$${PORT}'), path)) ?? OWN_PORT;
   if (!/\$\{PORT\}/.test(url))
     throw invalid(`--url: two servers run at once, so each needs a port of its own, as in --url '${OWN_PORT}/api'.`);
-  const ready = { url: read('ready', line) ?? null, command: null, timeout: read('readyTimeout', time) ?? 60_000 };
+  const ready = {
+    ...READY,
+    url: read('ready', readyUrl) ?? null,
+    timeout: read('readyTimeout', time) ?? READY.timeout,
+  };
   const limits = { cpus: read('cpus', cores) ?? null, memory: read('memory', memory) ?? null };
   const timeout = read('buildTimeout', time) ?? BUILD_TIMEOUT;
   const project = new Project(process.cwd());

@@ -47,3 +47,8 @@ export const coresBeside = (cpus: number | null, most: number | null): Pinning =
         const others = without(all, most);
         return [last(others.length > 0 ? others : all, cpus), others];
       });
+
+/** Moves this process, with its threads, to the cores of the load generator. */
+export function pinSelf({ generator: [program, ...words] }: Pinning): void {
+  if (program !== undefined) spawnSync(program, ['-a', '-p', ...words, String(process.pid)]);
+}

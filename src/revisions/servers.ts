@@ -1,6 +1,4 @@
-import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import type { Pinning } from '../launch/cores.ts';
 import { TargetFault } from '../launch/instance.ts';
 import type { Launchable } from '../launch/launchable.ts';
 import { logOf, RunningTarget, type Surroundings } from '../launch/target.ts';
@@ -9,7 +7,7 @@ import type { Build, Builds } from './builds.ts';
 import type { Revision } from './project.ts';
 
 /** How a build is started. Its `around` lacks what the servers fill in themselves. */
-export type Recipe = (build: Build) => { target: Launchable; around: Omit<Surroundings, 'logs' | 'env'> };
+export type Recipe = (build: Build, role: Role) => { target: Launchable; around: Omit<Surroundings, 'logs' | 'env'> };
 
 /** The server of a build, as one side of a paired run. Each start makes a new process, on a new port. */
 export class RevisionServer implements Side {
@@ -24,7 +22,7 @@ export class RevisionServer implements Side {
   private stopWatching = (): void => {};
 
   constructor(role: Role, build: Build, builds: Builds, recipe: Recipe) {
-    const { target, around } = recipe(build);
+    const { target, around } = recipe(build, role);
     this.label = build.revision.label;
     this.build = build;
     this.builds = builds;
@@ -53,8 +51,9 @@ export class RevisionServer implements Side {
 
   async stop(): Promise<void> {
     this.stopWatching();
-    await this.running?.instance.stop();
+    const fault = await this.running?.stop();
     this.running = undefined;
+    if (fault) this.around.note(`${this.label} may not be cleaned up: ${fault}.`);
   }
 
   private async blaming(what: string, work: Promise<void> | undefined): Promise<void> {
@@ -88,9 +87,4 @@ export class Servers {
       candidate: new RevisionServer('candidate', candidate, builds, recipe),
     };
   }
-}
-
-/** Moves this process, with its threads, to the cores of the load generator. */
-export function pinSelf({ generator: [program, ...words] }: Pinning): void {
-  if (program !== undefined) spawnSync(program, ['-a', '-p', ...words, String(process.pid)]);
 }

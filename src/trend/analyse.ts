@@ -1,5 +1,6 @@
 import { mean, scatter } from '../base/statistics/moments.ts';
 import { withCoincidences } from './coincidences.ts';
+import { withControls } from './controls.ts';
 import { type History, METRICS, present } from './history.ts';
 import { judge } from './judge.ts';
 import { withLateSteps } from './late.ts';
@@ -83,7 +84,7 @@ export function analyse(history: History, minEffect = DEFAULT_MIN_EFFECT): Trend
   const findings = withLateSteps(history, judged, (earlier) => judge(earlier, minEffect));
   const result = {
     slowRunner: slowRunnerOf(series, minEffect),
-    findings: ordered(findings).map((finding) => withCoincidences(finding, history)),
+    findings: ordered(withControls(findings, history)).map((finding) => withCoincidences(finding, history)),
     series,
   };
   return {

@@ -1,7 +1,14 @@
 import { sumOf } from '../base/lists.ts';
 import { plural } from '../base/text.ts';
 import type { Suite } from '../suite/file/suite.ts';
-import { labelOfFigure, limitsOf, type Manifest, type Result, type SuiteRun } from '../suite/history/format.ts';
+import {
+  FAILING,
+  labelOfFigure,
+  limitsOf,
+  type Manifest,
+  type Result,
+  type SuiteRun,
+} from '../suite/history/format.ts';
 import { errorShare } from '../suite/history/verdict.ts';
 import { machineWords } from './coincidences.ts';
 import { withCommittedScripts } from './committed-scripts.ts';
@@ -47,7 +54,16 @@ function withLatestLimits(runs: readonly SuiteRun[]): SuiteRun[] {
   }));
 }
 
-function runOf({ manifest, results }: SuiteRun): Run {
+/** A second measurement stands for the first, which was only repeated because it was out of line. A failed one stays. */
+function withSecondMeasurements(run: SuiteRun): SuiteRun {
+  const results = run.results.map((first) => {
+    const second = run.again?.find(({ target, scenario }) => target === first.target && scenario === first.scenario);
+    return second === undefined || errorShare(first) >= FAILING ? first : second;
+  });
+  return { ...run, results };
+}
+
+function runOf({ manifest, results, controls }: SuiteRun): Run {
   const machine = machineWords(manifest.machine);
   return {
     time: new Date(manifest.time).toISOString(),
@@ -55,6 +71,7 @@ function runOf({ manifest, results }: SuiteRun): Run {
     url: manifest.ci?.url ?? null,
     bumps: manifest.targets.flatMap(({ name, bump }) => (bump ? { target: name, from: bump.from, to: bump.to } : [])),
     readings: results.flatMap(readingsOf),
+    ...(controls && { controls }),
     conditions: new Map(results.map(({ scenario, scriptDigest }) => [scenario, { machine, script: scriptDigest }])),
   };
 }
@@ -63,7 +80,7 @@ function runOf({ manifest, results }: SuiteRun): Run {
 export function sourceOfSuite(suite: Suite, all: readonly SuiteRun[]): Source {
   const latest = all.at(-1);
   const alike = all.filter(({ manifest }) => loadOf(manifest) === loadOf(latest!.manifest));
-  const runs = withLatestLimits(alike);
+  const runs = withLatestLimits(alike.map(withSecondMeasurements));
   const notes = (latest?.problems ?? []).map(
     ({ target, message }) => `${target} failed in the latest run: ${message.split('\n', 1)[0]}`,
   );

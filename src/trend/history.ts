@@ -3,6 +3,7 @@ import { suggestion } from '../base/suggest.ts';
 import { printable } from '../base/text.ts';
 import type { Direction } from '../metrics/catalog.ts';
 import type { MetricDefinition } from '../metrics/definitions.ts';
+import type { Control } from '../suite/history/controls.ts';
 
 const MAX_TARGETS = 50;
 const MAX_SCENARIOS = 200;
@@ -75,6 +76,7 @@ export interface Run {
   url: string | null;
   bumps: Bump[];
   readings: Reading[];
+  controls?: Control[];
   /** By scenario. */
   conditions?: Map<string, Conditions>;
 }

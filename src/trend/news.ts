@@ -26,6 +26,8 @@ const footerOf = (trend: Trend): string[] => runLink(trend).map((url) => `The la
 function regressionOf(trend: Trend, target: string, findings: readonly Finding[]): Matter {
   const first = findings[0]!;
   const commits = commitsOf(trend, first);
+  const suspects = first.paired?.cause?.commits;
+  const culprit = suspects?.length === 1 ? suspects[0] : undefined;
   const what = isRegression(first) && first.kind === 'step' ? 'regression' : labelOf(first);
   const summary = sentenceOf(trend, first);
   return {
@@ -41,8 +43,12 @@ function regressionOf(trend: Trend, target: string, findings: readonly Finding[]
       .filter(Boolean)
       .join('\n\n'),
     checklist: [
-      'Run the benchmark again, with a rival beside it, to confirm',
-      commits === undefined ? 'Find the change that caused it' : `Find the cause among the commits ${commits}`,
+      ...(first.paired ? [] : ['Run the benchmark again, with a rival beside it, to confirm']),
+      culprit !== undefined
+        ? `Look at the commit ${culprit}`
+        : commits === undefined
+          ? 'Find the change that caused it'
+          : `Find the cause among the commits ${commits}`,
       'Fix it, or close this issue to accept the cost',
     ],
     since: trend.runs[Math.max(...findings.map(({ firstAfter }) => firstAfter))]!.time,

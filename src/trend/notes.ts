@@ -1,7 +1,7 @@
 import { median } from '../base/statistics/moments.ts';
 import { plural } from '../base/text.ts';
 import { type History, METRICS, present } from './history.ts';
-import type { Trend } from './result.ts';
+import type { Series, Trend } from './result.ts';
 import { SETTLED } from './search.ts';
 import { listed, percent } from './words.ts';
 
@@ -33,7 +33,9 @@ export function notesOn(
     (rival) => runs.filter(({ readings }) => readings.some(({ target }) => target === rival)).length === 1,
   );
   if (once.length > 0 && series.length > 0) notes.push(`In only one run, and so no control: ${listed(once)}.`);
-  const alone = judged.filter(({ runner }) => runner.at(-1) === null);
+  const isPaired = ({ target, scenario }: Series) =>
+    runs.at(-1)!.controls?.some((each) => each.target === target && each.scenario === scenario);
+  const alone = judged.filter((each) => each.runner.at(-1) === null && !isPaired(each));
   const where =
     alone.length < judged.length ? ` in ${listed([...new Set(alone.map(({ scenario }) => scenario))])}` : '';
   if (alone.length > 0 && rivals.length === 0) notes.push(`With no rival as a control, ${ALONE}`);

@@ -1,4 +1,5 @@
 // Plain data, which is also what `trend --json` prints. Runs are named by their place in `runs`.
+import type { Control } from '../suite/history/controls.ts';
 import type { Quantity, Run } from './history.ts';
 
 /** Something besides the target that has changed with a finding. `run` is the first with `to`. */
@@ -39,6 +40,8 @@ export interface Finding extends Quantity {
   /** Set if it is held for a spike: how many like it have come and gone. */
   passedSpikes?: number;
   coincidences?: Coincidence[];
+  /** Set if a paired run against this commit of our own has decided its cause. */
+  paired?: Pick<Control, 'base' | 'cause'>;
 }
 
 /** One of our targets in one scenario and metric. Its lists have a value or null for each run. */

@@ -38,8 +38,8 @@ export function dateOf({ runs }: Pick<Trend, 'runs'>, run: number): string {
 }
 
 /** As git takes it. Undefined if the commits are unknown, or the same. */
-export function commitsOf({ runs }: Trend, { lastBefore, firstAfter, gradual }: Finding): string | undefined {
-  const [from, to] = [runs[lastBefore]!.commit, runs.at(gradual ? -1 : firstAfter)!.commit];
+export function commitsOf({ runs }: Trend, { lastBefore, firstAfter, gradual, paired }: Finding): string | undefined {
+  const [from, to] = [paired?.base ?? runs[lastBefore]!.commit, runs.at(gradual ? -1 : firstAfter)!.commit];
   const short = (commit: string): string => (/^[\da-f]{13,}$/.test(commit) ? commit.slice(0, 10) : commit);
   return from && to && from !== to ? `${short(from)}..${short(to)}` : undefined;
 }
@@ -77,6 +77,7 @@ export function labelOf(finding: Finding): string {
   if (kind === 'blip') return `${whose}${worse ? 'slow' : 'fast'} for one run`;
   if (kind === 'creep') return `${whose}${worse ? 'slow creep' : 'slow gain'}${over}`;
   if (cause === 'rival') return `rival ${worse ? 'slower' : 'faster'}${over}`;
+  if (cause === 'runner') return `slower, but not by our commits${over}`;
   if (cause === 'unknown') return `${worse ? 'slower' : 'faster'}, unconfirmed${over}`;
   return state === 'new' ? (worse ? 'regressed' : 'improved') : `older ${worse ? 'regression' : 'improvement'}${over}`;
 }
@@ -92,7 +93,11 @@ function remarksOn(trend: Trend, finding: Finding): string[] {
   const { kind, state, firstAfter, passedSpikes, coincidences = [] } = finding;
   const age = present(seriesOf(trend.series, finding)?.values.slice(firstAfter) ?? []).length;
   const remarks = coincidences.map((each) => coincidenceWords(trend, finding, each));
-  if (kind === 'step' && state === 'new' && age >= SETTLED)
+  if (finding.paired !== undefined) {
+    const { base, cause } = finding.paired;
+    const outcome = finding.cause === 'ours' ? 'a regression' : 'no such change';
+    remarks.push(`A paired run against ${base.slice(0, 10)} has shown ${outcome}.`, ...(cause ? [cause.sentence] : []));
+  } else if (kind === 'step' && state === 'new' && age >= SETTLED)
     remarks.push(`It has taken ${age} runs to stand out of the noise.`);
   if (passedSpikes !== undefined)
     remarks.push(
@@ -135,8 +140,8 @@ function hiddenByRunner({ findings, series }: Trend): string | undefined {
   const found = findings.find((each) => each.kind === 'step' && isRegression(each));
   if (found === undefined) return undefined;
   const { target, metric, before, after } = found;
-  const own = seriesOf(series, found)!;
-  const [latest, runner] = [own.values.at(-1), own.runner.at(-1)];
+  const own = seriesOf(series, found);
+  const [latest, runner] = [own?.values.at(-1), own?.runner.at(-1)];
   if (!latest || !runner || Math.abs(latest - before) >= Math.abs(latest - after)) return undefined;
   return `Those figures are for the usual runner. As measured, ${target} had ${figure(found, latest)}: the rivals were faster in the latest run (${metric} ${percent(runner - 1)}), and it did not keep up.`;
 }
@@ -154,6 +159,10 @@ export function reasonsOf(trend: Trend): string[] {
     ['', ({ kind }) => kind === 'failing'],
     ['', isUnconfirmed],
     [verdict === 'creeping' ? '' : 'There is slow creep. ', isCreeping],
+    [
+      'A drop is not from our commits. ',
+      ({ cause, kind, state }) => cause === 'runner' && kind === 'step' && state === 'new',
+    ],
     ['The rival ', ({ cause, state }) => cause === 'rival' && state === 'new'],
     [
       verdict === 'improved' ? '' : 'There is an improvement. ',
@@ -170,12 +179,13 @@ export function reasonsOf(trend: Trend): string[] {
     const rest = more.length > 0 ? ` The findings have ${more.length} more like it.` : '';
     return first === undefined ? [] : `${opening}${sentenceOf(trend, first)}${rest}`;
   });
-  if (verdict === 'unconfirmed') reasons.push('Run it again, with a rival beside it if there is one.');
+  if (verdict === 'unconfirmed')
+    reasons.push('Run it again, with a control beside it: a rival, or "control: last-measured" in a suite.');
   const runner = [
     hiddenByRunner(trend),
     slowRunner &&
       `The rivals were slower too in the latest run (${slowRunner.metric} ${percent(slowRunner.change)}). That is the runner, and is not counted against us.`,
-    findings.some(({ cause, state }) => cause === 'runner' && state === 'new') &&
+    findings.some(({ cause, kind, state }) => cause === 'runner' && kind === 'errors' && state === 'new') &&
       'Most targets have new errors in the latest run, which points to the runner or its network.',
   ].filter((each) => typeof each === 'string');
   if (verdict === 'steady') reasons.unshift(`The latest run of ${listed(subjects)} is in line with those before it.`);

@@ -1,8 +1,9 @@
-import { appendFileSync, readFileSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatDuration } from '../../base/duration.ts';
 import { ExitCode, Failure, fileProblem, invalid } from '../../base/failure.ts';
 import { plural, printable, shownPath } from '../../base/text.ts';
+import { endOfLog } from '../../launch/log.ts';
 import type { Style } from '../../render/style.ts';
 import { amount, percent, time } from '../../report/page/units.ts';
 import { lengthOf } from '../../suite/file/profiles.ts';
@@ -17,8 +18,7 @@ import { OutputFolder, type Progress } from '../../suite/run/progress.ts';
 import { type Listener, Runner } from '../../suite/run/runner.ts';
 import { saveFile } from '../formats.ts';
 import { onInterrupt } from '../signals.ts';
-
-const LOG_LINES = 8;
+import { SecondLook } from '../suite-control.ts';
 
 const say = (text: string): void => void process.stdout.write(`${text}\n`);
 
@@ -29,15 +29,6 @@ export function tellGitHub(variable: 'GITHUB_OUTPUT' | 'GITHUB_STEP_SUMMARY', te
     if (path) appendFileSync(path, text);
   } catch (error) {
     throw invalid(`Cannot add to ${variable} (${path}): ${fileProblem(error)}.`);
-  }
-}
-
-function endOf(log: string): string[] {
-  try {
-    const lines = readFileSync(log).subarray(-4000).toString().trimEnd().split(/\r?\n/).slice(-LOG_LINES);
-    return lines.join('') === '' ? [] : [...lines.map((line) => `| ${printable(line)}`), `See ${shownPath(log)}`];
-  } catch {
-    return [];
   }
 }
 
@@ -53,7 +44,7 @@ function listenerFor(progress: Progress, folder: OutputFolder, style: Style): Li
     },
     failed({ target, scenario, message }, log) {
       say(style.red(printable(`${target}${scenario === null ? '' : ` in ${scenario}`} ${message}.`)));
-      for (const line of endOf(log)) say(style.dim(`  ${line}`));
+      for (const line of endOfLog(log)) say(style.dim(`  ${line}`));
     },
     noted: (text) => say(style.yellow(text)),
   };
@@ -106,12 +97,16 @@ export async function runSuite(suite: Suite, history: readonly SuiteRun[], reque
   });
   try {
     const progress = beginOrResume(folder, request);
-    const run = await new Runner(
+    const measured = await new Runner(
       suite,
       progress,
       listenerFor(progress, folder, request.style),
       interruption.signal,
     ).run();
+    const tell = (text: string): void => say(text.split('\n').map(printable).join('\n'));
+    // Only a run that is recorded is judged by its history.
+    const run =
+      measured && (await new SecondLook(suite, history, measured, interruption.signal, tell).take(request.record));
     if (run === undefined) throw new Failure(ExitCode.interrupted, 'Interrupted. The same command resumes the run.');
     deliver(suite, run, history, request);
     folder.finish();

@@ -7,7 +7,7 @@ import { MAX_VUS } from '../../options/stages.ts';
 import { OPTIONS } from '../../options/table.ts';
 import { type Pair, type PairedResult, type PairedSettings, PairedTest } from '../../paired/paired-test.ts';
 import type { PairedScript } from '../../paired/round.ts';
-import type { BySide, Side } from '../../paired/side.ts';
+import type { BySide, Role, Side } from '../../paired/side.ts';
 import type { Arguments, FlagTable } from '../arguments.ts';
 import { withUnit } from '../formats.ts';
 import { type LoadedScript, withScript } from './load-script.ts';
@@ -44,16 +44,26 @@ export const PAIRED_SCRIPT_FLAGS: FlagTable<string> = SCRIPT_FLAGS.filter(
   ([key]) => key !== 'observe' && key !== 'strict',
 );
 
+type VariablesOf = (role: Role) => Record<string, string>;
+
 export interface Pairs {
   script: LoadedScript;
   settings: PairedSettings;
   /** Aborted by Ctrl-C, with a `Cause` for its reason. */
   signal: AbortSignal;
-  /** Can be called again and again. What a side throws as it starts comes through, once both have been stopped. */
-  run(sides: BySide<Side>, onPair?: (pair: Pair) => void): Promise<PairedResult>;
+  /**
+   * Can be called again and again. What a side throws as it starts comes through, once both have been stopped.
+   * `variablesOf` adds to the `__ENV` of a side that has started.
+   */
+  run(sides: BySide<Side>, onPair?: (pair: Pair) => void, variablesOf?: VariablesOf): Promise<PairedResult>;
 }
 
-function pairedScriptOf({ source, bundled, engine, loadAgain }: LoadedScript): PairedScript {
+function pairedScriptOf({
+  source,
+  bundled,
+  engine,
+  loadAgain,
+}: LoadedScript): (variablesOf?: VariablesOf) => PairedScript {
   // Each round has new workers, which would say everything again.
   const said = new Set<string>();
   const logOf =
@@ -63,24 +73,28 @@ function pairedScriptOf({ source, bundled, engine, loadAgain }: LoadedScript): P
       if (key === undefined || !said.has(key)) engine.log({ ...entry, fields: { ...entry.fields, side } });
       if (key !== undefined) said.add(key);
     };
-  return {
+  return (variablesOf) => ({
     source,
     namesBaseUrl: bundled.code.includes('BASE_URL'),
     load: (role, url) =>
-      loadAgain({ BASE_URL: url }, logOf(role)).catch((error) => {
+      loadAgain({ ...variablesOf?.(role), BASE_URL: url }, logOf(role)).catch((error) => {
         throw error instanceof Failure ? new Failure(error.exitCode, `On the ${role}: ${error.message}`) : error;
       }),
-  };
+  });
 }
 
 /**
  * Loads the script of a command line for paired runs. `baseUrl` is its BASE_URL while its options are read, and `restarts`
- * says whether starting a side gives a new process.
+ * says whether starting a side gives a new process. With `replacesScenarios`, only the default function runs.
  */
 export function withPairs(
   command: string,
   args: Arguments<string>,
-  { baseUrl = 'http://127.0.0.1', restarts }: { baseUrl?: string; restarts: boolean },
+  {
+    baseUrl = 'http://127.0.0.1',
+    restarts,
+    replacesScenarios = false,
+  }: { baseUrl?: string; restarts: boolean; replacesScenarios?: boolean },
   use: (pairs: Pairs) => Promise<ExitCode>,
 ): Promise<ExitCode> {
   const { pairedDuration: duration, pairedVUs: vus, minEffect, noEarlyStop, ...own } = readFlags(OWN, args.flags);
@@ -91,6 +105,8 @@ export function withPairs(
   if (variables.some((pair) => pair.startsWith('BASE_URL=')))
     throw invalid(`--env: ${command} gives each side its own BASE_URL. Leave it out.`);
   given.flags.set('env', [...variables, `BASE_URL=${baseUrl}`]);
+
+  if (replacesScenarios) given.flags.set('vus', String(vus)).set('duration', `${duration}ms`);
 
   return withScript(command, given, (script) => {
     const { options, locate, given: stated } = script.resolved;
@@ -105,7 +121,8 @@ export function withPairs(
     script.engine.state.failIfStopped();
     const { signal } = interruption;
     const paired = pairedScriptOf(script);
-    const run: Pairs['run'] = (sides, onPair) => new PairedTest(paired, sides, settings, signal).run(onPair);
+    const run: Pairs['run'] = (sides, onPair, variablesOf) =>
+      new PairedTest(paired(variablesOf), sides, settings, signal).run(onPair);
     return use({ script, settings, signal, run });
   });
 }

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { invalid } from '../../base/failure.ts';
+import { readText } from '../../base/files.ts';
 import { shownPath } from '../../base/text.ts';
 import { readFollowUp } from '../../notify/settings.ts';
 import { expected, integer, isRecord, OptionError, oneOf, type Reader, record, text } from '../../options/readers.ts';
-import { readText } from '../history/files.ts';
 import { isInside } from '../plan/patterns.ts';
 import { metricChoices } from './metrics.ts';
 import { BUILT_IN_PROFILES, profile } from './profiles.ts';

@@ -20,7 +20,7 @@ import {
   variables,
 } from './values.ts';
 
-const READY: Ready = { url: null, command: null, timeout: 60_000 };
+export const READY: Ready = { url: null, command: null, timeout: 60_000 };
 const STEP_TIMEOUT = 600_000;
 
 export const LIMITS: Field<Limits> = [
@@ -28,7 +28,7 @@ export const LIMITS: Field<Limits> = [
   { cpus: null, memory: null },
 ];
 
-const readyUrl: Reader<string> = (value, path) =>
+export const readyUrl: Reader<string> = (value, path) =>
   text(value, path).startsWith('/') ? (value as string) : address(value, path);
 
 const ready = shortFor(

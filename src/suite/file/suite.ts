@@ -27,11 +27,24 @@ export interface Server extends Launchable {
   limits: Limits;
 }
 
+/** How a target of ours is measured against an earlier commit of its own, in paired runs. */
+export interface OwnControl {
+  commit: 'last-measured';
+  /** Builds a commit in a worktree. Null if the files run as they are. */
+  build: string | null;
+  when: 'always' | 'unconfirmed';
+  /** For each scenario. Null to go by the profile and the repeats. */
+  duration: number | null;
+  /** Whether the commits are searched for the one that has brought a regression. */
+  bisect: boolean;
+}
+
 export interface Target extends Server, RunSettings {
   url: string;
   ours: boolean;
   /** Whether it joins every run, to show how fast the machine was. */
   control: boolean;
+  ownControl: OwnControl | null;
   paths: string[];
   pin: Pin | null;
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
-import { boolean, OptionError, parsed, type Reader, record, text } from '../../options/readers.ts';
+import { boolean, child, OptionError, parsed, type Reader, record, text } from '../../options/readers.ts';
+import { checkOwnControl, control } from './control.ts';
 import { RUN_FIELDS } from './run-settings.ts';
 import { defaultUrl, SERVER_FIELDS, serverOf } from './servers.ts';
 import type { Pin, Target } from './suite.ts';
@@ -33,14 +34,14 @@ export const targetIn =
   (value, path) => {
     const given = record({
       ours: [boolean, false],
-      control: [boolean, false],
+      control: [control, false],
       ...SERVER_FIELDS,
       ...RUN_FIELDS,
       url: orNone(address),
       paths: orNone(oneOrMore(filePath)),
       pin: orNone(pinIn(folder)),
     })(value, path);
-    const { ours, control, hosts, flags } = given;
+    const { ours, hosts, flags } = given;
     const server = serverOf(given, folder, path);
     const { start } = server;
     const url = given.url ?? defaultUrl(start, 'http');
@@ -52,14 +53,17 @@ export const targetIn =
     }
     const image: Pin | null =
       start.kind === 'compose' ? { kind: 'compose', file: start.file, service: start.service, implied: true } : null;
-    return {
+    const target = {
       ...server,
       ours,
-      control,
+      control: given.control === true,
+      ownControl: typeof given.control === 'boolean' ? null : given.control,
       url,
       hosts,
       flags,
       paths: given.paths ?? (ours ? [EVERY_FILE] : []),
       pin: given.pin ?? image,
     };
+    if (target.ownControl !== null) checkOwnControl(target, child(path, 'control'));
+    return target;
   };

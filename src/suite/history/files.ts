@@ -11,8 +11,6 @@ import { checkRun } from './shape.ts';
 const MAX_RUN_BYTES = 32 * 2 ** 20;
 const RUN_NAME = /^\d{8}T\d{6}Z.*\.json$/;
 
-export { readText };
-
 function readSuiteRun(path: string): SuiteRun {
   const file = shownPath(path);
   const value = parseJson(readText(path, MAX_RUN_BYTES), file);

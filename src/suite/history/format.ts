@@ -3,6 +3,7 @@ import type { Contains, Direction, MetricType } from '../../metrics/catalog.ts';
 import type { DoubtKind } from '../../metrics/doubts.ts';
 import type { Machine } from '../../results/entries.ts';
 import type { RunVerdict } from '../../results/verdict.ts';
+import type { Control } from './controls.ts';
 
 export const HISTORY_VERSION = 1;
 
@@ -140,6 +141,10 @@ export interface SuiteRun {
   id: string;
   manifest: Manifest;
   results: Result[];
+  /** Paired runs of our targets against earlier commits of their own. */
+  controls?: Control[];
+  /** Second measurements, of results that showed a drop and had no control. */
+  again?: Result[];
   problems: Problem[];
   /** Such as a limit that could not be enforced. */
   notes: string[];

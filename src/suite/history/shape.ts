@@ -78,26 +78,49 @@ const verdict = shape({
   doubts: array(shape({ kind: text, message: text })),
 });
 
+const result = shape({
+  target: text,
+  scenario: text,
+  ...figures,
+  repeats: array(shape(figures)),
+  histogram: checked('a histogram', isHistogram),
+  failedChecks: number,
+  usage: orNull(shape({ cpu: number, memory: number })),
+  warnings: array(text),
+  verdict: optional(verdict),
+  metrics: optional(array(customFigure)),
+  paused: optional(number),
+  scriptDigest: optional(text),
+});
+
+const changeVerdict = oneOf(['regressed', 'improved', 'unchanged', 'inconclusive']);
+
+const control = shape({
+  target: text,
+  scenario: text,
+  base: commit,
+  verdict: changeVerdict,
+  figures: array(
+    shape({
+      metric: text,
+      custom: optional(shape({ better: oneOf(['lower', 'higher']), contains: oneOf(['default', 'time', 'data']) })),
+      before: signed,
+      change: signed,
+      low: signed,
+      high: signed,
+      verdict: changeVerdict,
+    }),
+  ),
+  cause: optional(shape({ commits: array(commit), sentence: text })),
+});
+
 const run = shape({
   version: number,
   id: text,
   manifest,
-  results: array(
-    shape({
-      target: text,
-      scenario: text,
-      ...figures,
-      repeats: array(shape(figures)),
-      histogram: checked('a histogram', isHistogram),
-      failedChecks: number,
-      usage: orNull(shape({ cpu: number, memory: number })),
-      warnings: array(text),
-      verdict: optional(verdict),
-      metrics: optional(array(customFigure)),
-      paused: optional(number),
-      scriptDigest: optional(text),
-    }),
-  ),
+  results: array(result),
+  controls: optional(array(control)),
+  again: optional(array(result)),
   problems: array(
     shape({ target: text, scenario: orNull(text), kind: oneOf(['not-started', 'died', 'run-failed']), message: text }),
   ),

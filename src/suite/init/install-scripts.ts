@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readText } from '../history/files.ts';
+import { readText } from '../../base/files.ts';
 
 const MAX_MANIFEST_BYTES = 2 ** 20;
 

@@ -41,6 +41,22 @@ function outputFlags(suite: Suite, step: Step): string[] {
 }
 
 /** `given` are the variables of the running target. Throws a TargetFault if one that is needed is not set. */
+export function scriptVariables(scenario: SuiteScenario, repeat: number, given: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const place = { LOADWRIGHT_SCENARIO: scenario.name, LOADWRIGHT_REPEAT: String(repeat) };
+  const unset = { LOADWRIGHT_BASELINE: undefined, LOADWRIGHT_ACCEPT_SLOWDOWN: undefined };
+  return withVariables({ ...given, ...place, ...unset }, scenario.env);
+}
+
+/** The flags that the suite's file adds. Of two values for one flag or host, the later wins. */
+export const chosenFlags = (suite: Suite, target: Target, scenario: SuiteScenario, env: NodeJS.ProcessEnv): string[] =>
+  [suite, scenario, target]
+    .flatMap(({ hosts, flags }) => [
+      ...Object.entries(hosts).map(([name, address]) => `--hosts=${name}=${address}`),
+      ...flags,
+    ])
+    .map((flag) => expand(flag, env));
+
+/** Throws a TargetFault if a variable that is needed is not set. */
 export function generatorOf(
   suite: Suite,
   manifest: Manifest,
@@ -49,18 +65,9 @@ export function generatorOf(
   step: Step,
   given: NodeJS.ProcessEnv,
 ): { command: string[]; env: NodeJS.ProcessEnv } {
-  const place = { LOADWRIGHT_SCENARIO: step.scenario, LOADWRIGHT_REPEAT: String(step.repeat) };
-  const env = withVariables(
-    { ...given, ...place, LOADWRIGHT_BASELINE: undefined, LOADWRIGHT_ACCEPT_SLOWDOWN: undefined },
-    scenario.env,
-  );
-  // Of two values for one flag or host, the later wins.
-  const chosen = [suite, scenario, target].flatMap(({ hosts, flags }) => [
-    ...Object.entries(hosts).map(([name, address]) => `--hosts=${name}=${address}`),
-    ...flags,
-  ]);
+  const env = scriptVariables(scenario, step.repeat, given);
   const command = runCommandLine([
-    ...chosen.map((flag) => expand(flag, env)),
+    ...chosenFlags(suite, target, scenario, env),
     ...loadFlags(manifest),
     ...['--quiet', '--no-history', '--summary-mode=disabled', '--log-output=stderr', '--record-pauses'],
     ...judgingFlags(suite, target, scenario, manifest),

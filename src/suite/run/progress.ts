@@ -86,7 +86,7 @@ export class OutputFolder {
   }
 
   begin(progress: Progress): void {
-    for (const name of ['runs', 'raw', 'logs', 'report.md', 'report.html', 'report.csv'])
+    for (const name of ['runs', 'raw', 'logs', 'control', 'again', 'report.md', 'report.html', 'report.csv'])
       rmSync(this.file(name), { recursive: true, force: true });
     writeJson(this.file('manifest.json'), progress.manifest);
     this.save(progress);
