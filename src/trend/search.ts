@@ -11,10 +11,12 @@ export const SETTLED = 4;
  */
 export const RISKS = { latest: 0.036, recent: 0.004, late: 0.01, older: 0.006, blip: 0.004, creep: 0.004, rival: 0.01 };
 /**
- * With no control, a small step needs several runs to stand out of the runner's noise. So each place in the latest part
- * of the history has the whole risk `late`. Neighbouring places mostly raise the same alarm, and it is told only once.
+ * With no control, a small step needs several runs to stand out of the runner's noise. So each place in the latest quarter
+ * of the history, up to this age, has the whole risk `late`. Neighbours mostly raise the same alarm, which is told once.
  */
-const LATE = { runs: 12, share: 1 / 5 };
+const MAX_LATE = 13;
+/** By how many variances a ramp must lower the sum of squares more than a late step does. */
+const RAMP_LEAD = 4;
 /** Terms are let in at this many standard errors and judged together, since one change can hide another. */
 const ADMISSION = 2.6;
 const MAX_TERMS = 12;
@@ -126,6 +128,9 @@ function measured<T extends Term>({ others }: Search, without: Fit, term: T): T 
   return { ...term, size, error: Math.sqrt(variance / information), freedom };
 }
 
+const isLate = ([own, ...rivals]: readonly Track[], at: number): boolean =>
+  rivals.length === 0 && own!.runs.length - at < Math.min(MAX_LATE, own!.runs.length / 4);
+
 /** Each kind's risk is divided among the places where it could be found (Bonferroni). */
 function riskOf({ tracks, share, isBumped, hasDropped }: Search, { shape, track, at }: Term): number {
   const { target, runs } = tracks[track]!;
@@ -139,8 +144,7 @@ function riskOf({ tracks, share, isBumped, hasDropped }: Search, { shape, track,
   if (shape === 'blip') return (RISKS.blip * share) / places;
   if (age === 1) return RISKS.latest * share * (hasDropped ? CORROBORATED : 1);
   if (age < SETTLED) return (RISKS.recent * share) / (SETTLED - 2);
-  const isLate = tracks.length === 1 && age <= Math.min(LATE.runs, LATE.share * places);
-  return share * (isLate ? RISKS.late : RISKS.older / places);
+  return share * (isLate(tracks, at) ? RISKS.late : RISKS.older / places);
 }
 
 /** Below 1 for a change that is believed. */
@@ -151,6 +155,16 @@ function doubtOf(search: Search, change: Change): number {
   const isLatest = change.track === 0 && change.at === search.tracks[0]!.runs.length - 1;
   if (isLatest && change.size >= Math.LN2 && t >= 4) return 0;
   return studentTails(t, change.freedom) / riskOf(search, change);
+}
+
+/** In a runner's noise, a late step and a ramp look much alike. A ramp fails no job, so it must fit plainly better. */
+function stepFor<T extends Term>(search: Search, without: Fit, ramp: T, candidates: readonly Term[]): T {
+  const late = candidates.filter(({ shape, at }) => shape === 'step' && isLate(search.tracks, at));
+  const step = ramp.shape === 'creep' ? bestTerm(search, without, late) : undefined;
+  if (step === undefined || doubtOf(search, measured(search, without, step)) >= 1) return ramp;
+  const { variance } = noiseOf(without.with([ramp]), ramp.track, search.others);
+  const lead = (without.trial(ramp)?.gain ?? 0) - without.trial(step)!.gain;
+  return lead < RAMP_LEAD * variance ? { ...ramp, ...step } : ramp;
 }
 
 /** The changes that the tracks give evidence of: by forward selection, a second look at each, and backward elimination. */
@@ -172,6 +186,8 @@ export function findChanges(search: Search): { changes: Change[]; fit: Fit } {
   const without = (index: number): Fit => base.with(terms.toSpliced(index, 1));
   if (terms.length > 1)
     for (const [index, term] of terms.entries()) terms[index] = bestTerm(search, without(index), candidates) ?? term;
+  for (const [index, term] of terms.entries())
+    if (term.shape === 'creep') terms[index] = stepFor(search, without(index), term, candidates);
   // The latest run is what the verdict asks about, so it gets a hearing even if chance has outbid it elsewhere.
   const fitted = base.with(terms);
   const last = search.tracks[0]!.runs.at(-1);
