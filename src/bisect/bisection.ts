@@ -63,7 +63,13 @@ export class Bisection implements Bench {
     say(`Run ${journal.steps.length + 1}: ${shortSha(candidate)} against ${shortSha(base)}.`);
     const result = await this.compare(base, candidate).catch((error) => {
       const isOfEnds = base === good && candidate === bad;
-      if (isOfEnds || !(error instanceof Failure) || this.settings.signal.aborted) throw error;
+      if (
+        isOfEnds ||
+        !(error instanceof Failure) ||
+        error.exitCode === ExitCode.interrupted ||
+        this.settings.signal.aborted
+      )
+        throw error;
       const skip = this.skipFor(error, base, candidate);
       say(`Skipped: ${error.message}`);
       return skip;

@@ -1,6 +1,6 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join, sep } from 'node:path';
 import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
@@ -52,6 +52,23 @@ export interface Build {
 
 const nameOf = ({ sha, withChanges }: Revision): string => (withChanges ? 'working-tree' : shortSha(sha));
 
+function variablesFor({ root, prefix }: Project, worktree: string): NodeJS.ProcessEnv {
+  const env = withoutRepository(process.env);
+  const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
+  const path = env[key]?.split(delimiter) ?? [];
+  // npx and npm run put the programs of the user's own tree first, where those of the build must be.
+  const own = path.flatMap((folder) =>
+    folder.startsWith(root + sep) ? join(worktree, folder.slice(root.length)) : [],
+  );
+  return {
+    ...env,
+    [key]: [...own, ...path].join(delimiter),
+    // Husky would change the hooks of the user's repository, whose settings a worktree shares.
+    HUSKY: '0',
+    LOADWRIGHT_PROJECT_DIR: join(root, prefix),
+  };
+}
+
 /** Builds revisions of a project, each in a worktree of its own. Whoever makes one must call `close`. */
 export class Builds {
   readonly logs: string;
@@ -97,10 +114,10 @@ export class Builds {
     const { command, timeout, signal, say, note } = this.settings;
     const { root, prefix } = this.project;
     const log = join(this.logs, name, 'build.log');
-    // Husky would point the hooks of the user's repository, whose settings a worktree shares, at the worktree.
-    const env = { ...withoutRepository(process.env), HUSKY: '0', LOADWRIGHT_PROJECT_DIR: join(root, prefix) };
-    const run = (cwd: string, words: string[]) => complete(words, { cwd, env, log }, timeout, signal);
+    const run = (cwd: string, words: string[]): Promise<string | null> =>
+      complete(words, { cwd, env, log }, timeout, signal);
     const worktree = new Worktree((cwd, args) => run(cwd, ['git', ...args]), note);
+    const env = variablesFor(this.project, worktree.folder);
     const folder = join(worktree.folder, prefix);
     const began = now();
     try {

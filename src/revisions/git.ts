@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { invalid } from '../base/failure.ts';
+import { ExitCode, Failure, invalid } from '../base/failure.ts';
 
 /** Git sets these for its hooks. With them, a command in a worktree would write to the user's index. */
 const REPOSITORY_VARIABLES = ['GIT_DIR', 'GIT_WORK_TREE', 'GIT_INDEX_FILE', 'GIT_COMMON_DIR', 'GIT_PREFIX'];
@@ -13,12 +13,13 @@ export const withoutRepository = (env: NodeJS.ProcessEnv): NodeJS.ProcessEnv =>
 const placeOf = (cwd: string): string[] =>
   ['HEAD', 'objects', 'refs'].every((name) => existsSync(join(cwd, name))) ? ['--git-dir=.', '--work-tree=.'] : [];
 
-export const git = (cwd: string, args: readonly string[], env = process.env) =>
-  spawnSync('git', [...placeOf(cwd), '--no-optional-locks', '-c', 'log.showSignature=false', ...args], {
-    cwd,
-    env: withoutRepository(env),
-    maxBuffer: 2 ** 29,
-  });
+export function git(cwd: string, args: readonly string[], env = process.env) {
+  const words = [...placeOf(cwd), '--no-optional-locks', '-c', 'log.showSignature=false', ...args];
+  const ended = spawnSync('git', words, { cwd, env: withoutRepository(env), maxBuffer: 2 ** 29 });
+  // Ctrl-C reaches git before our own listener has its turn, and must not pass for git's answer.
+  if (ended.signal === 'SIGINT') throw new Failure(ExitCode.interrupted, 'Interrupted.');
+  return ended;
+}
 
 /** What git prints, or undefined if it fails. */
 export function tryGit(cwd: string, ...args: string[]): string | undefined {

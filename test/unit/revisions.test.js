@@ -37,6 +37,7 @@ test('the working tree is built as it is, in a subfolder, and no byte of the rep
   const before = snapshot(repo.folder);
   // As in a hook of git's.
   vi.stubEnv('GIT_INDEX_FILE', join(repo.folder, '.git/index'));
+  vi.stubEnv('PATH', `${join(repo.folder, 'app/bin')}:${process.env.PATH}`);
   onTestFinished(() => vi.unstubAllEnvs());
 
   const folder = join(repo.folder, 'app');
@@ -48,6 +49,7 @@ test('the working tree is built as it is, in a subfolder, and no byte of the rep
   expect(names.map((name) => read(tree, name))).toEqual(['newnew', null, 'new', 'new', null]);
   expect([read(tree, 'was-file/a'), read(tree, 'was-folder')]).toEqual(['new', 'new']);
   expect(readlinkSync(join(tree.folder, 'link'))).toBe('nowhere');
+  expect(base.env.PATH.split(':')[0]).toBe(join(base.folder, 'bin'));
   expect(await builds.of(revisionAt(first))).toBe(base);
   expect((await builds.of(revisionAt(first), base)).folder).not.toBe(base.folder);
 
