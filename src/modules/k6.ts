@@ -1,4 +1,5 @@
 import { elapsed, lastReading, now } from '../base/clock.ts';
+import { seededRandom } from '../base/random.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import type { TagSet } from '../metrics/tag-set.ts';
 import { isAsyncFunction } from '../runtime/function-source.ts';
@@ -156,15 +157,6 @@ function random(): number {
 
 /** Seeds `Math.random` for this VU alone. */
 export function randomSeed(seed: unknown): void {
-  const whole = Math.trunc(Number(seed)) || 0;
-  let state = (whole ^ Math.floor(whole / 2 ** 32)) | 0;
-  // A Weyl sequence through MurmurHash3's final mix.
-  const next = (): number => {
-    state = (state + 0x9e3779b9) | 0;
-    let bits = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return (bits ^ (bits >>> 16)) >>> 0;
-  };
-  currentVU('randomSeed()').random = () => ((next() >>> 5) * 2 ** 26 + (next() >>> 6)) / 2 ** 53;
+  currentVU('randomSeed()').random = seededRandom(Math.trunc(Number(seed)) || 0);
   patching(Math).random = random;
 }

@@ -100,6 +100,7 @@ const KINDS: Partial<Record<CategoryName, string>> = {
   grpc: 'gRPC',
   websocket: 'WebSocket',
   sse: 'SSE',
+  sql: 'SQL',
   webVitals: 'Page',
 };
 

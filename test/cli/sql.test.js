@@ -208,8 +208,9 @@ describe.concurrent.skipIf(!MARIADB)('MySQL', () => {
         const [db, plain] = [undefined, { text_as_bytes: false }].map((options) => sql.open(driver, 'tcp(127.0.0.1:${server.port})/', options));
         const [row] = db.query("SELECT 'Pan' AS name, 1.50 AS price, 7 AS n");
         say(String.fromCharCode(...row.name), String.fromCharCode(...row.price), row.n, plain.query('SELECT ? AS name', row.name));
+        say(sql.open('mysql', 'tcp(127.0.0.1:${server.port})/').query('SELECT 7 AS n'));
       }`);
-    expect(said).toEqual([['Pan', '1.50', 7, [{ name: 'Pan' }]]]);
+    expect(said).toEqual([['Pan', '1.50', 7, [{ name: 'Pan' }]], [{ n: [55] }]]);
     expect(stderr).toContain('text_as_bytes');
   });
 });

@@ -29,6 +29,7 @@ const sql: CatalogEntry = {
   blocking: ['query'],
   methods: ['exec', 'query', 'execWithTimeout', 'queryWithTimeout'],
   load: async () => (await import('../sql/index.ts')).sql,
+  service: async () => (await import('../sql/index.ts')).service,
 };
 
 const sqlDriver = (name: DriverName): CatalogEntry => ({

@@ -68,6 +68,8 @@ export interface SourceContext {
   env: Readonly<Record<string, string>>;
   /** Whether values come as lists of bytes where they do in k6. */
   textAsBytes: boolean;
+  /** Whether the script has named the driver, as scripts did while k6 gave MySQL's numbers as bytes too. */
+  isOldApi: boolean;
   warn(message: string): void;
 }
 

@@ -1,5 +1,6 @@
 import { DURATION_HINT, parseDuration } from '../../base/duration.ts';
 import { currentVU } from '../../runtime/vu.ts';
+import type { Service } from '../catalog/entry.ts';
 import { runningScript } from '../running-script.ts';
 import { Params } from '../sockets/params.ts';
 import { Database } from './database.ts';
@@ -8,6 +9,7 @@ import { loadMysql, mysqlSource } from './mysql/index.ts';
 import { loadPostgres, postgresSource } from './postgres/index.ts';
 import { Session } from './session.ts';
 import { sqliteSource } from './sqlite/index.ts';
+import { Runner } from './sqlite/runners.ts';
 
 const DRIVERS: Record<DriverName, { load?(): void; source(dsn: string, context: SourceContext): Source }> = {
   postgres: { load: loadPostgres, source: postgresSource },
@@ -77,7 +79,7 @@ function open(given: unknown, dsn: unknown, settings?: unknown): Database {
   const warn = (message: string): void => host.warnOnce(message);
   const textAsBytes = options.flag('text_as_bytes') ?? (driver !== 'sqlite3' && expectsBytes(warn));
   DRIVERS[driver].load?.();
-  const source = DRIVERS[driver].source(dsn, { env: vu.env, textAsBytes, warn });
+  const source = DRIVERS[driver].source(dsn, { env: vu.env, textAsBytes, isOldApi: typeof given === 'string', warn });
   return new Database(driver, new Session(vu, driver, source, limits));
 }
 
@@ -88,6 +90,8 @@ function query(database: unknown, text: unknown, ...args: unknown[]): unknown {
 }
 
 export const sql = { open, query };
+
+export const service: Service = { start: async () => {}, stop: Runner.stopAll };
 
 /** The module of a driver. Importing it loads the driver's library before the test, and not in the middle of it. */
 export function driverModule(driver: DriverName): object {

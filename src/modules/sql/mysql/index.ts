@@ -5,11 +5,19 @@ import { now } from '../../../base/clock.ts';
 import { requirePackage } from '../../../base/packages.ts';
 import type { VU } from '../../../runtime/vu.ts';
 import type { PendingSocket } from '../../sockets/pending-socket.ts';
-import { type Answer, type Argument, type Connection, type Source, type SourceContext, SqlError } from '../driver.ts';
+import {
+  type Answer,
+  type Argument,
+  type Column,
+  type Connection,
+  type Source,
+  type SourceContext,
+  SqlError,
+} from '../driver.ts';
 import { dial, shownServer, startTls } from '../server-socket.ts';
 import { toInteger } from '../values.ts';
 import { type MysqlSettings, readMysqlDsn } from './dsn.ts';
-import { readerOf, toParameter } from './values.ts';
+import { numberAsBytes, readerOf, toParameter } from './values.ts';
 
 let mysql: typeof Mysql;
 
@@ -34,14 +42,14 @@ class MysqlConnection implements Connection {
   isBroken = false;
   private readonly vu: VU;
   private readonly settings: MysqlSettings;
-  private readonly textAsBytes: boolean;
+  private readonly context: SourceContext;
   private socket!: PendingSocket;
   private client: Client | undefined;
 
-  constructor(vu: VU, settings: MysqlSettings, textAsBytes: boolean) {
+  constructor(vu: VU, settings: MysqlSettings, context: SourceContext) {
     this.vu = vu;
     this.settings = settings;
-    this.textAsBytes = textAsBytes;
+    this.context = context;
   }
 
   get holdsState(): boolean {
@@ -63,7 +71,7 @@ class MysqlConnection implements Connection {
   }
 
   run(sql: string, args: Argument[]): Promise<Answer> {
-    const { settings, textAsBytes } = this;
+    const { settings } = this;
     const isPrepared = args.length > 0 && !settings.interpolateParams;
     const values = args.map((value) => toParameter(value, settings.isLocal, isPrepared ? mysql.TypedParameter : null));
     const sentAt = now();
@@ -82,7 +90,7 @@ class MysqlConnection implements Connection {
         const described = ((isSeveral ? fields?.[first] : fields) ?? []) as Mysql.FieldPacket[];
         const header = results.findLast((each): each is Mysql.ResultSetHeader => !Array.isArray(each));
         resolve({
-          columns: described.map((field) => ({ name: field.name, read: readerOf(field, settings, textAsBytes) })),
+          columns: described.map((field) => this.columnOf(field, isPrepared)),
           rows: (results[first] ?? []) as unknown[][],
           rowsAffected: Number(header?.affectedRows ?? 0),
           lastInsertId: toInteger(String(header?.insertId ?? 0)),
@@ -98,6 +106,12 @@ class MysqlConnection implements Connection {
     if (!this.isBroken) this.client?.end();
     this.isBroken = true;
     this.socket.close();
+  }
+
+  private columnOf(field: Mysql.FieldPacket, isPrepared: boolean): Column {
+    const { textAsBytes, isOldApi } = this.context;
+    const read = readerOf(field, this.settings, textAsBytes);
+    return { name: field.name, read: textAsBytes && isOldApi && !isPrepared ? numberAsBytes(read) : read };
   }
 
   private async logIn(isSecure: boolean): Promise<Client> {
@@ -144,6 +158,6 @@ export function mysqlSource(dsn: string, context: SourceContext): Source {
     connectTimeout: settings.connectTimeout,
     queryTimeout: settings.readTimeout,
     address: `MySQL at ${shownServer(settings)}`,
-    connection: (vu) => new MysqlConnection(vu, settings, context.textAsBytes),
+    connection: (vu) => new MysqlConnection(vu, settings, context),
   };
 }

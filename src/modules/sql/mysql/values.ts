@@ -31,6 +31,13 @@ export function readerOf(
   };
 }
 
+export const numberAsBytes =
+  (read: Column['read']): Column['read'] =>
+  (given) => {
+    const value = read(given);
+    return typeof value === 'object' ? value : toByteList(String(value));
+  };
+
 /** A column has no zone, so this is what the clock shows. */
 function clockText({ iso }: Timestamp, isLocal: boolean): string {
   const date = new Date(iso);

@@ -11,8 +11,9 @@ const MAX_PREPARED = 32;
 /** libsql frees a statement, and with the last one its file, only when it is collected. */
 const COLLECT_EVERY = 200;
 
-/** Ends this process if Loadwright is killed while a statement keeps the main thread busy. */
-const WATCHDOG = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, 'SIGKILL'), 1000)`;
+/** Standard input closes when the worker is gone, however that came about. The main thread may be too busy to notice. */
+const WATCHDOG = `try { require('node:fs').readSync(0, Buffer.alloc(1)); } catch {}
+  setTimeout(() => process.kill(process.pid, 'SIGKILL'), 1000);`;
 
 interface Session {
   database: Libsql.Database;

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { now } from '../../../base/clock.ts';
 import { remove } from '../../../base/lists.ts';
@@ -37,7 +38,7 @@ export class Runner {
     this.process = spawn(process.execPath, ['--expose-gc', main], {
       env,
       serialization: 'advanced',
-      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      stdio: ['pipe', 'ignore', 'ignore', 'ipc'],
       // Ctrl-C must not reach it: iterations end in good order, and teardown may still need it.
       detached: true,
       windowsHide: true,
@@ -54,6 +55,17 @@ export class Runner {
     const free = runners.find((runner) => !runner.isSlow);
     if (free !== undefined || runners.length < MAX_RUNNERS) return free ?? new Runner();
     return runners.reduce((best, runner) => (runner.waiting.length < best.waiting.length ? runner : best));
+  }
+
+  /** Lets the processes close their files, and waits until they have ended. */
+  static async stopAll(): Promise<void> {
+    const stopping = runners.splice(0).map(({ process }) => {
+      process.stdin!.destroy();
+      // The last messages must be out before the channel closes.
+      process.send({ type: 'close', id: 0 } satisfies ToRunner, () => process.connected && process.disconnect());
+      return once(process, 'exit');
+    });
+    await Promise.allSettled(stopping);
   }
 
   private get isSlow(): boolean {
