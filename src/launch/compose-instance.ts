@@ -4,6 +4,7 @@ import { writeJson } from '../base/files.ts';
 import { complete, type Launch, unlessReleased } from './child.ts';
 import { type ComposeService, overrideOf } from './compose-override.ts';
 import { type Instance, type Limits, TargetFault, UsageLog } from './instance.ts';
+import { portVariable } from './launchable.ts';
 
 /** Images may have to be pulled and built. */
 const START_TIMEOUT = 30 * 60_000;
@@ -30,8 +31,8 @@ export const composeVariables = ({ name, files }: ComposeProject): NodeJS.Proces
 
 export interface ComposeSettings {
   service: string;
-  /** The container's port to publish as `PORT`. */
-  port?: number;
+  /** The container's ports to publish. */
+  ports?: number[];
   /** A new project, or that of the shared services, which are then left as they are. */
   project: ComposeProject;
   /** Where the file that sets the limits is written. */
@@ -79,10 +80,10 @@ export class ComposeInstance implements Instance {
 
   async start(signal: AbortSignal): Promise<void> {
     const { compose, settings, launch } = this;
-    const { service, port, limits, override } = settings;
+    const { service, ports = [], limits, override } = settings;
     const services = await this.configuration();
     this.project.services.push(...Object.keys(services));
-    const published = port === undefined ? undefined : `127.0.0.1:${launch.env.PORT}:${port}`;
+    const published = ports.map((port, at) => `127.0.0.1:${launch.env[portVariable(port, at)]}:${port}`);
     writeJson(override, { services: { [service]: overrideOf(services[service] ?? {}, limits, published) } });
     // Under this target's variables a shared service can look changed, and Compose would replace it.
     const flags = [this.isGuest ? '--no-recreate' : '--force-recreate', ...(settings.waits ? ['--wait'] : [])];

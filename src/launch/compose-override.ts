@@ -37,11 +37,11 @@ function limitsOver(own: ComposeService, { cpus, memory }: Limits) {
   };
 }
 
-/** What a second Compose file adds to a service. `published` is a port in Compose's short form. */
-export function overrideOf(own: ComposeService, limits: Limits, published?: string): object {
+/** What a second Compose file adds to a service. `published` are ports in Compose's short form. */
+export function overrideOf(own: ComposeService, limits: Limits, published: readonly string[]): object {
   const { resources = undefined, ...flat } = (limits.cpus ?? limits.memory) === null ? {} : limitsOver(own, limits);
   // A restart would hide a crash.
   const policy = own.deploy?.restart_policy && { condition: 'none' };
   const deploy = (resources ?? policy) && { resources, restart_policy: policy };
-  return { restart: 'no', ...flat, deploy, ports: published && [published] };
+  return { restart: 'no', ...flat, deploy, ports: published.length > 0 ? published : undefined };
 }

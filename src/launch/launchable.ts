@@ -2,9 +2,12 @@ export type Variables = Record<string, string>;
 
 export type Start =
   | { kind: 'command'; command: string; cwd: string }
-  /** `port` is the container's, if it is to be published as `PORT`. */
-  | { kind: 'compose'; file: string; service: string; port?: number }
+  /** `ports` are those of the container that are to be published. */
+  | { kind: 'compose'; file: string; service: string; ports?: number[] }
   | { kind: 'url' };
+
+/** The variable that says where a container's port is published: `PORT` for the first, and then such as `PORT_4445`. */
+export const portVariable = (port: number, index: number): string => (index === 0 ? 'PORT' : `PORT_${port}`);
 
 export interface Ready {
   /** A path under the target's URL, or a whole URL, that must answer 2xx. */

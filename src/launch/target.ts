@@ -7,7 +7,7 @@ import { CommandInstance } from './command-instance.ts';
 import { ComposeInstance, type ComposeProject, composeVariables } from './compose-instance.ts';
 import type { Pinning } from './cores.ts';
 import { alreadyUp, type Instance, type Limits, TargetFault } from './instance.ts';
-import type { Launchable, Stage, Variables } from './launchable.ts';
+import { type Launchable, portVariable, type Stage, type Variables } from './launchable.ts';
 import { freePort, isListening, probe } from './probes.ts';
 import { runStep } from './steps.ts';
 
@@ -153,12 +153,15 @@ export class RunningTarget {
     const { services = [] } = this.around;
     const given = Object.assign(this.env, this.around.env ?? process.env, ...services.map((each) => each.handedOn));
     if (start.kind !== 'url') given.PORT = env.PORT === undefined ? await portOf(url ?? '') : expand(env.PORT, given);
+    const further = start.kind === 'compose' ? (start.ports ?? []).map(portVariable).slice(1) : [];
+    for (const each of further) given[each] = String(await freePort());
     if (!isService) given.TARGET = name;
     this.url = url && expand(url, given).replace(/\/+$/, '');
     if (!isService) given.BASE_URL = this.url;
     else {
       const prefix = name.toUpperCase().replace(/\W/g, '_');
-      if (start.kind !== 'url') this.handOn({ [`${prefix}_PORT`]: given.PORT });
+      if (start.kind !== 'url')
+        for (const each of ['PORT', ...further]) this.handOn({ [`${prefix}_${each}`]: given[each] });
       if (this.url !== null) this.handOn({ [`${prefix}_URL`]: this.url });
     }
     Object.assign(given, withVariables(given, env));

@@ -76,10 +76,15 @@ describe.skipIf(!COMPOSE || process.platform !== 'linux')('Compose accepts what 
         migrate: { image: 'auth', depends_on: ['db'] },
         auth: { image: 'auth', depends_on: { migrate: { condition: 'service_completed_successfully' } } },
       },
-      { auth: { compose: { service: 'auth', port: 80 }, needs: 'db', before: '"$COMPOSE" config db > step.yaml' } },
+      {
+        auth: { compose: { service: 'auth', port: [80, 81] }, needs: 'db', before: '"$COMPOSE" config db > step.yaml' },
+      },
       { services: { db: { compose: 'db', limits: { memory: '1GB' } } }, limits: { memory: '256MB' } },
     );
     expect(merged('auth')).toMatchObject({ db: { mem_limit: `${1024 * MB}` }, auth: { mem_limit: `${256 * MB}` } });
+    expect(merged('auth').auth.ports).toMatchObject(
+      [80, 81].map((target) => ({ target, published: expect.stringMatching(/^\d+$/) })),
+    );
     const calls = [...read('docker.log').matchAll(/^compose --project-name (\S+) --file compose.yaml (.*)/gm)];
     const [first, both] = ['--file db.compose.json', '--file db.compose.json --file auth.compose.json'];
     expect(calls.map(([, , call]) => call).filter((call) => !/\b(config|ps|logs)\b/.test(call))).toEqual([

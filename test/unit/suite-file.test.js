@@ -70,7 +70,11 @@ test('services, steps, limits, flags and metrics are read', () => {
     { command: './migrate', cwd: join(suite.folder, 'server'), timeout: 600_000 },
     { command: './seed', cwd: join(suite.folder, 'data'), timeout: 1_800_000 },
   ]);
-  expect(keycloak).toMatchObject({ url: `http://127.0.0.1:\${PORT}`, start: { port: 8080 }, needs: ['postgres'] });
+  expect(keycloak).toMatchObject({
+    url: `http://127.0.0.1:\${PORT}`,
+    start: { ports: [8080, 9000] },
+    needs: ['postgres'],
+  });
   expect(limitsFor(suite, keycloak)).toEqual({ cpus: 2, memory: 2 ** 30 });
   expect([suite, ours, ...suite.scenarios].map(({ flags }) => flags)).toEqual([
     ['--no-connection-reuse=true'],

@@ -214,6 +214,16 @@ describe('the history', () => {
     expect(read(`\ufeff${TEXT.replaceAll('\n', '\r\n')}`)).toEqual([run]);
   });
 
+  test("of format 1 with custom metrics, pauses and a target's own limits is read", () => {
+    const [run] = readHistory(`${FIXTURES}-metrics`);
+    const report = reportOf(run, [], []);
+    expect(reportMarkdown(report)).toContain('for oidc-provider-stored, 1 core, 1536 MB');
+    expect(parse(reportCsv(report), { columns: true })[0]).toMatchObject({
+      paused: '0.25',
+      'metric:token_length max': '43',
+    });
+  });
+
   test.for([
     [TEXT.replace('"version": 1', '"version": 2'), /format 2, which is newer/],
     [TEXT.replace(/"rps": [\d.]+/, '"rps": "fast"'), /damaged: results\[0\].rps: expected a number/],

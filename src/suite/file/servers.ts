@@ -38,7 +38,7 @@ const ready = shortFor(
 
 const compose = shortFor(
   'service',
-  record({ service: [name], file: [filePath, 'compose.yaml'], port: orNone(integer(1, 65_535)) }),
+  record({ service: [name], file: [filePath, 'compose.yaml'], port: [oneOrMore(integer(1, 65_535)), []] }),
 );
 
 const step = shortFor('command', record({ command: [line], cwd: orNone(filePath), timeout: [time, STEP_TIMEOUT] }));
@@ -69,7 +69,12 @@ export function serverOf(given: Given, folder: string, path: string): Omit<Serve
   let start: Start = { kind: 'url' };
   if (command !== null) start = { kind: 'command', command, cwd };
   if (compose !== null)
-    start = { kind: 'compose', ...compose, file: resolve(folder, compose.file), port: compose.port ?? undefined };
+    start = {
+      kind: 'compose',
+      service: compose.service,
+      file: resolve(folder, compose.file),
+      ports: [...new Set(compose.port)],
+    };
   const stepsOf = (list: Given['before']): ShellStep[] =>
     list.map((each) => ({ ...each, cwd: each.cwd === null ? cwd : resolve(folder, each.cwd) }));
   const { before, setup, teardown, after } = given;
@@ -85,7 +90,7 @@ export function serverOf(given: Given, folder: string, path: string): Omit<Serve
 
 /** Where it serves without a `url`, if the suite chooses its port. */
 export const defaultUrl = (start: Start, scheme: string): string | null =>
-  start.kind === 'command' || (start.kind === 'compose' && start.port !== undefined)
+  start.kind === 'command' || (start.kind === 'compose' && start.ports?.length)
     ? `${scheme}://127.0.0.1:\${PORT}`
     : null;
 

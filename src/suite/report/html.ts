@@ -13,7 +13,7 @@ const STYLE = `
 .rate rect{fill:var(--tone);opacity:.8}
 .rate line{stroke:var(--text);stroke-width:1.5}
 .badge{margin-left:6px}
-.further{margin-top:12px}
+.caption{margin:16px 0 6px;font-size:13px;color:var(--muted)}
 .remarks li+li{margin-top:2px}
 @media (max-width:640px){.table td.name{width:100%}}`;
 
@@ -55,10 +55,11 @@ function comparisonCard({ caption, table: { heading, rows } }: Comparison): stri
     column === 0
       ? `<td class="name"><b>${htmlText(text)}</b></td>`
       : `<td class="number" data-title="${htmlText(heading[column]!)}">${htmlText(text)}</td>`;
-  return `<div class="card table further"><div class="scroll"><table>
+  return `<p class="caption">${htmlText(caption)}</p>
+<div class="card table"><div class="scroll"><table>
 <thead><tr>${each(heading, title)}</tr></thead>
 <tbody>${each(rows, (cells) => `<tr>${each(cells, cell)}</tr>`)}</tbody>
-</table></div><footer>${htmlText(caption)}</footer></div>`;
+</table></div></div>`;
 }
 
 function scenarioSection(standing: Standing): string {
