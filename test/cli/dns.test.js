@@ -91,7 +91,7 @@ describe.skipIf(!DNSMASQ)('with dnsmasq', () => {
 test('a name server that never answers fails the run', async ({ expect }) => {
   const { code, stdout, metrics } = await run(`${PRELUDE}
     export const options = {
-      scenarios: { a: { executor: 'constant-vus', duration: '12s', gracefulStop: '0s' } },
+      scenarios: { a: { executor: 'constant-vus', duration: '14s', gracefulStop: '0s' } },
       thresholds: { dns_resolution_duration: ['p(95)<60000'] },
     };
     export default () => attempt(dns.resolve('shop.test', 'A', '${await serveUdp()}'));`);

@@ -80,7 +80,7 @@ describe.skipIf(!canIsolate)('in a network of its own', () => {
       export const options = { thresholds: { icmp_pings: ['count>0'] } };
       export default async function () {
         say(await details('127.0.0.1', { count: 2, interval: 10, timeout: 20, threshold: 50 }));
-        say(await details('127.0.0.1', { count: 9, deadline: '900ms' }), ping('127.0.0.1', { timeout: '12s' }));
+        say(await details('127.0.0.1', { count: 9, deadline: '900ms' }), ping('127.0.0.1', { timeout: '14s' }));
       }`,
       { wrap: isolated({ icmp_echo_ignore_all: 1 }), env },
     );

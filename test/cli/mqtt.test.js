@@ -171,16 +171,20 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
     expect([code, stdout]).toEqual([0, expect.stringMatching(/MQTT connect mqtt:.*MQTT publish t/s)]);
   });
 
-  test('a broker that hangs while the script waits for its own message fails the run', async ({ expect }) => {
+  test.for([
+    [
+      'waits for its own message',
+      `client.subscribe('a'); client.on('message', () => client.publish('a', '')); client.publish('a', '');`,
+    ],
+    ['only publishes at QoS 0', `setTimeout(() => { client.publish('a', ''); client.end(); }, 5000);`],
+  ])('a broker that hangs fails a run that %s', async ([, work], { expect }) => {
     const own = await startBroker();
     const { printed, ended } = startScript(`${PRELUDE}
       export const options = { thresholds: { mqtt_connect_duration: ['p(95)<60000'] } };
       export default function () {
         const client = new Client();
         client.connect('${own.url}');
-        client.subscribe('echo');
-        client.on('message', () => client.publish('echo', ''));
-        client.publish('echo', '');
+        ${work}
         say('begun');
       }`);
     await printed(/begun/);

@@ -34,13 +34,14 @@ async function measured(
   request.record(attempts, 1);
   const outcome = await work.catch((error) => classify(error, 'lookup'));
   if (request.isOver) return [];
-  request.record(duration, elapsed(request.startedAt, now()));
+  const time = now();
+  request.record(duration, elapsed(request.startedAt, time), time);
   if (Array.isArray(outcome)) {
-    request.finish();
+    request.finish(undefined, time);
     return outcome;
   }
   if (outcome === QUERY_TIMEOUT || outcome.message === NO_ANSWER) request.timeOut(outcome.message);
-  else request.finish(outcome.message);
+  else request.finish(outcome.message, time);
   throw new Error(`Cannot resolve ${name}: ${outcome.message}`);
 }
 

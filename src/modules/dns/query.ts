@@ -53,27 +53,24 @@ export class Query {
     resolver.refuseBlocked(this.question.name);
     if (resolver.leadsToSocket(host, port)) throw NO_IP_ADDRESS;
     const endpoint = await resolver.resolve(host, port);
-    let answer = await this.overUdp(endpoint);
-    if (answer.flag_tc) answer = await this.overTcp(endpoint);
-    const { rcode } = answer as DecodedPacket & { rcode: string };
+    const first = await this.overUdp(endpoint);
+    const isTruncated = first.length >= 4 && (first.readUInt16BE(2) & dnsPacket.TRUNCATED_RESPONSE) !== 0;
+    const { rcode, answers = [] } = this.decode(isTruncated ? await this.overTcp(endpoint) : first);
     if (rcode !== 'NOERROR') throw new NetworkError(ErrorCode.dns, `lookup: the name server answered ${rcode}`);
-    this.resolve(answer.answers!.flatMap((each) => (each.type === this.question.type ? (each.data as string) : [])));
+    this.resolve(answers.flatMap((each) => (each.type === this.question.type ? (each.data as string) : [])));
   }
 
-  /** Undefined for the answer to another question. */
-  private read(bytes: Buffer): DecodedPacket | undefined {
-    if (bytes.length >= 2 && bytes.readUInt16BE() !== this.id) return undefined;
+  private decode(bytes: Buffer): DecodedPacket & { rcode?: string } {
     try {
       const packet = dnsPacket.decode(bytes);
-      if (packet.type === 'response') return packet;
+      if (packet.type === 'response' && packet.id === this.id) return packet;
     } catch {
       // Reported below.
     }
-    this.reject(MALFORMED);
-    return undefined;
+    throw MALFORMED;
   }
 
-  private overUdp({ address, port }: Endpoint): Promise<DecodedPacket> {
+  private overUdp({ address, port }: Endpoint): Promise<Buffer> {
     const { network } = this.vu;
     return new Promise((resolve, reject) => {
       if (this.isClosed) return;
@@ -90,15 +87,15 @@ export class Query {
       this.sockets.push(socket);
       socket.on('error', fail).on('message', (bytes) => {
         network.bytesReceived += bytes.length;
-        const answer = this.read(bytes);
-        if (answer !== undefined) resolve(answer);
+        // A late answer to an earlier query may come to the same port.
+        if (bytes.length >= 2 && bytes.readUInt16BE() === this.id) resolve(bytes);
       });
       // Only a connected socket hears that the port is closed.
       socket.bind({ address: network.dialer.localAddress(network.vuId) }, () => socket.connect(port, address, send));
     });
   }
 
-  private async overTcp({ address, port }: Endpoint): Promise<DecodedPacket> {
+  private async overTcp({ address, port }: Endpoint): Promise<Buffer> {
     const opening = openSocket(this.vu.network, { host: address, port, secure: false, proxy: false });
     this.sockets.push({ close: opening.cancel });
     const { socket } = await opening.opened;
@@ -107,10 +104,7 @@ export class Query {
     let received = Buffer.alloc(0);
     for await (const chunk of socket) {
       received = Buffer.concat([received, chunk]);
-      if (received.length < 2 || received.length < 2 + received.readUInt16BE()) continue;
-      const answer = this.read(received.subarray(2));
-      if (answer === undefined) throw MALFORMED;
-      return answer;
+      if (received.length >= 2 && received.length >= 2 + received.readUInt16BE()) return received.subarray(2);
     }
     throw CLOSED;
   }

@@ -1,7 +1,7 @@
 import { Alarm } from '../../base/alarm.ts';
 import { now } from '../../base/clock.ts';
 
-/** A subscriber that has published at QoS 0 probably waits for a message. After this long it asks if the broker is alive. */
+/** A hung broker looks like a quiet topic. After this long, a client that has reason to wonder asks if it is alive. */
 const PROBE_AFTER = 3000;
 
 /** Says when a ping is due: when either side has been quiet for the keep-alive interval. */
@@ -28,6 +28,11 @@ export class KeepAlive {
     this.probeAt = Number.POSITIVE_INFINITY;
   }
 
+  get isQuiet(): boolean {
+    return now() - this.heardAt >= PROBE_AFTER;
+  }
+
+  /** A subscriber that has published at QoS 0 probably waits for a message. */
   expectMessage(): void {
     this.probeAt = Math.min(this.probeAt, now() + PROBE_AFTER);
     if (this.alarm.index < 0 || this.probeAt < this.alarm.at) this.arm();

@@ -16,12 +16,12 @@ export interface SessionListener {
   connected(): void;
   /** Call `backlog.remove` when the VU has taken it. */
   message(topic: string, payload: Buffer): void;
-  /** A connection that was open has ended. There is an error unless `end` was called. */
+  /** A connection that was open has ended. There is an error unless `end` has closed it in good order. */
   closed(error: string | undefined): void;
 }
 
 const REQUEST_TIMEOUT = 60_000;
-const PING_TIMEOUT = 10_000;
+const PING_TIMEOUT = 15_000;
 /** How long a broker gets to close its side. */
 const CLOSE_TIMEOUT = 1000;
 const SUBSCRIPTION_REFUSED = 0x80;
@@ -96,12 +96,13 @@ export class Session {
     if (command.cmd === 'publish') request.record('mqtt_messages_sent', 1);
   }
 
-  /** Disconnects an open session in good order, after the requests that are under way. */
+  /** Disconnects an open session in good order, after the requests that are under way, and once the broker is known to be alive. */
   end(tags?: object): Promise<void> {
     const ended = this.awaitChange();
     this.state = 'draining';
     this.endTags = tags;
     this.transport.resume();
+    if (this.keepAlive!.isQuiet) this.sendPing();
     this.disconnectOnceIdle();
     return ended;
   }
@@ -144,6 +145,7 @@ export class Session {
         this.unreleased.delete(messageId);
         this.send({ cmd: 'pubcomp', messageId });
       } else this.takeAcknowledgement(packet, messageId);
+      this.disconnectOnceIdle();
     }
   }
 
@@ -194,7 +196,7 @@ export class Session {
   }
 
   private disconnectOnceIdle(): void {
-    if (this.state !== 'draining' || this.requests.size > 0) return;
+    if (this.state !== 'draining' || this.requests.size > 0 || this.ping !== null) return;
     this.state = 'closing';
     this.send({ cmd: 'disconnect' });
     this.transport.end();
@@ -216,11 +218,11 @@ export class Session {
       return;
     }
     if (requests.size > 0) requests.failAll(error);
-    else if (state === 'open' && error === NO_ANSWER) this.ping!.timeOut(error);
-    else if (state === 'open') this.measure('connection').judge(error);
+    else if (state !== 'closing' && error === NO_ANSWER) this.ping!.timeOut(error);
+    else if (state !== 'closing') this.measure('connection').judge(error);
     const tags = connecting.tagsWith(this.endTags);
     connecting.record('loadwright_mqtt_session_duration', elapsed(connecting.startedAt, now()), now(), tags);
-    this.listener.closed(state === 'open' ? error : undefined);
+    this.listener.closed(state === 'closing' ? undefined : error);
     this.settle();
   }
 

@@ -6,6 +6,8 @@ import { refuseMissingMembers } from '../missing-members.ts';
 import { PendingSocket } from '../sockets/pending-socket.ts';
 import { TimedRequest } from '../sockets/timed-request.ts';
 
+const UNVERIFIED = { rejectUnauthorized: false };
+
 /** The members of Go's `pkix.Name`, as k6 spells them in scripts. */
 function nameOf(name: Certificate | undefined, label: string): object {
   const all = (key: string): string[] => [(name as Record<string, string> | undefined)?.[key] ?? []].flat();
@@ -43,9 +45,11 @@ export function getCertificate(target: unknown): unknown {
     return promised(vu, Promise.reject(new TypeError(message)));
   }
   const name = joinHostPort(host, port);
+  // Making a context takes milliseconds, which are not the server's.
   vu.host.dialer.warmUp(host);
+  vu.host.dialer.secureContext(host, UNVERIFIED);
   const request = new TimedRequest(vu, 'tls', name);
-  const pending = new PendingSocket(vu, { host, port, secure: true, proxy: false, tls: { rejectUnauthorized: false } });
+  const pending = new PendingSocket(vu, { host, port, secure: true, proxy: false, tls: UNVERIFIED });
   const certificate = pending.opened
     .then((socket) => {
       const described = describe((socket as TLSSocket).getPeerCertificate());
