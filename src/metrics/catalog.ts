@@ -89,6 +89,8 @@ const messages = (category: CategoryName) => metric(category, 'counter', 'defaul
 const latency = (category: CategoryName) => time(category, { role: 'latency', better: 'lower' });
 const failure = (category: CategoryName) => metric(category, 'rate', 'default', { role: 'failure', better: 'lower' });
 const phase = (category: CategoryName) => time(category, { role: 'phase', isDetail: true });
+/** For a metric that says much the same as one of k6's. */
+const detail = (facts: MetricFacts): MetricFacts => ({ ...facts, isDetail: true });
 const health = (type: MetricType, contains: Contains) =>
   metric('generator', type, contains, { role: 'health', isDetail: true });
 
@@ -147,18 +149,18 @@ export const METRICS = {
   // k6's own names for what these protocols measure are in extension-metrics.ts.
   loadwright_mqtt_duration: latency('mqtt'),
   loadwright_mqtt_failed: failure('mqtt'),
-  loadwright_mqtt_received: { ...messages('mqtt'), isDetail: true },
+  loadwright_mqtt_received: detail(messages('mqtt')),
   loadwright_mqtt_session_duration: time('mqtt', { isDetail: true }),
   // The time to connect, and from a write to the next bytes that come.
-  loadwright_tcp_duration: latency('tcp'),
+  loadwright_tcp_duration: detail(latency('tcp')),
   loadwright_tcp_waiting: latency('tcp'),
   loadwright_tcp_failed: failure('tcp'),
-  loadwright_tcp_received: { ...messages('tcp'), isDetail: true },
+  loadwright_tcp_received: detail(messages('tcp')),
   loadwright_tls_duration: latency('tls'),
   loadwright_tls_failed: failure('tls'),
-  loadwright_icmp_duration: latency('icmp'),
+  loadwright_icmp_duration: detail(latency('icmp')),
   loadwright_icmp_failed: failure('icmp'),
-  loadwright_dns_duration: latency('dns'),
+  loadwright_dns_duration: detail(latency('dns')),
   loadwright_dns_failed: failure('dns'),
   loadwright_sql_duration: latency('sql'),
   loadwright_sql_failed: failure('sql'),
