@@ -51,18 +51,18 @@ function withToken(): NodeJS.ProcessEnv {
 export function fetchBase(): ExitCode {
   const stray = ['baseline', 'save'].find((name) => input(name) !== '');
   if (stray) throw invalid(`The input "${stray}" does not go with "start", which compares with the base. Keep one.`);
-  const { root } = new Project(process.cwd());
+  const project = new Project(process.cwd());
+  const { root } = project;
   if (tryGit(root, 'config', '--get-regexp', '^http\\..*extraheader$', '^(AUTHORIZATION|[Aa]uthorization):'))
     throw invalid(
       `The checkout has left a token in git's settings, where the build could read it. Give actions/checkout "persist-credentials: false".`,
     );
   const name = input('base-ref') || baseOfEvent(root);
-  const find = (each: string) => tryGit(root, 'rev-parse', '--verify', '-q', '--end-of-options', `${each}^{commit}`);
-  const known = find(name) ?? find(`origin/${name}`);
+  const known = project.find(name);
   const problem = known === undefined ? fetchCommit(root, name, input('token') ? withToken() : env) : null;
   if (problem !== null)
     throw invalid(`The base ${name} cannot be fetched (${problem}). Give actions/checkout "fetch-depth: 0".`);
-  append(env.GITHUB_OUTPUT, `base=${known ?? find('FETCH_HEAD')}\n`);
+  append(env.GITHUB_OUTPUT, `base=${known ?? project.find('FETCH_HEAD')}\n`);
   return ExitCode.passed;
 }
 

@@ -1,5 +1,5 @@
 // What paired runs say about the one figure that a search follows.
-import { mean } from '../base/statistics/moments.ts';
+import { median } from '../base/statistics/moments.ts';
 import { type Change, type ChangeVerdict, type Comparison, hasMoreFailures } from '../results/compare/compare.ts';
 
 /** How often a run is taken to mislead, however narrow its interval. No single run can outweigh two others. */
@@ -82,7 +82,7 @@ export function confirmedEffect(
     if (estimates.length < 2) return [];
     const clarity =
       figure === NEW_FAILURES ? 0 : Math.min(...estimates.map(({ size, reach }) => Math.abs(size) / reach));
-    return [{ figure, size: mean(estimates.map(({ size }) => size)), clarity }];
+    return [{ figure, size: median(runs.flatMap((run) => estimateOf(readingOf(run, figure))?.size ?? [])), clarity }];
   });
   const best = effects.sort((a, b) => b.clarity - a.clarity)[0];
   if (best === undefined) return undefined;
@@ -103,4 +103,10 @@ export function chanceOf(run: Measurement, { figure, size }: Effect): number {
 export function shows(run: Measurement, effect: Effect): boolean {
   const estimate = estimateOf(readingOf(run, effect.figure));
   return estimate !== undefined && Math.abs(estimate.size) > estimate.reach && chanceOf(run, effect) > 0.5;
+}
+
+/** Of several runs of one pair, the one in the middle. To report the latest or the clearest would overstate the change. */
+export function typicalOf(runs: readonly Measurement[], { figure, size }: Effect): Measurement {
+  const shareOf = (run: Measurement): number => (estimateOf(readingOf(run, figure))?.size ?? 0) / size;
+  return runs.toSorted((a, b) => shareOf(a) - shareOf(b))[runs.length >> 1]!;
 }

@@ -1,5 +1,5 @@
 import { Belief, type Span } from './belief.ts';
-import { chanceOf, confirmedEffect, type Effect, type Figure, type Measurement, shows } from './evidence.ts';
+import { chanceOf, confirmedEffect, type Effect, type Figure, type Measurement, shows, typicalOf } from './evidence.ts';
 
 /** A suspect that is this likely is measured against its parent. */
 const WORTH_CONFIRMING = 0.6;
@@ -31,7 +31,7 @@ export interface Found {
   before: string;
   /** Oldest first. */
   suspects: string[];
-  /** The latest run that shows it across the suspects, and across all that were searched. */
+  /** A typical run across the suspects, and across all that were searched. */
   across: Measurement;
   overall: Measurement;
   /** The merges that have brought the suspects in, innermost first. */
@@ -86,18 +86,18 @@ class LineSearch {
       if (across !== undefined) return { span, across };
       span = this.belief.widened(span, Math.ceil((span[1] - span[0]) / 2));
     }
-    return { span: whole, across: this.proofOf(whole) ?? this.runsAcross(whole).at(-1)! };
+    return { span: whole, across: typicalOf(this.runsAcross(whole), this.effect) };
   }
 
   private runsAcross([from, to]: Span): Measurement[] {
     return this.runs.flatMap(({ span, run }) => (span[0] === from && span[1] === to ? run : []));
   }
 
-  /** The latest run across just this span that shows the regression, if most of them do. */
+  /** A typical run across just this span, if most of them show the regression. */
   private proofOf(span: Span): Measurement | undefined {
     const runs = this.runsAcross(span);
     const showing = runs.filter((run) => shows(run, this.effect));
-    return showing.length > runs.length / 2 ? showing.at(-1) : undefined;
+    return showing.length > runs.length / 2 ? typicalOf(runs, this.effect) : undefined;
   }
 
   private async measure(span: Span): Promise<void> {
@@ -146,7 +146,7 @@ export async function search(
 
   const { span, across } = await new LineSearch(bench, line, effect, ends).run();
   const [before, ...suspects] = line.slice(span[0], span[1] + 1) as [string, ...string[]];
-  const overall = ends.findLast((run) => shows(run, effect)) ?? ends.at(-1)!;
+  const overall = typicalOf(ends, effect);
   const branches = suspects.length === 1 ? bench.branches(before, suspects[0]!) : [];
   const { metric, statistic, endpoint } = effect.figure;
   const isSame = (each: Figure) => each.metric === metric && each.statistic === statistic && each.endpoint === endpoint;

@@ -42,13 +42,17 @@ export class Project {
     this.isShallow = isShallow === 'true';
   }
 
+  /** The commit of a branch, a tag or the like. A clone made for CI has the branches of origin, but none of its own. */
+  find(name: string): string | undefined {
+    const parse = (each: string) =>
+      tryGit(this.root, 'rev-parse', '--verify', '--quiet', '--end-of-options', `${each}^{commit}`);
+    return (parse(name) ?? parse(`origin/${name}`))?.match(/^[0-9a-f]+$/)?.[0];
+  }
+
   /** `place` says where the user has written the name, such as `--base-ref`. */
   revision(name: string, place: string): Revision {
-    const find = (each: string) =>
-      tryGit(this.root, 'rev-parse', '--verify', '--quiet', '--end-of-options', `${each}^{commit}`);
-    // A clone made for CI has the branches of origin, but none of its own.
-    const sha = find(name) ?? find(`origin/${name}`);
-    if (sha !== undefined && /^[0-9a-f]+$/.test(sha))
+    const sha = this.find(name);
+    if (sha !== undefined)
       return { ...revisionAt(sha), label: sha.startsWith(name) ? shortSha(sha) : `${name} (${shortSha(sha)})` };
     const fix = this.isShallow
       ? `This clone is shallow, and may lack it. ${DEEPEN}`
