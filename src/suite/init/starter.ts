@@ -22,6 +22,7 @@ targets:
     command: loadwright demo --port \${PORT} # Replace with the command that starts your server.
     ready: /health
     # paths: [src, package-lock.json] # Without this, every change but a document's selects it.
+    # control: { build: npm ci } # Also compares it with its last measured commit, which needs no rival.
 
   rival:
     command: loadwright demo --port \${PORT}
