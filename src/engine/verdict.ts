@@ -1,4 +1,5 @@
 import { ExitCode } from '../base/failure.ts';
+import { shownSetupData } from '../plan/setup-json.ts';
 import type { Cause } from '../results/outcome.ts';
 import type { RowsLeft } from '../results/rows.ts';
 import type { Summary } from '../results/summary.ts';
@@ -17,7 +18,7 @@ export const summaryOf = (
   trendStats: options.summaryTrendStats,
   timeUnit: options.summaryTimeUnit,
   strict: options.strict,
-  setupData: setupData === undefined ? undefined : engine.redact(JSON.parse(setupData)),
+  setupData: setupData === undefined ? undefined : engine.redact(shownSetupData(setupData)),
   masksUrlCredentials: options.maskUrlCredentials,
   warmUp: warmedUp,
   generator,

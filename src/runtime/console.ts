@@ -1,11 +1,23 @@
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
 import type { Log, LogLevel } from '../base/log.ts';
 import { stack } from './suspension.ts';
 
 const FUNCTION = '[object Function]';
 
-const isOpaque = (value: object): boolean =>
-  value instanceof Map || value instanceof Set || value instanceof ArrayBuffer || ArrayBuffer.isView(value);
+const isOpaque = (value: unknown): boolean =>
+  value instanceof Map ||
+  value instanceof Set ||
+  value instanceof URLSearchParams ||
+  types.isAnyArrayBuffer(value) ||
+  ArrayBuffer.isView(value);
+
+/** JSON would write null for these, or throw. `given` is the value before its `toJSON`. */
+function isLost(value: unknown, given: unknown, isItem: boolean): boolean {
+  if (typeof value === 'number') return !Number.isFinite(value);
+  if (value === undefined) return isItem;
+  if (value === null) return given instanceof Date;
+  return typeof value === 'bigint' || typeof value === 'symbol' || isOpaque(given);
+}
 
 /** Undefined if the value holds something that JSON would show wrongly or not at all. */
 function asJson(root: object): string | undefined {
@@ -13,9 +25,7 @@ function asJson(root: object): string | undefined {
   let isFaithful = true;
   const json = JSON.stringify(root, function (key, value) {
     if (typeof value === 'function') return FUNCTION;
-    if (typeof value === 'bigint') isFaithful = false;
-    // A Buffer has been through its `toJSON` by now.
-    else if (typeof value === 'object' && value !== null && isOpaque(this[key])) isFaithful = false;
+    if (isLost(value, typeof value === 'object' ? this[key] : value, Array.isArray(this))) isFaithful = false;
     if (!isFaithful) return null;
     if (typeof value !== 'object' || value === null) return value;
     if (value instanceof Error || value instanceof RegExp) return String(value);

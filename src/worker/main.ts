@@ -1,6 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { catchNotices, NOTICE } from '../base/notices.ts';
 import { preloadModules } from '../modules/load.ts';
+import { toSetupJson } from '../plan/setup-json.ts';
 import type { Commands, Ending, StageCall, ToWorker } from '../plan/worker-commands.ts';
 import { blameVU } from '../runtime/node/context.ts';
 import { attach } from './attachments.ts';
@@ -37,7 +38,7 @@ const commands: Commands = {
   inspect: () => inspect(host),
   configure: (configuration) => host.configure(configuration),
   createVUs: async ({ worker }) => (await services.start(host.plan, worker)) ?? load.createVUs(worker),
-  setup: (call) => callStage('setup', call, (data) => JSON.stringify(data)),
+  setup: (call) => callStage('setup', call, toSetupJson),
   measureFrom({ time }) {
     host.recorder.measuredFrom = time;
   },

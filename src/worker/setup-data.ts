@@ -1,3 +1,4 @@
+import { fromSetupJson } from '../plan/setup-json.ts';
 import { Original } from '../runtime/copies/original.ts';
 import type { VU } from '../runtime/vu.ts';
 
@@ -18,8 +19,8 @@ export class SetupData {
   prepareFor(vus: ReadonlySet<VU>): void {
     const { json, copies } = this;
     if (json === undefined) return;
-    if (vus.size > 1 && vus.size * json.length > MAX_PLAIN_TEXT) this.original ??= new Original(JSON.parse(json));
-    else for (const vu of vus) if (!copies.has(vu)) copies.set(vu, JSON.parse(json));
+    if (vus.size > 1 && vus.size * json.length > MAX_PLAIN_TEXT) this.original ??= new Original(fromSetupJson(json));
+    else for (const vu of vus) if (!copies.has(vu)) copies.set(vu, fromSetupJson(json));
   }
 
   /** To be called as an iteration begins. */
@@ -28,7 +29,7 @@ export class SetupData {
     if (json === undefined) return undefined;
     if (original !== undefined) original.round++;
     if (!copies.has(vu)) {
-      this.original ??= new Original(JSON.parse(json));
+      this.original ??= new Original(fromSetupJson(json));
       copies.set(vu, this.original.copy());
     }
     return copies.get(vu);

@@ -2,6 +2,7 @@ import { Alarm } from '../base/alarm.ts';
 import { now } from '../base/clock.ts';
 import { builtIn } from '../metrics/definitions.ts';
 import { bytesOf } from '../modules/bytes.ts';
+import { fromSetupJson } from '../plan/setup-json.ts';
 import type { Ending, Inspection, SummaryFile } from '../plan/worker-commands.ts';
 import { callbacksOf } from '../runtime/node/callbacks.ts';
 import { cellOf } from '../runtime/promise.ts';
@@ -153,7 +154,7 @@ export async function callExport<T>(
   vu.phase = phase;
   vu.setGroup(`::${phase}`);
   const exported = vu.exports[name] as (data: unknown) => unknown;
-  const ending = await perform(host, vu, () => exported(json === undefined ? undefined : JSON.parse(json)), limits);
+  const ending = await perform(host, vu, () => exported(json === undefined ? undefined : fromSetupJson(json)), limits);
   vu.retire();
   vu.setGroup(`::${phase}`);
   recordTraffic(vu, now());

@@ -12,6 +12,17 @@ const containing = (text) => expect.stringContaining(text);
 
 /** Each is an iteration of one run, since a browser is slow to start. They run in the script, so they must stand alone. */
 const CASES = {
+  'a missing await is named': [
+    async ({ open }) => {
+      const found = (await open('/form')).waitForSelector('button');
+      try {
+        return found.click();
+      } catch (error) {
+        return [error.message, await (await found).isVisible()];
+      }
+    },
+    [containing('waitForSelector() returns a promise, which has no click. Put await'), true],
+  ],
   'locators find, fill and read': [
     async ({ open }) => {
       const page = await open('/form');
@@ -201,7 +212,7 @@ const CASES = {
       const soft = matchers.configure({ soft: true, softMode: 'throw', display: 'inline' });
       return soft(page).toHaveTitle('Other', { timeout: 50 }).catch(String);
     },
-    containing("toHaveTitle('Other'); Received: 'Form' (after 50 ms)"),
+    expect.stringMatching(/toHaveTitle\(expected\) at=\S+ expected=Other received=Form /),
   ],
 
   'a failure says what was wrong, and where': [

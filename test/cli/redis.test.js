@@ -17,7 +17,7 @@ describe.concurrent.skipIf(!REDIS_SERVER)('k6/x/redis', () => {
       ['randomKey', [], NIL], ['set', ['a', 1, 0], 'OK'], ['randomKey', [], 'a'], ['get', ['a'], '1'], ['get', ['none'], NIL],
       ['getSet', ['a', true], '1'], ['incr', ['a'], 2], ['incrBy', ['a', 10], 12], ['decr', ['a'], 11], ['decrBy', ['a', 5], 6],
       ['mget', ['a', 'none'], ['6', null]], ['exists', ['a', 'none'], 1], ['expire', ['a', 1000], true],
-      ['persist', ['a'], true], ['ttl', ['a'], -1], ['getDel', ['a'], '6'], ['set', ['b', 'é', 1000], 'OK'],
+      ['persist', ['a'], true], ['persist', ['a', 30], false], ['ttl', ['a'], -1], ['getDel', ['a'], '6'], ['set', ['b', 'é', 1000], 'OK'],
       ['ttl', ['b'], expect.closeTo(1000, -2)], ['del', [['b', 'none']], 1],
       ['rpush', ['l', 'b', 'c', 'c'], 3], ['lpush', ['l', 'a'], 4], ['lset', ['l', 1, 'B'], 'OK'], ['lindex', ['l', 1], 'B'],
       ['lrem', ['l', 1, 'c'], 1], ['lrange', ['l', 0, -1], ['a', 'B', 'c']], ['lpop', ['l'], 'a'], ['rpop', ['l'], 'c'], ['llen', ['l'], 1],

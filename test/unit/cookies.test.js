@@ -21,6 +21,9 @@ test.each([
   ['matches whole path segments', 'http://a.test/', ['k=v; Path=/shop'], 'http://a.test/shopping', []],
   ['with a longer path comes first', 'http://a.test/', ['a=1', 'b=2; Path=/x'], 'http://a.test/x', ['b=2', 'a=1']],
   ['that is secure needs https', 'https://a.test/', ['k=v; Secure'], 'http://a.test/', []],
+  ['that is secure reaches localhost', 'http://a.localhost/', ['k=v; Secure'], 'http://a.localhost/', ['k=v']],
+  ['that is secure reaches loopback', 'http://127.0.0.1/', ['k=v; Secure'], 'http://127.0.0.1/', ['k=v']],
+  ['that is secure stays off a lookalike', 'https://127.a.test/', ['k=v; Secure'], 'http://127.a.test/', []],
   ['replaces its namesake in place', 'http://a.test/', ['a=1', 'b=2', 'a=3'], 'http://a.test/', ['a=3', 'b=2']],
   ['is removed by Max-Age=0', 'http://a.test/', ['k=v', 'k=; Max-Age=0'], 'http://a.test/', []],
   [

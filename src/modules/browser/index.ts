@@ -45,6 +45,11 @@ export const browser = {
 };
 
 export const chromium = {
+  launch(): never {
+    throw new Error(
+      "chromium.launch() is gone from k6. Import { browser }, give the scenario options: { browser: { type: 'chromium' } }, and await browser.newPage().",
+    );
+  },
   connectOverCDP(endpoint: unknown): unknown {
     const vu = runningVU('chromium.connectOverCDP()');
     const service = serviceOf(vu.host);

@@ -20,7 +20,7 @@ import {
   type Snapshot,
   type State,
 } from './protocol.ts';
-import { placeOf, standIn } from './stand-ins.ts';
+import { askingForAwait, placeOf, standIn } from './stand-ins.ts';
 
 /** One iteration's objects in the driver, its calls on them, and the events that come back. */
 export class BrowserSession implements Receiver {
@@ -67,13 +67,14 @@ export class BrowserSession implements Receiver {
       this.send(++this.lastCall, target, method, args);
       this.calls.set(this.lastCall, resolve);
     }).catch((cause): Outcome => ({ error: { name: 'TypeError', message: `${method}(): ${messageOf(cause)}` } }));
-    return promised(
+    const promise = promised(
       this.vu,
       result.then((outcome) => {
         if ('error' in outcome) throw Object.assign(error, outcome.error);
         return convert(this.decode(outcome.value));
       }),
     );
+    return askingForAwait(promise, method);
   }
 
   /** A call without a result. The driver takes it before any later call. */

@@ -101,6 +101,33 @@ function prototypeOf(kind: Kind | Derived): object {
   return prototype;
 }
 
+/** What these calls give is used at once by a script for the first, synchronous API. */
+const RESULTS = new Map<string, Kind>([
+  ['newPage', 'Page'],
+  ['newContext', 'BrowserContext'],
+  ['$', 'ElementHandle'],
+  ['waitForSelector', 'ElementHandle'],
+]);
+const reminders = new Map<string, object>();
+
+/** Makes the promise of such a call ask for `await` when it is used as its result. */
+export function askingForAwait<T extends object>(promise: T, method: string): T {
+  const kind = RESULTS.get(method);
+  if (kind === undefined) return promise;
+  if (!reminders.has(method)) {
+    const members = Object.getOwnPropertyNames(prototypeOf(kind)).map((name) => {
+      const get = (): never => {
+        throw new TypeError(
+          `${method}() returns a promise, which has no ${name}. Put await before the call, in an async function.`,
+        );
+      };
+      return [name, { get }];
+    });
+    reminders.set(method, Object.create(Object.getPrototypeOf(promise), Object.fromEntries(members)));
+  }
+  return Object.setPrototypeOf(promise, reminders.get(method)!);
+}
+
 /** The object that a script holds for one in the driver. */
 export function standIn(kind: Kind | Derived, session: BrowserSession, address: Address): object {
   if (!prototypes.has(kind)) prototypes.set(kind, prototypeOf(kind));

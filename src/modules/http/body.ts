@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { encodeAs } from '../../net/http/charset.ts';
 import { type Body, Payload } from '../../net/http/payload.ts';
 import { cellOf } from '../../runtime/promise.ts';
 import { bytesOf, toBytes } from '../bytes.ts';
@@ -33,9 +34,11 @@ const textBody = (text: string): Body => (text.length <= SHORT_TEXT ? text : new
 export class Form {
   private readonly fields: readonly Field[];
   private readonly isMultipart: boolean;
+  private readonly charset: string | undefined;
 
-  /** A form with a file in it is multipart in any case. */
-  constructor(entries: readonly Field[], isMultipart: boolean) {
+  /** A form with a file in it is multipart in any case. Without a charset it is UTF-8. */
+  constructor(entries: readonly Field[], isMultipart: boolean, charset?: string) {
+    this.charset = charset;
     this.fields = entries.flatMap(([name, value]): Field[] =>
       Array.isArray(value) ? value.map((each) => [name, each]) : [[name, value]],
     );
@@ -43,13 +46,23 @@ export class Form {
   }
 
   query(): string {
+    const { charset } = this;
+    if (charset !== undefined) {
+      const escaped = (text: string): string =>
+        encodeAs(charset, text)
+          .toString('latin1')
+          .replace(/[^\w*.-]/g, (byte) =>
+            byte === ' ' ? '+' : `%${Buffer.from(byte, 'latin1').toString('hex').toUpperCase()}`,
+          );
+      return this.fields.map(([name, value]) => `${escaped(name)}=${escaped(fieldText(value))}`).join('&');
+    }
     return new URLSearchParams(
       this.fields.map(([name, value]): [string, string] => [name, fieldText(value)]),
     ).toString();
   }
 
   encode(): EncodedBody {
-    if (this.isMultipart) return multipart(this.fields);
+    if (this.isMultipart) return multipart(this.fields, this.charset);
     return { content: textBody(this.query()), type: 'application/x-www-form-urlencoded' };
   }
 }
@@ -96,15 +109,16 @@ function fieldText(value: unknown): string {
 /** As browsers escape names, so that none can end its quotes or its line. */
 const quoted = (text: string): string => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
 
-function multipart(fields: readonly Field[]): EncodedBody {
+function multipart(fields: readonly Field[], charset: string | undefined): EncodedBody {
+  const encode = (text: string): Buffer => (charset === undefined ? Buffer.from(text) : encodeAs(charset, text));
   const boundary = randomBytes(30).toString('hex');
   const parts = fields.flatMap(([name, value]) => {
     let head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}`;
     if (value instanceof FileData) {
       head += `; filename=${quoted(value.filename)}\r\nContent-Type: ${value.content_type.replace(/[\r\n]/g, ' ')}`;
     }
-    const data = value instanceof FileData ? toBytes(value.data, 'http.file()') : Buffer.from(fieldText(value));
-    return [Buffer.from(`${head}\r\n\r\n`), data, Buffer.from('\r\n')];
+    const data = value instanceof FileData ? toBytes(value.data, 'http.file()') : encode(fieldText(value));
+    return [encode(`${head}\r\n\r\n`), data, Buffer.from('\r\n')];
   });
   return {
     content: new Payload([...parts, Buffer.from(`--${boundary}--\r\n`)]),

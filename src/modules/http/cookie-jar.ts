@@ -12,8 +12,8 @@ function target(url: unknown): Target {
   return parsed;
 }
 
-/** As in k6, a semicolon is left out, since it would end the cookie. */
-export const cookieValue = (given: unknown): string => String(given).replaceAll(';', '');
+/** As in k6, a semicolon is left out, since it would end the cookie, and null is the empty value. */
+export const cookieValue = (given: unknown): string => String(given ?? '').replaceAll(';', '');
 
 export class CookieJar {
   readonly #store: CookieStore;

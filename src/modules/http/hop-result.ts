@@ -1,4 +1,5 @@
 import { now } from '../../base/clock.ts';
+import { declaredCharset, decodeAs } from '../../net/http/charset.ts';
 import { type Exchange, NO_PEER, type Peer } from '../../net/http/exchange.ts';
 import type { ResponseHead } from '../../net/http/response-head.ts';
 import { type Timings, timingsOf, UNSENT } from '../../net/http/timings.ts';
@@ -18,6 +19,8 @@ export class HopResult {
   readonly error: NetworkError | null;
   readonly peer: Peer;
   readonly endedAt: number;
+  /** Set when the body is read, if it is text in another charset than UTF-8. */
+  charset: string | undefined = undefined;
   private content: string | ArrayBuffer | undefined = undefined;
 
   /** `refusal` says why there is no exchange. */
@@ -35,7 +38,7 @@ export class HopResult {
     if (this.error !== null) return null;
     const { body } = this.exchange!;
     if (body.kind === 'none') return null;
-    this.content ??= body.kind === 'text' ? body.takeText() : toArrayBuffer(body.take());
+    this.content ??= body.kind === 'text' ? this.decoded(body.takeText()) : toArrayBuffer(body.take());
     return this.content;
   }
 
@@ -46,5 +49,11 @@ export class HopResult {
 
   timings(): Timings {
     return timingsOf(this.exchange ?? UNSENT);
+  }
+
+  private decoded(body: string | Buffer): string {
+    if (typeof body === 'string') return body;
+    this.charset = declaredCharset(this.head!, body);
+    return this.charset === undefined ? body.toString() : decodeAs(this.charset, body);
   }
 }

@@ -1,14 +1,17 @@
 import { maskCredentials } from '../../base/redaction.ts';
+import { legacyCharset } from '../../net/http/charset.ts';
 import { parseHTML, type Selection } from '../html/index.ts';
 import { type Field, Form } from './body.ts';
 import { toMethod } from './request.ts';
 import { whyNoBody } from './response-json.ts';
+import { SOURCE } from './source.ts';
 
 /** The part of a response that a page is read from. */
 export interface Page {
   readonly url: string;
   readonly body: string | ArrayBuffer | null;
   readonly error: string;
+  readonly [SOURCE]?: { readonly charset: string | undefined };
 }
 
 /** The arguments of a request. */
@@ -55,6 +58,13 @@ export function linkRequest(page: Page, given: unknown): Navigation {
   return ['GET', resolve(href, document, page).href, null, params];
 }
 
+/** A page in an old charset has its forms sent in that, or in the one that a form asks for. */
+function charsetFor(form: Selection, page: Page): string | undefined {
+  const own = page[SOURCE]?.charset;
+  const charset = own && legacyCharset(attribute(form, 'accept-charset')?.match(/[^\s,]+/)?.[0] ?? own);
+  return charset?.startsWith('utf-16') ? undefined : charset;
+}
+
 /** The request that a browser makes of a form, with the script's `fields` in place of the form's own. */
 export function formRequest(page: Page, given: unknown): Navigation {
   const {
@@ -74,16 +84,17 @@ export function formRequest(page: Page, given: unknown): Navigation {
   const overrides = new Map(Object.entries(fields ?? {}));
   const entries = [...own.filter(([name]) => !overrides.has(name)), ...overrides];
 
+  const charset = charsetFor(form, page);
   const url = resolve(setting('action') || page.url, document, page);
   const method = setting('method').toUpperCase() || 'GET';
   if (method !== 'GET') {
     return [
       toMethod(method),
       url.href,
-      new Form(entries, setting('enctype').toLowerCase() === 'multipart/form-data'),
+      new Form(entries, setting('enctype').toLowerCase() === 'multipart/form-data', charset),
       params,
     ];
   }
-  url.search = new Form(entries, false).query();
+  url.search = new Form(entries, false, charset).query();
   return ['GET', url.href, null, params];
 }

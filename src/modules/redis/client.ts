@@ -15,6 +15,16 @@ const PLAIN = [
 /** The same, where the 1 or 0 of the reply means yes or no. */
 const YES_OR_NO = ['expire', 'persist', 'hsetnx', 'sismember'];
 
+/** The most arguments that Redis takes for a command. As in k6, any after them are ignored. */
+const MOST_ARGUMENTS = new Map(
+  [
+    ['randomKey'],
+    ['get', 'getDel', 'incr', 'decr', 'ttl', 'persist', 'llen', 'hgetall', 'hkeys', 'hvals', 'hlen', 'smembers'],
+    ['getSet', 'incrBy', 'decrBy', 'lindex', 'hget', 'sismember', 'lpop', 'rpop', 'spop', 'srandmember'],
+    ['lrange', 'lset', 'lrem', 'hsetnx', 'hincrby'],
+  ].flatMap((names, most) => names.map((name) => [name, most] as const)),
+);
+
 function toArgument(value: unknown, command: string): Argument {
   if (typeof value === 'string') return value;
   if (typeof value === 'boolean') return value ? '1' : '0';
@@ -40,8 +50,9 @@ export class Client {
       const convert = YES_OR_NO.includes(name) ? Boolean : undefined;
       // Lists of keys or members may be spread or not. The value of getSet and the like must not pass as one.
       const flattens = /^(del|exists|mget|hdel|sadd|srem|[lr]push)$/.test(name);
+      const most = MOST_ARGUMENTS.get(name);
       Reflect.set(Client.prototype, name, function (this: Client, ...args: unknown[]) {
-        return this.#run(name, flattens ? args.flat() : args, convert);
+        return this.#run(name, flattens ? args.flat() : args.slice(0, most), convert);
       });
     }
   }

@@ -82,6 +82,10 @@ const pathOf = (target: Target): string => target.path.split('?', 1)[0]!;
 const isSame = (a: StoredCookie, b: StoredCookie): boolean =>
   a.name === b.name && a.domain === b.domain && a.path === b.path;
 
+/** Browsers and curl send secure cookies to this machine without TLS. */
+const isThisMachine = (host: string): boolean =>
+  /(^|\.)localhost$/.test(host) || host === '::1' || (host.startsWith('127.') && isIP(host) === 4);
+
 const NONE: readonly StoredCookie[] = [];
 
 /** Stores and selects cookies by RFC 6265. Like k6's jar, it has no list of public suffixes. */
@@ -124,7 +128,10 @@ export class CookieStore {
     const path = pathOf(target);
     const time = Date.now();
     return this.cookies
-      .filter((cookie) => cookie.expires > time && (secure || !cookie.secure) && pathMatches(path, cookie.path))
+      .filter(
+        (cookie) =>
+          cookie.expires > time && (secure || !cookie.secure || isThisMachine(host)) && pathMatches(path, cookie.path),
+      )
       .filter((cookie) => (cookie.hostOnly ? host === cookie.domain : domainMatches(host, cookie.domain)))
       .sort((a, b) => b.path.length - a.path.length);
   }

@@ -1,4 +1,4 @@
-import { isAscii } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { NetworkError } from '../socket/errors.ts';
 import { BODY_TOO_LARGE, giveBack, MAX_BODY_BYTES, reserve } from './body-limits.ts';
 import { decodeContent } from './content-coding.ts';
@@ -44,7 +44,9 @@ export class ResponseBody {
     const length = end - start;
     if (whole && length <= SHORT && this.heapRoom > 0) {
       this.text = data.toString('utf8', start, end);
-      return;
+      // Bytes that are not UTF-8 are kept, for their charset. V8 answers this at once for a text in Latin letters.
+      if (!this.text.includes('\ufffd')) return;
+      this.text = '';
     }
     if (this.size + length > MAX_BODY_BYTES) throw BODY_TOO_LARGE;
     reserve(length);
@@ -74,8 +76,12 @@ export class ResponseBody {
     return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
   }
 
-  takeText(): string {
-    return this.parts === null && this.isDecoded ? this.text : this.take().toString();
+  /** The text if it is UTF-8, whatever the server calls it, and otherwise the bytes. A zero byte at the start suggests UTF-16. */
+  takeText(): string | Buffer {
+    const { text } = this;
+    if (this.parts === null && this.isDecoded && text[0] !== '\0' && text[1] !== '\0') return text;
+    const bytes = this.take();
+    return bytes[0] !== 0 && bytes[1] !== 0 && isUtf8(bytes) ? bytes.toString() : bytes;
   }
 
   release(): void {

@@ -11,8 +11,11 @@ const FEW_VALUES = 16;
 
 const isContainer = (value: unknown): value is Bag => typeof value === 'object' && value !== null;
 
+/** Bytes, a map or a set. It is copied whole. */
+const isOpaque = (value: object): boolean => !Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype;
+
 /**
- * JSON data of which many VUs each want a copy of their own. A copy's small parts are plain data. Its large parts are
+ * Data of which many VUs each want a copy of their own. A copy's small parts are plain data. Its large parts are
  * proxies, which copy a value when it is first read. Strings are never copied.
  */
 export class Original {
@@ -32,6 +35,7 @@ export class Original {
 
   copyOf(value: unknown): unknown {
     if (!isContainer(value)) return value;
+    if (isOpaque(value)) return Buffer.isBuffer(value) ? Buffer.from(value) : structuredClone(value);
     const part = this.largeParts.get(value);
     if (part !== undefined && !part.isWantedWhole()) return lazyCopy(part);
     if (Array.isArray(value)) return value.map((item) => this.copyOf(item));
@@ -43,6 +47,8 @@ export class Original {
   /** Finds the large parts, adds the outermost to `found`, and returns the size of a fresh copy. */
   private measure(value: unknown, found: LargePart[]): number {
     if (!isContainer(value)) return 0;
+    // It makes its holder lazy, so that only a VU that reads it has a copy.
+    if (isOpaque(value)) return MAX_SLOTS;
     const values = Object.values(value);
     const start = found.length;
     let slots = CONTAINER_SLOTS + values.length;

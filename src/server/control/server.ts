@@ -4,6 +4,7 @@ import type { Engine } from '../../engine/engine.ts';
 import type { TestRun } from '../../engine/test-run.ts';
 import type { HostAndPort } from '../../options/addresses.ts';
 import { isRecord, OptionError } from '../../options/readers.ts';
+import { shownSetupData } from '../../plan/setup-json.ts';
 import { checkHost, checkOrigin } from '../guards.ts';
 import { HttpError, type Listening, listen, readBody, sendJson } from '../http.ts';
 import { groupsOf, metricsOf, type Resource, statusOf } from './documents.ts';
@@ -67,7 +68,7 @@ class Api {
   }
 
   private setupData(): Resource {
-    const data = this.engine.redact(JSON.parse(this.run.setupData ?? 'null'));
+    const data = this.engine.redact(shownSetupData(this.run.setupData ?? 'null'));
     return { type: 'setupData', id: 'default', attributes: { data } };
   }
 

@@ -16,12 +16,13 @@ import {
   FieldDescriptorProto_Type as Type,
 } from '@bufbuild/protobuf/wkt';
 import protobuf from 'protobufjs';
+import { withoutUnusedOptions } from './options.ts';
 
 type Namespace = protobuf.NamespaceBase;
 
 /** Describes the text of one .proto file. Type names stay as written, for `link` to resolve. */
 export function parseProto(name: string, text: string): FileDescriptorProto {
-  const source = text.replace(/\r\n?/g, '\n');
+  const source = withoutUnusedOptions(text.replace(/\r\n?/g, '\n'));
   const { root, package: path, imports = [], weakImports = [] } = protobuf.parse(source, { keepCase: true });
   const scope = path ? root.define(path) : root;
   const [, keyword, version = 'proto2'] =
