@@ -54,8 +54,11 @@ export function figuresOfReport(
       ...(metric === 'error_rate' && /^passed/i.test(row.cell('verdict')) && { isAllowed: true }),
     };
   });
+  const blank = all.filter((row) => row.cell('source').toLowerCase() === 'fresh' && NO_VALUE.test(row.cell('rps')));
   const failed = all.filter(({ cell }) => cell('source').toLowerCase() === 'failed');
   const notes = [
+    blank.length > 0 &&
+      `Left out: ${plural(blank.length, 'row')} of ${file} without rps, the first on line ${blank[0]!.line}.`,
     failed.length > 0 &&
       `${file} has ${plural(failed.length, 'row')} of a target that failed, the last on line ${failed.at(-1)!.line}.`,
     all.some(({ columns }) => columns.some((name) => name.startsWith('metric:'))) &&
