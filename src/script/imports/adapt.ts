@@ -1,14 +1,17 @@
 import { dirname } from 'node:path';
 import type { Loader, PluginBuild } from 'esbuild';
-import { computedCalls, reachable } from './computed-paths.ts';
+import type { Node } from '../../compiler/ast.ts';
+import { codeMatching, computedCalls, isRelative, reachable } from './computed-paths.ts';
 import { mixedExports } from './mixed-exports.ts';
 import type { Origin } from './origin.ts';
 import { isFree, parseFile } from './parse-file.ts';
+import { askedOfAliases, requireUses } from './require-uses.ts';
 import { FINDER_MODULE } from './runtime-modules.ts';
 import { isInPackage } from './source.ts';
 
 /** As long as the words they replace, so that every line and column of the file stays where it is. */
 const STAND_INS = { require: '_$load_', import: '_$imp_' };
+const RESOLVER = '_$find_';
 
 type Keyword = keyof typeof STAND_INS;
 
@@ -30,7 +33,7 @@ export interface Surroundings {
 
 const quote = JSON.stringify;
 
-/** Supplies what the bundler does not: computed paths, `__dirname` and `__filename`, and `module` in an ES module. */
+/** Supplies what the bundler does not: computed paths, `require` as a value, `__dirname` and `__filename`, and `module` in an ES module. */
 export async function adapt(
   path: string,
   text: string,
@@ -50,16 +53,27 @@ export async function adapt(
   if (exported !== undefined) Object.assign(context, { module: '{ exports: {} }', exports: 'module.exports' });
 
   let contents = text;
-  const calls = computedCalls(file);
-  for (const { keyword, node } of calls) {
+  const replace = (node: Node, keyword: Keyword, name = STAND_INS[keyword]): void => {
     const at = file.offsetOf(node);
-    if (!contents.startsWith(keyword, at)) continue;
-    contents = contents.slice(0, at) + STAND_INS[keyword] + contents.slice(at + keyword.length);
-  }
+    if (contents.startsWith(keyword, at)) contents = contents.slice(0, at) + name + contents.slice(at + keyword.length);
+  };
+  const calls = computedCalls(file);
+  for (const { keyword, node } of calls) replace(node, keyword);
   const guesses: Adapted['guesses'] = new Map();
   for (const keyword of new Set(calls.map((call) => call.keyword))) {
     const alike = calls.filter((call) => call.keyword === keyword);
     guesses.set(keyword, reachable(alike, file, dirname(path), surroundings));
+  }
+
+  const { resolving, values } = requireUses(file);
+  for (const node of resolving) replace(node, 'require', RESOLVER);
+  if (resolving.length > 0) context[RESOLVER] = `require("node:module").createRequire(${quote(path)})`;
+  const asked = askedOfAliases(values, file, surroundings.modules).flatMap((name) =>
+    isRelative(name) ? codeMatching(name, dirname(path), surroundings.origin) : name,
+  );
+  if (asked.length > 0) {
+    for (const node of values) replace(node, 'require');
+    guesses.set('require', [...new Set([...(guesses.get('require') ?? []), ...asked])]);
   }
 
   const names = [...Object.keys(context), ...[...guesses.keys()].map((keyword) => STAND_INS[keyword])];

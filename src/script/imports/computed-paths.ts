@@ -40,7 +40,7 @@ function patternOf(node: Node): string {
   return ANY;
 }
 
-const isRelative = (pattern: string): boolean => /^\.\.?\//.test(pattern);
+export const isRelative = (pattern: string): boolean => /^\.\.?\//.test(pattern);
 
 function filesMatching(pattern: string, folder: string, origin: Origin): string[] {
   const parts = resolve(folder, pattern.replaceAll(ANY, '*'))
@@ -53,6 +53,9 @@ function filesMatching(pattern: string, folder: string, origin: Origin): string[
   const shape = new RegExp(`^${parts.map(literal).join('.*')}(${ENDINGS.map(literal).join('|')})$`);
   return origin.filesBelow(start.slice(0, start.lastIndexOf(sep) + 1)).filter((path) => shape.test(path));
 }
+
+export const codeMatching = (pattern: string, folder: string, origin: Origin): string[] =>
+  filesMatching(pattern, folder, origin).filter((path) => CODE.test(path));
 
 /**
  * The code that the calls may ask for: the files that fit a path's fixed parts. Where a call shows none, every path and
@@ -78,7 +81,7 @@ export function reachable(
   }
   const found = [...patterns].flatMap((pattern) => {
     if (modules.includes(pattern)) return [pattern];
-    return isRelative(pattern) ? filesMatching(pattern, folder, origin).filter((path) => CODE.test(path)) : [];
+    return isRelative(pattern) ? codeMatching(pattern, folder, origin) : [];
   });
   return [...new Set(found)].sort();
 }

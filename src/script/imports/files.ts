@@ -28,8 +28,11 @@ export const UNMAPPED = `\n//# sourceMappingURL=data:application/json;base64,${b
 
 /** Parsing a file twice costs time, so only these signs lead to it. */
 const COMPUTED_PATH = /(?<![\w$.])(require|import)\s*\((?!\s*(['"])[^'"\n]*\2\s*\))|\b__(dir|file)name\b/;
+const UNCALLED_REQUIRE = /(?<![\w$.]|typeof )require(\.resolve\b|\s*[,;:)}?|&]|$)/m;
 const mayBeMixed = (path: string, text: string): boolean =>
   !isInPackage(path) && /\bexports\b/.test(text) && (/\b(export|await)\b/.test(text) || /\.m[jt]s$/.test(path));
+const mayNeedAdapting = (path: string, text: string): boolean =>
+  COMPUTED_PATH.test(text) || UNCALLED_REQUIRE.test(text) || mayBeMixed(path, text);
 
 /** Hands esbuild the text of each file. It lasts through all attempts at one bundle, and reads each file once. */
 export class Files {
@@ -87,7 +90,7 @@ export class Files {
     } catch (error) {
       return { errors: [{ text: `Cannot read ${name}: ${fileProblem(error)}.` }] };
     }
-    if (/^[jt]s$/.test(loader) && !this.adapted.has(path) && (COMPUTED_PATH.test(text) || mayBeMixed(path, text))) {
+    if (/^[jt]s$/.test(loader) && !this.adapted.has(path) && mayNeedAdapting(path, text)) {
       const { adapt } = await import('./adapt.ts');
       const adapted = await adapt(path, text, loader, { esbuild, ...this.surroundings });
       if (adapted !== undefined) this.adapted.set(path, adapted);
