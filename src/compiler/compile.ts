@@ -1,3 +1,4 @@
+import { FETCH_MODULE } from '../program/global-names.ts';
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
 import type { BundledCode, Source } from '../program/bundle.ts';
@@ -75,7 +76,8 @@ export function compile(
     const functions = emitter.spans
       .map(([node, ...span]) => recordOf(node, span, emitter))
       .sort((a, b) => a.start - b.start || b.end - a.end);
-    return { ...program, ...emitter.printer.finish(), functions };
+    const modules = analysis.hasFetch ? [...new Set([...bundled.modules, FETCH_MODULE])] : bundled.modules;
+    return { ...program, modules, ...emitter.printer.finish(), functions };
   } catch (error) {
     const { pos, message } = error as { pos?: number; message: string };
     if (/stack (size|space)/.test(message)) {

@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
-import { sendEvents } from './events.ts';
+import { sendEvents, sendTokens } from './events.ts';
 import { listen } from './port.ts';
 import { PRODUCTS, product, type Session, Shop, ShopError } from './shop.ts';
 import { STORE_PAGE } from './store-page.ts';
@@ -91,6 +91,17 @@ const ROUTES: [method: string, path: string, about: string, handle: (call: Call)
       const count = numberIn(query.get('count') ?? '5', 0, MAX_EVENTS, 'count');
       const interval = numberIn(query.get('interval') ?? '100', 0, MAX_DELAY, 'interval');
       return sendEvents(response, count, interval).then(() => [200]);
+    },
+  ],
+  [
+    'POST',
+    '/generate',
+    'NDJSON: ?count=13 tokens, the first after ?first=200 ms, then ?interval=20 ms apart',
+    ({ query, response }) => {
+      const count = numberIn(query.get('count') ?? '13', 0, MAX_EVENTS, 'count');
+      const first = numberIn(query.get('first') ?? '200', 0, MAX_DELAY, 'first');
+      const interval = numberIn(query.get('interval') ?? '20', 0, MAX_DELAY, 'interval');
+      return sendTokens(response, count, first, interval).then(() => [200]);
     },
   ],
   ['GET', '/ws', 'a WebSocket that echoes each message', () => [426, { error: 'Open this route as a WebSocket.' }]],

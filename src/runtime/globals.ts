@@ -1,6 +1,7 @@
+import { followCallbacks } from './node/context.ts';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { LANGUAGE_GLOBALS, NODE_GLOBALS } from '../program/global-names.ts';
+import { CALLING_WEB_GLOBALS, FETCH_MODULE, LANGUAGE_GLOBALS, NODE_GLOBALS, WEB_GLOBALS } from '../program/global-names.ts';
 import { RUNTIME_MODULE } from '../script/imports/runtime-modules.ts';
 import { builtIn, builtInExports } from './built-ins.ts';
 import { createConsole } from './console.ts';
@@ -51,7 +52,7 @@ function queueMicrotask(callback: () => unknown): void {
  * Returns a maker of `globalThis` objects. Each holds only what its VU assigns, and inherits the rest.
  * That of the shared packages has no VU of its own, and answers for the one whose turn it is.
  */
-export function globalsFactory(host: Host): (vu?: VU) => object {
+export function globalsFactory(host: Host, hasFetch: boolean): (vu?: VU) => object {
   class Globals {
     readonly #own: VU | undefined;
 
@@ -96,6 +97,13 @@ export function globalsFactory(host: Host): (vu?: VU) => object {
   for (const name of [...LANGUAGE_GLOBALS, ...NODE_GLOBALS])
     inherit(name, () => builtIn(Reflect.get(globalThis, name), name));
 
+  if (hasFetch) inherit('fetch', () => builtIn(Reflect.get(host.load(FETCH_MODULE), 'fetch'), 'fetch'));
+  for (const name of hasFetch || node.clients !== null ? WEB_GLOBALS : []) {
+    inherit(name, () => {
+      if (CALLING_WEB_GLOBALS.includes(name)) followCallbacks();
+      return builtIn(Reflect.get(globalThis, name), name);
+    });
+  }
   inherit('crypto', () => builtIn(webCrypto(), 'crypto'));
   inherit('structuredClone', () => builtIn(structuredClone, 'structuredClone'));
   const console = createConsole(host.log);

@@ -1,3 +1,4 @@
+import { FETCH_MODULE } from '../program/global-names.ts';
 import { Script as CompiledCode } from 'node:vm';
 import { Locator } from '../compiler/locator.ts';
 import type { Program } from '../program/program.ts';
@@ -56,7 +57,7 @@ export class Script {
     const { program, host } = this;
     const code = this.inspectBrk === undefined ? program.code : openDebugger(this.inspectBrk, program, this.locator);
     const factory = new CompiledCode(code, { filename: SCRIPT_FILENAME }).runInThisContext()(stack, helpers);
-    const createGlobals = globalsFactory(host);
+    const createGlobals = globalsFactory(host, program.modules.includes(FETCH_MODULE));
     if (factory.shared !== undefined) loadSharedPackages(factory.shared, createGlobals());
     watch(languageObjects(), (message) => host.warnOnce(message));
     return { factory, createGlobals };

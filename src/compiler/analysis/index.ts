@@ -1,3 +1,4 @@
+import { FETCH_MODULE } from '../../program/global-names.ts';
 import type { ModuleCatalog, Purpose } from '../../program/program.ts';
 import {
   type CallNode,
@@ -31,10 +32,11 @@ const NETWORK_MODULE = /^(node:)?(net|tls|dgram|https?|http2)$/;
 export class Analysis {
   readonly values: Values;
   readonly purpose: Purpose;
-  /** Whether the program imports one of Node's own modules. */
+  /** Whether the program can come by Node's promises: it imports one of Node's own modules, or has `fetch`. */
   usesNode = false;
-  /** Whether that is one for the network, so that the program may have clients that outlast an iteration. */
+  /** Whether it imports one of Node's network modules, and so may have clients that outlast an iteration. */
   hasClients = false;
+  readonly hasFetch: boolean;
   readonly patches: Patches;
   readonly readsLastMatch: boolean;
   readonly hasDirectEval: boolean;
@@ -50,6 +52,8 @@ export class Analysis {
     this.patches = new Patches(scopes, graph.values);
     this.readsLastMatch = readsLastMatch(scopes, graph.values);
     this.hasDirectEval = [...scopes.owners.keys()].some((node) => this.isDirectEval(node));
+    this.hasFetch = imported.includes(FETCH_MODULE) || [...scopes.owners.keys()].some((node) => this.isGlobalFetch(node));
+    this.usesNode = this.hasFetch;
     for (const name of imported.flatMap((module) => catalog[module]!.methods ?? [])) graph.methods.of(name).establish();
     graph.generators.implies(graph.iterators);
     for (const node of scopes.owners.keys()) this.visit(node);
@@ -128,6 +132,13 @@ export class Analysis {
     if (parent?.type === 'Property' && (parent.method || parent.kind !== 'init')) return false;
     if (!isFunction(node) || node.type === 'ArrowFunctionExpression' || node.async || node.generator) return false;
     return constructed.has(node) || (anyConstructor.holds && this.usedAsValue.has(node));
+  }
+
+  private isGlobalFetch(node: Node): boolean {
+    if (node.type === 'MemberExpression')
+      return staticName(node) === 'fetch' && /^global(This)?$/.test(this.values.globalOf(node.object) ?? '');
+    const { references } = this.graph.scopes;
+    return node.type === 'Identifier' && node.name === 'fetch' && references.has(node) && !references.get(node);
   }
 
   private visit(node: Node): void {

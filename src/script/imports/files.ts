@@ -1,3 +1,4 @@
+import { withoutWebpackEval } from './webpack-eval.ts';
 import { dirname, extname, join, relative } from 'node:path';
 import type { Loader, OnLoadArgs, OnLoadResult, PluginBuild } from 'esbuild';
 import { fileProblem } from '../../base/failure.ts';
@@ -85,7 +86,7 @@ export class Files {
     try {
       const warn = isInPackage(path) ? () => {} : this.warn;
       text = this.read(name, path, () =>
-        path === this.source.path ? this.source.text : decodeText(origin.read(path), name, warn),
+        withoutWebpackEval(path === this.source.path ? this.source.text : decodeText(origin.read(path), name, warn)),
       );
     } catch (error) {
       return { errors: [{ text: `Cannot read ${name}: ${fileProblem(error)}.` }] };
@@ -105,7 +106,7 @@ export class Files {
 
   private async loadRemote(name: string, requested: string): Promise<OnLoadResult> {
     const { bytes } = await this.remote.get(requested);
-    const contents = this.read(name, name, () => decodeText(bytes, name, this.warn));
+    const contents = this.read(name, name, () => withoutWebpackEval(decodeText(bytes, name, this.warn)));
     return { contents, loader: loaderFor(new URL(name).pathname) ?? loaderFor(new URL(requested).pathname) ?? 'js' };
   }
 

@@ -1,0 +1,22 @@
+import { ScriptPromise } from '../../runtime/promise.ts';
+import { Cell } from '../../runtime/promise-cell.ts';
+import { runningVU } from '../../runtime/vu.ts';
+import { readArguments } from './arguments.ts';
+import { FetchCall } from './fetch-call.ts';
+
+/** The standard `fetch`, on our HTTP client. As there, a wrong argument rejects. */
+export function fetch(input: unknown, init?: unknown): ScriptPromise {
+  const vu = runningVU('fetch()');
+  const cell = new Cell();
+  try {
+    const given = readArguments(vu, input, init);
+    given.signal?.throwIfAborted();
+    new FetchCall(vu, given, cell);
+  } catch (error) {
+    cell.reject(error);
+  }
+  return new ScriptPromise(cell);
+}
+
+// Node loads these classes when they are first read, which would otherwise be in the middle of the first request.
+void new Response('');
