@@ -13,6 +13,8 @@ export interface ScenarioAdditions {
   teardown?: string;
   /** As `Options.setupVU`, for this scenario. */
   setupVU?: string;
+  /** As `Options.teardownVU`, for this scenario. */
+  teardownVU?: string;
   /** The scenarios that must have ended first. `startTime` then counts from the end of the last. */
   startAfter?: string | string[];
 }
@@ -59,6 +61,8 @@ export interface Options extends K6Options {
    * its iterations get its result as their second argument.
    */
   setupVU?: string;
+  /** An exported function that each VU runs when its scenario has ended, with the same two arguments as an iteration. */
+  teardownVU?: string;
   /** The first part of the load, such as `'30s'`, to leave out of the results. */
   warmUp?: string | number;
   /** Imports that each worker loads once for all its VUs, such as `['lodash']`, as with `with { shared: 'worker' }`. */

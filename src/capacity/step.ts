@@ -52,9 +52,10 @@ export const IGNORE = { onSamples: undefined, onWindow(): void {} };
 
 /** The options for one step: the work of a scenario at a constant rate, with no setup or teardown of its own. */
 export function stepOptions(resolved: Resolved, name: string, scenario: Scenario, shape: StepShape): Resolved {
-  const { exec, env, tags, options, gracefulStop, setupVU } = scenario;
+  const { exec, env, tags, options, gracefulStop, setupVU, teardownVU } = scenario;
   const step: Scenario = {
     ...{ exec, env, tags, options, gracefulStop, ...(setupVU !== undefined && { setupVU }) },
+    ...(teardownVU !== undefined && { teardownVU }),
     ...('arrivals' in scenario && { arrivals: scenario.arrivals, seed: scenario.seed }),
     executor: 'constant-arrival-rate',
     startTime: 0,

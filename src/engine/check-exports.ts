@@ -17,9 +17,9 @@ export function checkFunctions(
       throw invalid(`${script} has no default function to run. Add: export default function () { ... }`);
     throw invalid(`${place}: the script exports no function named "${name}".${suggestion(name, functions)}`);
   };
-  check(options.setupVU, locate('setupVU'));
+  for (const field of ['setupVU', 'teardownVU'] as const) check(options[field], locate(field));
   for (const [name, scenario] of Object.entries(options.scenarios)) {
-    for (const field of ['exec', 'setup', 'setupVU', 'teardown'] as const) {
+    for (const field of ['exec', 'setup', 'setupVU', 'teardownVU', 'teardown'] as const) {
       check(scenario[field], given.includes('scenarios') ? locate(`${child('scenarios', name)}.${field}`) : script);
     }
   }

@@ -29,7 +29,7 @@ const STAGES = {
 export class Lifecycle {
   readonly testStart = now();
   private readonly engine: Engine;
-  private readonly options: Options;
+  readonly options: Options;
 
   constructor(engine: Engine, options: Options) {
     this.engine = engine;

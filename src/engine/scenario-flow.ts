@@ -91,6 +91,10 @@ export class ScenarioFlow {
     }
     const reached = Math.min(control.time(), engine.state.stoppedAt);
     const hasBegun = index in this.prepared || (index in starts && startAt <= reached);
+    if (hasBegun && scenario.teardownVU !== undefined) {
+      const dueAt = now() + lifecycle.options.teardownTimeout;
+      await generators.ask('tearDownVUs', { index, testStart: lifecycle.testStart }, () => dueAt);
+    }
     if (hasBegun) await lifecycle.tearDown(this.hooks(index), prepared);
   }
 

@@ -27,9 +27,9 @@ import { Ticker } from './ticker.ts';
 
 export type Phase = 'init' | 'setup' | 'load' | 'teardown' | 'done';
 
-/** Gives the test's `setupVU` to the scenarios that have none. */
-const scenariosOf = ({ scenarios, setupVU }: Options): Record<string, Scenario> =>
-  Object.fromEntries(Object.entries(scenarios).map(([name, scenario]) => [name, { setupVU, ...scenario }]));
+/** Gives the test's `setupVU` and `teardownVU` to the scenarios that have none. */
+const scenariosOf = ({ scenarios, setupVU, teardownVU }: Options): Record<string, Scenario> =>
+  Object.fromEntries(Object.entries(scenarios).map(([name, scenario]) => [name, { setupVU, teardownVU, ...scenario }]));
 
 export function planOf(options: Options): Plan {
   const { workers = availableParallelism(), executionSegment = '0:1', executionSegmentSequence } = options;

@@ -23,6 +23,7 @@ interface Additions {
   setup?: string;
   teardown?: string;
   setupVU?: string;
+  teardownVU?: string;
   startAfter?: string[];
 }
 
@@ -57,6 +58,7 @@ const COMMON: Fields<Common & { executor: string }> = {
   setup: [functionName, undefined],
   teardown: [functionName, undefined],
   setupVU: [functionName, undefined],
+  teardownVU: [functionName, undefined],
   startAfter: [names, undefined],
 };
 

@@ -67,6 +67,9 @@ export const needsPreparing = (scenario: Scenario): boolean => scenario.setup !=
 const startsOnTime = ({ scenario, after }: ScenarioPlan): boolean =>
   after.length === 0 && (opensTheLoad(scenario) || !needsPreparing(scenario));
 
+/** Whether the plan alone says by when its VUs are free. */
+const endsOnTime = (plan: ScenarioPlan): boolean => startsOnTime(plan) && plan.scenario.teardownVU === undefined;
+
 const latestEnd = (plan: ScenarioPlan): number => plan.latestStart + lengthOf(plan);
 
 const plannedIterations = ({ quota, vus }: Workload): number | undefined =>
@@ -111,7 +114,7 @@ export function planRun(scenarios: Readonly<Record<string, Scenario>>, workers: 
   const lastUsers: ScenarioPlan[] = [];
   for (const plan of plans.toSorted((a, b) => a.latestStart - b.latestStart)) {
     const hasEnded = (other: ScenarioPlan): boolean =>
-      waits.get(plan)!.has(other) || (startsOnTime(other) && latestEnd(other) <= plan.scenario.startTime);
+      waits.get(plan)!.has(other) || (endsOnTime(other) && latestEnd(other) <= plan.scenario.startTime);
     for (let taken = 0, index = 0; taken < plan.vuIds.length; index++) {
       if (index < lastUsers.length && !hasEnded(lastUsers[index]!)) continue;
       lastUsers[index] = plan;

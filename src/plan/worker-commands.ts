@@ -73,6 +73,7 @@ export interface Commands {
   setUpVUs(given: ScenarioCall): Promise<void>;
   /** `epoch` is `startAt` in milliseconds since 1970. */
   runScenario(given: ScenarioCall & { startAt: number; epoch: number }): Promise<void>;
+  tearDownVUs(given: ScenarioCall): Promise<void>;
   /** Starts no more iterations. Those under way go on. */
   pause(given: null): void;
   /** All that was still to come happens `shift` milliseconds later. */

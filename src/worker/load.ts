@@ -8,7 +8,7 @@ import { ArrivalExecutor } from './executors/arrivals.ts';
 import { ControlledExecutor } from './executors/controlled.ts';
 import { LoopingExecutor } from './executors/looping.ts';
 import { type Executor, ScenarioRun, type Seat } from './executors/scenario-run.ts';
-import { setUpAhead } from './executors/vu-setup.ts';
+import { setUpAhead, tearDownVU } from './executors/vu-setup.ts';
 import { warnOfHeavyInit } from './heavy-init.ts';
 import type { WorkerHost } from './host.ts';
 import { startLagMonitor } from './lag-monitor.ts';
@@ -101,6 +101,16 @@ export class Load {
     this.executors.add(executor);
     await run.finished;
     this.executors.delete(executor);
+  }
+
+  async tearDownVUs(call: ScenarioCall): Promise<void> {
+    const run = this.open(call);
+    const vus = [...run.toTearDown];
+    run.toTearDown.clear();
+    await Promise.all(vus.map((vu) => tearDownVU(run, vu)));
+    // No other scenario takes over a VU that an arrival rate has added.
+    const planned = new Set(this.seatsOf(run).map(({ vu }) => vu));
+    for (const vu of vus) if (!planned.has(vu)) vu.retire();
   }
 
   pause(): void {

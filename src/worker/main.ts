@@ -46,6 +46,7 @@ const commands: Commands = {
   takeData: (given) => load.takeData(given),
   setUpVUs: (call) => load.setUpVUs(call),
   runScenario: (call) => load.runScenario(call),
+  tearDownVUs: (call) => load.tearDownVUs(call),
   pause: () => load.pause(),
   resume: ({ shift }) => load.resume(shift),
   scale: (scale) => load.scale(scale),

@@ -120,7 +120,7 @@ async function convertIn<T>(host: WorkerHost, vu: VU, limits: Limits, convert: (
 
 /** JSON would drop a hook that is given as a function. It becomes its export's name, or else what the options refuse. */
 function namingHook(exports: VU['exports'], key: string, value: unknown): unknown {
-  if (typeof value !== 'function' || !/^(setup|setupVU|teardown)$/i.test(key)) return value;
+  if (typeof value !== 'function' || !/^(setup|teardown)(VU)?$/i.test(key)) return value;
   return Object.keys(exports).find((name) => exports[name] === value) ?? { function: value.name };
 }
 

@@ -35,6 +35,7 @@ export const LOAD_OPTIONS = {
   ),
 
   setupVU: optional(functionName, { about: 'the name of a function that each VU runs once' }),
+  teardownVU: optional(functionName, { about: 'the name of a function that each VU runs when its scenario has ended' }),
   setupTimeout: option(positiveDuration, 60_000, { env: 'K6_SETUP_TIMEOUT', about: 'how long setup() may take' }),
   teardownTimeout: option(positiveDuration, 60_000, {
     env: 'K6_TEARDOWN_TIMEOUT',

@@ -60,7 +60,7 @@ export class ArrivalExecutor implements Executor {
     for (const runner of this.runners) runner.cut();
     this.settle();
     // No other scenario takes these over.
-    for (const vu of this.added) vu.retire();
+    for (const vu of this.added) if (!this.run.toTearDown.has(vu)) vu.retire();
     this.run.finish();
   }
 

@@ -35,6 +35,8 @@ export class ScenarioRun implements ScenarioView {
   readonly name: string;
   readonly executor: string;
   readonly finished: Promise<void>;
+  /** The VUs that are yet to run its `teardownVU`, if it has one. */
+  readonly toTearDown = new Set<VU>();
   setupData = new SetupData(undefined);
   startTime = Date.now();
   startAt = Number.POSITIVE_INFINITY;
@@ -88,6 +90,8 @@ export class ScenarioRun implements ScenarioView {
     // The scenario that had this VU may be due to end at this very moment, and not have noticed yet.
     vu.interrupt();
     forgetSetup(vu, this);
+    // The VU of the scenario's own setup has the id 0.
+    if (this.plan.scenario.teardownVU !== undefined && vu.id > 0) this.toTearDown.add(vu);
     vu.phase = 'iteration';
     vu.scenario = this;
     vu.iterationInScenario = -1;

@@ -28,34 +28,40 @@ export function forgetSetup(vu: VU, unlessFor?: ScenarioRun): void {
   if (!vu.host.options.noCookiesReset) vu.forgetCookies();
 }
 
-/** Runs the scenario's `setupVU` for a VU. Whoever calls this interrupts the VU at `deadline`. */
-export function setUpVU(
-  { host, plan, setupData: data }: ScenarioRun,
-  vu: VU,
-  deadline: number,
-  done: (outcome: Outcome, value: unknown) => void,
-): void {
-  const name = plan.scenario.setupVU!;
-  vu.setGroup('::setupVU');
+type Hook = 'setupVU' | 'teardownVU';
+type Done = (outcome: Outcome, value: unknown) => void;
+
+/** Calls one of the scenario's functions for a VU, and hands on its result, or that of its promise. */
+function callHook(run: ScenarioRun, vu: VU, hook: Hook, deadline: number, done: Done): void {
+  const { host, plan, setupData } = run;
+  const name = plan.scenario[hook]!;
+  const exported = vu.exports[name] as (data: unknown, vuData?: unknown) => unknown;
+  vu.setGroup(`::${hook}`);
   vu.start({
-    run: () => (vu.exports[name] as (data: unknown) => unknown)(data.of(vu)),
+    run: () => (hook === 'setupVU' ? exported(setupData.of(vu)) : exported(setupData.of(vu), setupResult(vu))),
     overdue(time) {
       host.flushIfSilent(time);
-      return time >= deadline || stopRequested();
+      // Like `teardown`, it runs after a stop too.
+      return time >= deadline || (hook === 'setupVU' && stopRequested());
     },
     end(outcome, value) {
       recordTraffic(vu, now());
       vu.setGroup('');
       const cell = cellOf(value);
-      if (outcome !== 'returned') done(outcome, value);
-      else if (cell?.state === 'rejected') done('threw', cell.value);
-      else if (cell?.state === 'pending') done('threw', new Error(`The promise of ${name}() never settled.`));
-      else {
-        setUps.set(vu, { name, data, result: cell === undefined ? value : cell.value });
-        vu.cookies.keep();
-        done(outcome, undefined);
-      }
+      if (outcome !== 'returned' || cell === undefined) done(outcome, value);
+      else if (cell.state === 'pending') done('threw', new Error(`The promise of ${name}() never settled.`));
+      else done(cell.state === 'rejected' ? 'threw' : 'returned', cell.value);
     },
+  });
+}
+
+/** Runs the scenario's `setupVU` for a VU. Whoever calls this interrupts the VU at `deadline`. */
+export function setUpVU(run: ScenarioRun, vu: VU, deadline: number, done: Done): void {
+  callHook(run, vu, 'setupVU', deadline, (outcome, result) => {
+    if (outcome !== 'returned') return done(outcome, result);
+    setUps.set(vu, { name: run.plan.scenario.setupVU!, data: run.setupData, result });
+    vu.cookies.keep();
+    done(outcome, undefined);
   });
 }
 
@@ -66,25 +72,36 @@ export async function setUpAhead(run: ScenarioRun, vus: readonly VU[]): Promise<
     for (const vu of waiting) {
       if (run.host.windingDown || stopRequested()) return;
       run.admit(vu);
-      if (!isSetUp(vu)) await new Promise<void>((resolve) => attempt(run, vu, resolve));
+      if (isSetUp(vu)) continue;
+      await attempt(run, vu, 'setupVU', (deadline, done) => setUpVU(run, vu, deadline, done));
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, lane));
 }
 
-function attempt(run: ScenarioRun, vu: VU, done: () => void): void {
+/** Runs the scenario's `teardownVU` for a VU. One whose `setupVU` has never succeeded has nothing to tear down. */
+export async function tearDownVU(run: ScenarioRun, vu: VU): Promise<void> {
+  if (run.plan.scenario.setupVU !== undefined && !isSetUp(vu)) return;
+  await attempt(run, vu, 'teardownVU', (deadline, done) => callHook(run, vu, 'teardownVU', deadline, done));
+  forgetSetup(vu);
+}
+
+/** Gives a hook that runs outside any iteration its time limit, and reports how it has ended. */
+function attempt(run: ScenarioRun, vu: VU, hook: Hook, start: (deadline: number, done: Done) => void): Promise<void> {
   const { host } = run;
-  const timeout = host.options.setupTimeout;
+  const option = hook === 'setupVU' ? 'setupTimeout' : 'teardownTimeout';
+  const timeout = host.options[option];
   const alarm = new Alarm(() => vu.interrupt());
   alarm.set(now() + timeout);
-  setUpVU(run, vu, alarm.at, (outcome, value) => {
-    alarm.clear();
-    vu.forgetCookies();
-    if (outcome === 'threw') host.errors.add(value);
-    else if (outcome === 'interrupted' && !stopRequested()) {
-      host.warnOnce(`${run.plan.scenario.setupVU}() took over ${formatDuration(timeout)}. Raise setupTimeout.`);
-    }
-    if (value instanceof EscapeError) renewVU(host, vu, done);
-    else done();
-  });
+  return new Promise((resolve) =>
+    start(alarm.at, (outcome, value) => {
+      alarm.clear();
+      vu.forgetCookies();
+      if (outcome === 'threw') host.errors.add(value);
+      else if (outcome === 'interrupted' && now() >= alarm.at)
+        host.warnOnce(`${run.plan.scenario[hook]}() took over ${formatDuration(timeout)}. Raise ${option}.`);
+      if (value instanceof EscapeError) renewVU(host, vu, resolve);
+      else resolve();
+    }),
+  );
 }

@@ -1,4 +1,4 @@
-// A chat room for script.js: each message goes to everybody.
+// A chat room for socket-io.js: each message goes to everybody.
 import { createServer } from 'node:http';
 import { Server } from 'socket.io';
 

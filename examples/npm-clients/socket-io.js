@@ -1,6 +1,5 @@
 // Socket.IO through the npm package `socket.io-client`: each VU stays connected, and its events go into metrics.
-// Run `npm install socket.io socket.io-client` and `node examples/socket-io/server.js`, then:
-// loadwright run examples/socket-io/script.js
+// Beside it, run `npm install socket.io socket.io-client` and `node chat-server.js`, then: loadwright run socket-io.js
 import { check, sleep } from 'k6';
 import { Counter, Trend } from 'k6/metrics';
 import { io } from 'socket.io-client' with { shared: 'worker' };

@@ -1,5 +1,5 @@
-// PostgreSQL through the npm package `pg`, with one connection for each VU. Run `npm install pg`, then:
-// loadwright run -e DATABASE_URL=postgres://user:password@127.0.0.1/database examples/postgres.js
+// PostgreSQL through the npm package `pg`, with one connection for each VU. Run `npm install pg` beside it, then:
+// loadwright run -e DATABASE_URL=postgres://user:password@127.0.0.1/database postgres.js
 import { check } from 'k6';
 import { Trend } from 'k6/metrics';
 // Shared, its code is loaded once a worker and not once a VU.
