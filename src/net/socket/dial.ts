@@ -19,6 +19,9 @@ import { isLegacyServerError } from './tls-context.ts';
 import { tunnel } from './tunnel.ts';
 import type { VUNetwork } from './vu-network.ts';
 
+/** Marks the options of our sockets, to tell them from those of a script's npm clients. */
+export const OWN_DIAL = Symbol('own dial');
+
 export interface DialOptions {
   /** The protocols to offer in the TLS handshake. */
   alpn?: string[];
@@ -111,8 +114,8 @@ export class Dial {
     const path = socketPathOf(address);
     const common =
       path === undefined
-        ? { host: address, port, onread, localAddress: network.dialer.localAddress(network.vuId) }
-        : { path, onread };
+        ? { host: address, port, onread, [OWN_DIAL]: true, localAddress: network.dialer.localAddress(network.vuId) }
+        : { path, onread, [OWN_DIAL]: true };
     const { secure, host } = proxy ?? place;
     const security =
       secure && (proxy === null ? this.tlsOptions() : network.dialer.tlsOptions(host, undefined, this.isLegacy(proxy)));

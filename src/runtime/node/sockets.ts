@@ -1,3 +1,4 @@
+import { OWN_DIAL } from '../../net/socket/dial.ts';
 import { createRequire } from 'node:module';
 import { isIP, type LookupFunction, Socket, type TcpNetConnectOpts } from 'node:net';
 import { MeteredSocket } from '../../net/socket/metered-socket.ts';
@@ -67,8 +68,7 @@ export function adoptSockets(): void {
   const { connect } = Socket.prototype;
   Socket.prototype.connect = function (this: Socket, ...args: unknown[]): Socket {
     const [options, listener] = Array.isArray(args[0]) ? (args[0] as Normalised) : normalise(args);
-    // Our own dialer, which has seen to all of this, always names `onread`.
-    const callbacks = 'onread' in options ? undefined : callbacksOf(stack.strand);
+    const callbacks = OWN_DIAL in options ? undefined : callbacksOf(stack.strand);
     if (callbacks === undefined) return Reflect.apply(connect, this, args);
     if (callbacks.isClosed) return this;
     Reflect.apply(connect, this, [routed(callbacks.vu, options), listener]);
