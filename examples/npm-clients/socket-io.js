@@ -28,7 +28,9 @@ export async function join() {
 }
 
 export default async function (_data, socket) {
-  const answer = await socket.timeout(10_000).emitWithAck('message', { text: `Hello from ${__VU}`, sentAt: Date.now() });
+  const answer = await socket
+    .timeout(10_000)
+    .emitWithAck('message', { text: `Hello from ${__VU}`, sentAt: Date.now() });
   check(answer, { 'message was taken': (value) => value === 'ok' });
   sleep(0.1);
 }

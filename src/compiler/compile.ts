@@ -1,7 +1,7 @@
-import { FETCH_MODULE } from '../program/global-names.ts';
 import { codeFrame, formatPlace } from '../base/code-frame.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
 import type { BundledCode, Source } from '../program/bundle.ts';
+import { FETCH_MODULE } from '../program/global-names.ts';
 import type { FunctionRecord, ModuleCatalog, Program, Purpose } from '../program/program.ts';
 import { Analysis } from './analysis/index.ts';
 import { type ClassNode, type FunctionNode, parseBundle } from './ast.ts';

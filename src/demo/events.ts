@@ -14,7 +14,12 @@ export async function sendEvents(response: ServerResponse, count: number, interv
 const ANSWER = 'A load test tells you how a system behaves before your users do.'.split(' ');
 
 /** Streams an answer as a language model's API does: the head at once, and then a line of JSON for each token. */
-export async function sendTokens(response: ServerResponse, count: number, first: number, interval: number): Promise<void> {
+export async function sendTokens(
+  response: ServerResponse,
+  count: number,
+  first: number,
+  interval: number,
+): Promise<void> {
   response.writeHead(200, { 'Content-Type': 'application/x-ndjson', 'Cache-Control': 'no-store' }).flushHeaders();
   for (let index = 0; index < count && !response.destroyed; index++) {
     await delay(index === 0 ? first : interval, undefined, { ref: false });

@@ -8,7 +8,16 @@ import type { WorkerHandle } from './worker-handle.ts';
 
 /** The commands that go to every worker or agent. */
 export type LoadCommand =
-  'measureFrom' | 'beginLoad' | 'takeData' | 'setUpVUs' | 'runScenario' | 'tearDownVUs' | 'pause' | 'resume' | 'scale' | 'endLoad';
+  | 'measureFrom'
+  | 'beginLoad'
+  | 'takeData'
+  | 'setUpVUs'
+  | 'runScenario'
+  | 'tearDownVUs'
+  | 'pause'
+  | 'resume'
+  | 'scale'
+  | 'endLoad';
 
 /** Runs a test's VUs, on this process's workers or on agents elsewhere, and keeps the run's shared counters up to date. */
 export interface LoadGenerators {

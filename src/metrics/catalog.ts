@@ -28,6 +28,7 @@ export const CATEGORIES = {
   webVitals: { title: 'WEB_VITALS', onDemand: true },
   websocket: { title: 'WEBSOCKET', isProtocol: true, noun: 'connections' },
   grpc: { title: 'GRPC', isProtocol: true, noun: 'calls' },
+  fetch: { title: 'FETCH', isProtocol: true, onDemand: true },
   sse: { title: 'SERVER-SENT EVENTS', isProtocol: true },
   mqtt: { title: 'MQTT', isProtocol: true, noun: 'requests', onDemand: true },
   tcp: { title: 'TCP', isProtocol: true, noun: 'connections', onDemand: true },
@@ -141,6 +142,10 @@ export const METRICS = {
   grpc_streams: counter('grpc'),
   grpc_streams_msgs_sent: counter('grpc'),
   grpc_streams_msgs_received: messages('grpc'),
+
+  fetch_chunks: count('fetch', null),
+  fetch_time_to_first_chunk: latency('fetch'),
+  fetch_chunk_gap: latency('fetch'),
 
   sse_events: count('sse', null),
   sse_time_to_first_event: latency('sse'),

@@ -97,6 +97,7 @@ const LABELS: Record<Protocol, string> = {
   browser: 'Browser',
   websocket: 'WebSocket',
   grpc: 'gRPC',
+  fetch: 'Fetch',
   sse: 'Server-sent events',
   mqtt: 'MQTT',
   tcp: 'TCP',

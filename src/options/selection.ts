@@ -52,8 +52,21 @@ function keepSelected(options: Options, warnings: string[]): void {
 }
 
 /** What the scenario runs stays, and what it must follow; how much and when does not. */
-const singleIteration = ({ exec, env, tags, options, setup, teardown, setupVU, teardownVU, startAfter }: Scenario): Scenario =>
-  readScenario({ executor: 'shared-iterations', exec, env, tags, options, setup, teardown, setupVU, teardownVU, startAfter }, '');
+const singleIteration = ({
+  exec,
+  env,
+  tags,
+  options,
+  setup,
+  teardown,
+  setupVU,
+  teardownVU,
+  startAfter,
+}: Scenario): Scenario =>
+  readScenario(
+    { executor: 'shared-iterations', exec, env, tags, options, setup, teardown, setupVU, teardownVU, startAfter },
+    '',
+  );
 
 /** Applies `--scenario` and `--once`. */
 export function applySelection(options: Options, warnings: string[]): void {

@@ -79,6 +79,20 @@ const STREAM_FIGURES = [
   figure('Gap p95', 'sse_event_gap', 'p95'),
 ];
 
+const CHUNK_CHARTS: ChartPlan[] = [
+  { title: 'Chunks a second', lines: [figure('chunks', 'fetch_chunks', 'rate')] },
+  times('Time to the first chunk', 'fetch_time_to_first_chunk'),
+  times('Gap between chunks', 'fetch_chunk_gap'),
+];
+const CHUNK_FIGURES = [
+  figure('Bodies', 'fetch_time_to_first_chunk', 'count'),
+  figure('Chunks', 'fetch_chunks', 'sum'),
+  figure('First chunk p50', 'fetch_time_to_first_chunk', 'p50'),
+  figure('First chunk p95', 'fetch_time_to_first_chunk', 'p95'),
+  figure('Gap p50', 'fetch_chunk_gap', 'p50'),
+  figure('Gap p95', 'fetch_chunk_gap', 'p95'),
+];
+
 /** Web vitals are judged at the 75th percentile. */
 const vital = (name: 'ttfb' | 'fcp' | 'lcp' | 'inp' | 'cls'): Figure =>
   figure(`${name.toUpperCase()} p75`, `browser_web_vital_${name}`, 'p75');
@@ -158,6 +172,11 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     tiles: SOCKET_FIGURES.map(spelledOut),
     charts: SOCKET_CHARTS,
     tables: [byName('websocket', 'URL', SOCKET_FIGURES, SOCKET_CHARTS)],
+  },
+  fetch: {
+    tiles: CHUNK_FIGURES.map(spelledOut),
+    charts: CHUNK_CHARTS,
+    tables: [byName('fetch', 'URL', CHUNK_FIGURES, CHUNK_CHARTS)],
   },
   sse: {
     tiles: STREAM_FIGURES.map(spelledOut),

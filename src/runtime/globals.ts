@@ -1,12 +1,18 @@
-import { followCallbacks } from './node/context.ts';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { CALLING_WEB_GLOBALS, FETCH_MODULE, LANGUAGE_GLOBALS, NODE_GLOBALS, WEB_GLOBALS } from '../program/global-names.ts';
+import {
+  CALLING_WEB_GLOBALS,
+  FETCH_MODULE,
+  LANGUAGE_GLOBALS,
+  NODE_GLOBALS,
+  WEB_GLOBALS,
+} from '../program/global-names.ts';
 import { RUNTIME_MODULE } from '../script/imports/runtime-modules.ts';
 import { builtIn, builtInExports } from './built-ins.ts';
 import { createConsole } from './console.ts';
 import { structuredClone } from './copies/structured-clone.ts';
 import type { Host } from './host.ts';
+import { followCallbacks } from './node/context.ts';
 import { node } from './node/state.ts';
 import { packageTimers } from './node/timers.ts';
 import { scriptProcess } from './node-access.ts';

@@ -1,6 +1,6 @@
-import { FETCH_MODULE } from '../program/global-names.ts';
 import { Script as CompiledCode } from 'node:vm';
 import { Locator } from '../compiler/locator.ts';
+import { FETCH_MODULE } from '../program/global-names.ts';
 import type { Program } from '../program/program.ts';
 import { languageObjects } from './built-ins.ts';
 import { openDebugger } from './debugger.ts';

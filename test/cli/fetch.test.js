@@ -60,8 +60,16 @@ describe.concurrent('fetch', () => {
       }`,
     );
     expect(said).toEqual([
-      [['POST', 'text/plain', null, 3], ['POST', null, null, 2], ['POST', 'application/x-www-form-urlencoded', null, 3], 'multipart/form-data'],
-      [['POST', 'a/b', null, 4], ['POST', 'c/d', null, 2]],
+      [
+        ['POST', 'text/plain', null, 3],
+        ['POST', null, null, 2],
+        ['POST', 'application/x-www-form-urlencoded', null, 3],
+        'multipart/form-data',
+      ],
+      [
+        ['POST', 'a/b', null, 4],
+        ['POST', 'c/d', null, 2],
+      ],
       ['PUT', 'text/plain', null, 3],
       [true, true, `${url}/echo`, ['GET', null, 'a=1', 0], null],
       [302, 'moved', false, 'Unauthorized', 'no token', 'denied', null],
@@ -100,7 +108,9 @@ describe.concurrent('fetch', () => {
     expect(said).toEqual(Array(3).fill(['1one\n', '1two\n']));
     for (const name of ['plain', 'h2']) {
       const values = (metric) => points(metric).flatMap(({ tags, value }) => (tags.name === name ? value : []));
-      const [[first], [gap], [whole]] = ['fetch_time_to_first_chunk', 'fetch_chunk_gap', 'http_req_duration'].map(values);
+      const [[first], [gap], [whole]] = ['fetch_time_to_first_chunk', 'fetch_chunk_gap', 'http_req_duration'].map(
+        values,
+      );
       expect(values('fetch_chunks')).toEqual([1, 1]);
       expect(first).toBeGreaterThan(45);
       expect(gap).toBeGreaterThan(25);

@@ -39,7 +39,9 @@ describe.concurrent("Node's callbacks", () => {
       }`,
       { args },
     );
-    expect(said).toEqual(Array(6).fill(['data', 'This call has to wait, but a callback from Node cannot', 'tick', 'okok']));
+    expect(said).toEqual(
+      Array(6).fill(['data', 'This call has to wait, but a callback from Node cannot', 'tick', 'okok']),
+    );
     expect(metrics.checks).toMatchObject({ passes: 6, fails: 0 });
   });
 
@@ -63,7 +65,8 @@ describe.concurrent("Node's callbacks", () => {
       }`,
     );
     expect(said).toEqual([5]);
-    for (const word of ['thrown', 'rejected', 'unheard', 'zipped', 'asleep']) expect(count(stderr, `^Error: ${word}`)).toBe(1);
+    for (const word of ['thrown', 'rejected', 'unheard', 'zipped', 'asleep'])
+      expect(count(stderr, `^Error: ${word}`)).toBe(1);
     expect(metrics.iterations.count).toBe(6);
   });
 
@@ -77,7 +80,10 @@ describe.concurrent("Node's callbacks", () => {
 
   test('are cut if they never end, and so is an iteration that loops over a client', async ({ expect }) => {
     const limits = { executor: 'constant-vus', duration: '1s', gracefulStop: '0s' };
-    const scenarios = { spin: { ...limits, exec: 'spin', startTime: '200ms' }, talk: { ...limits, teardownVU: 'after' } };
+    const scenarios = {
+      spin: { ...limits, exec: 'spin', startTime: '200ms' },
+      talk: { ...limits, teardownVU: 'after' },
+    };
     const { said } = await run(
       `${HEAD} export const options = ${JSON.stringify({ scenarios })};
       let socket, rounds = 0;
@@ -93,10 +99,10 @@ describe.concurrent("Node's callbacks", () => {
 
   test("a package's timers are Node's and outlast the iteration, and the script's own are k6's", async ({ expect }) => {
     const { said } = await pass(
-      `${HEAD} ${each(1, 2)}
+      `${HEAD} ${each(1, 2, { maxDuration: '20s', gracefulStop: '0s' })}
       import pulse from 'pulse';
       export default async function () {
-        if (__ITER === 0) { say(pulse.start(), typeof setTimeout(() => say('own'), 20)); return; }
+        if (__ITER === 0) { connect(); say(pulse.start(), typeof setTimeout(() => say('own'), 20)); return; }
         const before = pulse.beats;
         while (pulse.beats < before + 3) sleep(0.01);
         say(await pulse.later(() => http.get('${web.url}').body), pulse.wrong);

@@ -64,7 +64,9 @@ describe.concurrent('a client from npm keeps a connection for each VU', () => {
     const { url, requests } = await serve(({ body }, response) => {
       const isKnown = JSON.parse(body).QueueName === 'jobs';
       response.writeHead(isKnown ? 200 : 400, { 'Content-Type': 'application/x-amz-json-1.0' });
-      response.end(JSON.stringify(isKnown ? { QueueUrl: 'queue/jobs' } : { __type: 'com.amazonaws.sqs#QueueDoesNotExist' }));
+      response.end(
+        JSON.stringify(isKnown ? { QueueUrl: 'queue/jobs' } : { __type: 'com.amazonaws.sqs#QueueDoesNotExist' }),
+      );
     });
     const { said } = await pass(
       `import { GetQueueUrlCommand, SQSClient } from ${installed('@aws-sdk/client-sqs')} with { shared: 'worker' };

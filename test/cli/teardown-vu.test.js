@@ -7,7 +7,9 @@ const script = (options, code) =>
 const ONCE = { executor: 'per-vu-iterations' };
 
 describe.concurrent('teardownVU', () => {
-  test("runs once in each VU that was set up, with its result and cookies, before the scenario's teardown", async ({ expect }) => {
+  test("runs once in each VU that was set up, with its result and cookies, before the scenario's teardown", async ({
+    expect,
+  }) => {
     const { url } = await serve(({ url, headers }, response) =>
       response.setHeader('Set-Cookie', url === '/' ? [] : `vu=${url.slice(1)}`).end(headers.cookie),
     );
@@ -32,7 +34,9 @@ describe.concurrent('teardownVU', () => {
     expect(stdout).toContain('1 × Error: stuck');
   });
 
-  test('runs after Ctrl-C, also in the VUs that an arrival rate has added, and has a time limit', async ({ expect }) => {
+  test('runs after Ctrl-C, also in the VUs that an arrival rate has added, and has a time limit', async ({
+    expect,
+  }) => {
     const s = { executor: 'constant-arrival-rate', rate: 20, duration: '1m', preAllocatedVUs: 1, maxVUs: 2 };
     const started = startScript(
       script(
@@ -48,7 +52,9 @@ describe.concurrent('teardownVU', () => {
   });
 
   test('must name an export', async ({ expect }) => {
-    expect(await run(script({ teardownVU: 'leav' }, 'export default () => {}; export const leave = () => {};'))).toMatchObject({
+    expect(
+      await run(script({ teardownVU: 'leav' }, 'export default () => {}; export const leave = () => {};')),
+    ).toMatchObject({
       code: 104,
       stderr: expect.stringContaining('no function named "leav". Did you mean "leave"?'),
     });

@@ -52,7 +52,8 @@ export class Analysis {
     this.patches = new Patches(scopes, graph.values);
     this.readsLastMatch = readsLastMatch(scopes, graph.values);
     this.hasDirectEval = [...scopes.owners.keys()].some((node) => this.isDirectEval(node));
-    this.hasFetch = imported.includes(FETCH_MODULE) || [...scopes.owners.keys()].some((node) => this.isGlobalFetch(node));
+    this.hasFetch =
+      imported.includes(FETCH_MODULE) || [...scopes.owners.keys()].some((node) => this.isGlobalFetch(node));
     this.usesNode = this.hasFetch;
     for (const name of imported.flatMap((module) => catalog[module]!.methods ?? [])) graph.methods.of(name).establish();
     graph.generators.implies(graph.iterators);

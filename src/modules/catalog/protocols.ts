@@ -1,4 +1,5 @@
 import type { Protocol } from '../../metrics/catalog.ts';
+import { FETCH_MODULE } from '../../program/global-names.ts';
 import type { DriverName } from '../sql/driver.ts';
 import type { Catalog, CatalogEntry } from './entry.ts';
 
@@ -46,6 +47,7 @@ const http: CatalogEntry = {
 /** The modules of each protocol that has metrics. A protocol of the metric catalog that is missing here is a type error. */
 const MEASURED: Record<Protocol, Catalog> = {
   http: { 'k6/http': http },
+  fetch: { [FETCH_MODULE]: { metrics: 'fetch', load: () => import('../fetch/index.ts') } },
   sse: {
     'loadwright/sse': { blocking: ['open'], load: () => import('../sse/index.ts') },
     'k6/x/sse': { metrics: 'sse', blocking: ['open'], load: () => import('../sse/k6-extension.ts') },

@@ -1,6 +1,6 @@
-import { followCallbacks } from '../../runtime/node/context.ts';
 import { CookieStore } from '../../net/http/cookies.ts';
 import { Payload } from '../../net/http/payload.ts';
+import { followCallbacks } from '../../runtime/node/context.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { bytesOf } from '../bytes.ts';
 import { snapshot } from '../http/body.ts';
@@ -49,20 +49,31 @@ export function readArguments(vu: VU, input: unknown, given: unknown): FetchRequ
 
   const givenHeaders = field('headers') as object | undefined;
   const headers =
-    givenHeaders && Symbol.iterator in givenHeaders ? Object.fromEntries(new Headers(givenHeaders as Headers)) : givenHeaders;
+    givenHeaders && Symbol.iterator in givenHeaders
+      ? Object.fromEntries(new Headers(givenHeaders as Headers))
+      : givenHeaders;
   const params: Init = Object.fromEntries(PARAMS.map((name) => [name, init[name]]));
   if (redirect !== 'follow') params.redirects = 0;
   const source = isAtHand(body) ? null : encoded(body!);
   const url = base?.url ?? input;
-  const request = new HttpRequest(vu, method, url, source === null ? body : null, { ...params, headers: headers ?? {} });
+  const request = new HttpRequest(vu, method, url, source === null ? body : null, {
+    ...params,
+    headers: headers ?? {},
+  });
   if (field('credentials') === 'omit') request.jar = new CookieStore();
   if (request.body instanceof Payload) request.body = snapshot(request.body);
 
   const type = source?.headers.get('content-type');
-  if (type && (request.headers.contentType === undefined || request.headers.typeIsDefault)) request.headers.contentType = type;
+  if (type && (request.headers.contentType === undefined || request.headers.typeIsDefault))
+    request.headers.contentType = type;
   if (typeof body === 'string') request.headers.contentType ??= 'text/plain;charset=UTF-8';
   const pendingBody = source?.arrayBuffer().then((bytes) => {
     request.body = new Payload([Buffer.from(bytes)]);
   });
-  return { request, redirect, signal: (field('signal') as AbortSignal | undefined) ?? null, pendingBody: pendingBody ?? null };
+  return {
+    request,
+    redirect,
+    signal: (field('signal') as AbortSignal | undefined) ?? null,
+    pendingBody: pendingBody ?? null,
+  };
 }

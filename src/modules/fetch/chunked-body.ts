@@ -1,41 +1,48 @@
-import { Duplex } from 'node:stream';
+import type { Transform } from 'node:stream';
 import zlib from 'node:zlib';
 import { BODY_TOO_LARGE, MAX_BODY_BYTES } from '../../net/http/body-limits.ts';
 import { ResponseBody } from '../../net/http/response-body.ts';
 import type { ResponseHead } from '../../net/http/response-head.ts';
+import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
+import { asCallbackOf } from '../../runtime/node/context.ts';
+import type { VU } from '../../runtime/vu.ts';
 
 export interface ChunkListener {
+  readonly vu: VU;
   /** These two are called from the socket's callback. */
   opened(body: ChunkedBody): void;
   received(body: ChunkedBody): void;
   /** The script has stopped reading. */
   cancelled(): void;
+  broke(error: NetworkError): void;
 }
 
-const DECODERS: Record<string, (() => Duplex) | undefined> = {
-  gzip: zlib.createUnzip,
-  'x-gzip': zlib.createUnzip,
-  deflate: zlib.createUnzip,
-  br: zlib.createBrotliDecompress,
-  zstd: Reflect.get(zlib, 'createZstdDecompress'),
-};
+const DECODERS = new Map<string, (() => Transform) | undefined>([
+  ...['gzip', 'x-gzip', 'deflate'].map((coding) => [coding, zlib.createUnzip] as const),
+  ['br', zlib.createBrotliDecompress],
+  ['zstd', Reflect.get(zlib, 'createZstdDecompress')],
+]);
 
-function decoded(stream: ReadableStream<Uint8Array>, coding: string): ReadableStream<Uint8Array> {
-  if (!Object.hasOwn(DECODERS, coding)) return stream;
-  const create = DECODERS[coding];
-  if (create !== undefined) return stream.pipeThrough(Duplex.toWeb(create()));
-  const refuse = (): never => {
-    throw new TypeError(`This version of Node cannot read ${coding} as a stream. Leave it out of Accept-Encoding.`);
-  };
-  return stream.pipeThrough(new TransformStream({ transform: refuse }));
+/** In the order in which they apply. Codings that are not compressions are passed over. */
+function decodersOf({ contentEncoding }: ResponseHead): Transform[] {
+  const codings = contentEncoding.split(',').map((coding) => coding.trim());
+  return codings.reverse().flatMap((coding) => {
+    if (!DECODERS.has(coding)) return [];
+    const create = DECODERS.get(coding);
+    if (create !== undefined) return [create()];
+    const message = `this version of Node cannot read ${coding} as a stream: leave it out of Accept-Encoding`;
+    throw new NetworkError(ErrorCode.decompression, message);
+  });
 }
 
-/** Puts a body into a stream as it arrives. */
+/** Puts a body into a stream as it arrives, with any Content-Encoding undone. */
 export class ChunkedBody extends ResponseBody {
   head: ResponseHead | null = null;
   /** Null for a response that has no body. */
-  private stream: ReadableStream<Uint8Array> | null = null;
+  stream: ReadableStream<Uint8Array> | null = null;
   private controller: ReadableStreamDefaultController<Uint8Array> | null = null;
+  /** The first of them, once there is something to decode. */
+  private decoder: Transform | null | undefined;
   private readonly listener: ChunkListener;
   private isCollected: boolean;
 
@@ -59,7 +66,7 @@ export class ChunkedBody extends ResponseBody {
         this.controller = controller;
       };
       const cancel = (): void => {
-        this.controller = null;
+        this.detach();
         this.listener.cancelled();
       };
       this.stream = new ReadableStream({ start, cancel }, { highWaterMark: 0, size: ({ length }) => length });
@@ -70,26 +77,54 @@ export class ChunkedBody extends ResponseBody {
   override append(data: Buffer, start: number, end: number, whole: boolean): void {
     if (this.isCollected) super.append(data, start, end, whole);
     if (this.controller === null || start === end) return;
-    // The limit is on what waits to be read, so a stream may be of any length.
-    if (end - start - this.controller.desiredSize! > MAX_BODY_BYTES) throw BODY_TOO_LARGE;
-    this.controller.enqueue(new Uint8Array(data.subarray(start, end)));
     this.listener.received(this);
+    if (this.decoder === undefined) this.decoder = this.startDecoding();
+    const chunk = new Uint8Array(data.subarray(start, end));
+    if (this.decoder !== null) this.decoder.write(chunk);
+    else if (!this.deliver(chunk)) throw BODY_TOO_LARGE;
   }
 
-  /** What the script reads, with any Content-Encoding undone. */
-  readable(): ReadableStream<Uint8Array> | null {
-    const { stream, head } = this;
-    if (stream === null || head!.contentLength === 0) return stream;
-    return head!.contentEncoding.split(',').reduceRight((data, coding) => decoded(data, coding.trim()), stream);
-  }
-
+  /** All of it has arrived. */
   close(): void {
-    this.controller?.close();
-    this.controller = null;
+    if (this.decoder) this.decoder.end();
+    else this.finishWith((controller) => controller.close());
   }
 
   fail(error: unknown): void {
-    this.controller?.error(error);
-    this.controller = null;
+    this.finishWith((controller) => controller.error(error));
+  }
+
+  private startDecoding(): Transform | null {
+    const decoders = this.head!.contentEncoding === '' ? [] : decodersOf(this.head!);
+    if (decoders.length === 0) return null;
+    const broke = ({ message }: Error): void =>
+      this.listener.broke(new NetworkError(ErrorCode.decompression, `error decompressing response body (${message})`));
+    for (const decoder of decoders) decoder.on('error', broke);
+    decoders
+      .reduce((from, to) => from.pipe(to))
+      .on('data', (chunk: Buffer) => this.deliver(new Uint8Array(chunk)) || this.listener.broke(BODY_TOO_LARGE))
+      .on('end', () => this.finishWith((controller) => controller.close()));
+    return decoders[0]!;
+  }
+
+  /** False if too much waits to be read. A stream that is read may be of any length. */
+  private deliver(chunk: Uint8Array): boolean {
+    const { controller } = this;
+    if (controller === null) return true;
+    if (chunk.length - controller.desiredSize! > MAX_BODY_BYTES) return false;
+    // This may call a transformer of the script's.
+    asCallbackOf(this.listener.vu, () => controller.enqueue(chunk));
+    return true;
+  }
+
+  private finishWith(finish: (controller: ReadableStreamDefaultController<Uint8Array>) => void): void {
+    const { controller } = this;
+    this.detach();
+    if (controller !== null) asCallbackOf(this.listener.vu, () => finish(controller));
+  }
+
+  private detach(): void {
+    this.decoder?.destroy();
+    this.controller = this.decoder = null;
   }
 }

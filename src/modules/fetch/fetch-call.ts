@@ -21,7 +21,7 @@ const failure = (reason: string, code?: number): TypeError =>
 /** One `fetch`, from its request to the end of its body. Chunks are timed as they arrive, whenever the script reads them. */
 export class FetchCall implements Caller, Cancellable, ChunkListener {
   readonly outlastsErrors = true;
-  private readonly vu: VU;
+  readonly vu: VU;
   private readonly given: FetchRequest;
   private readonly cell: Cell;
   private readonly tags: TagSet;
@@ -55,7 +55,11 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
     vu.hold(this);
     vu.hold(this.reading);
     if (pendingBody === null) this.send();
-    else pendingBody.then(() => this.isOver || this.send(), (error) => this.end(error));
+    else
+      pendingBody.then(
+        () => this.isOver || this.send(),
+        (error) => this.end(error),
+      );
   }
 
   opened(body: ChunkedBody): void {
@@ -72,7 +76,9 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
     const { recorder } = vu.host;
     const { heardAt, sendingAt } = this.call!.exchange!;
     const { metadata } = this.given.request;
-    const metric = recorder.registry.declareOnDemand(lastChunkAt === null ? 'fetch_time_to_first_chunk' : 'fetch_chunk_gap');
+    const metric = recorder.registry.declareOnDemand(
+      lastChunkAt === null ? 'fetch_time_to_first_chunk' : 'fetch_chunk_gap',
+    );
     recorder.add(recorder.registry.declareOnDemand('fetch_chunks'), tags, 1, heardAt, metadata);
     recorder.add(metric, tags, elapsed(lastChunkAt ?? sendingAt, heardAt), heardAt, metadata);
     this.lastChunkAt = heardAt;
@@ -81,6 +87,11 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
   /** To stop reading is no failure. The request is measured up to here. */
   cancelled(): void {
     this.call!.exchange?.cutShort(null, now());
+  }
+
+  broke(error: NetworkError): void {
+    this.fail(failure(error.message, error.code));
+    this.call!.exchange?.cutShort(error, now());
   }
 
   wake(value: unknown, threw: boolean): void {
@@ -111,7 +122,7 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
     this.isOpen = true;
     const { target } = this.call!.exchange!.request as Hop;
     const body = this.body!;
-    this.cell.resolve(responseOf(body.head!, body.readable(), target.shown.replace(/#.*/, ''), this.hops > 1));
+    this.cell.resolve(responseOf(body.head!, body.stream, target.shown.replace(/#.*/, ''), this.hops > 1));
     if (!this.isWanted) this.vu.queueEvent({ run: () => this.cancelled() });
   }
 

@@ -1,4 +1,4 @@
-import { createHook, executionAsyncResource } from 'node:async_hooks';
+import { AsyncResource, createHook, executionAsyncResource } from 'node:async_hooks';
 import { usePatchesOf } from '../patches.ts';
 import { isSlice } from '../scheduler.ts';
 import { stack } from '../suspension.ts';
@@ -61,6 +61,12 @@ export function followCallbacks(): void {
   isFollowing = true;
   stack.isAwaiting = false;
   createHook({ init, before, after }).enable();
+}
+
+/** For a callback whose cause may be older than the following, such as one of our own sockets. */
+export function asCallbackOf(vu: VU, callback: () => void): void {
+  if (isFollowing) Object.assign(new AsyncResource('VU'), { [OWNER]: vu }).runInAsyncScope(callback);
+  else callback();
 }
 
 type Member = (...args: unknown[]) => unknown;

@@ -1,6 +1,6 @@
-import { OWN_DIAL } from '../../net/socket/dial.ts';
 import { createRequire } from 'node:module';
 import { isIP, type LookupFunction, Socket, type TcpNetConnectOpts } from 'node:net';
+import { OWN_DIAL } from '../../net/socket/dial.ts';
 import { MeteredSocket } from '../../net/socket/metered-socket.ts';
 import type { Endpoint } from '../../net/socket/resolver.ts';
 import { stack } from '../suspension.ts';

@@ -1,4 +1,3 @@
-import { withoutWebpackEval } from './webpack-eval.ts';
 import { dirname, extname, join, relative } from 'node:path';
 import type { Loader, OnLoadArgs, OnLoadResult, PluginBuild } from 'esbuild';
 import { fileProblem } from '../../base/failure.ts';
@@ -9,6 +8,7 @@ import { jslibFolder } from './jslib.ts';
 import { isArchived } from './origin.ts';
 import type { RemoteModules } from './remote.ts';
 import { isInPackage, readText, type Warn } from './source.ts';
+import { withoutWebpackEval } from './webpack-eval.ts';
 
 /** A file that went into a bundle. */
 export interface Input {
