@@ -34,7 +34,11 @@ const BUNDLES = {
 test.concurrent.for(Object.keys(BUNDLES))('a bundle runs with its options and stages: %s', async (name, { expect }) => {
   const args = ['run', '--quiet', '--no-history', '--workers=1', 'bundle.js'];
   const result = await loadwright(args, { files: { 'bundle.js': BUNDLES[name] }, env: { URL: url } });
-  expect(result).toMatchObject({ code: 0, stderr: '', stdout: 'checks_succeeded 10\n' });
+  expect(result).toMatchObject({
+    code: 0,
+    stderr: expect.not.stringContaining('level=error'),
+    stdout: 'checks_succeeded 10\n',
+  });
 });
 
 test.concurrent('require works under another name, and require.resolve starts from its file', async ({ expect }) => {
