@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { invalid } from '../base/failure.ts';
 import { HAS_PROCESS_TABLE } from '../base/process-table.ts';
 import { printable } from '../base/text.ts';
-import { pinSelf, shareCores } from '../launch/cores.ts';
+import { shareCores } from '../launch/cores.ts';
 import type { Reader } from '../options/readers.ts';
 import { BUILD_TIMEOUT, type BuildSettings, Builds } from '../revisions/builds.ts';
 import { Project } from '../revisions/project.ts';
@@ -71,7 +71,6 @@ export function serversOf({ flags }: Arguments<string>, pairs: Pairs): Servers {
   const project = new Project(process.cwd());
   const pinning = shareCores(limits.cpus);
   for (const text of pinning.notes) note(text);
-  pinSelf(pinning);
   if (limits.memory !== null && !HAS_PROCESS_TABLE) note('The memory limit is not enforced: that takes Linux.');
   if (build === null && existsSync('node_modules'))
     note(`A worktree has no node_modules. If the server needs them, add --build 'npm ci'.`);

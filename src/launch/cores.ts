@@ -48,7 +48,12 @@ export const coresBeside = (cpus: number | null, most: number | null): Pinning =
         return [last(others.length > 0 ? others : all, cpus), others];
       });
 
-/** Moves this process, with its threads, to the cores of the load generator. */
-export function pinSelf({ generator: [program, ...words] }: Pinning): void {
-  if (program !== undefined) spawnSync(program, ['-a', '-p', ...words, String(process.pid)]);
+/** Moves this process, with its threads, to the cores of the load generator. Returns what moves it back. */
+export function pinSelf({ generator }: Pinning): () => void {
+  if (generator.length === 0) return () => {};
+  const move = ([program, ...words]: string[]): void =>
+    void spawnSync(program!, ['-a', '-p', ...words, `${process.pid}`]);
+  const before = pinnedTo(allowedCores());
+  move(generator);
+  return () => move(before);
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { pinSelf } from '../launch/cores.ts';
 import { TargetFault } from '../launch/instance.ts';
 import type { Launchable } from '../launch/launchable.ts';
 import { logOf, RunningTarget, type Surroundings } from '../launch/target.ts';
@@ -19,11 +20,14 @@ export class RevisionServer implements Side {
   private readonly target: Launchable;
   private readonly around: Surroundings;
   private running: RunningTarget | undefined;
+  private readonly role: Role;
   private stopWatching = (): void => {};
+  private unpin: (() => void) | undefined;
 
   constructor(role: Role, build: Build, builds: Builds, recipe: Recipe) {
     const { target, around } = recipe(build, role);
     this.label = build.revision.label;
+    this.role = role;
     this.build = build;
     this.builds = builds;
     this.target = target;
@@ -33,6 +37,8 @@ export class RevisionServer implements Side {
   async start(signal: AbortSignal): Promise<string> {
     const running = new RunningTarget(this.target, { ...this.around, signal });
     this.running = running;
+    // This process makes the load. One side does it for both, and between runs the builds get all cores.
+    if (this.role === 'candidate') this.unpin = pinSelf(this.around.pinning);
     await this.blaming('does not start', running.start());
     this.env = running.env;
     if (this.around.limits.memory !== null) {
@@ -51,6 +57,8 @@ export class RevisionServer implements Side {
 
   async stop(): Promise<void> {
     this.stopWatching();
+    this.unpin?.();
+    this.unpin = undefined;
     const fault = await this.running?.stop();
     this.running = undefined;
     if (fault) this.around.note(`${this.label} may not be cleaned up: ${fault}.`);

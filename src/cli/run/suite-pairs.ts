@@ -5,7 +5,6 @@ import { makeFolder } from '../../base/folders.ts';
 import { Bisection } from '../../bisect/bisection.ts';
 import { Journal } from '../../bisect/journal.ts';
 import { outcomeSentence } from '../../bisect/show.ts';
-import { pinSelf } from '../../launch/cores.ts';
 import type { Variables } from '../../launch/launchable.ts';
 import type { Surroundings } from '../../launch/target.ts';
 import { OPTION_SPECS } from '../../options/table.ts';
@@ -134,7 +133,6 @@ export class SuitePairs {
     ];
     const flags = new Map([...parseArguments<string>(words, OPTION_SPECS, 'run').flags, ...this.loadFlags()]);
     makeFolder(folder);
-    pinSelf(around.pinning);
     // Options in variables, and relative paths in flags, are read from the process.
     const [cwd, options] = [process.cwd(), variables.filter(([name]) => name.startsWith('K6_'))];
     const before = { ...process.env };
