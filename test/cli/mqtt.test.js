@@ -123,7 +123,11 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
         const usurper = new Client({ client_id: 'mortal' });
         usurper.connect(url);
         say(await next(reader), await lost);
-        usurper.end();
+        usurper.on('error', () => (usurper.reconnect(), events.push('back')));
+        usurper.on('end', () => events.push('gone'));
+        mortal.reconnect();
+        await new Promise((resolve) => usurper.on('connect', resolve));
+        await usurper.endAsync();
         await reader.endAsync();
         say(events);
       }`,
@@ -132,9 +136,9 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
     expect(said).toEqual([
       ['kept', 'retained'],
       [['will', 'bye'], 'mqtt: the broker closed the connection'],
-      ['connect', 'reconnect', 'connect', 'end'],
+      ['connect', 'reconnect', 'connect', 'back', 'gone', 'end'],
     ]);
-    expect([metrics.mqtt_connects.count, metrics.loadwright_mqtt_failed.passes]).toEqual([6, 2]);
+    expect([metrics.mqtt_connects.count, metrics.loadwright_mqtt_failed.passes]).toEqual([8, 4]);
     expect(count(broker.log, 'Received PINGREQ from reader')).toBeGreaterThan(0);
   });
 

@@ -147,8 +147,8 @@ export class Client {
       closed: (error) => {
         vu.release(work);
         if (this.#session !== session) return;
-        if (error !== undefined) this.#reportLoss(error);
-        this.#emit('end');
+        if (error === undefined) this.#emit('end');
+        else this.#reportLoss(error);
       },
     });
     this.#session = session;
@@ -222,6 +222,8 @@ export class Client {
   #reportLoss(error: string): void {
     if (this.#listeners.of('error').length > 0) this.#report('connect', error);
     else this.#vu.host.warnOnce('An MQTT client with no error handler lost its connection', `mqtt ${error}`, { error });
+    // The error handler may reconnect.
+    this.#vu.queueEvent({ run: () => this.connected || this.#call('end') });
   }
 
   #emit(name: EventName, ...args: unknown[]): void {
