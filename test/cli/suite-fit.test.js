@@ -153,18 +153,18 @@ describe.skipIf(process.platform === 'win32').concurrent('a suite', () => {
     const script = `import http from 'k6/http'; import { sleep } from 'k6';
       export default async function () {
         http.get(__ENV.BASE_URL);
-        if (__ENV.TARGET === 'sleeping') sleep(0.5);
-        if (__ENV.TARGET === 'waiting') await Promise.all([1, 2].map(() => new Promise((done) => setTimeout(done, 500))));
+        if (__ENV.TARGET === 'sleeping') sleep(1.5);
+        if (__ENV.TARGET === 'waiting') await Promise.all([1, 2].map(() => new Promise((done) => setTimeout(done, 1500))));
       }`;
     const { url } = await serve();
     const place = projectOf(
       {
         sleeping: { url },
         waiting: { url },
-        padded: { url, flags: '--min-iteration-duration=1s' },
+        padded: { url, flags: '--min-iteration-duration=2s' },
         capped: { url, flags: '--rps=2' },
       },
-      { profiles: { brief: { duration: '500ms' } } },
+      { profiles: { brief: { duration: '1500ms' } } },
       { 'get.js': script },
     );
     const { stdout } = await place.loadwright(RUN);

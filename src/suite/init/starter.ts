@@ -21,6 +21,7 @@ targets:
     ours: true
     command: loadwright demo --port \${PORT} # Replace with the command that starts your server.
     ready: /health
+    # before: ./migrate # A step before each start. One under setup runs once the server is ready.
     # paths: [src, package-lock.json] # Without this, every change but a document's selects it.
     # control: { build: npm ci } # Also compares it with its last measured commit, which needs no rival.
 
