@@ -16,7 +16,7 @@ export class TOTP {
 
   constructor(secret, digits = 6) {
     this.#key = decodeBase32(secret);
-    this.digits = digits;
+    Object.assign(this, { key: secret, digits });
   }
 
   /** A positive `bias` gives the code of that many seconds ago. */

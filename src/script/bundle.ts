@@ -3,7 +3,7 @@ import type { BundledCode, Source } from '../program/bundle.ts';
 import type { Extension } from './extensions/manifest.ts';
 import { type Built, build } from './imports/build.ts';
 import { Files, type Input } from './imports/files.ts';
-import { duplicateKeys } from './imports/messages.ts';
+import { duplicateKeys, missingMembers } from './imports/messages.ts';
 import { disk } from './imports/origin.ts';
 import { RemoteModules, type RemoteSettings } from './imports/remote.ts';
 import { Resolver, type ResolverSettings } from './imports/resolver.ts';
@@ -76,7 +76,7 @@ export async function bundle(
       : undefined;
     const { code, sourceMap } = shared ? (await import('./join-bundles.ts')).joinBundles(own, shared) : own;
     remote.saveLock();
-    for (const message of duplicateKeys(built.warnings)) warn(message);
+    for (const message of [...duplicateKeys(built.warnings), ...missingMembers(built.warnings)]) warn(message);
     for (const name of resolver.shared.unused)
       warn(`sharedPackages names "${name}", which the script does not import. Spell it as the import does.`);
     const isImported = (name: string): boolean => [own, shared].some((part) => part?.imports.includes(name));

@@ -282,6 +282,7 @@ test.concurrent('options and members of the published libraries work, or fail by
       spied('text').toBeNaN();
       say(heard, older('schema', (t) => t.expect({}).toMatchAPISchema({})));
 
+      testing.unheardOf?.();
       chai.config.exitOnError = true;
       describe('gate', () => expect(503, 'status').to.equal(200));
       say('never');
@@ -299,6 +300,7 @@ test.concurrent('options and members of the published libraries work, or fail by
   expect(points('errors').map(({ value }) => value)).toEqual([0, 1]);
   expect(points('http_reqs').map(({ tags }) => tags.name)).toContain('/n/${}');
   expect(stderr).toMatch(/Exception raised in test .*schema.*lacks toMatchAPISchema\(\)/);
+  expect(stderr).toMatch(/script.js:\d+:\d+: Import \W+unheardOf.*--download-jslib/);
   expect(stderr).not.toContain('params');
   expect(code).toBe(108);
 });

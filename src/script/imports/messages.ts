@@ -10,6 +10,8 @@ import { isOwnFile, scriptFailure } from './source.ts';
 const SHOWN_ERRORS = 5;
 const SHOWN_WARNINGS = 10;
 
+const DOWNLOAD_JSLIB = 'To use the library from jslib.k6.io instead of the built-in one, pass --download-jslib.';
+
 /** esbuild counts columns in bytes. */
 const placeOf = ({ file, line, column, lineText }: Location): Place => ({
   file,
@@ -27,8 +29,7 @@ function textOf(error: Message): string {
     return `${error.text.replace(/^.*? files: /, '')} is neither code nor JSON. Read it with open().`;
   if (error.text.startsWith('Top-level await is not available'))
     return 'A module with a top-level await cannot be shared. Import it in the ordinary way.';
-  if (error.text.startsWith('No matching export in "jslib:'))
-    return `${error.text}. To use the library from jslib.k6.io instead of the built-in one, pass --download-jslib.`;
+  if (error.text.startsWith('No matching export in "jslib:')) return `${error.text}. ${DOWNLOAD_JSLIB}`;
   return error.text;
 }
 
@@ -69,3 +70,10 @@ export function duplicateKeys(warnings: readonly Message[]): string[] {
     })
     .slice(0, SHOWN_WARNINGS);
 }
+
+/** After `import * as`, a member that a built-in library lacks is undefined, and the error of calling it has no name. */
+export const missingMembers = (warnings: readonly Message[]): string[] =>
+  warnings
+    .filter(({ id, text, location }) => id === 'import-is-undefined' && text.includes('"jslib:') && location)
+    .slice(0, SHOWN_WARNINGS)
+    .map(({ text, location }) => `${formatPlace(placeOf(location!))}: ${text}. ${DOWNLOAD_JSLIB}`);
