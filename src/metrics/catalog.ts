@@ -169,7 +169,7 @@ export const METRICS = {
   loadwright_dns_failed: failure('dns'),
   loadwright_sql_duration: latency('sql'),
   loadwright_sql_failed: failure('sql'),
-  loadwright_sql_connecting: time('sql'),
+  loadwright_sql_connecting: phase('sql'),
   loadwright_sql_rows: counter('sql'),
 
   browser_data_sent: counter('browser', 'data'),

@@ -175,20 +175,18 @@ describe.concurrent.skipIf(!MARIADB)('MySQL', () => {
         say(once('root@unix(${server.folder}/data/mysql.sock)/shop'));
         say(['false', 'true', 'skip-verify', 'preferred'].map((mode) => once('root@${at}?tls=' + mode, TLS)[0].tls));
         for (const dsn of ['tcp(127.0.0.1:${server.port})/shop?tls=true', '${at}_2', '${at}?no_such=1', 'tcp(a.blocked.test)/', 'tcp(127.0.0.9)/']) say(once(dsn));
+        const inlined = sql.open(driver, '${at}?interpolateParams=true');
+        say(inlined.query("SELECT '?' AS a, ? AS b", "it's")), say(attempt(() => inlined.query('SELECT ?', 1, 2)));
+        inlined.exec('BEGIN');
+        db.exec('KILL ' + inlined.query('SELECT connection_id() AS id')[0].id), db.query('SELECT SLEEP(0.2)');
+        say(attempt(() => inlined.exec('DELETE FROM a')));
         say(once('${at}?readTimeout=200ms', 'SELECT SLEEP(5)'));
       }`,
       { env: { TZ: 'America/Denver', NODE_EXTRA_CA_CERTS: join(folderWith({ 'ca.pem': identity.cert }), 'ca.pem') } },
     );
     const row = { id: '9007199254740993', s: "it's 🙂", n: '12345678901234567890.10', f: 0.1, j: null };
     Object.assign(row, { at: '2030-01-31T12:00:00.123Z', raw: [0, 255] });
-    const errors = [
-      /x509/,
-      /^1049 .*Unknown database/,
-      /^1193 .*no_such/,
-      /blocked pattern/,
-      /blacklisted/,
-      /deadline/,
-    ];
+    const errors = [/x509/, /^1049 .*Unknown database/, /^1193 .*no_such/, /blocked pattern/, /blacklisted/];
     expect(said).toEqual([
       [1, '9007199254740993', 0],
       row,
@@ -198,8 +196,12 @@ describe.concurrent.skipIf(!MARIADB)('MySQL', () => {
       [{ one: 1 }],
       [0, 1, 1, 1],
       ...errors.map((pattern) => expect.stringMatching(pattern)),
+      [{ a: '?', b: "it's" }],
+      'The statement takes 1 value, but was given 2.',
+      expect.stringContaining('the connection was lost'),
+      expect.stringContaining('context deadline exceeded'),
     ]);
-    expect(metrics.loadwright_sql_failed).toMatchObject({ passes: 7, fails: 13 });
+    expect(metrics.loadwright_sql_failed).toMatchObject({ passes: 9, fails: 18 });
   });
 
   test('a script that decodes lists of bytes, as it must on k6, gets them', async ({ expect }) => {

@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { pass } from '../support/cli.js';
+import { pass, run } from '../support/cli.js';
 
 const START = `import { sleep } from 'k6';
   import sql from 'k6/x/sql';
@@ -28,6 +28,10 @@ test.concurrent('statements work, values keep their meaning, and VUs of several 
       db.exec('COMMIT');
       other.exec('UPDATE n SET n = ?', 0);
       say(db.query('SELECT n FROM n'));
+      db.exec('/* first */ EXPLAIN DELETE FROM a; DELETE FROM a');
+      say(other.query('SELECT * FROM a'));
+      db.exec('DROP TABLE a; CREATE TABLE a (c); INSERT INTO a VALUES (5)');
+      say(other.query('SELECT * FROM a'));
     }
     export default function () {
       db.exec('BEGIN IMMEDIATE');
@@ -47,27 +51,30 @@ test.concurrent('statements work, values keep their meaning, and VUs of several 
     ],
     ['SQLITE_BUSY database is locked', [{ foreign_keys: 1 }]],
     [{ n: 0 }],
+    [],
+    [{ c: 5 }],
     [{ n: 60 }],
   ]);
   expect(metrics.loadwright_sql_failed.passes).toBe(5);
 });
 
 test.concurrent('an endless statement holds up no other VU, and is stopped', async ({ expect }) => {
-  const { said } = await pass(
+  const { code, said } = await run(
     `${START}
+    import exec from 'k6/execution';
     export const options = { scenarios: { both: { executor: 'per-vu-iterations', vus: 2 } } };
+    const ENDLESS = 'WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c) SELECT count(*) FROM c';
     export default function () {
       db.query('SELECT 1');
-      if (__VU === 1) {
-        say(attempt(() => db.queryWithTimeout('3s', 'WITH RECURSIVE c(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM c) SELECT count(*) FROM c')));
-        say(db.query("SELECT 'again' AS s"));
-      } else {
-        sleep(0.1);
-        for (let count = 0; count < 20; count++) db.query('SELECT 2');
-        say('done');
-      }
+      if (__VU === 1) db.query(ENDLESS);
+      sleep(0.1);
+      say(db.query('SELECT 2 AS n'), attempt(() => db.queryWithTimeout('50ms', ENDLESS)), db.query('SELECT 3 AS n'));
+      exec.test.abort();
     }`,
     { args: ['--workers', '1'] },
   );
-  expect(said).toEqual(['done', expect.stringContaining('context deadline exceeded'), [{ s: 'again' }]]);
+  expect([code, ...said]).toEqual([
+    108,
+    [[{ n: 2 }], expect.stringContaining('context deadline exceeded'), [{ n: 3 }]],
+  ]);
 });

@@ -1,3 +1,4 @@
+import { plural } from '../../base/text.ts';
 import type { VU } from '../../runtime/vu.ts';
 
 export type DriverName = 'postgres' | 'mysql' | 'sqlite3';
@@ -71,6 +72,11 @@ export interface SourceContext {
   /** Whether the script has named the driver, as scripts did while k6 gave MySQL's numbers as bytes too. */
   isOldApi: boolean;
   warn(message: string): void;
+}
+
+/** For where a library would take missing values for NULL, or drop those that are left over. */
+export function checkValueCount(wanted: number, given: number): void {
+  if (wanted !== given) throw new TypeError(`The statement takes ${plural(wanted, 'value')}, but was given ${given}.`);
 }
 
 export const CONNECT_TIMEOUT = 60_000;

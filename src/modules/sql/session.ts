@@ -74,8 +74,10 @@ export class Session implements Resource {
       const { holdsState } = this.connection;
       this.close();
       // On a new connection, the rest of a transaction would be committed by itself.
-      if (holdsState) begin()?.judge(LOST);
-      if (holdsState) throw new Error(LOST);
+      if (holdsState) {
+        begin()?.judge(LOST);
+        throw new Error(LOST);
+      }
     }
     const connection = this.connection ?? (await this.connect(begin(source.connectTimeout)));
     if (this.call !== call) throw new Error(TIMED_OUT);

@@ -10,11 +10,13 @@ import {
   type Argument,
   type Column,
   type Connection,
+  checkValueCount,
   type Source,
   type SourceContext,
   SqlError,
 } from '../driver.ts';
 import { dial, shownServer, startTls } from '../server-socket.ts';
+import { tokensOf } from '../tokens.ts';
 import { toInteger } from '../values.ts';
 import { type MysqlSettings, readMysqlDsn } from './dsn.ts';
 import { numberAsBytes, readerOf, toParameter } from './values.ts';
@@ -73,6 +75,8 @@ class MysqlConnection implements Connection {
   run(sql: string, args: Argument[]): Promise<Answer> {
     const { settings } = this;
     const isPrepared = args.length > 0 && !settings.interpolateParams;
+    if (args.length > 0 && !isPrepared)
+      checkValueCount([...tokensOf(sql, 'mysql')].filter(({ kind }) => kind === 'placeholder').length, args.length);
     const values = args.map((value) => toParameter(value, settings.isLocal, isPrepared ? mysql.TypedParameter : null));
     const sentAt = now();
     return new Promise((resolve, reject) => {

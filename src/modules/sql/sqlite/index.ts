@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { now } from '../../../base/clock.ts';
-import { plural, shownPath } from '../../../base/text.ts';
+import { sumOf } from '../../../base/lists.ts';
+import { shownPath } from '../../../base/text.ts';
 import { refuseOutsideRoot } from '../../file/root.ts';
 import {
   type Answer,
@@ -8,6 +9,7 @@ import {
   CONNECT_TIMEOUT,
   type Column,
   type Connection,
+  checkValueCount,
   type Source,
   type SourceContext,
   SqlError,
@@ -22,9 +24,9 @@ import { statementsOf } from './statements.ts';
 const MAX_LOCK_PAUSE = 20;
 const LONG_QUEUE = 1000;
 const CHANGING = /^(INSERT|UPDATE|DELETE|REPLACE|WITH)$/;
-const COMMITTING = /^\s*(COMMIT|END|RELEASE)\b/i;
+const COMMITTING = /^(COMMIT|END|RELEASE)\b/i;
 /** What leaves something in a connection that a new one would lack. */
-const LASTING = /^\s*(PRAGMA\b.*[=(]|ATTACH\b|CREATE\s+TEMP)/is;
+const LASTING = /^(PRAGMA\b.*[=(]|ATTACH\b|CREATE\s+TEMP)/is;
 /** What asks about the connection's previous statement. */
 const LOOKING_BACK = /\b(last_insert_rowid|changes|total_changes)\s*\(/i;
 
@@ -85,9 +87,7 @@ class SqliteConnection implements Connection {
     const values = args.map(toParameter);
     const statements = statementsOf(text);
     const counts = statements.map(({ slots }) => slots.reduce((most, slot) => Math.max(most, slot + 1), 0));
-    const wanted = counts.reduce((sum, count) => sum + count, 0);
-    if (wanted !== values.length)
-      throw new TypeError(`The statement takes ${plural(wanted, 'value')}, but was given ${values.length}.`);
+    checkValueCount(sumOf(counts, Number), values.length);
     const answer: Answer = { columns: [], rows: [], rowsAffected: 0, lastInsertId: 0, time: 0 };
     this.took = 0;
     for (const [index, statement] of statements.entries()) {
@@ -97,8 +97,10 @@ class SqliteConnection implements Connection {
         statement.slots.map((slot) => own[slot]!),
       );
       this.isAltered ||= LASTING.test(statement.text);
-      if (columns.length > 0) answer.rows = rows;
-      if (columns.length > 0) answer.columns = columns.map(({ name, type }) => ({ name, read: readerOf(type) }));
+      if (columns.length > 0) {
+        answer.rows = rows;
+        answer.columns = columns.map(({ name, type }) => ({ name, read: readerOf(type) }));
+      }
       answer.rowsAffected = CHANGING.test(statement.verb) ? Number(changes) : 0;
       answer.lastInsertId = toInteger(lastInsertId);
     }

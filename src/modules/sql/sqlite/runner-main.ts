@@ -18,8 +18,8 @@ const WATCHDOG = `try { require('node:fs').readSync(0, Buffer.alloc(1)); } catch
 interface Session {
   database: Libsql.Database;
   prepared: Map<string, Libsql.Statement>;
-  /** The text of its last statement, if that has met a lock. */
-  blocked?: string;
+  /** The text of its last statement, if that is still open. */
+  unfinished?: string;
 }
 
 const sessions = new Map<number, Session>();
@@ -31,23 +31,25 @@ function sessionOf(id: number, uri: string): Session {
   return session;
 }
 
-function query({ database, prepared }: Session, text: string, values: SqliteValue[]): Pick<Rows, 'columns' | 'rows'> {
+function query(session: Session, text: string, values: SqliteValue[]): Pick<Rows, 'columns' | 'rows'> {
+  const { database, prepared } = session;
   const statement = prepared.get(text) ?? database.prepare(text);
   if (prepared.size >= MAX_PREPARED) prepared.clear();
   prepared.set(text, statement);
   const rows = (statement.reader ? statement.raw() : statement).all(values) as SqliteValue[][];
+  if (/^explain\b/i.test(text)) session.unfinished = text;
   // Other statements may act as they are prepared.
-  if (!/^\s*(select|insert|update|delete)\b/i.test(text)) prepared.delete(text);
+  else if (!/^(select|insert|update|delete|with)\b/i.test(text)) prepared.delete(text);
   return { rows, columns: statement.columns().map(({ name, type }) => ({ name, type })) };
 }
 
 /**
- * A statement that has met a lock stays open until it is run again, and meanwhile its connection commits nothing. libsql has
- * no call to reset one, so one that was given up is left to the collector.
+ * An EXPLAIN, or a statement that has met a lock, stays open until it is run again, and meanwhile its connection commits
+ * nothing. libsql has no call to reset one, so it is left to the collector.
  */
-async function dropBlocked(session: Session): Promise<void> {
-  session.prepared.delete(session.blocked!);
-  session.blocked = undefined;
+async function dropUnfinished(session: Session): Promise<void> {
+  session.prepared.delete(session.unfinished!);
+  session.unfinished = undefined;
   globalThis.gc?.();
   await setImmediate();
 }
@@ -57,7 +59,7 @@ function run({ id, uri, text, values }: ToRunner & { type: 'run' }): FromRunner 
   let start = performance.now();
   try {
     session = sessionOf(id, uri);
-    session.blocked = undefined;
+    session.unfinished = undefined;
     start = performance.now();
     const found = query(session, text, values);
     const took = performance.now() - start;
@@ -67,7 +69,7 @@ function run({ id, uri, text, values }: ToRunner & { type: 'run' }): FromRunner 
     return { outcome, took, inTransaction: session.database.inTransaction };
   } catch (error) {
     const { message, code } = error as Error & { code?: string };
-    if (code?.startsWith('SQLITE_BUSY')) session!.blocked = text;
+    if (code?.startsWith('SQLITE_BUSY')) session!.unfinished = text;
     else session?.prepared.delete(text);
     const outcome =
       session === undefined && message.startsWith('ConnectionFailed')
@@ -87,8 +89,8 @@ function close(id: number): void {
 
 async function take(message: ToRunner): Promise<void> {
   const session = sessions.get(message.id);
-  if (session?.blocked !== undefined && (message.type === 'close' || message.text !== session.blocked))
-    await dropBlocked(session);
+  if (session?.unfinished !== undefined && (message.type === 'close' || message.text !== session.unfinished))
+    await dropUnfinished(session);
   if (message.type === 'close') close(message.id);
   else process.send!(run(message), () => {});
 }

@@ -2,6 +2,7 @@ import { Cache } from '../../../base/cache.ts';
 import { tokensOf } from '../tokens.ts';
 
 export interface Statement {
+  /** From its first word on. */
   text: string;
   /** Its first word, in capitals. */
   verb: string;
@@ -32,8 +33,9 @@ function split(text: string): Statement[] {
     [own, words, placeholders] = ['', [], []];
   };
   for (const token of tokensOf(text, 'sqlite3')) {
-    own += token.text;
-    if (token.kind === 'space' || token.kind === 'comment') continue;
+    const isBlank = token.kind === 'space' || token.kind === 'comment';
+    if (own !== '' || !isBlank) own += token.text;
+    if (isBlank) continue;
     if (token.kind === 'placeholder') placeholders.push(token.text);
     if (token.text !== ';') {
       if (words.length < 3) words.push(token.text.toUpperCase());
