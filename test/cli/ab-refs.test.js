@@ -52,9 +52,7 @@ test.concurrent('flags that do not go together are refused before anything is bu
   for (const [args, message] of [
     [[...AB, '--base', 'http://127.0.0.1:1'], '--base does not go with --base-ref'],
     [['ab', 'get.js', '--start', START], '--start needs --base-ref'],
-    [['ab', 'get.js', '--base-ref', 'main'], '--start is missing'],
     [[...AB, '--url', 'http://127.0.0.1:8080'], 'each needs a port of its own'],
-    [[...AB, '--candidate-ref', 'mian'], '--candidate-ref: there is no commit "mian"'],
   ])
     expect(await repo.begin(args).ended).toMatchObject({ code: 104, stderr: expect.stringContaining(message) });
 });

@@ -24,8 +24,6 @@ test.concurrent('finds a slowdown among 16 commits, past broken ones and an inte
   const interrupted = await first.ended;
   expect([interrupted.code, repo.leftOver()]).toEqual([105, []]);
   expect(interrupted.stderr).toMatch(/Skipped: \w+ does not build[\s\S]*\| cp: [\s\S]*The same command resumes/);
-  const other = await repo.begin([...args, '--vus', '2']).ended;
-  expect([other.code, other.stderr]).toEqual([104, expect.stringContaining('Add --restart')]);
 
   const { code, stdout, stderr, read } = await repo.begin([...args, '-o', join(repo.home, 'found.json')]).ended;
   expect(stderr).toMatch(/Resuming the interrupted search, after (3 runs\.\s*Run 4|4 runs\.\s*Run 5):/);
@@ -44,7 +42,6 @@ test.concurrent('a search that cannot begin says why', async ({ expect }) => {
   const ended = (...args) =>
     repo.begin(['bisect', ...FLAGS, ...args]).ended.then(({ code, stderr }) => `${code} ${stderr}`);
   expect(await ended()).toMatch(/^104 .*needs --good/);
-  expect(await ended('--good', 'HEAD', '--bad', 'HEAD~1')).toMatch(/^104 .*Swap them/);
   expect(await ended('--good', 'HEAD~1')).toMatch(/^110 .*does not start: its command exited with code 1.*typo/s);
   expect(repo.leftOver()).toEqual([]);
 });

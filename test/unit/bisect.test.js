@@ -138,6 +138,7 @@ test('a state of version 1 resumes without a run, and a newer or damaged one is 
   expect(markdown).toContain('because 1 commit had to be skipped');
   expect(markdown).not.toContain(' <b> | ');
 
+  expect(() => journalOf(saved.replace('ffff', 'eeee'))).toThrow('Add --restart');
   expect(() => journalOf(saved.replace('"version": 1', '"version": 2'))).toThrow('Update Loadwright');
   expect(() => journalOf(saved.replace('0.25', '"x"'))).toThrow(/damaged: steps\[0\]\.result\.readings\[0\]\.change/);
 });
