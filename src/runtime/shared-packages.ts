@@ -4,6 +4,8 @@ import { stack } from './suspension.ts';
 
 let packages: Record<string, object> = {};
 
+export const hasSharedPackages = (): boolean => Object.keys(packages).length > 0;
+
 /** The exports of a shared package, if that is what the name stands for. */
 export const sharedPackage = (name: string): object | undefined =>
   Object.hasOwn(packages, name) ? packages[name] : undefined;

@@ -123,6 +123,27 @@ describe.concurrent("Node's callbacks", () => {
     expect(said).toEqual([[false, 'number'], 'own', ['ok', 0]]);
   });
 
+  test.for([
+    [
+      'a mock that setup starts',
+      `import { createServer } from 'node:http';
+      export async function setup() {
+        const server = createServer(async (_, response) => response.end(await 'x')).listen(0, '127.0.0.1');
+        await once(server, 'listening');
+        return 'http://127.0.0.1:' + server.address().port;
+      }
+      export default (url) => say(http.get(url, { timeout: '10s' }).body);`,
+    ],
+    [
+      "a shared package's connection",
+      `import { ask } from './pool.js' with { shared: 'worker' }; export default async () => say(await ask());`,
+    ],
+  ])('go on after their VU has gone, for %s', async ([, code], { expect }) => {
+    const pool = `import net from 'node:net'; const socket = net.connect(${port}, '127.0.0.1');
+      export const ask = () => new Promise((resolve, reject) => socket.once('data', (data) => resolve(String(data))).write('x', (error) => error && reject(error)));`;
+    expect((await pass(HEAD + code, { args, files: { 'pool.js': pool } })).said).toEqual(['x']);
+  });
+
   test("sockets obey hosts and the block lists, are counted once, and are each VU's own", async ({ expect }) => {
     const own = await serve();
     const options = {

@@ -1,3 +1,4 @@
+import { hasSharedPackages } from '../shared-packages.ts';
 import { type Cancellable, type Job, type Rejection, refuseInCallback, Strand } from '../strand.ts';
 import { type Resource, VU } from '../vu.ts';
 
@@ -15,6 +16,7 @@ export class Callbacks extends Strand implements Resource {
   readonly resources = new Set<Resource>();
   isClosed = false;
   openSockets = 0;
+  hasServer = false;
   /** Stands for the VU's present activity, until one is ended before its time. */
   activityToken: { isAbandoned: boolean } | null = null;
   /** How many of Node's callbacks are on the stack. */
@@ -72,6 +74,8 @@ export class Callbacks extends Strand implements Resource {
   }
 
   close(): void {
+    // Other VUs may still need a mock that `setup` has started, or the connections in a shared package's pool.
+    if (this.hasServer || hasSharedPackages()) return;
     this.isClosed = true;
     this.end('interrupted', undefined);
     for (const resource of this.resources) resource.close();

@@ -27,10 +27,13 @@ interface Visit {
 let visit: Visit | null = null;
 let isFollowing = false;
 
-function init(_id: number, _type: string, _trigger: number, resource: Resource): void {
+function init(_id: number, type: string, _trigger: number, resource: Resource): void {
   const { owner } = stack.strand;
   if (stack.isAwaiting) stack.isAwaiting = false;
-  else if (owner instanceof VU) resource[OWNER] = owner;
+  else if (owner instanceof VU) {
+    resource[OWNER] = owner;
+    if (type === 'TCPSERVERWRAP' || type === 'PIPESERVERWRAP') callbacksOf(owner)!.hasServer = true;
+  }
 }
 
 function before(id: number): void {
