@@ -29,6 +29,13 @@ describe.concurrent('a script that blocks behaves as it does in plain Node', () 
   });
 });
 
+test.concurrent("promises keep their order where Node's callbacks are followed", async ({ expect }) => {
+  const source = HELPERS + readFileSync(join(FOLDER, 'promises.js'), 'utf8');
+  const stdin = `${source}\nimport { isIP } from 'node:net'; isIP('');`;
+  const args = ['run', '--quiet', '--log-format=raw', '--no-summary', '-'];
+  expect(await loadwright(args, { stdin })).toMatchObject({ code: 0, stderr: runInNode(source) });
+});
+
 describe.concurrent('a call that cannot wait stops the iteration with its place, and no wrong value gets out', () => {
   test.for([
     ['a Proxy trap', "say('x' in new Proxy({}, { has: () => slow(true) }))"],
