@@ -4,6 +4,7 @@ import { compileFunction } from 'node:vm';
 import type * as Public from 'loadwright/extension';
 import { now } from '../base/clock.ts';
 import { messageOf } from '../base/failure.ts';
+import { node } from '../runtime/node/state.ts';
 import { blockOn, promised } from '../runtime/promised.ts';
 import { currentVU, type VU } from '../runtime/vu.ts';
 import type { Extension } from '../script/extensions/manifest.ts';
@@ -78,6 +79,7 @@ async function defaultExport({ name, entry, code }: Extension): Promise<unknown>
 export async function loadExtension(extension: Extension): Promise<(vu: VU) => object> {
   const called = `"${extension.name}" from ${extension.package}`;
   let create: unknown;
+  node.mayShareSockets = true;
   try {
     create = await defaultExport(extension);
     if (typeof create !== 'function') throw new Error('its default export must be a function that takes the VU.');

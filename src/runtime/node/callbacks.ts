@@ -1,6 +1,6 @@
-import { hasSharedPackages } from '../shared-packages.ts';
 import { type Cancellable, type Job, type Rejection, refuseInCallback, Strand } from '../strand.ts';
 import { type Resource, VU } from '../vu.ts';
+import { node } from './state.ts';
 
 /** Milliseconds that a callback must have run before the end of its VU's time cuts it. A client that is cut short is broken. */
 const ENDLESS = 1000;
@@ -75,7 +75,7 @@ export class Callbacks extends Strand implements Resource {
 
   close(): void {
     // Other VUs may still need a mock that `setup` has started, or the connections in a shared package's pool.
-    if (this.hasServer || hasSharedPackages()) return;
+    if (this.hasServer || node.mayShareSockets) return;
     this.isClosed = true;
     this.end('interrupted', undefined);
     for (const resource of this.resources) resource.close();

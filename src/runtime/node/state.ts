@@ -13,4 +13,6 @@ export const node: {
   mayCallBack: boolean;
   /** Set if it imports one of Node's network modules, and so may have clients that outlast an iteration. */
   clients: Clients | null;
-} = { mayCallBack: false, clients: null };
+  /** Whether it has code that serves all VUs of the worker: a shared package or an extension. */
+  mayShareSockets: boolean;
+} = { mayCallBack: false, clients: null, mayShareSockets: false };
