@@ -8,9 +8,13 @@ const ALIKE = 2 / 3;
 
 /** The lengths of the stretches before a change that were like it, and that have a start and an end. */
 function spikesBefore(finding: Finding, series: Series): number[] {
+  // Beside a control the runner is ruled out, so the runs that had none say nothing.
+  const isAlike = (run: number): boolean =>
+    finding.controls === 0 || finding.kind === 'errors' || series.runner[run] !== null;
+  const earlier = adjustedOf(series).filter((_, run) => run < finding.firstAfter && isAlike(run));
   const lengths: number[] = [];
   let [length, hasStart] = [0, false];
-  for (const value of present(adjustedOf(series).slice(0, finding.firstAfter))) {
+  for (const value of present(earlier)) {
     if (progressOf(value, finding) >= ALIKE) length++;
     else {
       if (hasStart && length > 0) lengths.push(length);

@@ -72,6 +72,15 @@ describe('a spike', () => {
     expect([verdictWith([5, 16]), verdictWith([5, 10, 16])]).toEqual(['regressed', 'unconfirmed']);
   });
 
+  it('beside a control is not excused by slow runs that had none', () => {
+    const history = seeded(
+      {},
+      speed((week) => [5, 10, 16].includes(week), 0.6),
+    );
+    for (const run of [4, 9]) history.runs[run].readings.length = 1;
+    expect(analyse(history).verdict).toBe('regressed');
+  });
+
   it.each([
     [0.01, 'unconfirmed'],
     [0.3, 'regressed'],
