@@ -19,7 +19,7 @@ test.concurrent('packages, folders, JSON and built-ins resolve as in Node', asyn
     export default function () {
       say(nap(), where.map((path) => basename(path)), optional, attempt(lazy), locale('de'));
       say(folder, bare, data, name, typeof noSuchThing, oldTimeout === setTimeout);
-      say(attempt(() => require('k6/x/kafka')), attempt(() => require('./absent.js')));
+      say(attempt(() => require('k6/x/absent')), attempt(() => require('./absent.js')));
     }`,
     {
       files: {

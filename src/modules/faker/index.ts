@@ -53,14 +53,21 @@ function call(random: Random, given: unknown, args: unknown[]): unknown {
   return generate(random, name, ALL[name]!, args);
 }
 
-/** A category's generators, bound to a source of numbers. */
-function bound(category: string, random: () => Random): object {
-  const members = Object.entries(CATEGORIES[category]!).map(([name, generator]) => [
-    name,
-    (...args: unknown[]) => generate(random(), name, generator, args),
-  ]);
-  return refuseMissingMembers(Object.fromEntries(members), `faker.${category}`);
-}
+const TABLES = Object.fromEntries(
+  Object.entries(CATEGORIES).map(([name, category]) => [name, refuseMissingMembers({ ...category }, `faker.${name}`)]),
+);
+const refuse = (): boolean => false;
+
+/** A category's generators, bound to a source of numbers as they are read. Binding them all would take 35 kB a VU for `zen`. */
+const bound = (category: string, random: () => Random): object =>
+  new Proxy(TABLES[category]!, {
+    get(table, name: string) {
+      const member = table[name]!;
+      return Object.hasOwn(table, name) ? (...args: unknown[]) => generate(random(), name, member, args) : member;
+    },
+    defineProperty: refuse,
+    deleteProperty: refuse,
+  });
 
 /** It holds only its source of numbers, and the categories that have been used. */
 class Faker {
@@ -97,9 +104,7 @@ function ownRandom(): Random {
 }
 
 export const faker = {
-  ...Object.fromEntries(
-    Object.keys(CATEGORIES).map((category) => [category, Object.freeze(bound(category, ownRandom))]),
-  ),
+  ...Object.fromEntries(Object.keys(CATEGORIES).map((category) => [category, bound(category, ownRandom)])),
   call: (name: unknown, ...args: unknown[]) => call(ownRandom(), name, args),
   Faker,
 };
