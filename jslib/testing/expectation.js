@@ -16,8 +16,10 @@ export function report(passed, message, soft, softMode) {
     .replace(/^\s*Error: /, '')
     .trimEnd();
   if (!soft) exec.test.abort(text);
-  else if (softMode === 'throw') throw new AssertionFailedError(text);
-  else exec.test.fail(text);
+  else {
+    if (softMode !== 'throw') exec.test.fail(text);
+    if (softMode?.startsWith('throw')) throw new AssertionFailedError(text);
+  }
 }
 
 class Expectation {

@@ -199,7 +199,7 @@ test.concurrent('k6-summary writes text and JUnit, and a trace names a library',
 });
 
 test.concurrent('each version gives the results of the published one', async ({ expect }) => {
-  const { said, summary } = await run(
+  const { said, summary, code } = await run(
     `import * as utils1 ${from('k6-utils/1.1.0')};
     import * as utils5 ${from('k6-utils/1.5.0')};
     import * as utils from 'https://jslib.k6.io/k6-utils/latest/index.js';
@@ -227,6 +227,8 @@ test.concurrent('each version gives the results of the published one', async ({ 
     }`,
     OFFLINE,
   );
+  // The soft failure.
+  expect(code).toBe(110);
   expect(said).toEqual([
     ['', null],
     [true, true],
