@@ -32,7 +32,8 @@ test.concurrent('the last measured commit is the control, and the issue names th
   expect((await repo.run()).stdout).toContain('ours has no control in this run');
   const culprit = repo.commit({ 'app/delay': SLOW });
 
-  const { code, stdout } = await repo.run();
+  const { code, stdout, stderr } = await repo.run();
+  expect(stderr).toBe('');
   expect(stdout.replace(/\s+/g, ' ')).toContain(
     `ours in get, against ${repo.first.slice(0, 7)} in paired runs: regressed`,
   );
