@@ -132,13 +132,14 @@ describe.concurrent('fetch', () => {
         await failure(at('silent', 'signal', { signal: AbortSignal.timeout(50) }));
         await failure(at('endless', 'timeout', { timeout: '100ms' }));
         await failure(at('broken', 'broken'));
+        (await at('broken', 'unawaited')).text();
       }`,
       { json: true },
     );
     expect(said).toEqual(['AbortError', 'AbortError', 'TimeoutError', 'TypeError', 'TypeError']);
     expect(Object.fromEntries(points('http_req_failed').map(({ tags, value }) => [tags.name, value]))).toEqual({
       ...{ left: 0, aborted: 0, thrown: 0 },
-      ...{ signal: 1, timeout: 1, broken: 1 },
+      ...{ signal: 1, timeout: 1, broken: 1, unawaited: 1 },
     });
   });
 });

@@ -152,7 +152,7 @@ describe.concurrent("Node's callbacks", () => {
       blockHostnames: ['localhost'],
       blacklistIPs: ['127.0.0.2/32'],
     };
-    const { said, metrics } = await pass(
+    const { said, metrics, stderr } = await pass(
       `${HEAD} import { get } from 'node:http';
       export const options = ${JSON.stringify(options)};
       const refusal = async (host) => (await once(net.connect(${own.port}, host), 'error'))[0].message;
@@ -160,6 +160,7 @@ describe.concurrent("Node's callbacks", () => {
         sleep(__VU / 20);
         const [response] = await once(get('http://shop.test/node'), 'response');
         say(String(await response.toArray()), http.get('http://shop.test/k6').body, await refusal('localhost'), await refusal('127.0.0.2'));
+        await new Promise((resolve) => (__ITER === 0 ? net.connect(${own.port}, 'localhost') : resolve()));
       }`,
       { args },
     );
@@ -172,6 +173,7 @@ describe.concurrent("Node's callbacks", () => {
       ]),
     );
     expect(own.sockets).toHaveLength(4);
+    expect(stderr).toContain('Error: Cannot connect to localhost');
     const total = (field) => own.sockets.reduce((sum, socket) => sum + socket[field], 0);
     expect([metrics.data_sent.count, metrics.data_received.count]).toEqual([total('bytesRead'), total('bytesWritten')]);
   });

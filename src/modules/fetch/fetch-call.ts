@@ -2,6 +2,7 @@ import { elapsed, now } from '../../base/clock.ts';
 import { maskCredentials } from '../../base/redaction.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
+import { withoutFrames } from '../../runtime/node/state.ts';
 import type { Cell } from '../../runtime/promise-cell.ts';
 import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
@@ -16,7 +17,7 @@ import { responseOf } from './response.ts';
 const ABORTED = new NetworkError(ErrorCode.other, 'request aborted');
 
 const failure = (reason: string, code?: number): TypeError =>
-  new TypeError(`fetch failed: ${reason}`, { cause: Object.assign(new Error(reason), { code }) });
+  withoutFrames(new TypeError(`fetch failed: ${reason}`, { cause: Object.assign(new Error(reason), { code }) }));
 
 /** One `fetch`, from its request to the end of its body. Chunks are timed as they arrive, whenever the script reads them. */
 export class FetchCall implements Caller, Cancellable, ChunkListener {

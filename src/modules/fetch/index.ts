@@ -1,3 +1,4 @@
+import { node } from '../../runtime/node/state.ts';
 import { ScriptPromise } from '../../runtime/promise.ts';
 import { Cell } from '../../runtime/promise-cell.ts';
 import { runningVU } from '../../runtime/vu.ts';
@@ -8,6 +9,8 @@ import { FetchCall } from './fetch-call.ts';
 export function fetch(input: unknown, init?: unknown): ScriptPromise {
   const vu = runningVU('fetch()');
   const cell = new Cell();
+  // The body is one of Node's streams.
+  node.mayCallBack = true;
   try {
     const given = readArguments(vu, input, init);
     given.signal?.throwIfAborted();

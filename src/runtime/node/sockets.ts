@@ -6,6 +6,7 @@ import type { Endpoint } from '../../net/socket/resolver.ts';
 import { stack } from '../suspension.ts';
 import type { VU } from '../vu.ts';
 import { type Callbacks, callbacksOf } from './callbacks.ts';
+import { withoutFrames } from './state.ts';
 
 /** Node reads the options of `Socket.connect` from one of these. */
 type Normalised = [options: TcpNetConnectOpts & { path?: string }, listener: unknown];
@@ -29,7 +30,7 @@ function routed({ host: { dialer } }: VU, options: Normalised[0]): Normalised[0]
   const known = found instanceof Promise ? undefined : found;
   const answer = Promise.resolve(found).then(
     ({ address }) => [null, address, isIP(address)] as const,
-    ({ message }) => [new Error(`Cannot connect to ${host}: ${message}`), ''] as const,
+    ({ message }) => [withoutFrames(new Error(`Cannot connect to ${host}: ${message}`)), ''] as const,
   );
   const lookup: LookupFunction = (_host, _options, done) => void answer.then((all) => Reflect.apply(done, null, all));
   // Node looks up only a name, and TLS checks the certificate against that.

@@ -7,6 +7,9 @@ export interface Clients {
   abandon(vu: Strand, jobs: readonly Job[]): void;
 }
 
+/** For an error of ours that Node hands to the script. If nothing catches it, our frames would make it look like a fault of ours. */
+export const withoutFrames = <E extends Error>(error: E): E => Object.assign(error, { stack: String(error) });
+
 /** How far the script uses Node. A script that does not pays for none of it. */
 export const node: {
   /** Whether it has loaded a module that may call it back later. No VU knows of such work while it is under way. */
