@@ -1,10 +1,11 @@
+import { isPromise } from 'node:util/types';
 import { now } from '../base/clock.ts';
 import { Queue } from '../base/queue.ts';
 import { NO_OUTCOME, RETURNED, THREW } from '../program/program.ts';
 import { CallbackWait } from './node/callback-wait.ts';
 import { node } from './node/state.ts';
 import { usePatchesOf } from './patches.ts';
-import { cellOf } from './promise.ts';
+import { cellOf, toPromise } from './promise.ts';
 import { schedule, sliceIsOver, type Task } from './scheduler.ts';
 import {
   type Activity,
@@ -340,7 +341,7 @@ export class Strand implements Task {
     if (halted !== null) strand.end(halted.outcome, halted.error);
     else if (job?.done !== undefined) job.done(value, threw);
     else if (threw) strand.fail(value);
-    else if (job === null) strand.result = value;
+    else if (job === null) strand.result = node.mayCallBack && isPromise(value) ? toPromise(value) : value;
   }
 
   protected end(outcome: Outcome, value: unknown): void {

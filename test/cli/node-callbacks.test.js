@@ -73,9 +73,11 @@ describe.concurrent("Node's callbacks", () => {
   test('are followed from the first one that a module such as crypto is given', async ({ expect }) => {
     const { code, said } = await run(
       `import crypto from 'node:crypto'; import exec from 'k6/execution';
-      export default () => new Promise(() => crypto.randomBytes(4, () => { say(exec.vu.idInTest); exec.test.abort(); }));`,
+      import { setTimeout } from 'node:timers/promises';
+      export const setup = () => setTimeout(1, 'data');
+      export default (data) => new Promise(() => crypto.randomBytes(4, () => { say(data, exec.vu.idInTest); exec.test.abort(); }));`,
     );
-    expect({ code, said }).toEqual({ code: 108, said: [1] });
+    expect({ code, said }).toEqual({ code: 108, said: [['data', 1]] });
   });
 
   test('are cut if they never end, and so is an iteration that loops over a client', async ({ expect }) => {
