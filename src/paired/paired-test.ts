@@ -66,6 +66,7 @@ export class PairedTest {
   private readonly records: BySide<RunRecord[]> = { base: [], candidate: [] };
   private readonly pairs: Pair[] = [];
   private readonly saturated: boolean[] = [];
+  private readonly warnings = new Set<string>();
   private looked = 0;
   private elapsed = 0;
   private iterations = 0;
@@ -163,7 +164,7 @@ export class PairedTest {
     } while (now() < until || (latest.length === 0 && now() < until + duration));
     await round.checkSides();
     if (!round.goesOn) return false;
-    round.checkWarmUp(latest);
+    for (const warning of await round.checkWarmUp(latest)) this.warnings.add(warning);
     const times = totalsOf({ series: latest.flatMap(({ base }) => base.series) })('iteration_duration');
     this.blockLength ??= Math.round(blockLength(duration, times?.percentile(50) ?? 0));
     return true;
@@ -188,7 +189,7 @@ export class PairedTest {
       ...change,
       endpoint: change.endpoint?.replace(OWN_ORIGIN, '') ?? null,
     }));
-    const warnings = comparison.warnings.map((warning) => warning.replaceAll(OWN_ORIGIN, ''));
+    const warnings = [...this.warnings, ...comparison.warnings.map((warning) => warning.replaceAll(OWN_ORIGIN, ''))];
     return { ...comparison, changes, warnings, baseline: [sides.base.label], candidate: [sides.candidate.label] };
   }
 

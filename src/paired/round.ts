@@ -8,7 +8,8 @@ import type { Resolved } from '../options/resolve.ts';
 import type { Inspection } from '../plan/worker-commands.ts';
 import { headerOf } from '../results/header.ts';
 import type { Cause } from '../results/outcome.ts';
-import { type BySide, ROLES, type Role, type Side } from './side.ts';
+import { destinationWarnings, ignoresBaseUrl } from './destinations.ts';
+import { type BySide, bySide, ROLES, type Role, type Side } from './side.ts';
 import { SideRecord, totalsOf } from './side-record.ts';
 import { type Block, SideRun } from './side-run.ts';
 import { steadyOptions } from './steady-load.ts';
@@ -97,19 +98,20 @@ export class Round {
     return this.goesOn ? blocks : undefined;
   }
 
-  /** Throws a Failure if the warm-up shows that a comparison would mean nothing. */
-  checkWarmUp(pairs: readonly BySide<Block>[]): void {
+  /** Throws a Failure if the warm-up shows that a comparison would mean nothing. Returns its warnings. */
+  async checkWarmUp(pairs: readonly BySide<Block>[]): Promise<string[]> {
     const { records, runs, urls, script } = this;
     for (const pair of pairs) for (const role of ROLES) records[role].notice(pair[role]);
     if (runs.base.hasOnlyThrown)
       throw new Failure(ExitCode.scriptError, 'On the base, every iteration ended in an exception.');
-    const wentElsewhere = ({ seen }: SideRecord): boolean =>
-      !seen.ownUrl && (!script.namesBaseUrl || (seen.otherUrl && !seen.name));
-    // A candidate may fail before it gets that far, as at a login elsewhere. That is for the comparison to say.
-    if (
-      urls.base !== urls.candidate &&
-      (wentElsewhere(records.base) || (wentElsewhere(records.candidate) && !runs.candidate.hasOnlyThrown))
-    )
+    const dialed = { base: await runs.base.dialed(), candidate: await runs.candidate.dialed() };
+    const destinations = bySide((role) => ({
+      url: urls[role],
+      seen: records[role].seen,
+      dialed: dialed[role],
+      hasOnlyThrown: runs[role].hasOnlyThrown,
+    }));
+    if (ignoresBaseUrl(destinations, script.namesBaseUrl))
       throw invalid(
         `${script.source.name} does not send its requests to __ENV.BASE_URL, so both sides would be the same. Build its URLs from that.`,
       );
@@ -117,6 +119,7 @@ export class Round {
       throw invalid(
         `Every request to the base (${this.sides.base.label}) has failed, so there is nothing to compare with. See why with loadwright debug.`,
       );
+    return destinationWarnings(destinations);
   }
 
   /** Notes a candidate that has died. Throws a Failure if the base has. */

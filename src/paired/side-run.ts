@@ -94,6 +94,14 @@ export class SideRun {
     return { length: (this.hasFixedRate ? pausedAt : end) - start, series: this.series.splice(0) };
   }
 
+  /** Where its VUs have tried to connect, as `host:port`. */
+  async dialed(): Promise<Set<string>> {
+    const dueAt = now() + this.patience;
+    const workers = this.engine.pool.workers.slice(0, this.run.plan.workers);
+    const answers = await Promise.all(workers.map((worker) => worker.ask('dialed', null, () => dueAt)));
+    return new Set(answers.flatMap((places) => places ?? []));
+  }
+
   startMeasuring(): void {
     this.gauge.restart();
     this.loadedFor = 0;

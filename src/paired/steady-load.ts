@@ -12,10 +12,10 @@ function steady(
   duration: number,
   vus: number | undefined,
 ): Scenario<'constant-vus' | 'constant-arrival-rate'> {
-  const { exec, tags, options, gracefulStop, setup, teardown, setupVU } = scenario;
+  const { exec, tags, options, gracefulStop, setup, teardown, setupVU, teardownVU } = scenario;
   // A scenario's own value would send both sides to one place.
   const { BASE_URL, ...env } = scenario.env;
-  const hooks = { ...(setup && { setup }), ...(teardown && { teardown }), ...(setupVU && { setupVU }) };
+  const hooks = Object.fromEntries(Object.entries({ setup, teardown, setupVU, teardownVU }).filter(([, name]) => name));
   const common = { exec, env, tags, options, gracefulStop, ...hooks, startTime: 0, duration };
   const workload = workloadOf(scenario);
   const peak = Math.max(1, peakOf(workload.level));

@@ -82,6 +82,8 @@ export interface Commands {
   endLoad(given: null): Promise<void>;
   teardown(given: StageCall): Promise<Ending<undefined>>;
   handleSummary(given: { data: string }): Promise<Ending<SummaryFile[]>>;
+  /** Where its VUs have tried to connect, as `host:port`. */
+  dialed(given: null): string[];
   /** Sends a delta before it answers. */
   flush(given: null): void;
   /** Ends the load early, but lets the iterations under way finish. */

@@ -57,6 +57,7 @@ const commands: Commands = {
   },
   teardown: (call) => callStage('teardown', call, () => undefined),
   handleSummary: ({ data }) => callExport(host, 'handleSummary', { name: 'handleSummary', data }, toSummaryFiles),
+  dialed: () => [...host.dialer.dialed.keys()],
   flush: () => host.flush(),
   windDown: () => load.windDown(),
   stop() {

@@ -92,6 +92,7 @@ describe.concurrent('ab', () => {
     const { url } = await serve(after(200));
     const { code, stdout, stderr } = await ab(url, url, ['--vus=1', '--format=markdown', '--fail-on=inconclusive']);
     expect(stdout).toMatch(/inconclusive: .*would need about .*duration \d+/);
+    expect(stdout).toContain('Both sides have the same URL');
     expect([code, stderr]).toEqual([99, expect.stringContaining('--fail-on inconclusive')]);
   });
 
@@ -117,12 +118,37 @@ describe.concurrent('ab', () => {
         'does not send its requests to __ENV.BASE_URL',
       ],
       [[one, other, [], fixed("{ tags: { name: 'a' } }")], 104, 'does not send its requests to __ENV.BASE_URL'],
+      [
+        [
+          one,
+          other,
+          [],
+          `${fixed("{ tags: { name: 'a' } }")} export const setup = () => void http.get(__ENV.BASE_URL);`,
+        ],
+        104,
+        'does not send its requests to __ENV.BASE_URL',
+      ],
       [[one, other, [], throwing], 107, 'on the candidate, the script threw in setup'],
       [[one, other, ['--warm-up=1s']], 104, '--warm-up: 1s for each side would fill a round of 1s'],
       [[one, 'http://'], 104, '--candidate: expected a URL'],
     ];
     for (const [args, code, message] of cases)
       expect(await ab(...args)).toMatchObject({ code, stderr: expect.stringContaining(message) });
+  });
+
+  test('named requests are compared, a side that leads to the other is told of, and VUs are torn down', async () => {
+    const base = await serve(after(5));
+    const candidate = await serve((_, response) => response.writeHead(302, { location: base.url }).end());
+    const script = `import http from 'k6/http';
+      export const options = { scenarios: { a: { executor: 'constant-vus', vus: 1, duration: '1s', teardownVU: 'leave' } } };
+      export const leave = () => http.get(__ENV.BASE_URL + '/leave');
+      export default () => http.get(__ENV.BASE_URL, { tags: { name: 'home' } });`;
+    const { warnings } = JSON.parse((await ab(base.url, candidate.url, ['--json'], script)).stdout);
+    expect(warnings.filter((text) => text.includes('also connect'))).toEqual([
+      expect.stringContaining('The VUs of the candidate also connect to the base'),
+    ]);
+    for (const { requests } of [base, candidate])
+      expect(requests.filter(({ url }) => url === '/leave')).toHaveLength(1);
   });
 
   test('Ctrl-C runs both teardowns, and gives no verdict', async () => {

@@ -74,8 +74,9 @@ export class Dial {
   }
 
   start(): void {
-    const { resolver, proxies } = this.network.dialer;
+    const { resolver, proxies, dialed } = this.network.dialer;
     const { place } = this;
+    if (this.network.vuId > 0) dialed.remember(keyOf(place), true);
     try {
       const isDirect = this.options.proxy === false || resolver.leadsToSocket(place.host, place.port);
       const proxy = isDirect ? null : proxies.select(place);

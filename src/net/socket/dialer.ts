@@ -30,6 +30,8 @@ export class Dialer {
   readonly withoutHttp2 = new Cache<true>(10_000);
   /** The servers that have turned out to lack RFC 5746, as `host:port`. */
   readonly legacyServers = new Cache<true>(10_000);
+  /** Where VUs have tried to connect, as `host:port`. Setups and teardowns are left out. */
+  readonly dialed = new Cache<true>(1000);
   readonly settings: NetworkSettings;
   private readonly contexts = new Cache<SecureContext>(1000);
   /** By host, under `tlsAIAFetch`: the search for what its chain lacks, and the certificates that came of it. */
