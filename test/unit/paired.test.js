@@ -45,6 +45,24 @@ test('three held-up blocks of eight that happen to fall on one side do not move 
   expect(verdict).toBe('inconclusive');
 });
 
+test('a side so slow that it has one sample a block has regressed, and equal sides that slow have not', () => {
+  const verdictOf = (seed, times, pairs) => {
+    const { normal } = randomFrom(seed);
+    const [before, after] = times.map((time) => {
+      const side = new SideRecord(headerWith(), 'http://host');
+      for (let pair = 0; pair < pairs; pair++) {
+        const durations = Array.from({ length: Math.ceil(100 / time) }, () => time * Math.exp(0.4 * normal()));
+        side.add({ length: Math.max(100, ...durations), series: requests('http://host/a', durations) }, []);
+      }
+      return side.record;
+    });
+    return mean(compareRuns([before], [after], 0.1, { riskShare: 1, faults: [], obstacle: null })).verdict;
+  };
+  expect(seeds(10).map((seed) => verdictOf(seed, [20, 2000], 8))).toEqual(Array(10).fill('regressed'));
+  const alarms = seeds(100).filter((seed) => verdictOf(seed, [2000, 2000], 5 + (seed % 24)) !== 'inconclusive');
+  expect(alarms.length).toBeLessThanOrEqual(5);
+});
+
 test('a generator at its limit, or a test that was cut short, passes nothing as unchanged', () => {
   const quiet = modelledPairs(1, [[4, 4]], 40, [1e9, 1e9]);
   const verdicts = [null, 'distorted', 'cut-short'].map((obstacle) => quiet(0.1, { obstacle }).verdict);

@@ -29,19 +29,16 @@ function joined(rounds: readonly Round[], side: 0 | 1): Measure {
   return { ...first, value: pooledValue(own), samples: { total, time, slices } };
 }
 
-/**
- * A few held-up blocks can hold all of one side's slowest samples, and so move its percentile with what looks like
- * little noise. So the interval also takes in that of the blocks' own percentiles, set against each other.
- */
-function withBlocks(noise: Noise, before: Measure, after: Measure): Noise | undefined {
+/** The noise of a figure, going by that of each block set against its partner's. The interval holds both estimates. */
+function noiseOfBlocks(before: Measure, after: Measure): Noise | undefined {
   const percent = PERCENTS[before.statistic];
-  if (percent === undefined) return noise;
   const [own, other] = [before, after].map(({ samples }) => {
     const { slices } = samples!;
     const stretches = Array.from({ length: Math.min(STRETCHES, slices.length) }, (): number[] => []);
     slices.forEach(({ sketch }, index) => {
-      if (sketch!.count > 0)
-        stretches[Math.floor((index * stretches.length) / slices.length)]!.push(Math.log(sketch!.percentile(percent)));
+      if (sketch!.count === 0) return;
+      const figure = percent === undefined ? sketch!.sum / sketch!.count : sketch!.percentile(percent);
+      stretches[Math.floor((index * stretches.length) / slices.length)]!.push(Math.log(figure));
     });
     return stretches.map(mean);
   }) as [number[], number[]];
@@ -49,13 +46,25 @@ function withBlocks(noise: Noise, before: Measure, after: Measure): Noise | unde
   if (moves.length < MIN_SLICES) return undefined;
   const { error, freedom } = errorOfSeriesMean(moves);
   const offset = mean(moves) - Math.log(after.value / before.value);
-  return {
-    freedom: Math.min(noise.freedom, freedom),
-    reach(errors) {
-      const [down, up] = noise.reach(errors);
-      return [Math.max(down, errors * error - offset), Math.max(up, errors * error + offset)];
-    },
-  };
+  return { freedom, reach: (errors) => [Math.max(0, errors * error - offset), Math.max(0, errors * error + offset)] };
+}
+
+/**
+ * A few held-up blocks can hold all of one side's slowest samples, and so move its percentile with what looks like
+ * little noise. So the interval also takes in that of the blocks' own percentiles.
+ */
+function withBlocks(noise: Noise, before: Measure, after: Measure): Noise | undefined {
+  if (!(before.statistic in PERCENTS)) return noise;
+  const blocks = noiseOfBlocks(before, after);
+  return (
+    blocks && {
+      freedom: Math.min(noise.freedom, blocks.freedom),
+      reach(errors) {
+        const [[down, up], [lower, higher]] = [noise.reach(errors), blocks.reach(errors)];
+        return [Math.max(down, lower), Math.max(up, higher)];
+      },
+    }
+  );
 }
 
 /** Adds whatever the rounds differ from each other by more than their pairs explain. */
@@ -85,6 +94,9 @@ export function noiseOfPairs(
   if (!isRate && !(before.value > 0 && after.value > 0)) return undefined;
   const within = noiseOverTime(before, after, STRETCHES);
   if (within !== undefined) return withBlocks(withRounds(within, rounds), before, after);
+  // The slower a side is, the fewer samples it has, and that must not let it pass. A mean needs only the pairs.
+  const ofBlocks = before.statistic === 'avg' ? noiseOfBlocks(before, after) : undefined;
+  if (ofBlocks !== undefined) return withRounds(ofBlocks, rounds);
   // As between runs, a share that has moved is judged however few the pairs are.
   const sides = [0, 1].map((side) => rounds.map((round) => round[side]!)) as [Measure[], Measure[]];
   return isRate && before.value !== after.value ? roughNoise(...sides) : undefined;
