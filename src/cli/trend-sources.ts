@@ -1,5 +1,5 @@
 // What `trend` reads: a suite's history, the runs of a test in the history, or files.
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { fileProblem, invalid } from '../base/failure.ts';
 import { readText } from '../base/files.ts';
@@ -29,8 +29,17 @@ function filesUnder(folder: string, inside: string[] = []): File[] {
     const path = join(folder, ...inside, name);
     if (name.startsWith('.') || name === 'node_modules') return [];
     if (isFolder(path)) return inside.length < MAX_DEPTH ? filesUnder(folder, [...inside, name]) : [];
-    return TABLE.test(name) || RESULTS.test(name) ? fileAt(path, [...inside, name].join('/')) : [];
+    return (TABLE.test(name) || RESULTS.test(name)) && existsSync(path)
+      ? fileAt(path, [...inside, name].join('/'))
+      : [];
   });
+}
+
+/** A link such as `latest.json` would have its run count twice. */
+function withoutAliases(files: readonly File[]): File[] {
+  const isLink = ({ path }: File): boolean => lstatSync(path).isSymbolicLink();
+  const originals = new Set(files.filter((file) => !isLink(file)).map(({ path }) => realpathSync(path)));
+  return files.filter((file) => !isLink(file) || !originals.has(realpathSync(file.path)));
 }
 
 /** Whether an operand names files, and not a test. */
@@ -51,7 +60,7 @@ export function filesOf(names: readonly string[], areTables: boolean): File[] {
     throw invalid(`${names.join(', ')} has no ${areTables ? '' : '.json, .lwrun or '}.csv files.`);
   if (files.length > MAX_FILES)
     throw invalid(`There are ${files.length} files, and the limit is ${MAX_FILES}. Name the latest.`);
-  return files;
+  return files.length > 1 ? withoutAliases(files) : files;
 }
 
 export async function sourceOfFileList(

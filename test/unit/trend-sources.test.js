@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { filesOf, sourceOfFileList } from '../../src/cli/trend-sources.ts';
@@ -57,6 +57,17 @@ describe('a folder of summaries', () => {
       http_req_failed: { passes: failed * 100, fails: 100 - failed * 100, value: failed, thresholds },
       checks: { passes: 99, fails: 1, value: 0.99 },
     },
+  });
+
+  it('counts a run once although a link leads to it, and passes over a link that leads nowhere', () => {
+    const [folder, other] = [folderOf({ '2026-01-01.json': summary(1) }), folderOf({ 'a.json': summary(2) })];
+    const links = {
+      'latest.json': '2026-01-01.json',
+      'old.json': 'gone.json',
+      '2026-01-02.json': join(other, 'a.json'),
+    };
+    for (const [name, target] of Object.entries(links)) symlinkSync(target, join(folder, name));
+    expect(filesOf([folder], false).map(({ name }) => name)).toEqual(['2026-01-01.json', '2026-01-02.json']);
   });
 
   it('gives a run for each date and a scenario for each name', async () => {
