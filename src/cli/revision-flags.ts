@@ -74,10 +74,8 @@ export function serversOf({ flags }: Arguments<string>, pairs: Pairs): Servers {
   if (limits.memory !== null && !HAS_PROCESS_TABLE) note('The memory limit is not enforced: that takes Linux.');
   if (build === null && existsSync('node_modules'))
     note(`A worktree has no node_modules. If the server needs them, add --build 'npm ci'.`);
-  if (project.isNamedIn(command))
-    note(
-      `--start names a path in ${project.root}, which is the same for both sides. Give paths from the current folder.`,
-    );
+  for (const warning of [project.warningFor(command, '--start'), project.warningFor(build ?? '', '--build')])
+    if (warning !== undefined) note(warning);
   const builds = new Builds(project, { ...teller, command: build, timeout, logs: logs ? resolve(logs) : null });
   return new Servers(builds, ({ folder }) => ({
     target: { name: 'server', start: { kind: 'command', command, cwd: folder }, url, ready, env: {} },

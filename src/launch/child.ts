@@ -22,6 +22,9 @@ export interface Launch {
 export const inShell = (command: string): string[] =>
   IS_WINDOWS ? [process.env.ComSpec ?? 'cmd.exe', '/d', '/s', '/c', `"${command}"`] : ['/bin/sh', '-c', command];
 
+/** For a command of several lines, of which any that fails must fail the whole. */
+export const asScript = (command: string): string[] => inShell(IS_WINDOWS ? command : `set -e; ${command}`);
+
 /**
  * Has a shell run `script` if this process ends before the returned function is called. The shell waits on a pipe from
  * us, so that also a second Ctrl-C, a closed terminal and SIGKILL leave nothing behind.

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { decodeText } from '../base/text.ts';
-import { complete, inShell, type Launch } from './child.ts';
+import { asScript, complete, type Launch } from './child.ts';
 import { TargetFault } from './instance.ts';
 import type { ShellStep, Variables } from './launchable.ts';
 
@@ -43,12 +43,10 @@ export async function runStep(
   // Not beside the logs, which are uploaded.
   const folder = mkdtempSync(join(tmpdir(), 'loadwright-'));
   const file = join(folder, 'env');
-  // Of several lines, any that fails must fail the step.
-  const script = process.platform === 'win32' ? command : `set -e; ${command}`;
   try {
     writeFileSync(file, '');
     const failure = await complete(
-      inShell(script),
+      asScript(command),
       { cwd, env: { ...env, LOADWRIGHT_ENV: file }, log },
       timeout,
       signal,

@@ -4,7 +4,7 @@ import { delimiter, join, sep } from 'node:path';
 import { now } from '../base/clock.ts';
 import { formatDuration } from '../base/duration.ts';
 import { ExitCode, Failure } from '../base/failure.ts';
-import { complete, inShell } from '../launch/child.ts';
+import { asScript, complete } from '../launch/child.ts';
 import { endOfLog } from '../launch/log.ts';
 import { withoutRepository } from './git.ts';
 import { type Project, type Revision, shortSha } from './project.ts';
@@ -12,6 +12,7 @@ import { CheckoutFault, Worktree } from './worktree.ts';
 
 /** The two that are measured, and two that a search is likely to come back to. */
 const MAX_KEPT = 4;
+const SEARCH_PATHS = /^(PATH|NODE_PATH|PYTHONPATH|RUBYLIB|PERL5LIB|CLASSPATH|LD_LIBRARY_PATH)$/i;
 export const BUILD_TIMEOUT = 30 * 60_000;
 
 /** A revision does not build, does not start, or has died. */
@@ -54,17 +55,19 @@ const nameOf = ({ sha, withChanges }: Revision): string => (withChanges ? 'worki
 
 function variablesFor({ root, prefix }: Project, worktree: string): NodeJS.ProcessEnv {
   const env = withoutRepository(process.env);
-  const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
-  const path = env[key]?.split(delimiter) ?? [];
-  // npx and npm run put the programs of the user's own tree first, where those of the build must be.
-  const own = path.flatMap((folder) =>
-    folder.startsWith(root + sep) ? join(worktree, folder.slice(root.length)) : [],
-  );
+  // npx and npm run put the programs of the user's own tree first, and CI jobs its modules. The build's must come before.
+  for (const [name, value] of Object.entries(env).filter(([name]) => SEARCH_PATHS.test(name))) {
+    const path = value!.split(delimiter);
+    const own = path.flatMap((each) =>
+      (each + sep).startsWith(root + sep) ? join(worktree, each.slice(root.length)) : [],
+    );
+    env[name] = [...own, ...path].join(delimiter);
+  }
   return {
     ...env,
-    [key]: [...own, ...path].join(delimiter),
-    // Husky would change the hooks of the user's repository, whose settings a worktree shares.
+    // These would change the hooks of the user's repository, whose settings a worktree shares.
     HUSKY: '0',
+    SKIP_INSTALL_SIMPLE_GIT_HOOKS: '1',
     LOADWRIGHT_PROJECT_DIR: join(root, prefix),
   };
 }
@@ -124,7 +127,7 @@ export class Builds {
       if (command !== null) say(`Building ${revision.label}.`);
       await worktree.checkOut(root, revision);
       if (!existsSync(folder)) throw this.fault(revision, `has no folder ${prefix}`, log);
-      const failure = command === null ? null : await run(folder, inShell(command));
+      const failure = command === null ? null : await run(folder, asScript(command));
       const limit = now() - began >= timeout ? ` (${formatDuration(timeout)})` : '';
       if (failure !== null) throw this.fault(revision, `does not build: the command ${failure}${limit}`, log);
     } catch (error) {

@@ -1,4 +1,4 @@
-import { resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import { invalid } from '../base/failure.ts';
 import { askGit, git, parentsOf, tryGit } from './git.ts';
 
@@ -66,9 +66,14 @@ export class Project {
     return { sha, withChanges, label: `working tree (${shortSha(sha)}${withChanges ? ' with changes' : ''})` };
   }
 
-  /** Whether a command reaches into the user's own tree, and so would run the same code for any revision. */
-  isNamedIn(command: string): boolean {
-    return command.includes(this.root + sep);
+  /** A warning if a command reaches into the user's own tree, and so may run the same code for any revision. */
+  warningFor(command: string, place: string): string | undefined {
+    const isNamed =
+      /\$\{?GITHUB_WORKSPACE\b/.test(command) ||
+      command.split(this.root).some((rest, index) => index > 0 && !/^[\w.-]/.test(rest));
+    return isNamed
+      ? `${place} names a path in ${this.root}, which is the same for both sides. Give relative paths.`
+      : undefined;
   }
 
   describe(sha: string): Commit {

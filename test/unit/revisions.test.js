@@ -38,6 +38,7 @@ test('the working tree is built as it is, in a subfolder, and no byte of the rep
   // As in a hook of git's.
   vi.stubEnv('GIT_INDEX_FILE', join(repo.folder, '.git/index'));
   vi.stubEnv('PATH', `${join(repo.folder, 'app/bin')}:${process.env.PATH}`);
+  vi.stubEnv('PYTHONPATH', `${repo.folder}:${repo.folder}-other`);
   onTestFinished(() => vi.unstubAllEnvs());
 
   const folder = join(repo.folder, 'app');
@@ -50,6 +51,7 @@ test('the working tree is built as it is, in a subfolder, and no byte of the rep
   expect([read(tree, 'was-file/a'), read(tree, 'was-folder')]).toEqual(['new', 'new']);
   expect(readlinkSync(join(tree.folder, 'link'))).toBe('nowhere');
   expect(base.env.PATH.split(':')[0]).toBe(join(base.folder, 'bin'));
+  expect(base.env.PYTHONPATH).toBe(`${join(base.folder, '..')}:${repo.folder}:${repo.folder}-other`);
   expect(await builds.of(revisionAt(first))).toBe(base);
   expect((await builds.of(revisionAt(first), base)).folder).not.toBe(base.folder);
 
@@ -99,6 +101,28 @@ test('a failed build shows the end of its log, and leaves nothing; an abandoned 
   );
   await expect(buildsOf(join(repo.folder, 'app')).of(revisionAt(first))).rejects.toThrow('has no folder app');
   expect([readdirSync(join(repo.folder, '.git/worktrees')), existsSync(abandoned)]).toEqual([['own'], false]);
+});
+
+test('any line of a build that fails is a failed build', async () => {
+  const repo = project();
+  const commit = revisionAt(repo.commit());
+  const builds = buildsOf(repo.folder, 'false\ntrue');
+  await expect(builds.of(commit)).rejects.toThrow('does not build');
+  builds.close();
+});
+
+test("a command that reaches into the user's own tree is warned of", () => {
+  const repo = project();
+  repo.commit();
+  const own = new Project(repo.folder);
+  const { root } = own;
+  const commands = [
+    `node ${root}/a.js`,
+    `cd "${root}" && npm start`,
+    'node $GITHUB_WORKSPACE/a.js',
+    `${root}-tools/serve`,
+  ];
+  expect(commands.map((each) => own.warningFor(each, '--start') !== undefined)).toEqual([true, true, true, false]);
 });
 
 test('a commit that is missing or out of order is refused with the fix', () => {

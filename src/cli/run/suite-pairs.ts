@@ -59,7 +59,11 @@ export class SuitePairs {
       say,
       note,
     };
-    this.servers = new Servers(new Builds(new Project(cwd), settings), recipeOf(target, cwd, around));
+    const project = new Project(cwd);
+    const command = target.start.kind === 'command' ? target.start.command : '';
+    const warning = project.warningFor(command, `The command of ${target.name}`);
+    if (warning !== undefined) note(warning);
+    this.servers = new Servers(new Builds(project, settings), recipeOf(target, cwd, around));
   }
 
   /** Throws a Failure, or a TargetFault, if the two cannot be compared. */
