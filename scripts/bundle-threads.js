@@ -9,7 +9,7 @@ import { rollup } from 'rollup';
 const THREADS = {
   main: {
     entry: 'cli/main.ts',
-    chunks: { run: ['cli/commands/run-url.ts', 'compiler/compile.ts', 'history/store.ts'] },
+    chunks: { run: ['cli/commands/run-url.ts', 'cli/arguments.ts', 'compiler/compile.ts', 'history/store.ts'] },
   },
   worker: {
     entry: 'worker/main.ts',
@@ -72,12 +72,16 @@ export async function bundleThreads(root, vendor) {
       treeshake: false,
       onwarn: (warning, warn) => warning.code !== 'CIRCULAR_DEPENDENCY' && warn(warning),
     });
-    await bundle.write({
+    const { output } = await bundle.write({
       dir: join(root, 'dist'),
       chunkFileNames: `${name}-[name]-[hash].js`,
       sourcemap,
       hoistTransitiveImports: false,
       manualChunks: Object.fromEntries(Object.entries(chunks).map(([chunk, files]) => [chunk, files.map(source)])),
     });
+    // The command runs in a top-level await of its entry, so a chunk that imports the entry would never load.
+    const stuck = name === 'main' && output.find(({ imports }) => imports?.includes('main.js'));
+    if (stuck)
+      throw new Error(`${stuck.fileName} imports main.js. Add what it needs from there to a chunk in THREADS.`);
   }
 }
