@@ -9,6 +9,7 @@ import { readSetting } from '../options/settings.ts';
 import type { OptionValues } from '../options/table.ts';
 import { logLevel, lokiSettings } from '../outputs/loki/settings.ts';
 import type { Style } from '../render/style.ts';
+import { printError, reportLastErrorWith } from './last-error.ts';
 import { isLive, type Terminal } from './terminal.ts';
 
 type Formatter = (entry: LogEntry) => string;
@@ -102,6 +103,15 @@ function mainLog({ logOutput, logFormat }: OptionValues, terminal: Terminal): Ta
   return { write: (entry) => (LOG_LEVELS.indexOf(entry.level) >= least ? write(entry) : undefined), isFull };
 }
 
+/** A log that programs read or keep must say why the command has failed. So must standard error, once. */
+function takeLastError({ logOutput, logFormat }: OptionValues, log: Log): void {
+  const isLogged = logFormat === 'json' || (logOutput !== 'stderr' && logOutput !== 'stdout');
+  reportLastErrorWith((message) => {
+    if (isLogged) log({ level: 'error', message });
+    if (!isLogged || logOutput !== 'stderr') printError(message);
+  });
+}
+
 export interface Logger {
   log: Log;
   /** Warns of the entries that found no room, here or, as counted by `elsewhere`, on their way here. */
@@ -118,6 +128,7 @@ export function createLogger(options: OptionValues, terminal: Terminal): Logger 
     consoleOutput === undefined
       ? undefined
       : fileLog('--console-output', consoleOutput, FORMATTERS[logFormat], terminal);
+  takeLastError(options, main.write);
   const notices = new WarningBudget();
   let dropped = 0;
   const log: Log = (entry) => {

@@ -4,6 +4,7 @@ import { allWritten } from '../base/write-queue.ts';
 import { describeFlags, parseArguments } from './arguments.ts';
 import type { Command } from './command.ts';
 import { COMMANDS } from './commands/index.ts';
+import { reportLastError } from './last-error.ts';
 
 /** Commands of k6 that have no counterpart, and what to do instead. */
 const ELSEWHERE = new Map([
@@ -74,8 +75,7 @@ try {
 } catch (error) {
   await allWritten();
   const known = error instanceof Failure;
-  console.error(
-    known ? `error: ${error.message}` : `Loadwright has hit a fault of its own:\n${(error as Error)?.stack ?? error}`,
-  );
+  if (known) reportLastError(error.message);
+  else console.error(`Loadwright has hit a fault of its own:\n${(error as Error)?.stack ?? error}`);
   process.exitCode = known ? error.exitCode : ExitCode.internal;
 }

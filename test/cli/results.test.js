@@ -276,4 +276,14 @@ describe.concurrent('progress and logs', () => {
       { level: 'debug', msg: 'c' },
     ]);
   });
+
+  test('the error that ends a run goes into a JSON log and into a log file', async ({ expect }) => {
+    const broken = { files: { 'a.js': 'throw new Error("no data");' } };
+    const json = await loadwright(['run', '--log-format=json', 'a.js'], broken);
+    expect(json.code).toBe(107);
+    expect(JSON.parse(json.stderr)).toMatchObject({ level: 'error', msg: expect.stringContaining('Error: no data') });
+    const file = await loadwright(['run', '--log-output=file=run.log', 'a.js'], broken);
+    expect(file.read('run.log')).toMatch(/^time=\S+ level=error msg="a.js:1:7: Error: no data/);
+    expect(file.stderr).toMatch(/^error: a.js:1:7: Error: no data/);
+  });
 });
