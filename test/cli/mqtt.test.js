@@ -3,7 +3,7 @@ import net from 'node:net';
 import { pipeline } from 'node:stream';
 import { beforeAll, describe, test } from 'vitest';
 import { createWebSocketStream, WebSocketServer } from 'ws';
-import { count, loadwright, pass, startScript } from '../support/cli.js';
+import { count, folderWith, loadwright, pass, run, startScript } from '../support/cli.js';
 import { startDaemon } from '../support/daemons.js';
 import { freePort } from '../support/redis-server.js';
 import { certificate, listen, serve } from '../support/servers.js';
@@ -93,15 +93,25 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
     await expect.poll(() => broker.log).toContain('Received DISCONNECT from first');
   });
 
+  test('says why a setupVU that keeps a connection does not end', async ({ expect }) => {
+    const { stderr } = await run(`${PRELUDE} export default () => {};
+      export const options = { setupVU: 'join', scenarios: { s: { executor: 'constant-vus', duration: '1s', gracefulStop: '0s' } } };
+      export const join = () => new Client().connect('${broker.url}');`);
+    expect(stderr).toMatch(/join\(\) was interrupted.* MQTT and TCP connections have closed/);
+  });
+
   test('has TLS, WebSockets, logins, failover, wills, retained messages, sessions and pings', async ({ expect }) => {
-    const front = await serve();
-    new WebSocketServer({ server: front.server }).on('connection', (socket) => {
+    const pems = await certificate('front.test');
+    const front = await serve(undefined, pems);
+    const asked = [];
+    new WebSocketServer({ server: front.server }).on('connection', (socket, { url }) => {
+      asked.push(url);
       const stream = createWebSocketStream(socket);
       pipeline(stream, net.connect(broker.ports[0], '127.0.0.1'), stream, () => {});
     });
-    const { said, metrics } = await pass(
+    const { said, metrics, points } = await pass(
       `${PRELUDE} import { sleep } from 'k6';
-      export const options = { hosts: { 'broker.test': '127.0.0.1:${broker.ports[1]}' } };
+      export const options = { hosts: { 'broker.test': '127.0.0.1:${broker.ports[1]}', 'front.test': '127.0.0.1:${front.port}' } };
       export default async function () {
         const [events, url] = [[], '${broker.url}'];
         const secure = new Client({ credentials_provider: () => (sleep(0.01), { username: 'ann', password: 'secret' }) });
@@ -110,7 +120,7 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
 
         const reader = new Client({ client_id: 'reader' });
         for (const name of ['connect', 'reconnect', 'end']) reader.on(name, () => events.push(name));
-        reader.connect('ws://127.0.0.1:${front.port}/mqtt', { clean_session: false, keepalive: 2 });
+        reader.connect('wss://front.test/mqtt?token=hidden', { clean_session: false, keepalive: 2 });
         reader.publish('kept', 'retained', { retain: true, qos: 1 });
         reader.subscribe(['kept', 'will'], { qos: 1 });
         say(await next(reader));
@@ -131,8 +141,13 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
         await reader.endAsync();
         say(events);
       }`,
-      { env: { NODE_EXTRA_CA_CERTS: `${broker.folder}/cert.pem` } },
+      {
+        env: { NODE_EXTRA_CA_CERTS: `${broker.folder}/cert.pem`, SSL_CERT_DIR: folderWith({ 'front.pem': pems.cert }) },
+        json: true,
+      },
     );
+    expect(points('mqtt_connects').map(({ tags }) => tags.name)).toContain('connect wss://front.test/mqtt');
+    expect(asked).toEqual(['/mqtt?token=hidden', '/mqtt?token=hidden']);
     expect(said).toEqual([
       ['kept', 'retained'],
       [['will', 'bye'], 'mqtt: the broker closed the connection'],
@@ -148,7 +163,7 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
       export const options = { insecureSkipTLSVerify: true, blockHostnames: ['blocked.test'], blacklistIPs: ['127.0.0.2/32'] };
       export default async function () {
         const client = new Client();
-        for (const url of ['ssl://ann:wrong@127.0.0.1:${broker.ports[1]}', 'blocked.test', '127.0.0.2:${broker.ports[0]}', 'tcp://127.0.0.1:${web.port}', 'http://a'])
+        for (const url of ['ssl://ann:wrong@127.0.0.1:${broker.ports[1]}', 'blocked.test', '127.0.0.2:${broker.ports[0]}', 'tcp://127.0.0.1:${web.port}', 'mqtt://ann:pass/word@a'])
           say(attempt(() => client.connect(url)));
         say(attempt(() => client.connect('${mute.url}', { connect_timeout: 100 })));
         say(attempt(() => client.publish('a', 'b')));
@@ -161,7 +176,7 @@ describe.skipIf(!MOSQUITTO)('with mosquitto', () => {
     expect(said).toEqual(
       [
         `MQTTError connect Cannot connect to ssl://127.0.0.1:${broker.ports[1]}: mqtt: connection refused: not authorized`,
-        ...['blocked pattern', 'blacklisted', 'not valid MQTT', "not a broker's URL", 'Cannot connect'],
+        ...['blocked pattern', 'blacklisted', 'not valid MQTT', '"mqtt://****@a" is not a broker', 'Cannot connect'],
         ...['MQTTError publish mqtt: not connected', 'subscribe', 'wildcards', 'qos must be 0, 1 or 2'],
         ...['Did you mean "client_id"?', 'has no "once"', 'handled'],
       ].map((part) => expect.stringContaining(part)),

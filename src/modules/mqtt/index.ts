@@ -115,7 +115,7 @@ export class Client {
       try {
         return await this.#attempt(broker, settings, credentials);
       } catch (error) {
-        problems.push(`${broker.url}: ${(error as Error).message}`);
+        problems.push(`${broker.shown}: ${(error as Error).message}`);
       }
     }
     throw new Error(`Cannot connect to ${problems.join('; nor to ')}`);

@@ -61,7 +61,7 @@ export class Session {
   constructor(vu: VU, broker: Broker, hello: IConnectPacket, timeout: number, tags: TagSet, listener: SessionListener) {
     if (broker.secure) vu.host.dialer.warmUp(broker.host);
     this.vu = vu;
-    this.url = broker.url;
+    this.url = broker.shown;
     this.hello = hello;
     this.tags = tags;
     this.listener = listener;

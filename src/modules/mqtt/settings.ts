@@ -1,6 +1,6 @@
 import { unescape as unescapeUrl } from 'node:querystring';
 import type { IConnectPacket, QoS } from 'mqtt-packet';
-import { maskCredentials } from '../../base/redaction.ts';
+import { URL_MASK } from '../../base/redaction.ts';
 import { unbracketed } from '../../net/socket/addresses.ts';
 import { toBytes } from '../bytes.ts';
 import { Params } from '../sockets/params.ts';
@@ -13,6 +13,8 @@ export interface Credentials {
 export interface Broker extends Credentials {
   /** Without the login. */
   url: string;
+  /** For tags and errors: also without the query, which may hold a token, or a signature for each connection. */
+  shown: string;
   host: string;
   port: number;
   secure: boolean;
@@ -48,20 +50,25 @@ const DEFAULT_PORTS: Record<string, number> = {
 const PLAIN_SCHEMES = ['mqtt', 'tcp', 'ws'];
 const MAX_16_BITS = 0xffff;
 
+const withoutQuery = (url: string): string => url.replace(/\?.*/s, '');
+
 function readBroker(given: unknown): Broker {
   const text = String(given).includes('://') ? String(given) : `mqtt://${String(given)}`;
   const url = typeof given === 'string' && URL.canParse(text) ? new URL(text) : null;
   const scheme = url?.protocol.slice(0, -1) ?? '';
   if (!url?.hostname || !Object.hasOwn(DEFAULT_PORTS, scheme)) {
     const schemes = Object.keys(DEFAULT_PORTS).join(', ');
+    // A password that is not escaped may be the very fault, so all up to the last @ is hidden.
+    const shown = withoutQuery(String(given).replace(/^(\w+:\/\/)?.*@/s, `$1${URL_MASK}@`));
     throw new TypeError(
-      `"${maskCredentials(String(given))}" is not a broker's URL. Write mqtt://HOST:PORT, with one of these schemes: ${schemes}.`,
+      `"${shown}" is not a broker's URL. Write mqtt://HOST:PORT, with one of these schemes: ${schemes}.`,
     );
   }
   const [username, password] = [url.username, url.password].map((part) => unescapeUrl(part) || undefined);
   url.username = url.password = url.hash = '';
   return {
     url: url.href,
+    shown: withoutQuery(url.href),
     host: unbracketed(url.hostname),
     port: Number(url.port || DEFAULT_PORTS[scheme]),
     secure: !PLAIN_SCHEMES.includes(scheme),

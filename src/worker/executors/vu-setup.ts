@@ -58,6 +58,11 @@ function callHook(run: ScenarioRun, vu: VU, hook: Hook, deadline: number, done: 
 /** Runs the scenario's `setupVU` for a VU. Whoever calls this interrupts the VU at `deadline`. */
 export function setUpVU(run: ScenarioRun, vu: VU, deadline: number, done: Done): void {
   callHook(run, vu, 'setupVU', deadline, (outcome, result) => {
+    if (outcome === 'interrupted' && !stopRequested())
+      run.host.warnOnce(
+        `${run.plan.scenario.setupVU}() was interrupted, so its VU was not set up. It lasts until its timers have run and its ` +
+          'WebSocket, MQTT and TCP connections have closed. To keep one of those open, make it in an iteration.',
+      );
     if (outcome !== 'returned') return done(outcome, result);
     setUps.set(vu, { name: run.plan.scenario.setupVU!, data: run.setupData, result });
     vu.cookies.keep();
