@@ -1,7 +1,7 @@
 import { createServer } from 'node:net';
 import { describe, test } from 'vitest';
-import { count, pass, run } from '../support/cli.js';
-import { listen, serve } from '../support/servers.js';
+import { count, folderWith, pass, run } from '../support/cli.js';
+import { certificate, listen, serve } from '../support/servers.js';
 
 const { port } = await listen(
   createServer((socket) => socket.pipe(socket)),
@@ -179,4 +179,21 @@ describe.concurrent("Node's callbacks", () => {
     const total = (field) => own.sockets.reduce((sum, socket) => sum + socket[field], 0);
     expect([metrics.data_sent.count, metrics.data_received.count]).toEqual([total('bytesRead'), total('bytesWritten')]);
   });
+});
+
+test("npm clients trust the system's authorities, unless they name their own", async ({ expect }) => {
+  const [known, other] = await Promise.all([certificate('localhost'), certificate('localhost')]);
+  const [trusted, unknown] = await Promise.all([serve(undefined, known), serve(undefined, other)]);
+  const { said } = await pass(
+    `import { connect } from 'node:tls'; import https from 'node:https'; import { once } from 'node:events';
+    const attempt = (client, event = 'secureConnect') => once(client, event).then(() => client.destroy() && 'ok', ({ code }) => code);
+    export default async function () {
+      say(await attempt(connect(${trusted.port}, 'localhost', () => {})));
+      say(await attempt(https.get('https://localhost:${trusted.port}', { minVersion: 'TLSv1.3' }), 'response'));
+      say(await attempt(connect({ port: ${trusted.port}, ca: ${JSON.stringify(other.cert)} })) === 'ok');
+      say(await attempt(connect({ port: ${unknown.port} })) === 'ok');
+    }`,
+    { env: { SSL_CERT_DIR: folderWith({ 'known.pem': known.cert }) } },
+  );
+  expect(said).toEqual(['ok', 'ok', false, false]);
 });

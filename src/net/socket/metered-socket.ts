@@ -63,14 +63,19 @@ export class MeteredSocket {
 
   /** Takes the first socket, and then any that is laid over it. */
   attach(socket: Socket, onDialError: (error: Error) => void): void {
-    this.socket = socket;
     this.onDialError = onDialError;
+    this.measure(socket);
+    socket.on('error', onError);
+  }
+
+  /** Only counts its bytes, and leaves its errors to others. */
+  measure(socket: Socket): void {
+    this.socket = socket;
     // Node has no public count of the bytes under TLS. Without this one, the plain text is counted.
     const handle = (socket as { _handle?: Wire & { _parent?: Wire } })._handle;
     if (this.wire === null) this.network.sockets.push(this);
     this.wire ??= handle?._parent ?? handle ?? socket;
     (socket as Metered)[METER] = this;
-    socket.on('error', onError);
     socket._destroy = onDestroy;
   }
 

@@ -5,6 +5,7 @@ import { type Callbacks, callbacksOf } from './callbacks.ts';
 import { followCallbacks } from './context.ts';
 import { adoptSockets, separateDefaultAgents } from './sockets.ts';
 import { node } from './state.ts';
+import { trustSystemAuthorities } from './trust.ts';
 
 /** Called before any of its code by a script that imports one of Node's network modules. */
 export function hostClients(): void {
@@ -22,6 +23,7 @@ export function hostClients(): void {
   followCallbacks();
   adoptSockets();
   separateDefaultAgents();
+  trustSystemAuthorities();
 }
 
 function activityToken(): Callbacks['activityToken'] {

@@ -56,12 +56,7 @@ function adopt(socket: Socket, callbacks: Callbacks): void {
     callbacks.openSockets--;
   });
   if (vu.host.dialer === undefined) return;
-  socket.prependOnceListener('connect', () =>
-    new MeteredSocket(vu.network, null).attach(socket, (error) => {
-      // The meter's listener must not hide an error that the client has none for.
-      if (socket.listenerCount('error') === 1) throw error;
-    }),
-  );
+  socket.prependOnceListener('connect', () => new MeteredSocket(vu.network, null).measure(socket));
 }
 
 /** Makes the sockets that scripts and their packages open belong to a VU, as ours do. */
