@@ -5,7 +5,7 @@ import { Trend } from 'k6/metrics';
 
 const BASE_URL = __ENV.BASE_URL || 'http://127.0.0.1:3456';
 
-// fetch_time_to_first_chunk and fetch_chunk_gap come by themselves. This one waits for a whole line with a token in it.
+// loadwright_fetch_time_to_first_chunk and loadwright_fetch_chunk_gap come by themselves. This one waits for a whole line with a token in it.
 const timeToFirstToken = new Trend('time_to_first_token', true);
 
 export const options = {

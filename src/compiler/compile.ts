@@ -30,6 +30,7 @@ import {
 import { rewriteResult } from './rewrites/results.ts';
 import { rewriteResumed } from './rewrites/resuming.ts';
 import { rewriteThrow } from './rewrites/throws.ts';
+import { packageOf } from './rewrites/weighing.ts';
 import { Scopes } from './scopes.ts';
 
 /** The first that claims a node writes it. */
@@ -70,7 +71,9 @@ export function compile(
     const tree = parseBundle(bundled.code);
     const scopes = new Scopes(tree);
     checkPatterns(scopes);
-    const analysis = new Analysis(scopes, catalog, bundled.modules, purpose);
+    const isInPackage = ({ start }: { start: number }): boolean =>
+      packageOf(locator.placeOf(start)?.file ?? '') !== undefined;
+    const analysis = new Analysis(scopes, catalog, bundled.modules, purpose, isInPackage);
     const emitter = new Emitter(bundled.code, scopes, analysis, locator, REWRITES);
     writeProgram(tree, emitter, bundled, source.path);
     const functions = emitter.spans

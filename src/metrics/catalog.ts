@@ -143,9 +143,9 @@ export const METRICS = {
   grpc_streams_msgs_sent: counter('grpc'),
   grpc_streams_msgs_received: messages('grpc'),
 
-  fetch_chunks: count('fetch', null),
-  fetch_time_to_first_chunk: latency('fetch'),
-  fetch_chunk_gap: latency('fetch'),
+  loadwright_fetch_chunks: count('fetch', null),
+  loadwright_fetch_time_to_first_chunk: latency('fetch'),
+  loadwright_fetch_chunk_gap: latency('fetch'),
 
   sse_events: count('sse', null),
   sse_time_to_first_event: latency('sse'),

@@ -22,7 +22,7 @@ export interface Metric extends MetricDefinition {
   readonly id: number;
 }
 
-type OnDemandName = `${'browser' | 'fetch'}_${string}` | `loadwright_${OnDemandCategory}_${string}`;
+type OnDemandName = `browser_${string}` | `loadwright_${OnDemandCategory}_${string}`;
 
 /** The metrics that every run has. A module gets its on-demand ones from `Registry.declareOnDemand`. */
 export const builtIn = Object.fromEntries(

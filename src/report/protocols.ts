@@ -80,17 +80,17 @@ const STREAM_FIGURES = [
 ];
 
 const CHUNK_CHARTS: ChartPlan[] = [
-  { title: 'Chunks a second', lines: [figure('chunks', 'fetch_chunks', 'rate')] },
-  times('Time to the first chunk', 'fetch_time_to_first_chunk'),
-  times('Gap between chunks', 'fetch_chunk_gap'),
+  { title: 'Chunks a second', lines: [figure('chunks', 'loadwright_fetch_chunks', 'rate')] },
+  times('Time to the first chunk', 'loadwright_fetch_time_to_first_chunk'),
+  times('Gap between chunks', 'loadwright_fetch_chunk_gap'),
 ];
 const CHUNK_FIGURES = [
-  figure('Bodies', 'fetch_time_to_first_chunk', 'count'),
-  figure('Chunks', 'fetch_chunks', 'sum'),
-  figure('First chunk p50', 'fetch_time_to_first_chunk', 'p50'),
-  figure('First chunk p95', 'fetch_time_to_first_chunk', 'p95'),
-  figure('Gap p50', 'fetch_chunk_gap', 'p50'),
-  figure('Gap p95', 'fetch_chunk_gap', 'p95'),
+  figure('Bodies', 'loadwright_fetch_time_to_first_chunk', 'count'),
+  figure('Chunks', 'loadwright_fetch_chunks', 'sum'),
+  figure('First chunk p50', 'loadwright_fetch_time_to_first_chunk', 'p50'),
+  figure('First chunk p95', 'loadwright_fetch_time_to_first_chunk', 'p95'),
+  figure('Gap p50', 'loadwright_fetch_chunk_gap', 'p50'),
+  figure('Gap p95', 'loadwright_fetch_chunk_gap', 'p95'),
 ];
 
 /** Web vitals are judged at the 75th percentile. */

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { createGzip } from 'node:zlib';
 import { describe, test } from 'vitest';
-import { pass } from '../support/cli.js';
+import { pass, run } from '../support/cli.js';
 import { closedUrl, serve, serveHttp2 } from '../support/servers.js';
 
 /** Each waits for a request to /next before its second chunk, so only a reader that gets the first one early sees its end. */
@@ -26,6 +26,7 @@ const ROUTES = {
   denied: (_, response) => response.writeHead(401, { 'X-Why': 'no token' }).end('denied'),
   empty: (_, response) => response.writeHead(204).end(),
   endless: (_, response) => response.write('start'),
+  events: (_, response) => response.setHeader('Content-Type', 'text/event-stream').write('data: 1\n\n'),
   silent() {},
   broken: ({ socket }, response) => response.write('start', () => socket.end()),
   next: (_, response) => response.end(next()),
@@ -108,14 +109,44 @@ describe.concurrent('fetch', () => {
     expect(said).toEqual(Array(3).fill(['1one\n', '1two\n']));
     for (const name of ['plain', 'h2']) {
       const values = (metric) => points(metric).flatMap(({ tags, value }) => (tags.name === name ? value : []));
-      const [[first], [gap], [whole]] = ['fetch_time_to_first_chunk', 'fetch_chunk_gap', 'http_req_duration'].map(
-        values,
-      );
-      expect(values('fetch_chunks')).toEqual([1, 1]);
+      const [[first], [gap], [whole]] = [
+        'loadwright_fetch_time_to_first_chunk',
+        'loadwright_fetch_chunk_gap',
+        'http_req_duration',
+      ].map(values);
+      expect(values('loadwright_fetch_chunks')).toEqual([1, 1]);
       expect(first).toBeGreaterThan(45);
       expect(gap).toBeGreaterThan(25);
       expect(first + gap).toBeLessThan(whole + 0.01);
     }
+  });
+
+  test('counts a body that stalls as unanswered, unless it is an event stream', async ({ expect }) => {
+    const { points } = await run(
+      `import exec from 'k6/execution';
+      export default async function () {
+        await Promise.all(['endless', 'events'].map((path) => fetch('${url}/' + path, { tags: { path } })));
+        exec.test.abort();
+      }`,
+      { json: true },
+    );
+    expect(points('loadwright_unanswered').map(({ tags }) => tags.path)).toEqual(['endless']);
+  });
+
+  test('leaves a script its own metrics and its own fallback, but not that of a package', async ({ expect }) => {
+    const files = { 'node_modules/shim/index.js': 'if (!globalThis.fetch) globalThis.fetch = () => "shim";' };
+    const script = (code) => `import 'shim'; import { Trend } from 'k6/metrics'; new Trend('fetch_chunks'); ${code}`;
+    const [own, wrapped] = await Promise.all([
+      pass(
+        `if (typeof fetch === 'undefined') globalThis.fetch = () => 'own'; export default () => say(fetch(), typeof FormData);`,
+      ),
+      pass(
+        script(`const plain = fetch; globalThis.fetch = (path) => plain('${url}' + path);
+        export default async () => say((await fetch('/empty')).status);`),
+        { files },
+      ),
+    ]);
+    expect([own.said, wrapped.said]).toEqual([[['own', 'undefined']], [204]]);
   });
 
   test('fails a request that breaks or times out, but not one that the script stops reading', async ({ expect }) => {
@@ -129,6 +160,7 @@ describe.concurrent('fetch', () => {
         const stopper = new AbortController();
         await failure(at('endless', 'aborted', { signal: stopper.signal }).finally(() => stopper.abort()));
         await failure(at('endless', 'never sent', { signal: stopper.signal }));
+        await failure(at('endless', 'polyfill', { signal: Object.assign(new EventTarget(), { aborted: true }) }));
         await failure(at('silent', 'signal', { signal: AbortSignal.timeout(50) }));
         await failure(at('endless', 'timeout', { timeout: '100ms' }));
         await failure(at('broken', 'broken'));
@@ -136,7 +168,7 @@ describe.concurrent('fetch', () => {
       }`,
       { json: true },
     );
-    expect(said).toEqual(['AbortError', 'AbortError', 'TimeoutError', 'TypeError', 'TypeError']);
+    expect(said).toEqual(['AbortError', 'AbortError', 'AbortError', 'TimeoutError', 'TypeError', 'TypeError']);
     expect(Object.fromEntries(points('http_req_failed').map(({ tags, value }) => [tags.name, value]))).toEqual({
       ...{ left: 0, aborted: 0, thrown: 0 },
       ...{ signal: 1, timeout: 1, broken: 1, unawaited: 1 },

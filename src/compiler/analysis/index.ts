@@ -16,6 +16,7 @@ import type { Body, Scopes } from '../scopes.ts';
 import { isWholePattern, visitMember, visitPattern, visitSpread, visitStore } from './access.ts';
 import { fillsCollection, visitCall } from './calls.ts';
 import { visitClass, visitSuperCall } from './classes.ts';
+import { wantsFetch } from './fetch.ts';
 import { Graph } from './graph.ts';
 import { checkOf, type LoopKind, loopKind } from './loops.ts';
 import { readsLastMatch } from './matches.ts';
@@ -44,7 +45,13 @@ export class Analysis {
   private readonly usedAsValue = new Set<Node>();
   private readonly loopKinds = new Map<Node, LoopKind>();
 
-  constructor(scopes: Scopes, catalog: ModuleCatalog, imported: readonly string[], purpose: Purpose) {
+  constructor(
+    scopes: Scopes,
+    catalog: ModuleCatalog,
+    imported: readonly string[],
+    purpose: Purpose,
+    isInPackage: (node: Node) => boolean,
+  ) {
     const graph = new Graph(scopes, catalog);
     this.graph = graph;
     this.values = graph.values;
@@ -52,8 +59,7 @@ export class Analysis {
     this.patches = new Patches(scopes, graph.values);
     this.readsLastMatch = readsLastMatch(scopes, graph.values);
     this.hasDirectEval = [...scopes.owners.keys()].some((node) => this.isDirectEval(node));
-    this.hasFetch =
-      imported.includes(FETCH_MODULE) || [...scopes.owners.keys()].some((node) => this.isGlobalFetch(node));
+    this.hasFetch = imported.includes(FETCH_MODULE) || wantsFetch(scopes, graph.values, isInPackage);
     this.usesNode = this.hasFetch;
     for (const name of imported.flatMap((module) => catalog[module]!.methods ?? [])) graph.methods.of(name).establish();
     graph.generators.implies(graph.iterators);
@@ -133,13 +139,6 @@ export class Analysis {
     if (parent?.type === 'Property' && (parent.method || parent.kind !== 'init')) return false;
     if (!isFunction(node) || node.type === 'ArrowFunctionExpression' || node.async || node.generator) return false;
     return constructed.has(node) || (anyConstructor.holds && this.usedAsValue.has(node));
-  }
-
-  private isGlobalFetch(node: Node): boolean {
-    if (node.type === 'MemberExpression')
-      return staticName(node) === 'fetch' && /^global(This)?$/.test(this.values.globalOf(node.object) ?? '');
-    const { references } = this.graph.scopes;
-    return node.type === 'Identifier' && node.name === 'fetch' && references.has(node) && !references.get(node);
   }
 
   private visit(node: Node): void {

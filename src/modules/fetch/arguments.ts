@@ -21,6 +21,10 @@ const REDIRECT_MODES = ['follow', 'manual', 'error'];
 
 type Init = Record<string, unknown>;
 
+/** The signals of polyfills have none. */
+export const reasonOf = ({ reason }: AbortSignal): unknown =>
+  reason ?? new DOMException('This operation was aborted', 'AbortError');
+
 const isAtHand = (body: unknown): boolean =>
   typeof body !== 'object' || body === null || body instanceof URLSearchParams || bytesOf(body) !== undefined;
 
@@ -47,7 +51,14 @@ export function readArguments(vu: VU, input: unknown, given: unknown): FetchRequ
   if (!REDIRECT_MODES.includes(redirect))
     throw new TypeError(`The redirect of fetch() must be 'follow', 'manual' or 'error', not "${redirect}".`);
 
+  const signal = (field('signal') ?? null) as AbortSignal | null;
+  if (signal !== null && typeof signal.addEventListener !== 'function')
+    throw new TypeError('The signal of fetch() must be an AbortSignal, such as controller.signal.');
+  if (signal?.aborted) throw reasonOf(signal);
+
   const givenHeaders = field('headers') as object | undefined;
+  if (typeof (givenHeaders ?? {}) !== 'object')
+    throw new TypeError("The headers of fetch() must be an object, such as { Accept: 'text/plain' }.");
   const headers =
     givenHeaders && Symbol.iterator in givenHeaders
       ? Object.fromEntries(new Headers(givenHeaders as Headers))
@@ -73,7 +84,7 @@ export function readArguments(vu: VU, input: unknown, given: unknown): FetchRequ
   return {
     request,
     redirect,
-    signal: (field('signal') as AbortSignal | undefined) ?? null,
+    signal,
     pendingBody: pendingBody ?? null,
   };
 }

@@ -6,6 +6,7 @@ import type { ResponseHead } from '../../net/http/response-head.ts';
 import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 import { asCallbackOf } from '../../runtime/node/context.ts';
 import type { VU } from '../../runtime/vu.ts';
+import { isEventStream } from '../sse/event-body.ts';
 
 export interface ChunkListener {
   readonly vu: VU;
@@ -55,6 +56,10 @@ export class ChunkedBody extends ResponseBody {
 
   override get isStream(): boolean {
     return true;
+  }
+
+  override get mayBeQuiet(): boolean {
+    return this.head !== null && this.head.status <= 299 && isEventStream(this.head);
   }
 
   override begin(head: ResponseHead, bodiless: boolean): void {

@@ -10,7 +10,7 @@ import { Call, type Caller } from '../http/call.ts';
 import { type Hop, isRedirect } from '../http/hop.ts';
 import { withName } from '../http/measure.ts';
 import type { Response } from '../http/response.ts';
-import type { FetchRequest } from './arguments.ts';
+import { type FetchRequest, reasonOf } from './arguments.ts';
 import { ChunkedBody, type ChunkListener } from './chunked-body.ts';
 import { responseOf } from './response.ts';
 
@@ -41,7 +41,7 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
       if (this.isOpen) this.cancelled();
     },
   };
-  private readonly onAbort = (): void => this.abort(this.given.signal!.reason);
+  private readonly onAbort = (): void => this.abort(reasonOf(this.given.signal!));
 
   constructor(vu: VU, given: FetchRequest, cell: Cell) {
     const { request, signal, pendingBody } = given;
@@ -78,9 +78,9 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
     const { heardAt, sendingAt } = this.call!.exchange!;
     const { metadata } = this.given.request;
     const metric = recorder.registry.declareOnDemand(
-      lastChunkAt === null ? 'fetch_time_to_first_chunk' : 'fetch_chunk_gap',
+      lastChunkAt === null ? 'loadwright_fetch_time_to_first_chunk' : 'loadwright_fetch_chunk_gap',
     );
-    recorder.add(recorder.registry.declareOnDemand('fetch_chunks'), tags, 1, heardAt, metadata);
+    recorder.add(recorder.registry.declareOnDemand('loadwright_fetch_chunks'), tags, 1, heardAt, metadata);
     recorder.add(metric, tags, elapsed(lastChunkAt ?? sendingAt, heardAt), heardAt, metadata);
     this.lastChunkAt = heardAt;
   }

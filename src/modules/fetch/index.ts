@@ -12,9 +12,7 @@ export function fetch(input: unknown, init?: unknown): ScriptPromise {
   // The body is one of Node's streams.
   node.mayCallBack = true;
   try {
-    const given = readArguments(vu, input, init);
-    given.signal?.throwIfAborted();
-    new FetchCall(vu, given, cell);
+    new FetchCall(vu, readArguments(vu, input, init), cell);
   } catch (error) {
     cell.reject(error);
   }

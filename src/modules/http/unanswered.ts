@@ -1,25 +1,21 @@
 import { elapsed, now } from '../../base/clock.ts';
 import { builtIn, type Metric } from '../../metrics/definitions.ts';
-import { type Exchange, NOT_YET } from '../../net/http/exchange.ts';
+import type { Exchange } from '../../net/http/exchange.ts';
 import { ErrorCode, type NetworkError } from '../../net/socket/errors.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { Hop } from './hop.ts';
 import { observeCut } from './observe.ts';
 import type { Request } from './request.ts';
 
-/** An event stream that has opened has been answered, however long it is quiet. */
-const isOpenStream = ({ reader }: Request, { receivingAt }: Exchange): boolean =>
-  reader !== null && receivingAt !== NOT_YET;
-
 function record(vu: VU, metric: Metric, request: Request, exchange: Exchange): void {
   const time = now();
-  const waited = isOpenStream(request, exchange) ? 0 : elapsed(Math.max(exchange.startedAt, exchange.heardAt), time);
+  const waited = exchange.body.mayBeQuiet ? 0 : elapsed(Math.max(exchange.startedAt, exchange.heardAt), time);
   vu.host.recorder.add(metric, request.tags, waited, time, request.metadata);
 }
 
 /** Call this before an exchange is abandoned. */
 export function noteCut(vu: VU, request: Request, hop: Hop | null, exchange: Exchange | null): void {
-  if (exchange === null || exchange.carrier === null || isOpenStream(request, exchange)) return;
+  if (exchange === null || exchange.carrier === null || exchange.body.mayBeQuiet) return;
   record(vu, builtIn.loadwright_unanswered, request, exchange);
   observeCut(vu.host, request, hop!, exchange.startedAt);
 }

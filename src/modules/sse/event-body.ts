@@ -16,6 +16,9 @@ const COMPRESSED = new NetworkError(
   'the event stream is compressed: ask for Accept-Encoding: identity',
 );
 
+export const isEventStream = (head: ResponseHead): boolean =>
+  /^text\/event-stream\s*(;|$)/i.test(head.values('content-type')[0] ?? '');
+
 /** Turns an event stream into events as it arrives. Any other response, such as an error page, is collected as usual. */
 export class EventBody extends ResponseBody {
   private readonly listener: EventListener;
@@ -30,10 +33,13 @@ export class EventBody extends ResponseBody {
     return this.parser !== null;
   }
 
+  override get mayBeQuiet(): boolean {
+    return this.isStream;
+  }
+
   override begin(head: ResponseHead, bodiless: boolean): void {
-    const [type = ''] = head.values('content-type');
     const { isVerbatim } = this.listener;
-    if (bodiless || head.status > 299 || !(isVerbatim || /^text\/event-stream\s*(;|$)/i.test(type))) {
+    if (bodiless || head.status > 299 || !(isVerbatim || isEventStream(head))) {
       super.begin(head, bodiless);
       return;
     }

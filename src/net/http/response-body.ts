@@ -32,6 +32,11 @@ export class ResponseBody {
     return false;
   }
 
+  /** Whether it is an event stream that has opened, which has been answered however long it is quiet. */
+  get mayBeQuiet(): boolean {
+    return false;
+  }
+
   /** Called with the head, before any bytes of the body. Throws a NetworkError. */
   begin(head: ResponseHead, bodiless: boolean): void {
     if (head.contentLength > MAX_BODY_BYTES && !bodiless && this.kind !== 'none') throw BODY_TOO_LARGE;
