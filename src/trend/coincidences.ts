@@ -2,10 +2,7 @@
 import { plural } from '../base/text.ts';
 import type { Machine } from '../results/entries.ts';
 import type { Conditions, History } from './history.ts';
-import type { Coincidence, Finding } from './result.ts';
-
-/** In noise, a step's place can be off by this many runs. */
-const NEAR = 2;
+import { type Coincidence, type Finding, NEAR } from './result.ts';
 
 /** Of its kind, without the host's name, which is new in each job of a CI service. */
 export const machineWords = ({ cpu, cores, memory }: Machine): string =>

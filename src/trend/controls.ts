@@ -2,10 +2,7 @@
 import { sumOf } from '../base/lists.ts';
 import type { Control, ControlFigure } from '../suite/history/controls.ts';
 import type { History, Run } from './history.ts';
-import type { Finding } from './result.ts';
-
-/** In noise, a fitted step's place can be off by this many runs. */
-const NEAR = 2;
+import { type Finding, NEAR } from './result.ts';
 
 /** A control, with the run that has it and the one that measured its base. */
 interface Placed extends Control {
@@ -35,7 +32,7 @@ function placed({ runs, subjects }: History): Placed[] {
 /** Whether most of a regression has been undone since: by later controls if they reach to now, and else by the figures. */
 function isUndone(
   control: Placed,
-  { metric, change }: ControlFigure,
+  { metric, change, isFailure }: ControlFigure,
   all: readonly Placed[],
   { runs }: History,
 ): boolean {
@@ -45,7 +42,8 @@ function isUndone(
   );
   const last = runs.findLastIndex((run) => valueIn(run, control, 'rps') !== undefined);
   if (last === control.to) return false;
-  if (later.at(-1)?.to === last) return sumOf(moves, (each) => Math.log1p(each.change)) / Math.log1p(change) < -0.5;
+  if (!isFailure && later.at(-1)?.to === last)
+    return sumOf(moves, (each) => Math.log1p(each.change)) / Math.log1p(change) < -0.5;
   const [before, after, now] = [control.from, control.to, last].map((run) => valueIn(runs[run]!, control, metric));
   return Math.abs(now! - before!) < Math.abs(now! - after!) && (after! - before!) * change > 0;
 }
@@ -55,7 +53,7 @@ function findingsOf(control: Placed, all: readonly Placed[], history: History): 
   return control.figures
     .filter(({ verdict }) => verdict === 'regressed')
     .map((figure): Finding => {
-      const { metric, custom, change, low, high } = figure;
+      const { metric, custom, change, low, high, isFailure } = figure;
       // A paired run has a load of its own, so only its change carries over.
       const before = valueIn(history.runs[from]!, control, metric) ?? figure.before;
       return {
@@ -63,6 +61,7 @@ function findingsOf(control: Placed, all: readonly Placed[], history: History): 
         state: to === history.runs.length - 1 ? 'new' : isUndone(control, figure, all, history) ? 'over' : 'lasting',
         ...{ lastBefore: from, firstAfter: to, before, after: before * (1 + change), change, low, high },
         ...{ gradual: false, controls: 0, ambiguous: false, paired: { base, ...(cause && { cause }) } },
+        ...(isFailure && { kind: 'errors', after: before + change, low: null, high: null }),
       };
     });
 }

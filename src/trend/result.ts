@@ -2,6 +2,9 @@
 import type { Control } from '../suite/history/controls.ts';
 import type { Quantity, Run } from './history.ts';
 
+/** In noise, a fitted step's place can be off by this many runs. */
+export const NEAR = 2;
+
 /** Something besides the target that has changed with a finding. `run` is the first with `to`. */
 export interface Coincidence {
   what: 'machine' | 'load' | 'script';

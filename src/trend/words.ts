@@ -57,7 +57,7 @@ export function originOf(trend: Trend, finding: Finding): string {
 export const sizeOf = (finding: Finding): string => {
   const { kind, change, after, custom } = finding;
   if (kind === 'failing') return `at ${formatPercent(after)}`;
-  if (kind === 'errors' && custom) return `+${figure(finding, change)}`;
+  if (kind === 'errors' && custom) return `${change < 0 ? '' : '+'}${figure(finding, change)}`;
   return kind === 'errors' ? `+${formatPercent(change).replace('%', 'pp')}` : percent(change);
 };
 

@@ -4,6 +4,7 @@ import Ajv from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { loadSuite } from '../../src/suite/file/read.ts';
+import { controlFigures } from '../../src/suite/history/controls.ts';
 import { readHistory } from '../../src/suite/history/files.ts';
 import { analyse } from '../../src/trend/analyse.ts';
 import { sourceOfSuite } from '../../src/trend/from-suite.ts';
@@ -66,6 +67,26 @@ test('a control finds what a fast runner hides, needs no history, and names the 
     expect(news.matters[0].summary).toContain(cause.sentence);
     expect(news.matters[0].checklist[0]).toBe(`Look at the commit ${sha(77)}`);
     expect(html).not.toContain('"<b>');
+  }
+});
+
+test('a control that has regressed by its failures alone is a regression too', () => {
+  const rate = (name, baseline, candidate, endpoint = null) => ({
+    changes: [
+      { metric: { name, type: 'rate' }, statistic: 'rate', endpoint, baseline, candidate, verdict: 'regressed' },
+    ],
+  });
+  for (const [found, words] of [
+    [rate('http_req_failed', 0, 0.02), 'error_rate +2.00pp'],
+    [rate('checks', 1, 0.98), 'error_rate +2.00pp'],
+    [rate('http_req_failed', 0.01, 0.5, 'GET /a'), 'GET /a failed +0.49'],
+    [rate('cache_hits', 0.9, 0.4), 'cache_hits rate -0.5'],
+    [{ newExceptions: [{ count: 7 }] }, 'exceptions +7'],
+    [{ newFaults: ['the candidate has died'] }, 'faults +1'],
+  ]) {
+    const figures = controlFigures({ changes: [], newExceptions: [], newFaults: [], ...found });
+    const { verdict, news } = trendOf(2, () => 1, { 1: [0, 'regressed', { figures }] });
+    expect([verdict, news.matters[0].summary]).toEqual(['regressed', expect.stringContaining(words)]);
   }
 });
 

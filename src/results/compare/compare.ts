@@ -25,7 +25,8 @@ const DEFAULT_MIN_EFFECT = 0.1;
 /** A rate must move by at least this much, however small it is. */
 const MIN_RATE_EFFECT = 0.001;
 
-export type ChangeVerdict = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
+export const CHANGE_VERDICTS = ['regressed', 'improved', 'unchanged', 'inconclusive'] as const;
+export type ChangeVerdict = (typeof CHANGE_VERDICTS)[number];
 
 export interface Change {
   metric: MetricDefinition;

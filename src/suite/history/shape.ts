@@ -1,6 +1,7 @@
 import { VarintReader } from '../../base/varints.ts';
 import { oneOf, text } from '../../options/readers.ts';
 import { array, checked, flag, optional, orNull, shape, number as signed } from '../../options/shapes.ts';
+import { CHANGE_VERDICTS } from '../../results/compare/compare.ts';
 import { Sketch } from '../../results/sketch.ts';
 import type { SuiteRun } from './format.ts';
 
@@ -93,7 +94,7 @@ const result = shape({
   scriptDigest: optional(text),
 });
 
-const changeVerdict = oneOf(['regressed', 'improved', 'unchanged', 'inconclusive']);
+const changeVerdict = oneOf(CHANGE_VERDICTS);
 
 const control = shape({
   target: text,
@@ -104,6 +105,7 @@ const control = shape({
     shape({
       metric: text,
       custom: optional(shape({ better: oneOf(['lower', 'higher']), contains: oneOf(['default', 'time', 'data']) })),
+      isFailure: optional(flag),
       before: signed,
       change: signed,
       low: signed,
