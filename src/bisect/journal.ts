@@ -5,6 +5,7 @@ import { readText, writeJson } from '../base/files.ts';
 import { parseJson } from '../base/json.ts';
 import { isRecord, OptionError, oneOf, type Reader, text } from '../options/readers.ts';
 import { array, flag, number, orNull, shape } from '../options/shapes.ts';
+import { CHANGE_VERDICTS } from '../results/compare/compare.ts';
 import type { Measurement, Reading } from './evidence.ts';
 import type { Skip } from './search.ts';
 
@@ -24,7 +25,7 @@ interface State {
   steps: Step[];
 }
 
-const verdict = oneOf(['regressed', 'improved', 'unchanged', 'inconclusive']);
+const verdict = oneOf(CHANGE_VERDICTS);
 
 const reading = shape<Reading>({
   metric: text,

@@ -7,15 +7,15 @@ import type { Pair, PairedResult } from '../../paired/paired-test.ts';
 import { pairedJson, pairedSections, pairedView } from '../../paired/report.ts';
 import { type BySide, bySide, type Side, sideAt } from '../../paired/side.ts';
 import { loadText } from '../../paired/steady-load.ts';
-import { documentMarkdown, documentText } from '../../render/document.ts';
 import { wrapped } from '../../render/wrap.ts';
 import { pageHtml } from '../../report/page/html.ts';
 import { shortSha } from '../../revisions/project.ts';
 import type { Arguments } from '../arguments.ts';
 import type { Command } from '../command.ts';
 import { exitCodeOf, FAIL_ON, readFailOn } from '../comparison-exit.ts';
-import { destinationOf, formatFlags, isOn, jsonText, saveFile } from '../formats.ts';
+import { formatFlags, isOn, saveFile } from '../formats.ts';
 import { REVISION_FLAGS, serversOf, tellerOf } from '../revision-flags.ts';
+import { outputOf } from '../run/paired-output.ts';
 import { PAIRED_FLAGS, PAIRED_SCRIPT_FLAGS, type Pairs, withPairs } from '../run/paired-script.ts';
 import { isScriptFlag } from '../run/script-flags.ts';
 import { checkExportPath } from '../run/summary-delivery.ts';
@@ -117,30 +117,23 @@ async function runShown(
 /** Checks the flags for the result now, so that a wrong one costs no load. Returns what runs the pairs and reports. */
 function reporterOf(args: Arguments<string>): Reporter {
   const { flags } = args;
-  const { format, style, write } = destinationOf(args, FORMATS);
-  const toFile = (flags.get('output') ?? '-') !== '-';
+  const output = outputOf(args, FORMATS);
   const html = flags.get('html')?.toString();
-  if (toFile) checkExportPath(String(flags.get('output')), '--output');
   if (html !== undefined) checkExportPath(html, '--html');
   const failOn = readFailOn(flags.get('failOn'));
   const acceptsSlowdown = isOn(flags.get('acceptSlowdown'));
 
   return async (pairs, sides) => {
     const { terminal, engine, source } = pairs.script;
-    const stream = toFile || format === 'text' ? process.stdout : process.stderr;
-    const result = await runShown(pairs, sides, stream);
+    const result = await runShown(pairs, sides, output.progress);
     const { comparison, cause } = result;
-    const sections = pairedSections(result, acceptsSlowdown);
-    const texts = {
-      text: () => documentText(sections, style),
-      markdown: () => documentMarkdown(sections),
-      json: () => jsonText(pairedJson(result)),
-      html: () => pageHtml({ kind: 'pairs', ...pairedView(result, source.name) }),
-    };
-    const text = texts[format as keyof typeof texts];
-    terminal.write(process.stdout, toFile ? documentText(sections, terminal.style(stream)) : text());
-    if (toFile) write(text());
-    if (html !== undefined) saveFile(html, texts.html());
+    const page = (): string => pageHtml({ kind: 'pairs', ...pairedView(result, source.name) });
+    output.deliver(terminal, {
+      sections: pairedSections(result, acceptsSlowdown),
+      json: pairedJson(result),
+      html: page,
+    });
+    if (html !== undefined) saveFile(html, page());
     if (cause !== null) engine.log({ level: 'error', message: cause.message });
     return (
       cause?.exitCode ??

@@ -9,15 +9,14 @@ import type { Outcome } from '../../bisect/outcome.ts';
 import { outcomeSections } from '../../bisect/show.ts';
 import { historyPath } from '../../history/database.ts';
 import { oneOf } from '../../options/readers.ts';
-import { documentMarkdown, documentText } from '../../render/document.ts';
 import type { Servers } from '../../revisions/servers.ts';
 import type { Arguments } from '../arguments.ts';
 import type { Command } from '../command.ts';
-import { destinationOf, type Format, formatFlags, isOn, jsonText, readFlag } from '../formats.ts';
+import { type Format, formatFlags, isOn, readFlag } from '../formats.ts';
 import { REVISION_FLAGS, serversOf, tellerOf } from '../revision-flags.ts';
+import { outputOf } from '../run/paired-output.ts';
 import { PAIRED_FLAGS, PAIRED_SCRIPT_FLAGS, type Pairs, withPairs } from '../run/paired-script.ts';
 import { isScriptFlag } from '../run/script-flags.ts';
-import { checkExportPath } from '../run/summary-delivery.ts';
 
 const FORMATS: Format[] = ['text', 'markdown', 'json'];
 /** The flags that have no bearing on what a run finds. The commits count by their SHAs. */
@@ -79,20 +78,13 @@ export const bisectCommand: Command = {
   run(args) {
     const { flags } = args;
     if (!flags.get('good')) throw invalid('bisect needs --good REF, a commit without the regression.');
-    const { format, style, write } = destinationOf(args, FORMATS);
-    const toFile = (flags.get('output') ?? '-') !== '-';
-    if (toFile) checkExportPath(String(flags.get('output')), '--output');
+    const output = outputOf(args, FORMATS);
     const failsOnRange = readFlag(flags.get('failOn'), 'fail-on', oneOf(['range'])) !== undefined;
 
     return withPairs('bisect', args, { restarts: true }, async (pairs) => {
       const servers = serversOf(args, pairs);
       const outcome = await bisect(args, pairs, servers).finally(() => servers.builds.close());
-      const sections = outcomeSections(outcome);
-      const { terminal } = pairs.script;
-      const texts = { json: jsonText(outcome), markdown: documentMarkdown(sections) };
-      const text = texts[format as keyof typeof texts] ?? documentText(sections, style);
-      terminal.write(process.stdout, toFile ? documentText(sections, terminal.style(process.stdout)) : text);
-      if (toFile) write(text);
+      output.deliver(pairs.script.terminal, { sections: outcomeSections(outcome), json: outcome });
       if (outcome.verdict === 'unconfirmed') return ExitCode.markedFailed;
       return outcome.verdict === 'range' && failsOnRange ? ExitCode.thresholds : ExitCode.passed;
     });
