@@ -39,11 +39,14 @@ export function figuresOf(block: Block): BlockFigures {
 /** Stands for the base URL of either side. It keeps a name a URL, so that ids in it are folded as in any run. */
 export const OWN_ORIGIN = 'http://base-url';
 
+/** In a request's name it is masked, and so differs from that in the base URL. */
+const LOGIN = /(?<=^\w+:\/\/)[^/?#]*@/;
+
 /** The ways in which a base URL can stand at the start of a request's name. */
 function prefixesOf(url: string): string[] {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   const plain = parsed?.host ? [`${parsed.protocol}//${parsed.host}${parsed.pathname}`.replace(/\/+$/, '')] : [];
-  return [url, ...plain].flatMap((each) => [each, each.replace(/^http/, 'ws')]);
+  return [url.replace(LOGIN, ''), ...plain].flatMap((each) => [each, each.replace(/^http/, 'ws')]);
 }
 
 /** The record of one side in one round. It has a slice for each block, and its endpoints are named without the base URL. */
@@ -83,7 +86,7 @@ export class SideRecord {
   }
 
   private withoutBaseUrl(key: SeriesKey): SeriesKey {
-    const name = key.tags.name ?? key.tags.url ?? '';
+    const name = (key.tags.name ?? key.tags.url ?? '').replace(LOGIN, '');
     const prefix = this.prefixes.find((each) => name.startsWith(each) && /^($|[/?#])/.test(name.slice(each.length)));
     if (isRequestMetric(key.metric.name))
       this.seen[prefix !== undefined ? 'ownUrl' : /^(http|ws)s?:\/\/[^$/]+(\/|$)/.test(name) ? 'otherUrl' : 'name'] =
