@@ -4,6 +4,7 @@ import { sumOf } from '../base/lists.ts';
 import { type Comparison, compareRuns } from '../results/compare/compare.ts';
 import type { Cause } from '../results/outcome.ts';
 import type { RunRecord } from '../results/record.ts';
+import { type Iterations, moreExceptions } from './exceptions.ts';
 import { type PairedScript, Round } from './round.ts';
 import { type BySide, bySide, ROLES, type Role, type Side } from './side.ts';
 import { type BlockFigures, figuresOf, OWN_ORIGIN, totalsOf } from './side-record.ts';
@@ -66,6 +67,7 @@ export class PairedTest {
   private readonly records: BySide<RunRecord[]> = { base: [], candidate: [] };
   private readonly pairs: Pair[] = [];
   private readonly saturated: boolean[] = [];
+  private readonly endings: BySide<Iterations>[] = [];
   private readonly warnings = new Set<string>();
   private looked = 0;
   private elapsed = 0;
@@ -103,6 +105,8 @@ export class PairedTest {
     const isCutShort = !goesOn && cause !== null && cause.exitCode !== ExitCode.markedFailed;
     const comparison = (fault === undefined && this.clear) || this.compare(true, fault, isCutShort);
     if (!goesOn && !fault && !cause) comparison.warnings.push('The script ran out of data, which has ended the test.');
+    else if (goesOn && this.iterations === 0)
+      comparison.warnings.push('No pair had an iteration on both sides. Loop VUs with --vus, or raise the rate.');
     return {
       comparison,
       pairs: this.pairs,
@@ -134,6 +138,7 @@ export class PairedTest {
       for (const role of ROLES) round.records[role].add(blocks[role], round.runs[role].engine.problems.counted());
       this.iterations += Math.min(...ROLES.map((role) => totalsOf(blocks[role])('iterations')?.sum ?? 0));
       this.saturated[number - 1] = ROLES.map((role) => round.runs[role].isSaturated()).includes(true);
+      this.endings[number - 1] = bySide((role) => round.runs[role].iterations);
       this.elapsed = before + now() - start;
       this.pairs.push({
         round: number,
@@ -182,7 +187,7 @@ export class PairedTest {
     const { records, sides, saturated, looks } = this;
     const comparison = compareRuns(records.base, records.candidate, this.settings.minEffect, {
       riskShare: riskShare(looks.length, isLast),
-      faults: fault === undefined ? [] : [fault],
+      faults: [...(fault === undefined ? [] : [fault]), ...moreExceptions(this.endings)],
       obstacle: isCutShort ? 'cut-short' : saturated.filter(Boolean).length > saturated.length / 2 ? 'distorted' : null,
     });
     const changes = comparison.changes.map((change) => ({
@@ -197,7 +202,7 @@ export class PairedTest {
     const { pairs, elapsed, settings } = this;
     const requests = Math.min(...ROLES.map((role) => sumOf(pairs, (pair) => pair[role].count)));
     const factor = factorNeeded(comparison, { samples: Math.min(requests, this.iterations), pairs: pairs.length });
-    if (factor === null || pairs.length === 0) return null;
+    if (factor === null || this.iterations === 0) return null;
     const unit = elapsed * factor > 120_000 ? 60_000 : 10_000;
     const duration = Math.ceil((elapsed * factor) / unit) * unit;
     // The luck of a process shrinks only with more of them.

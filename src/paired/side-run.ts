@@ -7,6 +7,7 @@ import { waitUntil } from '../engine/scenario-flow.ts';
 import type { TestRun } from '../engine/test-run.ts';
 import { factsOf } from '../metrics/catalog.ts';
 import type { Window } from '../metrics/window.ts';
+import type { Iterations } from './exceptions.ts';
 
 /** One turn of one side. */
 export interface Block {
@@ -49,9 +50,14 @@ export class SideRun {
     return stopped === null && incomplete === null && !windingDown;
   }
 
-  get hasOnlyThrown(): boolean {
+  get iterations(): Iterations {
     const { sharedCounters } = this.run;
-    return sharedCounters.total('threw') > 0 && sharedCounters.total('threw') === sharedCounters.total('completed');
+    return { completed: sharedCounters.total('completed'), threw: sharedCounters.total('threw') };
+  }
+
+  get hasOnlyThrown(): boolean {
+    const { completed, threw } = this.iterations;
+    return threw > 0 && threw === completed;
   }
 
   /** Makes the VUs and runs the setup. Throws a Failure if the VUs cannot be made. */

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { moreExceptions } from '../../src/paired/exceptions.ts';
 import { SideRecord } from '../../src/paired/side-record.ts';
 import { factorNeeded, isClear, riskShare } from '../../src/paired/stopping.ts';
 import { blockLength, looksOf } from '../../src/paired/timing.ts';
@@ -61,6 +62,22 @@ test('a side so slow that it has one sample a block has regressed, and equal sid
   expect(seeds(10).map((seed) => verdictOf(seed, [20, 2000], 8))).toEqual(Array(10).fill('regressed'));
   const alarms = seeds(100).filter((seed) => verdictOf(seed, [2000, 2000], 5 + (seed % 24)) !== 'inconclusive');
   expect(alarms.length).toBeLessThanOrEqual(5);
+});
+
+test('a few exceptions on the base do not excuse many on the candidate', () => {
+  const faults = (...counts) => {
+    const [base, candidate] = counts.map((threw) => ({ threw, completed: 500 }));
+    return moreExceptions([{ base, candidate }]);
+  };
+  expect(faults(1, 500)).toEqual(["100.00% of the candidate's iterations threw, against 0.20% of the base's"]);
+  expect([faults(200, 500), faults(5, 50)].flat()).toHaveLength(2);
+  expect([faults(1, 6), faults(50, 90), faults(500, 500), faults(500, 1), moreExceptions([])].flat()).toEqual([]);
+});
+
+test('a base URL with a login is known in the masked names of its requests', () => {
+  const side = new SideRecord(headerWith(), 'http://user:secret@host/v1');
+  side.notice({ series: requests('http://****:****@host/v1/a', [1]) });
+  expect(side.seen).toEqual({ ownUrl: true, otherUrl: false, name: false });
 });
 
 test('a generator at its limit, or a test that was cut short, passes nothing as unchanged', () => {
