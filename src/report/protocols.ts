@@ -65,33 +65,28 @@ const SOCKET_FIGURES = [
   figure('Session p50', 'ws_session_duration', 'p50'),
 ];
 
-const STREAM_CHARTS: ChartPlan[] = [
-  { title: 'Events a second', lines: [figure('events', 'sse_events', 'rate')] },
-  times('Time to the first event', 'sse_time_to_first_event'),
-  times('Gap between events', 'sse_event_gap'),
-];
-const STREAM_FIGURES = [
-  figure('Streams', 'sse_time_to_first_event', 'count'),
-  figure('Events', 'sse_events', 'sum'),
-  figure('First p50', 'sse_time_to_first_event', 'p50'),
-  figure('First p95', 'sse_time_to_first_event', 'p95'),
-  figure('Gap p50', 'sse_event_gap', 'p50'),
-  figure('Gap p95', 'sse_event_gap', 'p95'),
-];
-
-const CHUNK_CHARTS: ChartPlan[] = [
-  { title: 'Chunks a second', lines: [figure('chunks', 'loadwright_fetch_chunks', 'rate')] },
-  times('Time to the first chunk', 'loadwright_fetch_time_to_first_chunk'),
-  times('Gap between chunks', 'loadwright_fetch_chunk_gap'),
-];
-const CHUNK_FIGURES = [
-  figure('Bodies', 'loadwright_fetch_time_to_first_chunk', 'count'),
-  figure('Chunks', 'loadwright_fetch_chunks', 'sum'),
-  figure('First chunk p50', 'loadwright_fetch_time_to_first_chunk', 'p50'),
-  figure('First chunk p95', 'loadwright_fetch_time_to_first_chunk', 'p95'),
-  figure('Gap p50', 'loadwright_fetch_chunk_gap', 'p50'),
-  figure('Gap p95', 'loadwright_fetch_chunk_gap', 'p95'),
-];
+/** For responses that come in parts, such as events or chunks. */
+function inParts(
+  protocol: 'sse' | 'fetch',
+  words: { wholes: string; part: string; parts: string; first: string },
+  { count, first, gap }: Record<'count' | 'first' | 'gap', MetricName>,
+) {
+  const parts = words.parts.toLowerCase();
+  const charts: ChartPlan[] = [
+    { title: `${words.parts} a second`, lines: [figure(parts, count, 'rate')] },
+    times(`Time to the first ${words.part}`, first),
+    times(`Gap between ${parts}`, gap),
+  ];
+  const figures = [
+    figure(words.wholes, first, 'count'),
+    figure(words.parts, count, 'sum'),
+    figure(`${words.first} p50`, first, 'p50'),
+    figure(`${words.first} p95`, first, 'p95'),
+    figure('Gap p50', gap, 'p50'),
+    figure('Gap p95', gap, 'p95'),
+  ];
+  return { tiles: figures.map(spelledOut), charts, tables: [byName(protocol, 'URL', figures, charts)] };
+}
 
 /** Web vitals are judged at the 75th percentile. */
 const vital = (name: 'ttfb' | 'fcp' | 'lcp' | 'inp' | 'cls'): Figure =>
@@ -173,16 +168,20 @@ const PLANS: Record<Protocol, Omit<ProtocolPlan, 'protocol'>> = {
     charts: SOCKET_CHARTS,
     tables: [byName('websocket', 'URL', SOCKET_FIGURES, SOCKET_CHARTS)],
   },
-  fetch: {
-    tiles: CHUNK_FIGURES.map(spelledOut),
-    charts: CHUNK_CHARTS,
-    tables: [byName('fetch', 'URL', CHUNK_FIGURES, CHUNK_CHARTS)],
-  },
-  sse: {
-    tiles: STREAM_FIGURES.map(spelledOut),
-    charts: STREAM_CHARTS,
-    tables: [byName('sse', 'URL', STREAM_FIGURES, STREAM_CHARTS)],
-  },
+  fetch: inParts(
+    'fetch',
+    { wholes: 'Bodies', part: 'chunk', parts: 'Chunks', first: 'First chunk' },
+    {
+      count: 'loadwright_fetch_chunks',
+      first: 'loadwright_fetch_time_to_first_chunk',
+      gap: 'loadwright_fetch_chunk_gap',
+    },
+  ),
+  sse: inParts(
+    'sse',
+    { wholes: 'Streams', part: 'event', parts: 'Events', first: 'First' },
+    { count: 'sse_events', first: 'sse_time_to_first_event', gap: 'sse_event_gap' },
+  ),
   browser: {
     tiles: [spelledOut(LOADS), ...VITALS],
     charts: [...VITAL_CHARTS, ...requestCharts('Requests', 'browser_http_req_duration', 'browser_http_req_failed')],

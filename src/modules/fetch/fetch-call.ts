@@ -1,5 +1,4 @@
 import { elapsed, now } from '../../base/clock.ts';
-import { maskCredentials } from '../../base/redaction.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import { ErrorCode, NetworkError } from '../../net/socket/errors.ts';
 import { withoutFrames } from '../../runtime/node/state.ts';
@@ -8,7 +7,7 @@ import type { Cancellable } from '../../runtime/strand.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { Call, type Caller } from '../http/call.ts';
 import { type Hop, isRedirect } from '../http/hop.ts';
-import { withName } from '../http/measure.ts';
+import { streamTags } from '../http/measure.ts';
 import type { Response } from '../http/response.ts';
 import { type FetchRequest, reasonOf } from './arguments.ts';
 import { ChunkedBody, type ChunkListener } from './chunked-body.ts';
@@ -45,12 +44,10 @@ export class FetchCall implements Caller, Cancellable, ChunkListener {
 
   constructor(vu: VU, given: FetchRequest, cell: Cell) {
     const { request, signal, pendingBody } = given;
-    const { systemTags } = vu.host;
     this.vu = vu;
     this.given = given;
     this.cell = cell;
-    const tags = systemTags.method ? request.tags.with('method', request.method) : request.tags;
-    this.tags = withName(tags, systemTags, request.name ?? maskCredentials(request.url));
+    this.tags = streamTags(request, vu.host.systemTags);
     request.reader = () => new ChunkedBody(this, request.isGraphql);
     signal?.addEventListener('abort', this.onAbort);
     vu.hold(this);

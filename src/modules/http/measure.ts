@@ -1,13 +1,20 @@
+import { maskCredentials } from '../../base/redaction.ts';
 import { builtIn } from '../../metrics/definitions.ts';
 import { NO_SAMPLE } from '../../metrics/recorder.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
 import type { Host } from '../../runtime/host.ts';
 import type { VU } from '../../runtime/vu.ts';
 import type { HopResult } from './hop-result.ts';
+import type { Request } from './request.ts';
 
 export function withName(tags: TagSet, systemTags: Host['systemTags'], name: string): TagSet {
   const named = systemTags.name ? tags.with('name', name) : tags;
   return systemTags.url ? named.with('url', name) : named;
+}
+
+/** For the samples of a response's parts, which come before its status is recorded. */
+export function streamTags({ tags, method, name, url }: Request, systemTags: Host['systemTags']): TagSet {
+  return withName(systemTags.method ? tags.with('method', method) : tags, systemTags, name ?? maskCredentials(url));
 }
 
 /** In the order in which raw outputs get them. */

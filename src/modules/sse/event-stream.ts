@@ -1,7 +1,6 @@
 import { Alarm } from '../../base/alarm.ts';
 import { elapsed, now } from '../../base/clock.ts';
 import { Queue } from '../../base/queue.ts';
-import { maskCredentials } from '../../base/redaction.ts';
 import { builtIn, type Metric } from '../../metrics/definitions.ts';
 import type { ExtensionMetricName } from '../../metrics/extension-metrics.ts';
 import type { TagSet } from '../../metrics/tag-set.ts';
@@ -12,7 +11,7 @@ import type { Cancellable } from '../../runtime/strand.ts';
 import type { Steps } from '../../runtime/suspension.ts';
 import type { VU } from '../../runtime/vu.ts';
 import { Call, type Caller } from '../http/call.ts';
-import { withName } from '../http/measure.ts';
+import { streamTags } from '../http/measure.ts';
 import type { Request } from '../http/request.ts';
 import { headersOf, type Response } from '../http/response.ts';
 import { EventBody, type EventListener } from './event-body.ts';
@@ -65,14 +64,12 @@ export class EventStream implements Caller, Cancellable, EventListener {
   private blocked = false;
 
   constructor(vu: VU, request: Request, duration: number | undefined, dialect: Dialect) {
-    const { systemTags } = vu.host;
     this.vu = vu;
     this.dialect = dialect;
     this.isVerbatim = dialect.isVerbatim;
     this.request = request;
     this.duration = duration;
-    const tags = systemTags.method ? request.tags.with('method', request.method) : request.tags;
-    this.tags = withName(tags, systemTags, request.name ?? maskCredentials(request.url));
+    this.tags = streamTags(request, vu.host.systemTags);
     request.reader = () => new EventBody(request.responseType, this);
   }
 
