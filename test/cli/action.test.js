@@ -52,11 +52,13 @@ test.concurrent('last-passed works from the first run on, and a regressed run do
 });
 
 test.concurrent('an accepted slowdown is reported, and passes', async ({ expect }) => {
-  const [github, { url }] = [await serveGitHub(), await serve()];
+  // Far beyond any lag of a busy machine.
+  const slowly = (_, response) => setTimeout(() => response.end(), 1500);
+  const [github, { url }] = [await serveGitHub(), await serve(slowly)];
   const metrics = { http_req_duration: { count: 1000, min: 1e-6, med: 1e-6, max: 1e-6 } };
   const baseline = join(folderWith({ 'old.json': JSON.stringify({ metrics }) }), 'old.json');
   const { read } = await step(github, {
-    args: `-e URL=${url} -i 40`,
+    args: `-e URL=${url} -u 40 -i 40`,
     baseline,
     'accept-slowdown': 'true',
     comment: 'false',
