@@ -54,6 +54,9 @@ const SAMPLE_PAIRS = 10;
 /** With fewer pairs the verdict could be clear, but not which endpoint is to blame. */
 const FEWEST_TO_STOP = 15;
 
+/** While the candidate is this much slower in every pair, the test goes on past its time for this many pairs. */
+const GROSS = { factor: 2, pairs: 8 };
+
 const randomOrder = (): readonly Role[] => (Math.random() < 0.5 ? ROLES : ROLES.toReversed());
 
 /** Runs a script on two sides in turn, in short blocks, and compares them. */
@@ -151,7 +154,7 @@ export class PairedTest {
       if (now() - checkedAt < CHECK_EVERY) continue;
       await round.checkSides();
       checkedAt = now();
-    } while (now() - start < length && this.clear === undefined);
+    } while ((now() - start < length || (number === rounds && this.lacksPairs())) && this.clear === undefined);
     if (!this.signal.aborted) await round.checkSides();
     if (round.goesOn && rounds > 1) this.look(number / rounds);
   }
@@ -173,6 +176,13 @@ export class PairedTest {
     const times = totalsOf({ series: latest.flatMap(({ base }) => base.series) })('iteration_duration');
     this.blockLength ??= Math.round(blockLength(duration, times?.percentile(50) ?? 0));
     return true;
+  }
+
+  /** A candidate can be so slow that it leaves no time for the pairs that would show it. */
+  private lacksPairs(): boolean {
+    const isGross = ({ base, candidate }: Pair): boolean =>
+      (candidate.avg ?? 0) > GROSS.factor * (base.avg ?? Number.NaN);
+    return this.pairs.length < GROSS.pairs && this.pairs.every(isGross);
   }
 
   private look(progress: number): void {

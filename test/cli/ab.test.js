@@ -77,15 +77,15 @@ describe.concurrent('ab', () => {
     expect(read('page.html')).toContain('"kind":"pairs"');
   });
 
-  test('a fixed rate stays that rate, however long the last answers of a block take', async () => {
-    const [base, candidate] = [await serve(after(1)), await serve(after(150))];
+  test('a fixed rate is taken over the time of its schedule, without the wait for the last answers', async () => {
+    const [base, candidate] = [await serve(after(1)), await serve(after(700))];
     const script = `import http from 'k6/http';
       export const options = { scenarios: { a: { executor: 'constant-arrival-rate', rate: 100, duration: '1s', preAllocatedVUs: 100 } } };
       export default () => http.get(__ENV.BASE_URL);`;
-    const { stdout } = await ab(base.url, candidate.url, ['--duration=5s', '--json'], script);
-    const rate = JSON.parse(stdout).changes.find(({ metric }) => metric.name === 'http_reqs');
-    // Over the block and its wait together, the candidate's would be 25 a second.
-    for (const side of ['baseline', 'candidate']) expect(Math.abs(Math.log2(rate[side] / 100))).toBeLessThan(1);
+    const { stdout } = await ab(base.url, candidate.url, ['--duration=3s', '--json'], script);
+    const blocks = JSON.parse(stdout).pairs.flatMap(({ candidate }) => (candidate.count > 0 ? candidate : []));
+    expect(Math.min(...blocks.map(({ avg }) => avg))).toBeGreaterThan(699);
+    expect(Math.min(...blocks.map(({ count, rate }) => (1000 * count) / rate))).toBeLessThan(700);
   });
 
   test('with too little data it says how long it would need, and --fail-on makes that a failure', async () => {
@@ -94,6 +94,12 @@ describe.concurrent('ab', () => {
     expect(stdout).toMatch(/inconclusive: .*would need about .*duration \d+/);
     expect(stdout).toContain('Both sides have the same URL');
     expect([code, stderr]).toEqual([99, expect.stringContaining('--fail-on inconclusive')]);
+  });
+
+  test('a candidate that is too slow for enough pairs in the time does not pass for that', async () => {
+    const [base, candidate] = [await serve(after(20)), await serve(after(400))];
+    const { code, stdout } = await ab(base.url, candidate.url, ['--json']);
+    expect([code, JSON.parse(stdout).pairs.length]).toEqual([99, 8]);
   });
 
   test('a candidate that fails or hangs has regressed, even if a slowdown is accepted', async () => {
