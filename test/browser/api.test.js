@@ -191,6 +191,20 @@ const CASES = {
     ['none', 'shop.test', containing('ERR_NAME_NOT_RESOLVED')],
   ],
 
+  'any element can be asked whether it is editable': [
+    async ({ open }) => {
+      const page = await open('/form');
+      await page.setContent('<p>a</p><div contenteditable="false">b</div><input readonly><button disabled>c</button>');
+      const answers = [];
+      for (const tag of ['p', 'div', 'input', 'button']) {
+        const handle = await page.$(tag);
+        answers.push([await page.isEditable(tag), await page.locator(tag).isEditable(null), await handle.isEditable()]);
+      }
+      return answers;
+    },
+    [true, false, false, false].map((answer) => [answer, answer, answer]),
+  ],
+
   'the matchers of k6-testing retry': [
     async ({ open, matchers }) => {
       const page = await open('/form');

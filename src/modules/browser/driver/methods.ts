@@ -40,6 +40,14 @@ const leavePage: Method = async (page: Page, args, session, name) => {
   return (page as Subject)[name](...args);
 };
 
+/** Playwright throws for an element that is not a field. For k6 it is editable unless it says that it is not. */
+const isEditable: Method = (subject, args) =>
+  subject.isEditable(...args.filter((arg) => arg !== null)).catch(async (error: Error) => {
+    if (!error.message.includes('Element is not an <input>')) throw error;
+    const selector = args.filter((arg) => typeof arg === 'string');
+    return (await subject.getAttribute(...selector, 'contenteditable')) !== 'false' && subject.isEnabled(...selector);
+  });
+
 /** By name, or by kind and name: the methods that Playwright lacks or has in another form. */
 const METHODS: Record<string, Method> = {
   evaluate,
@@ -55,6 +63,7 @@ const METHODS: Record<string, Method> = {
   ),
   tap: tapping((locator: Locator, [options]) => touchElement(locator.page(), locator, options)),
   touch: (page: Page, [x, y]) => touch(page, x, y),
+  isEditable,
   setInputFiles: (subject, args) => subject.setInputFiles(...args.map(asUpload)),
 
   async 'BrowserContext.close'(context: BrowserContext, _, session) {
