@@ -8,11 +8,13 @@ import { systemProgram } from '../../test/support/system.js';
 /** The public resolvers that the DNS examples ask. In the namespace they are addresses of loopback. */
 const RESOLVERS = ['8.8.8.8', '8.8.4.4', '1.1.1.1', '9.9.9.9', '208.67.222.222', '2606:4700:4700::1111'];
 
-/** Runs this program again as the first process of new namespaces, so that all it starts ends with it. */
+/** Runs this program again in new namespaces, so that all it starts ends with it. */
 export function enterNamespace() {
-  if (process.pid === 1 && Object.keys(networkInterfaces()).length === 0) return;
+  if (process.ppid === 1 && Object.keys(networkInterfaces()).length === 0) return;
   const flags = ['--map-root-user', '--net', '--mount', '--pid', '--mount-proc', '--kill-child'];
-  const { status, error } = spawnSync('unshare', [...flags, ...process.argv], { stdio: 'inherit' });
+  // The first process has to reap the helpers that Chromium leaves behind. A shell does, and Node does not.
+  const shell = ['sh', '-c', '"$@"; exit $?', 'sh'];
+  const { status, error } = spawnSync('unshare', [...flags, ...shell, ...process.argv], { stdio: 'inherit' });
   if (error) console.error('The examples run only on Linux, with the program unshare.');
   process.exit(status ?? 2);
 }

@@ -11,7 +11,7 @@ const HOME = page(
 
 const CONTROLS = page(
   'Browser',
-  `<a href="/">&lt; Back</a>
+  `<a class="header" href="/">&lt; Back</a>
   <input type="checkbox" id="checkbox1"><p id="checkbox-info-display">Nothing is checked</p>
   <button id="counter-button" onclick="this.nextSibling.textContent = 'Counter: 1'">Increment</button><span id="counter-info-display">Counter: 0</span>
   <input type="text" id="text1"><input id="input-text-hidden" hidden><input id="input-text-disabled" disabled>
@@ -33,12 +33,13 @@ const COIN = page(
 
 const PIZZA = page(
   'QuickPizza',
-  `<img alt="logo" src="data:," width="20" height="20"><a href="/login">Login</a><h1>Looking to break out of your pizza routine?</h1>
+  `<img alt="logo" src="data:," width="20" height="20"><a href="/login">Login</a><h1 class="title">Looking to break out of your pizza routine?</h1>
   <p>QuickPizza has your back!</p><label><input type="checkbox"><div>Advanced</div></label>
-  <button name="pizza-please" onclick="recommend()">Pizza, Please!</button><div id="result"></div>
+  <button type="button" name="pizza-please" onclick="recommend()">Pizza, Please!</button><div id="result"></div>
+  <footer>QuickPizza Labs. Contribute to QuickPizza</footer>
   <script>async function recommend() {
     const { pizza } = await (await fetch('/api/pizza', { method: 'POST', body: '{}' })).json();
-    result.innerHTML = '<div id="recommendations"><h2 id="pizza-name">Our recommendation: ' + pizza.name + '</h2><button>No thanks</button></div>';
+    result.innerHTML = '<div id="recommendations"><h2 id="pizza-name">Our recommendation:</h2>' + pizza.name + '<button>No thanks</button></div>';
   }</script>`,
 );
 
