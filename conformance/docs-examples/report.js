@@ -2,7 +2,7 @@ import { FAILURES } from './failures.js';
 
 const UNEXPLAINED = 'fail for a reason that is not listed';
 
-const kindOf = ({ id }) => Object.keys(FAILURES).find((kind) => id in FAILURES[kind]) ?? UNEXPLAINED;
+const kindOf = ({ id }) => Object.keys(FAILURES).find((kind) => FAILURES[kind].includes(id)) ?? UNEXPLAINED;
 const row = (count, text) => console.log(`${String(count).padStart(5)} ${text}`);
 
 /** Prints the counts, and tells whether every failure is a known one. */
