@@ -9,7 +9,7 @@ import { isMainThread, Worker } from 'node:worker_threads';
 
 const dist = new URL('dist/', import.meta.resolve('loadwright/package.json'));
 /** These end the process that loads them, so each gets a process of its own. The value is what it must print. */
-const PROGRAMS = { 'browser-driver.js': /^$/, 'api/action.js': /^::error[^\n]*script/ };
+const PROGRAMS = { 'browser-driver.js': /^$/, 'sqlite-runner.js': /^$/, 'api/action.js': /^::error[^\n]*script/ };
 /** Scripts for pages, and libraries that are evaluated in a scope of their own. */
 const AS_TEXT = /^(web|vendor)\/.*\.js$/;
 const chunks = readdirSync(dist, { recursive: true }).filter(

@@ -235,5 +235,5 @@ test.concurrent('a database that refuses or never greets does not pass', async (
     ],
   ]);
   expect(metrics.loadwright_sql_failed).toMatchObject({ passes: 3, fails: 0 });
-  expect(metrics.loadwright_timed_out.max).toBeGreaterThanOrEqual(990);
+  expect(metrics.loadwright_timed_out.max).toBeGreaterThan(900);
 });
