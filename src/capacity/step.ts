@@ -108,8 +108,7 @@ export async function measureStep(run: TestRun, { rate, warmUp, length }: StepSh
     looks.map(({ underWay }) => underWay),
     arrivals,
   );
-  const completed = sharedCounters.total('completed');
-  const threw = completed > 0 && sharedCounters.total('threw') === completed;
+  const threw = sharedCounters.haveAllThrown;
   const { requests, durations, failedRate } = traffic();
   const [first, last] = [looks[0]!, looks.at(-1)!];
   return {

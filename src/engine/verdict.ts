@@ -31,14 +31,9 @@ function faultOf(engine: Engine, { sharedCounters, options, warmedUp }: TestRun)
   if (engine.state.stopped !== null) return engine.state.stopped;
   if (engine.state.incomplete !== null) return engine.state.incomplete;
 
-  const [threw, completed, interrupted] = [
-    sharedCounters.total('threw'),
-    sharedCounters.total('completed'),
-    sharedCounters.total('interrupted'),
-  ];
   // A stop always interrupts some iterations. But if more were interrupted than threw, the exceptions do not show that
   // every iteration fails.
-  if (threw > 0 && threw === completed && threw >= interrupted) {
+  if (sharedCounters.haveAllThrown && sharedCounters.total('threw') >= sharedCounters.total('interrupted')) {
     return { exitCode: ExitCode.scriptError, message: 'every iteration ended in an exception' };
   }
   if (engine.state.markedFailed !== null) return engine.state.markedFailed;

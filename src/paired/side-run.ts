@@ -56,8 +56,7 @@ export class SideRun {
   }
 
   get hasOnlyThrown(): boolean {
-    const { completed, threw } = this.iterations;
-    return threw > 0 && threw === completed;
+    return this.run.sharedCounters.haveAllThrown;
   }
 
   /** Makes the VUs and runs the setup. Throws a Failure if the VUs cannot be made. */

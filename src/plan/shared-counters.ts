@@ -131,6 +131,12 @@ export class SharedCounters {
     this.run.activeVUs.set(0);
   }
 
+  /** Whether some iterations have completed, and each of them ended in an exception. */
+  get haveAllThrown(): boolean {
+    const threw = this.total('threw');
+    return threw > 0 && threw === this.total('completed');
+  }
+
   /** A count over all scenarios. */
   total(name: keyof ScenarioCounters): number {
     return this.scenarios.reduce((sum, counters) => sum + counters[name].value, 0);
